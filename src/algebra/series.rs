@@ -1,0 +1,270 @@
+//! Truncated power series in u, w and z with integer coefficients.
+//!
+//! The polynomial in u that goes with w^y z^levels is one big integer: its value at u = 2^slot. So a product
+//! of polynomials is one GMP multiplication, and truncation in u is arithmetic modulo a power of two. That
+//! is exact whatever the size or sign of what comes in between, as long as the coefficients that are finally
+//! read fit their slots.
+
+use rayon::prelude::*;
+use rug::{Assign, Integer};
+
+use crate::strip::Counts;
+
+/// The bits that each power of u takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot(u32);
+
+impl Slot {
+    /// No count that is read exceeds 4·3^steps by more than the shifts of a chain in its strip.
+    pub fn for_steps(steps: usize) -> Self {
+        Self((steps * 8 / 5 + 12) as u32)
+    }
+
+    pub fn bits(self) -> usize {
+        self.0 as usize
+    }
+
+    fn times(self, powers: usize) -> u32 {
+        self.0 * powers as u32
+    }
+}
+
+/// The terms with w^y z^levels: u^low times the polynomial `packed`.
+#[derive(Clone, Debug)]
+struct Row {
+    y: u16,
+    levels: u16,
+    low: u16,
+    packed: Integer,
+}
+
+/// Its rows are not zero, and ascend by (y, levels).
+#[derive(Clone, Debug, Default)]
+pub struct Series(Vec<Row>);
+
+impl Series {
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The (y, levels) that have any term.
+    pub fn support(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.0.iter().map(|row| (row.y.into(), row.levels.into()))
+    }
+
+    /// The terms with z^levels, in ascending order of (x, y).
+    pub fn counts(&self, slot: Slot, levels: usize) -> Counts {
+        let mut counts = Counts::new();
+        for row in self.0.iter().filter(|row| usize::from(row.levels) == levels) {
+            let (mut rest, mut x) = (row.packed.clone(), usize::from(row.low));
+            while rest != 0 {
+                let count = Integer::from(rest.keep_signed_bits_ref(slot.0));
+                rest = (rest - &count) >> slot.0;
+                counts.extend((count != 0).then_some((x, row.y.into(), count)));
+                x += 1;
+            }
+        }
+        counts.sort();
+        counts
+    }
+
+    /// This times wz.
+    pub fn linked(&self) -> Self {
+        self.shifted(1, 1)
+    }
+
+    /// This times w^y z^levels.
+    pub fn shifted(&self, y: u16, levels: u16) -> Self {
+        Self(
+            self.0
+                .iter()
+                .map(|row| Row { y: row.y + y, levels: row.levels + levels, ..row.clone() })
+                .collect(),
+        )
+    }
+
+    pub fn negated(mut self) -> Self {
+        self.0.iter_mut().for_each(|row| row.packed *= -1);
+        self
+    }
+}
+
+/// Which terms are kept. Every operation is exact on them if no term outside can lead to one inside.
+#[derive(Clone, Debug)]
+pub struct Region {
+    slot: Slot,
+    max_y: usize,
+    stride: usize,
+    /// For each (y, levels), how many powers of u are kept.
+    powers: Vec<u16>,
+}
+
+impl Region {
+    /// Keeps the terms with x ≤ `max_x(y, levels)`, and none where that is `None`.
+    pub fn new(
+        slot: Slot,
+        max_y: usize,
+        max_levels: usize,
+        max_x: impl Fn(usize, usize) -> Option<usize>,
+    ) -> Self {
+        let cells = itertools::iproduct!(0..=max_y, 0..=max_levels);
+        let powers = cells.map(|(y, levels)| max_x(y, levels).map_or(0, |x| x as u16 + 1)).collect();
+        Self { slot, max_y, stride: max_levels + 1, powers }
+    }
+
+    /// The same, less the highest `powers` powers of u.
+    pub fn narrowed(&self, powers: usize) -> Self {
+        Self { powers: self.powers.iter().map(|kept| kept.saturating_sub(powers as u16)).collect(), ..*self }
+    }
+
+    pub fn max_levels(&self) -> usize {
+        self.stride - 1
+    }
+
+    /// The index of (y, levels), and the powers of u that are kept there.
+    #[inline]
+    fn cell(&self, y: usize, levels: usize) -> (usize, usize) {
+        let index = y * self.stride + levels;
+        (index, if y <= self.max_y && levels < self.stride { self.powers[index].into() } else { 0 })
+    }
+
+    pub fn zero(&self) -> Sum<'_> {
+        Sum { region: self, cells: vec![Integer::new(); self.powers.len()], scratch: Default::default() }
+    }
+
+    /// The sum of each series times its factor.
+    pub fn combine(&self, terms: &[(i32, &Series)]) -> Series {
+        let mut sum = self.zero();
+        terms.iter().for_each(|&(factor, series)| sum.add(factor, series));
+        sum.finish()
+    }
+
+    /// `counts` times z^levels.
+    pub fn series(&self, counts: &Counts, levels: usize) -> Series {
+        let mut sum = self.zero();
+        counts.iter().for_each(|(x, y, count)| sum.add_term(1, *x, *y, levels, count));
+        sum.finish()
+    }
+
+    /// A product of large series, on all threads.
+    pub fn product(&self, a: &Series, b: &Series) -> Series {
+        let threads = rayon::current_num_threads();
+        let share = |thread: usize| {
+            let mut sum = self.zero();
+            a.0.iter().skip(thread).step_by(threads).for_each(|row| sum.add_row_product(1, row, b));
+            sum.finish()
+        };
+        let shares: Vec<Series> = (0..threads).into_par_iter().map(share).collect();
+        self.combine(&shares.iter().map(|share| (1, share)).collect::<Vec<_>>())
+    }
+
+    /// `f / (1 + g)`, where every term of `g` has a w.
+    pub fn over_one_plus(&self, f: &Series, g: &Series) -> Series {
+        assert!(g.0.iter().all(|row| row.y > 0));
+        let mut rest = self.zero();
+        rest.add(1, f);
+        let mut quotient = Vec::new();
+        for index in 0..self.powers.len() {
+            if let Some(row) = rest.take(index) {
+                rest.add_row_product(-1, &row, g);
+                quotient.push(row);
+            }
+        }
+        Series(quotient)
+    }
+}
+
+/// A series being added up within a region.
+pub struct Sum<'a> {
+    region: &'a Region,
+    cells: Vec<Integer>,
+    scratch: [Integer; 3],
+}
+
+impl Sum<'_> {
+    pub fn add_term(&mut self, factor: u32, x: usize, y: usize, levels: usize, count: &Integer) {
+        let (index, powers) = self.region.cell(y, levels);
+        if x < powers && factor != 0 {
+            let (cell, bits) = (&mut self.cells[index], self.region.slot.times(powers) as usize + 64);
+            cell.reserve(bits.saturating_sub(cell.significant_bits() as usize));
+            self.scratch[0].assign(count << self.region.slot.times(x));
+            *cell += &self.scratch[0] * factor;
+        }
+    }
+
+    pub fn add(&mut self, factor: i32, series: &Series) {
+        self.add_relevelled(factor, series, Some);
+    }
+
+    /// Adds `series` with each power of z changed by `relevel`, or left out.
+    pub fn add_relevelled(&mut self, factor: i32, series: &Series, relevel: impl Fn(usize) -> Option<usize>) {
+        for row in &series.0 {
+            let Some(levels) = relevel(row.levels.into()) else { continue };
+            let (index, powers) = self.region.cell(row.y.into(), levels);
+            if usize::from(row.low) < powers {
+                self.scratch[0].assign(&row.packed << self.region.slot.times(row.low.into()));
+                self.cells[index] += &self.scratch[0] * factor;
+            }
+        }
+    }
+
+    /// Adds the product of `a` and `b` if `sign` is 1, and subtracts it if `sign` is -1.
+    pub fn add_product(&mut self, sign: i32, a: &Series, b: &Series) {
+        a.0.iter().for_each(|row| self.add_row_product(sign, row, b));
+    }
+
+    fn add_row_product(&mut self, sign: i32, a: &Row, b: &Series) {
+        /// `packed` modulo 2^bits, since higher powers of u would be multiplied only to be dropped.
+        fn cut<'a>(packed: &'a Integer, bits: u32, scratch: &'a mut Integer) -> &'a Integer {
+            if packed.significant_bits() <= bits {
+                return packed;
+            }
+            scratch.assign(packed.keep_bits_ref(bits));
+            scratch
+        }
+        let (region, [left, right, product]) = (self.region, &mut self.scratch);
+        for b in b.0.iter().take_while(|b| usize::from(a.y + b.y) <= region.max_y) {
+            let (index, powers) = region.cell((a.y + b.y).into(), (a.levels + b.levels).into());
+            let low = usize::from(a.low + b.low);
+            if low < powers {
+                let bits = region.slot.times(powers - low);
+                product.assign(cut(&a.packed, bits, left) * cut(&b.packed, bits, right));
+                product.keep_signed_bits_mut(bits);
+                *product <<= region.slot.times(low);
+                if sign > 0 { self.cells[index] += &*product } else { self.cells[index] -= &*product }
+            }
+        }
+    }
+
+    fn take(&mut self, index: usize) -> Option<Row> {
+        let (region, mut packed) = (self.region, std::mem::take(&mut self.cells[index]));
+        if packed == 0 {
+            return None;
+        }
+        packed.keep_signed_bits_mut(region.slot.times(region.powers[index].into()));
+        let low = (packed.find_one(0)? / region.slot.0) as usize;
+        let packed = Integer::from(&packed >> region.slot.times(low));
+        Some(Row {
+            y: (index / region.stride) as u16,
+            levels: (index % region.stride) as u16,
+            low: low as u16,
+            packed,
+        })
+    }
+
+    /// Takes out the terms with z^levels.
+    pub fn take_level(&mut self, levels: usize) -> Series {
+        Series(
+            (levels..self.cells.len())
+                .step_by(self.region.stride)
+                .filter_map(|index| self.take(index))
+                .collect(),
+        )
+    }
+
+    pub fn finish(mut self) -> Series {
+        let mut rows: Vec<Row> = (0..self.cells.len()).filter_map(|index| self.take(index)).collect();
+        rows.shrink_to_fit();
+        Series(rows)
+    }
+}

@@ -1,0 +1,161 @@
+//! `count`, `strip`, `components` and `resume`: the commands that run jobs.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use serde_json::Value;
+
+use super::{
+    RESUMABLE,
+    output::Destination,
+    progress::{Display, say},
+    settings::{self, Settings},
+    signals,
+};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    run::{Manifest, Observer, Outcome, Request, Run, Table},
+    series::Listing,
+};
+
+const BY_DIRECTION: &str = "by-direction";
+
+/// What to count, and how much of it to show.
+#[derive(Clone, Copy)]
+pub struct Order {
+    pub request: Request,
+    pub by_direction: bool,
+}
+
+/// Returns the exit code.
+pub fn run(order: Order, settings: Settings) -> Result<u8> {
+    let mut settings = settings.with_config()?;
+    if !matches!(order.request, Request::Count { .. }) {
+        settings.strip_width = None;
+    }
+    carry_out(order, &settings)
+}
+
+pub fn resume(dir: PathBuf, flags: Settings) -> Result<u8> {
+    let Manifest { request, notes, .. } = Manifest::of(&dir)?;
+    let by_direction = notes.get(BY_DIRECTION).is_some_and(|note| note == "true");
+    let strip_width = flags.strip_width;
+    let mut settings = Settings { work_dir: Some(dir), ..flags.clone() }.with_notes(&notes).with_config()?;
+    settings.strip_width = strip_width;
+    if flags.output.is_none()
+        && let Err(error) = Destination::new(settings.output.as_deref()).check()
+    {
+        say(&format!("warning: {error}. The result goes to standard output instead"));
+        settings.output = None;
+    }
+    carry_out(Order { request, by_direction }, &settings)
+}
+
+fn carry_out(order: Order, settings: &Settings) -> Result<u8> {
+    let (request, options) = (order.request, settings.options());
+    let destination = Destination::new(settings.output.as_deref());
+    // The result may be meant for a work directory that is yet to be made.
+    if settings.work_dir.is_none()
+        || settings.output.as_deref().and_then(Path::parent) != settings.work_dir.as_deref()
+    {
+        destination.check()?;
+    }
+    let display = Arc::new(Display::new(settings.quiet == Some(true)));
+    settings::stray_variables().iter().for_each(|warning| display.warn(warning));
+    let watched = Arc::clone(&display);
+    signals::watch(Arc::clone(&options.stop), settings.max_time, move || {
+        if let Some((dir, false)) = watched.place() {
+            let _ = std::fs::remove_dir_all(dir);
+        }
+        explain_stop(&Error::stopped(), &watched);
+    });
+
+    let mut notes = settings.to_notes();
+    notes.insert(BY_DIRECTION.into(), order.by_direction.to_string());
+    let default_dir = default_dir(request);
+    let run = Run {
+        request,
+        options: &options,
+        tuning: settings.tuning(),
+        default_dir: Some(&default_dir),
+        notes,
+        observer: &*display,
+    };
+    let outcome = run.finish();
+    display.clear();
+    let listing = match outcome {
+        Err(error) if matches!(error.kind(), ErrorKind::Stopped | ErrorKind::NoRoom) => {
+            explain_stop(&error, &display);
+            return Ok(RESUMABLE);
+        }
+        outcome => listing(order, &outcome?),
+    };
+    let write = |destination: &Destination| destination.write(&|out| listing.write(settings.format(), out));
+    write(&destination).map(|()| 0).map_err(|error| match destination {
+        Destination::File(_) if write(&Destination::Stdout).is_ok() => {
+            error.and("The result is on standard output instead")
+        }
+        _ => error,
+    })
+}
+
+fn default_dir(request: Request) -> PathBuf {
+    PathBuf::from(match request {
+        Request::Count { steps } => format!("./sawmill-{steps}"),
+        Request::Components { steps } => format!("./sawmill-components-{steps}"),
+        Request::Strip { width, ends, steps } => format!("./sawmill-strip-{width}{ends}{steps}"),
+    })
+}
+
+/// Says why the run ends early, and how to go on.
+fn explain_stop(error: &Error, display: &Display) {
+    display.clear();
+    let next = match display.place() {
+        Some((dir, true)) if dir.join("sawmill.manifest").exists() => {
+            format!("To go on: sawmill resume {}", shell_word(dir))
+        }
+        Some((_, false)) => {
+            "Nothing is kept of a run this short unless it has a --work-dir. Run the same command again"
+                .into()
+        }
+        _ => "Run the same command again".into(),
+    };
+    let label = if error.kind() == ErrorKind::Stopped { "" } else { "error: " };
+    say(&format!("{label}{error}.\n{next}"));
+}
+
+/// `path` as one word that a shell takes literally, and that is not taken for a flag.
+pub fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+    let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c));
+    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+fn listing(order: Order, outcome: &Outcome) -> Listing {
+    let by_bonds = |table: &Table| -> Vec<Vec<Value>> {
+        table.iter().map(|(x, y, count)| vec![x.into(), y.into(), count.to_string().into()]).collect()
+    };
+    let (columns, rows): (&[&str], _) = match outcome {
+        Outcome::Table(table) if order.by_direction => (&["x", "y", "count"], by_bonds(table)),
+        Outcome::Table(table) => {
+            let row = |(n, count): (usize, _)| vec![n.into(), rug::Integer::to_string(&count).into()];
+            (&["n", "count"], table.by_length().into_iter().enumerate().map(row).collect())
+        }
+        Outcome::Components(components) => {
+            let rows = components.iter().flat_map(|component| {
+                let name = [Value::from(component.letter.to_string()), component.span.into()];
+                by_bonds(&component.table).into_iter().map(move |row| [&name[..], &row].concat())
+            });
+            (&["component", "span", "x", "y", "count"], rows.collect())
+        }
+    };
+    let flag = match (order.request, order.by_direction) {
+        (Request::Count { .. }, true) => " --anisotropic",
+        (Request::Strip { .. }, false) => " --total",
+        _ => "",
+    };
+    Listing { command: format!("sawmill {}{flag}", order.request), columns, rows }
+}

@@ -1,0 +1,113 @@
+//! Where a result goes: standard output, or a file that appears whole or not at all.
+
+use std::{
+    fs::{self, File, Permissions},
+    io::{self, BufWriter, Write},
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, ErrorKind, IoContext, Result};
+
+type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+pub enum Destination {
+    Stdout,
+    File(PathBuf),
+}
+
+impl Destination {
+    pub fn new(path: Option<&Path>) -> Self {
+        path.filter(|path| *path != Path::new("-")).map_or(Self::Stdout, |path| Self::File(path.to_owned()))
+    }
+
+    /// Fails now, not after days of work, if the result could not be written.
+    pub fn check(&self) -> Result<()> {
+        match self {
+            Self::File(path) if path.is_dir() => {
+                Err(Error::usage(format!("{} is a directory; name a file", path.display())))
+            }
+            Self::File(path) if !is_special(path) => {
+                draft_for(path).map(drop).doing("write", path).map_err(|error| {
+                    if error.kind() == ErrorKind::NoRoom {
+                        error
+                    } else {
+                        Error::usage(error.and("Name another file").to_string())
+                    }
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn write(&self, contents: Writer) -> Result<()> {
+        let fill = |out: &mut dyn Write| {
+            let mut out = BufWriter::new(out);
+            contents(&mut out).and_then(|()| out.flush())
+        };
+        match self {
+            Self::Stdout => match fill(&mut io::stdout().lock()) {
+                // The reader has all that it wants.
+                Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+                written => written.doing("write", Path::new("standard output")),
+            },
+            Self::File(path) if is_special(path) => {
+                File::create(path).and_then(|mut file| fill(&mut file)).doing("write", path)
+            }
+            Self::File(path) => {
+                let replace = || {
+                    let mut draft = draft_for(path)?;
+                    fill(draft.as_file_mut())?;
+                    draft.as_file().sync_all()?;
+                    draft.persist(path).map(drop).map_err(io::Error::from)
+                };
+                replace().doing("write", path)
+            }
+        }
+    }
+
+    pub fn write_text(&self, text: &str) -> Result<()> {
+        self.write(&|out| out.write_all(text.as_bytes()))
+    }
+
+    pub fn write_json(&self, value: &serde_json::Value) -> Result<()> {
+        self.write_text(&format!("{value:#}\n"))
+    }
+}
+
+/// A device, a pipe or a link is written to, not replaced.
+fn is_special(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok_and(|found| !found.is_file())
+}
+
+fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
+    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // A missing directory is reported without the draft's random name.
+    fs::metadata(directory)?;
+    let permissions = fs::metadata(path).map_or(Permissions::from_mode(0o666), |old| old.permissions());
+    tempfile::Builder::new().prefix(".sawmill-").permissions(permissions).tempfile_in(directory)
+}
+
+/// A line for each label, with the values in one column.
+pub fn aligned(lines: &[(&str, String)]) -> String {
+    let width = lines.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    lines.iter().map(|(label, value)| format!("{label:width$}  {value}\n")).collect()
+}
+
+/// Rows under a header. The first column is flush left, and the others flush right.
+pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> =
+        std::iter::once(header.iter().map(|name| name.to_string()).collect()).chain(rows).collect();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..header.len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cell = |(column, &width): (usize, &usize)| match column {
+            0 => format!("{:width$}", row[0]),
+            _ => format!("  {:>width$}", row[column]),
+        };
+        widths.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}

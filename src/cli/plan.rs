@@ -1,0 +1,151 @@
+//! `plan`.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::{
+    output::{Destination, aligned, table},
+    settings::Settings,
+};
+use crate::{
+    error::Result,
+    run::{self, Options, Plan, Request},
+    series::Format,
+    store,
+    strip::census,
+    units::{duration, size},
+};
+
+pub fn run(steps: usize, settings: &Settings) -> Result<()> {
+    let (request, options, tuning) = (Request::Count { steps }, settings.options(), settings.tuning());
+    request.validate(&options)?;
+    let free_disk = store::free_space(options.work_dir.as_deref().unwrap_or(Path::new(".")));
+    let with_memory = |max_memory| {
+        Plan::new(request, options.strip_width, &Options { max_memory, ..options.clone() }, tuning, free_disk)
+    };
+    let plan = with_memory(options.max_memory);
+
+    // Other budgets, from the least that works, in steps of four, to the one that spills nothing.
+    let least = with_memory(Some(0)).least_memory;
+    let steps_up = std::iter::successors(Some(least.next_power_of_two() * 2), |bytes| bytes.checked_mul(4));
+    let between = steps_up.take_while(|&bytes| bytes < plan.useful_memory).take(5);
+    let mut budgets: Vec<u64> = [least, plan.useful_memory].into_iter().chain(between).collect();
+    budgets.sort_unstable();
+    budgets.dedup();
+    let others = budgets.into_iter().map(|bytes| with_memory(Some(bytes))).collect();
+
+    let report = Report { plan, others, least, free_disk, pace: run::calibrate(tuning)? };
+    let destination = Destination::new(settings.output.as_deref());
+    match settings.format() {
+        Format::Json => destination.write_json(&report.json()),
+        _ => destination.write_text(&report.text()),
+    }
+}
+
+struct Report {
+    plan: Plan,
+    others: Vec<Plan>,
+    /// The least memory of any split.
+    least: u64,
+    free_disk: Option<u64>,
+    /// This machine's seconds for one of the model's.
+    pace: f64,
+}
+
+impl Report {
+    fn text(&self) -> String {
+        let Self { plan, pace, .. } = self;
+        let (narrowest, widest) = plan.request.widths().into_inner();
+        let method =
+            if plan.width == widest { "the paper's method" } else { "with caps for taller components" };
+        let verdict = match plan.check_memory() {
+            Ok(()) => {
+                format!("{} for {} of {} threads", size(plan.max_memory), plan.budget.workers, plan.threads)
+            }
+            Err(_) => format!("{} is too little; the figures below are for the least", size(plan.max_memory)),
+        };
+        let free = self.free_disk.map(|free| {
+            format!(", {} {} free", if free < plan.peak_disk { "but only" } else { "of" }, size(free))
+        });
+        let summary = aligned(&[
+            ("run", format!("sawmill {}", plan.request)),
+            ("split", format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.width)),
+            ("memory", verdict),
+            ("least memory", size(self.least)),
+            ("useful memory", size(plan.useful_memory)),
+            ("peak disk", size(plan.peak_disk) + &free.unwrap_or_default()),
+            ("bytes written", size(plan.bytes_written)),
+            ("time", duration(pace * plan.seconds)),
+        ]);
+        let jobs = plan.jobs.iter().map(|planned| {
+            let (job, course) = (&planned.job, plan.course(planned));
+            let bonds = job.width + 2;
+            let counts = [bonds as u64, census::ring_states(bonds), census::chain_states(bonds)]
+                .map(|count| count.to_string());
+            let costs = [
+                (job.width + 1).div_ceil(course.phases).to_string(),
+                size(course.state as u64),
+                duration(pace * course.seconds),
+            ];
+            [&[job.name.clone()][..], &counts, &costs].concat()
+        });
+        let others = self.others.iter().map(|other| {
+            let (disk, written) = (size(other.peak_disk), size(other.bytes_written));
+            vec![
+                size(other.max_memory),
+                other.width.to_string(),
+                disk,
+                written,
+                duration(pace * other.seconds),
+            ]
+        });
+        [
+            summary,
+            table(&["with memory", "strip width", "peak disk", "written", "time"], others),
+            table(&["job", "bonds", "ring states", "chain states", "sites a phase", "streams", "time"], jobs),
+        ]
+        .join("\n")
+    }
+
+    fn json(&self) -> serde_json::Value {
+        let Self { plan, pace, .. } = self;
+        let jobs = plan.jobs.iter().map(|planned| {
+            let (job, course) = (&planned.job, plan.course(planned));
+            json!({
+                "name": job.name,
+                "width": job.width,
+                "bonds": job.width + 2,
+                "ring_states": census::ring_states(job.width + 2).to_string(),
+                "chain_states": census::chain_states(job.width + 2).to_string(),
+                "sites_per_phase": (job.width + 1).div_ceil(course.phases),
+                "stream_bytes": course.state as u64,
+                "seconds": pace * course.seconds,
+            })
+        });
+        let others = self.others.iter().map(|other| {
+            json!({
+                "max_memory_bytes": other.max_memory,
+                "strip_width": other.width,
+                "peak_disk_bytes": other.peak_disk,
+                "bytes_written": other.bytes_written,
+                "seconds": pace * other.seconds,
+            })
+        });
+        json!({
+            "steps": plan.request.steps(),
+            "strip_width": plan.width,
+            "threads": plan.budget.workers,
+            "fits_memory": plan.check_memory().is_ok(),
+            "max_memory_bytes": plan.max_memory,
+            "least_memory_bytes": self.least,
+            "useful_memory_bytes": plan.useful_memory,
+            "peak_disk_bytes": plan.peak_disk,
+            "free_disk_bytes": self.free_disk,
+            "bytes_written": plan.bytes_written,
+            "seconds": pace * plan.seconds,
+            "other_budgets": others.collect::<Vec<_>>(),
+            "jobs": jobs.collect::<Vec<_>>(),
+        })
+    }
+}

@@ -1,0 +1,210 @@
+//! The options that every command shares. A flag beats a variable, which beats the configuration file.
+
+use std::{collections::BTreeMap, num::IntErrorKind, path::PathBuf, time::Duration};
+
+use clap::{Args, ValueEnum};
+
+use super::config;
+use crate::{
+    engine::Kernel,
+    error::{Error, Result},
+    run::{Options, Tuning},
+    series::Format,
+    units::{self, parse_duration, parse_size},
+};
+
+/// The names of the settings, as flags and as keys of the configuration file.
+const KEYS: [&str; 12] = [
+    "max-memory",
+    "work-dir",
+    "threads",
+    "strip-width",
+    "sites-per-phase",
+    "checkpoint-every",
+    "max-time",
+    "format",
+    "output",
+    "quiet",
+    "spill",
+    "kernel",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Spill {
+    Auto,
+    Always,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Settings")]
+pub struct Settings {
+    /// Cap on the peak resident memory, such as 512M or 1.5G [default: 2G, or less if the machine has less]
+    #[arg(long, global = true, env = "SAWMILL_MAX_MEMORY", value_name = "SIZE", value_parser = parse_size)]
+    pub max_memory: Option<u64>,
+    /// For spill files, checkpoints and the log [default: temporary for a run of under a minute, else ./sawmill-N]
+    #[arg(long, global = true, env = "SAWMILL_WORK_DIR", value_name = "DIR")]
+    pub work_dir: Option<PathBuf>,
+    /// How many threads to use [default: the cores that the process may use]
+    #[arg(long, global = true, env = "SAWMILL_THREADS", value_name = "T", value_parser = whole_number)]
+    pub threads: Option<usize>,
+    /// The widest direct strip; N/4 is the paper's method [default: the cheapest that fits]
+    #[arg(long, global = true, env = "SAWMILL_STRIP_WIDTH", value_name = "M", value_parser = whole_number)]
+    pub strip_width: Option<usize>,
+    /// The most sites in a phase; 1 is the paper's two-file scheme [default: what the budget allows]
+    #[arg(long, global = true, env = "SAWMILL_SITES_PER_PHASE", value_name = "K", value_parser = whole_number)]
+    pub sites_per_phase: Option<usize>,
+    /// The time between checkpoints, such as 30s or 1h [default: 5m]
+    #[arg(long, global = true, env = "SAWMILL_CHECKPOINT_EVERY", value_name = "TIME", value_parser = parse_duration)]
+    pub checkpoint_every: Option<Duration>,
+    /// Stop after this long, with exit code 75
+    #[arg(long, global = true, env = "SAWMILL_MAX_TIME", value_name = "TIME", value_parser = parse_duration)]
+    pub max_time: Option<Duration>,
+    /// How to write the result [default: bfile]
+    #[arg(long, global = true, env = "SAWMILL_FORMAT", ignore_case = true)]
+    pub format: Option<Format>,
+    /// Write the result to this file instead of standard output
+    #[arg(long, short, global = true, env = "SAWMILL_OUTPUT", value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Report only warnings and errors
+    #[arg(long, short, global = true, env = "SAWMILL_QUIET", value_parser = yes_or_no)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    pub quiet: Option<bool>,
+    /// Whether streams go to disk even if they fit in memory [default: auto]
+    #[arg(long, global = true, env = "SAWMILL_SPILL", value_name = "WHEN", ignore_case = true)]
+    pub spill: Option<Spill>,
+    /// The vector code: portable, avx2 or avx512 [default: the best that the processor has]
+    #[arg(long, global = true, env = "SAWMILL_KERNEL", value_name = "NAME")]
+    pub kernel: Option<Kernel>,
+    /// Read settings from the [sawmill] table of this file [default: ./config.toml]
+    #[arg(long, global = true, env = "SAWMILL_CONFIG", value_name = "FILE")]
+    pub config: Option<PathBuf>,
+}
+
+type Parsed<T> = std::result::Result<T, String>;
+
+pub fn whole_number(text: &str) -> Parsed<usize> {
+    text.trim().parse().map_err(|error: std::num::ParseIntError| match error.kind() {
+        IntErrorKind::PosOverflow => "that is far past the limit; see --help".into(),
+        _ => "write a whole number, 0 or more".into(),
+    })
+}
+
+fn yes_or_no(text: &str) -> Parsed<bool> {
+    match text.trim().to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" | "" => Ok(false),
+        _ => Err("write true or false".into()),
+    }
+}
+
+fn name_of(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn choice<T: ValueEnum>(text: &str) -> Parsed<T> {
+    T::from_str(text.trim(), true).map_err(|_| {
+        let names: Vec<String> = T::value_variants().iter().cloned().map(name_of).collect();
+        format!("did you mean {}?", units::nearest(text, names.iter().map(String::as_str)))
+    })
+}
+
+impl Settings {
+    /// Takes a setting from a weaker source: it is checked, but counts only if there is none yet.
+    fn offer(&mut self, key: &str, text: &str) -> Parsed<()> {
+        fn fill<T>(setting: &mut Option<T>, value: Parsed<T>) -> Parsed<()> {
+            value.map(|value| _ = setting.get_or_insert(value))
+        }
+        let filled = match key.to_lowercase().replace('_', "-").as_str() {
+            "max-memory" => fill(&mut self.max_memory, parse_size(text)),
+            "work-dir" => fill(&mut self.work_dir, Ok(text.into())),
+            "threads" => fill(&mut self.threads, whole_number(text)),
+            "strip-width" => fill(&mut self.strip_width, whole_number(text)),
+            "sites-per-phase" => fill(&mut self.sites_per_phase, whole_number(text)),
+            "checkpoint-every" => fill(&mut self.checkpoint_every, parse_duration(text)),
+            "max-time" => fill(&mut self.max_time, parse_duration(text)),
+            "format" => fill(&mut self.format, choice(text)),
+            "output" => fill(&mut self.output, Ok(text.into())),
+            "quiet" => fill(&mut self.quiet, yes_or_no(text)),
+            "spill" => fill(&mut self.spill, choice(text)),
+            "kernel" => fill(&mut self.kernel, text.parse()),
+            other => {
+                let nearest = units::nearest(other, KEYS);
+                let nearest = if key.contains('_') { nearest.replace('-', "_") } else { nearest.to_owned() };
+                return Err(format!("there is no setting {key:?}; did you mean {nearest}?"));
+            }
+        };
+        filled.map_err(|advice| format!("{key} cannot be {text:?}: {advice}"))
+    }
+
+    /// These settings, and below them those of the configuration file.
+    pub fn with_config(mut self) -> Result<Self> {
+        if let Some((path, entries)) = config::read(self.config.as_deref())? {
+            for (key, text) in entries {
+                self.offer(&key, &text).map_err(|why| Error::usage(format!("{}: {why}", path.display())))?;
+            }
+        }
+        Ok(self)
+    }
+
+    /// What `resume` should take over. The time limit and the kernel belong to one job on one machine.
+    pub fn to_notes(&self) -> BTreeMap<String, String> {
+        let output =
+            self.output.as_ref().and_then(|path| std::path::absolute(path).ok()?.to_str().map(str::to_owned));
+        let notes = [
+            ("max-memory", self.max_memory.map(|bytes| bytes.to_string())),
+            ("threads", self.threads.map(|threads| threads.to_string())),
+            ("sites-per-phase", self.sites_per_phase.map(|sites| sites.to_string())),
+            ("checkpoint-every", self.checkpoint_every.map(|time| time.as_secs_f64().to_string())),
+            ("format", Some(name_of(self.format()))),
+            ("output", output),
+            ("spill", self.spill.map(name_of)),
+        ];
+        notes.into_iter().filter_map(|(key, text)| Some((key.to_owned(), text?))).collect()
+    }
+
+    /// These settings, and below them the `notes` of an earlier command.
+    pub fn with_notes(mut self, notes: &BTreeMap<String, String>) -> Self {
+        for (key, text) in notes {
+            // Not every note is a setting.
+            let _ = self.offer(key, text);
+        }
+        self
+    }
+
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or_default()
+    }
+
+    pub fn options(&self) -> Options {
+        let defaults = Options::default();
+        Options {
+            max_memory: self.max_memory,
+            threads: self.threads,
+            work_dir: self.work_dir.clone(),
+            strip_width: self.strip_width,
+            sites_per_phase: self.sites_per_phase,
+            checkpoint_every: self.checkpoint_every.unwrap_or(defaults.checkpoint_every),
+            ..defaults
+        }
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        Tuning {
+            kernel: self.kernel.unwrap_or_else(Kernel::best),
+            always_spill: self.spill == Some(Spill::Always),
+        }
+    }
+}
+
+/// Warnings of `SAWMILL_*` variables that mean nothing.
+pub fn stray_variables() -> Vec<String> {
+    let known: Vec<String> =
+        KEYS.iter().chain(&["config"]).map(|key| key.to_uppercase().replace('-', "_")).collect();
+    let names =
+        std::env::vars_os().filter_map(|(name, _)| Some(name.to_str()?.strip_prefix("SAWMILL_")?.to_owned()));
+    let warning = |name: String| {
+        let nearest = units::nearest(&name, known.iter().map(String::as_str));
+        format!("SAWMILL_{name} is not a setting; did you mean SAWMILL_{nearest}?")
+    };
+    names.filter(|name| !known.contains(name)).map(warning).collect()
+}

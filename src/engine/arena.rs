@@ -1,0 +1,214 @@
+//! Where a thread keeps the cells of the group that it works on.
+//!
+//! A *cell* is all the sheets of one pattern, followed by a directory with an entry for each limb and
+//! channel. A *channel* is a stage and a parity of y. The arena is one mapping of fixed size, so a group
+//! that is too large is noticed, never paid for in memory.
+
+use std::{io, ops::Range};
+
+use memmap2::MmapMut;
+
+use super::sheet::Sheet;
+
+/// The most that 32-bit offsets can address.
+pub const MAX_ARENA_BYTES: u64 = 8 * u32::MAX as u64 - 4096;
+
+/// No block is smaller, which bounds the number of cells, and so the memory of lists of them.
+const SMALLEST_BLOCK: usize = 32;
+
+const PREFETCH_LINES: usize = 64;
+
+/// The group does not fit the arena.
+#[derive(Debug)]
+pub struct Overflow;
+
+/// The channel of a stage and a parity.
+#[inline(always)]
+pub fn channel(stage: usize, parity: usize) -> usize {
+    2 * stage + parity
+}
+
+/// A cell in an arena: where it starts, and its length. One machine word, so it travels in a register.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cell(u64);
+
+impl Cell {
+    /// The cell without counts.
+    pub const EMPTY: Self = Self(0);
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline(always)]
+    fn range(self) -> Range<usize> {
+        unpack(self.0)
+    }
+}
+
+#[inline(always)]
+fn pack(at: usize, len: usize) -> u64 {
+    (len << 32 | at) as u64
+}
+
+#[inline(always)]
+fn unpack(bits: u64) -> Range<usize> {
+    let at = bits as u32 as usize;
+    at..at + (bits >> 32) as usize
+}
+
+/// A cell's contents.
+#[derive(Clone, Copy, Default)]
+pub struct CellView<'a> {
+    data: &'a [u64],
+    directory: &'a [u64],
+}
+
+impl<'a> CellView<'a> {
+    /// Entry `limb * channels + channel` holds a sheet, or nothing. None follows this many.
+    #[inline(always)]
+    pub fn entries(self) -> usize {
+        self.directory.len()
+    }
+
+    /// The machine words that the cell takes.
+    pub fn len(self) -> usize {
+        self.data.len()
+    }
+
+    #[inline(always)]
+    pub fn sheet(self, entry: usize) -> Option<Sheet<'a>> {
+        let data = &self.data[unpack(*self.directory.get(entry).filter(|&&bits| bits != 0)?)];
+        Some(Sheet::new(&data[1..], data[0] as usize))
+    }
+}
+
+/// The finished cells of an arena.
+#[derive(Clone, Copy)]
+pub struct Cells<'a>(&'a [u64]);
+
+impl<'a> Cells<'a> {
+    #[inline(always)]
+    pub fn view(self, cell: Cell) -> CellView<'a> {
+        let Some((&entries, rest)) = self.0[cell.range()].split_last() else { return CellView::default() };
+        let (data, directory) = rest.split_at(rest.len() - entries as usize);
+        CellView { data, directory }
+    }
+}
+
+/// A cell being written, in the free space at the top of the arena.
+pub struct Draft<'a> {
+    space: &'a mut [u64],
+    len: usize,
+    directory: &'a mut Vec<u64>,
+}
+
+impl Draft<'_> {
+    /// Space for the next sheet.
+    #[inline(always)]
+    pub fn room(&mut self, len: usize) -> Result<&mut [u64], Overflow> {
+        self.space.get_mut(self.len + 1..self.len + 1 + len).ok_or(Overflow)
+    }
+
+    /// Keeps the first `len` machine words of the last room as the sheet of `entry`.
+    #[inline(always)]
+    pub fn keep(&mut self, entry: usize, words: usize, len: usize) {
+        while self.directory.len() <= entry {
+            self.directory.push(0);
+        }
+        self.space[self.len] = words as u64;
+        self.directory[entry] = pack(self.len, 1 + len);
+        self.len += 1 + len;
+    }
+}
+
+pub struct Arena {
+    memory: MmapMut,
+    top: usize,
+    /// Released blocks by size class. The last released is the first reused, while it is still in cache.
+    released: Vec<Vec<u32>>,
+    directory: Vec<u64>,
+}
+
+/// The size class of `len` machine words, and the size of its blocks: four classes to a doubling.
+#[inline(always)]
+fn size_class(len: usize) -> (usize, usize) {
+    let last = len.max(SMALLEST_BLOCK) - 1;
+    let shift = last.ilog2() as usize - 2;
+    (4 * shift + (last >> shift & 3), ((last >> shift) + 1) << shift)
+}
+
+impl Arena {
+    pub fn new(bytes: usize) -> io::Result<Self> {
+        let memory = crate::store::anonymous_memory(bytes / 8 * 8)?;
+        Ok(Self { memory, top: 0, released: vec![Vec::new(); 128], directory: Vec::new() })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.memory.len()
+    }
+
+    /// Forgets every cell.
+    pub fn clear(&mut self) {
+        self.top = 0;
+        self.released.iter_mut().for_each(Vec::clear);
+    }
+
+    pub fn view(&self, cell: Cell) -> CellView<'_> {
+        Cells(bytemuck::cast_slice(&self.memory)).view(cell)
+    }
+
+    /// Makes a cell of the sheets that `write` keeps.
+    #[inline(always)]
+    pub fn make<E: From<Overflow>>(
+        &mut self,
+        write: impl FnOnce(Cells, &mut Draft) -> Result<(), E>,
+    ) -> Result<Cell, E> {
+        let memory: &mut [u64] = bytemuck::cast_slice_mut(&mut self.memory);
+        let (finished, space) = memory.split_at_mut(self.top);
+        self.directory.clear();
+        let mut draft = Draft { space, len: 0, directory: &mut self.directory };
+        write(Cells(finished), &mut draft)?;
+        let (sheets, entries) = (draft.len, draft.directory.len());
+        if entries == 0 {
+            return Ok(Cell::EMPTY);
+        }
+
+        let (class, size) = size_class(sheets + entries + 1);
+        if size > space.len() {
+            return Err(Overflow.into());
+        }
+        let at = if let Some(at) = self.released[class].pop() {
+            finished[at as usize..][..sheets].copy_from_slice(&space[..sheets]);
+            at as usize
+        } else {
+            self.top += size;
+            self.top - size
+        };
+        memory[at + sheets..][..entries].copy_from_slice(&self.directory);
+        memory[at + sheets + entries] = entries as u64;
+        Ok(Cell(pack(at, sheets + entries + 1)))
+    }
+
+    /// Starts fetching a cell that will be read soon. The processor follows longer ones by itself.
+    #[inline(always)]
+    pub fn prefetch(&self, cell: Cell) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            let range = cell.range();
+            for at in range.clone().step_by(8).take(PREFETCH_LINES).chain(range.last()) {
+                // SAFETY: a prefetch reads nothing, whatever the address.
+                unsafe { _mm_prefetch::<_MM_HINT_T1>(self.memory.as_ptr().wrapping_add(8 * at).cast()) };
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn release(&mut self, cell: Cell) {
+        if !cell.is_empty() {
+            self.released[size_class(cell.range().len()).0].push(cell.range().start as u32);
+        }
+    }
+}

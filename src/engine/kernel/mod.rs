@@ -1,0 +1,188 @@
+//! The inner loop: a new sheet as the pruned sum of up to four others.
+//!
+//! It is fast because it only pulls. Each word looks up its sources in small shared tables, adds their
+//! coefficients under a mask, mostly in one vector operation, and appends the sum. Nothing is hashed, and
+//! nothing is written twice.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(test)]
+mod tests;
+
+use std::{fmt, str::FromStr};
+
+use super::sheet::{Sheet, Window};
+use crate::strip::Map;
+
+/// How far past the end of its sheet a kernel may write.
+const OVERHANG: usize = 4;
+
+/// One term of a sum: word i takes the word `map[i]` of `sheet`, `raise` degrees higher (0 or 1).
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub sheet: Sheet<'a>,
+    pub map: &'a Map,
+    pub raise: usize,
+}
+
+/// A state has three sources and a carry at most.
+pub type Sources<'a> = arrayvec::ArrayVec<Source<'a>, 4>;
+
+/// Which degrees of a sum to keep: those of word i with 2·degree + parity < `ceilings[i]`.
+#[derive(Clone, Copy)]
+pub struct Pruning<'a> {
+    pub ceilings: &'a [i16],
+    /// No ceiling is higher than this.
+    pub highest: i16,
+    pub parity: usize,
+}
+
+impl Pruning<'_> {
+    #[inline(always)]
+    fn end(&self, ceiling: i16) -> usize {
+        (ceiling as u16 as usize + 1 - self.parity) / 2
+    }
+
+    /// The space that [`Kernel::sum`] must be given.
+    #[inline(always)]
+    pub fn room(&self) -> usize {
+        1 + self.ceilings.len() * (1 + self.end(self.highest)) + OVERHANG
+    }
+}
+
+/// What a kernel wrote.
+#[derive(Clone, Copy)]
+pub struct Sum {
+    pub len: usize,
+    /// Has every bit that some coefficient has.
+    pub bits: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Isa {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+/// A set of instructions that this processor is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kernel(Isa);
+
+impl Kernel {
+    /// The kernels that can run here, the fastest last.
+    pub fn available() -> Vec<Self> {
+        let sets = [
+            Some(Isa::Portable),
+            #[cfg(target_arch = "x86_64")]
+            avx2::is_present().then_some(Isa::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx512::is_present().then_some(Isa::Avx512),
+        ];
+        sets.into_iter().flatten().map(Self).collect()
+    }
+
+    pub fn best() -> Self {
+        Self::available().pop().unwrap_or(Self(Isa::Portable))
+    }
+
+    /// Runs plain code, compiled with this kernel's instructions as far as it is inlined.
+    #[inline(always)]
+    pub fn run<R>(self, code: impl FnOnce() -> R) -> R {
+        match self.0 {
+            Isa::Portable => code(),
+            // SAFETY: a `Kernel` is only made for instructions that were detected.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 => unsafe { avx2::run(code) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 => unsafe { avx512::run(code) },
+        }
+    }
+
+    /// Writes the sum of the `sources`, of which there is at least one, as a sheet at the start of `out`.
+    #[inline(always)]
+    pub fn sum(self, sources: &Sources, pruning: Pruning, out: &mut [u64]) -> Sum {
+        match &sources[..] {
+            [a] => self.sum_of([a], pruning, out),
+            [a, b] => self.sum_of([a, b], pruning, out),
+            [a, b, c] => self.sum_of([a, b, c], pruning, out),
+            all => self.sum_of([&all[0], &all[1], &all[2], &all[3]], pruning, out),
+        }
+    }
+
+    #[inline(always)]
+    fn sum_of<const N: usize>(self, sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {
+        assert!(out.len() >= pruning.room());
+        for &Source { sheet, map, raise } in sources {
+            assert!(
+                map.numbers().len() == pruning.ceilings.len() && map.range() == sheet.words() && raise < 2
+            );
+        }
+        match self.0 {
+            Isa::Portable => portable(sources, pruning, out),
+            // SAFETY: the instructions were detected, and the sizes are checked here.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 if pruning.end(pruning.highest) <= avx512::WIDEST_WINDOW => unsafe {
+                avx512::sum(sources, pruning, out)
+            },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 | Isa::Avx512 => unsafe { avx2::sum(sources, pruning, out) },
+        }
+    }
+}
+
+/// The degrees that any of `windows` has, below `end`.
+#[inline(always)]
+fn span<const N: usize>(windows: [Window; N], end: usize) -> (usize, usize) {
+    let first = windows.iter().fold(usize::MAX, |first, window| first.min(window.first()));
+    (first, windows.iter().fold(0, |last, window| window.end().max(last)).min(end))
+}
+
+fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {
+    let mut len = pruning.ceilings.len() + 1;
+    let mut bits = 0;
+    out[..len].fill(Window::EMPTY.0);
+    for (word, &ceiling) in pruning.ceilings.iter().enumerate() {
+        let windows = sources.map(|&Source { sheet, map, raise }| {
+            Window(sheet.data()[map.numbers()[word] as usize] + Window::raise(raise))
+        });
+        let (first, end) = span(windows, pruning.end(ceiling));
+        if first >= end {
+            continue;
+        }
+        out[word + 1] = Window::new(len, first, end).0;
+        for degree in first..end {
+            let term = |(window, source): (&Window, &&Source)| {
+                let stored = (window.first()..window.end()).contains(&degree);
+                source.sheet.data()[if stored { window.index(degree) } else { 0 }] * u64::from(stored)
+            };
+            out[len] = windows.iter().zip(&sources).map(term).sum();
+            bits |= out[len];
+            len += 1;
+        }
+    }
+    Sum { len, bits }
+}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{:?}", self.0).to_lowercase())
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let available = Self::available();
+        let names = available.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
+        let found = available.into_iter().find(|kernel| kernel.to_string().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| format!("this processor can run only: {names}"))
+    }
+}

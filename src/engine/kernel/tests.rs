@@ -1,0 +1,80 @@
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::{
+    engine::sheet::SheetWriter,
+    strip::{Lexicon, Move},
+};
+
+/// Coefficients by word and degree.
+type Plain = BTreeMap<(usize, usize), u64>;
+
+fn random_sheet(random: &mut fastrand::Rng, words: usize, degrees: usize) -> Vec<u64> {
+    let mut data = vec![0; 1 + words * (1 + degrees)];
+    let mut writer = SheetWriter::new(&mut data, words);
+    for number in 1..=words {
+        let first = random.usize(..degrees);
+        if random.u8(..4) > 0 {
+            writer
+                .word(number, first, random.usize(1..=degrees - first))
+                .fill_with(|| random.u64(1..1 << 62));
+        }
+    }
+    let len = writer.len();
+    data.truncate(len);
+    data
+}
+
+fn plain(sheet: Sheet) -> Plain {
+    let terms = |number| {
+        let (first, coefficients) = sheet.word(number);
+        (first..).zip(coefficients).map(move |(degree, &value)| ((number, degree), value))
+    };
+    (1..=sheet.words()).flat_map(terms).filter(|&(_, value)| value != 0).collect()
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(400))]
+
+    #[test]
+    fn every_kernel_writes_the_same_plain_sum(
+        seed: u64, edges in 2..9_usize, count in 1..=4_usize, parity in 0..2_usize,
+        degrees in prop::sample::select(vec![1, 5, 20, 63, 64, 127]),
+    ) {
+        let (mut random, lexicon) = (fastrand::Rng::with_seed(seed), Lexicon::default());
+        let words = lexicon.words(edges, edges % 2);
+        let maps: Vec<&Map> = (0..count).map(|_| {
+            let step = random.choice([None, Some(Move::OpenArc), Some(Move::OpenEnd), Some(Move::CloseEnd), Some(Move::Join)]);
+            step.unwrap().map_or(words.same(), |step| words.map(&lexicon, step, random.usize(..edges - 1)))
+        }).collect();
+        let data: Vec<Vec<u64>> = maps.iter().map(|map| random_sheet(&mut random, map.range(), degrees)).collect();
+        let sources: Sources = maps.iter().zip(&data)
+            .map(|(map, data)| Source { sheet: Sheet::new(data, map.range()), map, raise: random.usize(..2) }).collect();
+        let ceilings: Vec<i16> = (0..words.len()).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
+        let pruning = Pruning { ceilings: &ceilings, highest: *ceilings.iter().max().unwrap(), parity };
+
+        let mut expected = Plain::new();
+        for source in &sources {
+            let stored = plain(source.sheet);
+            for (word, &number) in source.map.numbers().iter().enumerate() {
+                for (&(_, degree), value) in stored.range((number as usize, 0)..(number as usize + 1, 0)) {
+                    if 2 * (degree + source.raise) + parity < ceilings[word] as usize {
+                        *expected.entry((word + 1, degree + source.raise)).or_default() += value;
+                    }
+                }
+            }
+        }
+        let mut written = Vec::new();
+        for kernel in Kernel::available() {
+            let mut out = vec![u64::MAX; pruning.room() + 16];
+            let sum = kernel.sum(&sources, pruning, &mut out[..pruning.room()]);
+            prop_assert!(out[pruning.room()..].iter().all(|&guard| guard == u64::MAX));
+            prop_assert_eq!(&plain(Sheet::new(&out[..sum.len], words.len())), &expected, "{}", kernel);
+            prop_assert!(expected.values().all(|value| value & !sum.bits == 0));
+            written.push(out[..sum.len].to_vec());
+        }
+        prop_assert!(written.iter().all(|sheet| *sheet == written[0]));
+    }
+}

@@ -1,0 +1,177 @@
+//! Whole jobs of every kind against the backtracker, and the decoder against any bytes.
+
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+
+use super::{arena::Arena, cell::Bench, codec, *};
+use crate::{
+    error::Result,
+    store::{Pages, SpillArea},
+    strip::{Caps, Gaps, Job, Lexicon, Limits, Rules, Tally, rows},
+    testing::{backtracker, seeded},
+};
+
+/// Counts by pair of classes, gaps, x and y.
+type Found = BTreeMap<(usize, Gaps, usize, usize), u64>;
+
+struct Setup {
+    threads: usize,
+    sites_per_phase: usize,
+    arena: u64,
+    pages: u64,
+    kernel: Kernel,
+}
+
+fn by_engine(job: &Job, setup: &Setup) -> Result<Found> {
+    let (directory, lexicon) = (tempfile::tempdir().unwrap(), Lexicon::default());
+    let (area, rules) =
+        (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &lexicon));
+    let sites_per_phase = setup.sites_per_phase;
+    let means = Means {
+        area: &area,
+        sites_per_phase,
+        heaviest: 0.0,
+        extent_bytes: 500,
+        max_extents: usize::MAX,
+        should_stop: &|| false,
+    };
+    let mut workers: Vec<Worker> =
+        (0..setup.threads).map(|_| Worker::new(setup.arena, setup.kernel)).collect::<Result<_>>()?;
+    let mut sweeps = Sweeps::new(&rules, means, setup.threads, 0);
+    sweeps.seed(&mut workers[0])?;
+    while !sweeps.is_finished() {
+        sweeps.sweep(&mut workers, &|_| ())?;
+    }
+    let tally = Tally::new(job, sweeps.into_terms());
+    assert_eq!(area.traffic().on_disk, 0);
+    let mut found = Found::new();
+    for pair in 0..job.pairs.len().max(1) {
+        for (gaps, counts) in tally.by_gaps(pair) {
+            found.extend(
+                counts.into_iter().map(|(x, y, count)| ((pair, gaps, x, y), count.to_u64().unwrap())),
+            );
+        }
+    }
+    Ok(found)
+}
+
+fn by_backtracking(job: &Job) -> Found {
+    let mut found = Found::new();
+    let mut visit = |path: &[backtracker::Site]| {
+        let (x, y) = backtracker::bonds(path);
+        let gap =
+            |is_cap: bool, row: usize| if is_cap { backtracker::only_run(path, row as i32) } else { Some(0) };
+        let (Some(bottom), Some(top)) = (gap(job.caps.bottom, 0), gap(job.caps.top, job.width)) else {
+            return;
+        };
+        let class = |site: backtracker::Site| job.classes.iter().position(|class| class >> site.1 & 1 == 1);
+        let ends = class(path[0]).zip(class(path[path.len() - 1])).map(|(a, b)| (a.min(b), a.max(b)));
+        let pair =
+            if job.counts_rings() { Some(0) } else { job.pairs.iter().position(|&pair| Some(pair) == ends) };
+        if let Some(pair) = pair.filter(|_| x <= job.limits.x && y <= job.limits.y) {
+            *found.entry((pair, Gaps { bottom: bottom as u8, top: top as u8 }, x, y)).or_default() += 1;
+        }
+    };
+    let enumerate = if job.counts_rings() { backtracker::rings } else { backtracker::chains };
+    enumerate(job.width, job.limits.steps, &mut visit);
+    found
+}
+
+/// Any strip, caps, limits and classes of rows; with no class, rings.
+fn jobs() -> impl Strategy<Value = Job> {
+    let limits = (3..=11_usize, 4..=12_usize, 9..=12_usize).prop_map(|(x, y, steps)| Limits {
+        x: x.min(steps),
+        y,
+        steps,
+    });
+    (2..=5_usize, any::<(bool, bool)>(), limits, 0..=3_usize, any::<[u8; 6]>()).prop_map(
+        |(width, (bottom, top), limits, count, picks)| {
+            let free = rows(usize::from(bottom)..=width - usize::from(top));
+            let class = |class| {
+                (0..=width)
+                    .filter(|&row| usize::from(picks[row]) % count == class)
+                    .map(|row| 1 << row)
+                    .sum::<u64>()
+                    & free
+            };
+            let pairs = (0..count).flat_map(|b| (0..=b).map(move |a| (a, b))).collect();
+            Job {
+                name: "test-1".into(),
+                width,
+                classes: (0..count).map(class).collect(),
+                pairs,
+                caps: Caps { bottom, top },
+                limits,
+            }
+        },
+    )
+}
+
+fn setups() -> impl Strategy<Value = (usize, usize, u64, Kernel)> {
+    (
+        1..=3_usize,
+        1..=6_usize,
+        prop::sample::select(vec![0, 40 << 10, 4 << 20]),
+        prop::sample::select(Kernel::available()),
+    )
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn any_job_matches_the_backtracker(job in jobs(), (threads, sites_per_phase, pages, kernel) in setups()) {
+        let setup = Setup { threads, sites_per_phase, arena: 1 << 20, pages, kernel };
+        prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
+    }
+
+    #[test]
+    fn any_bytes_decode_to_an_error_or_to_a_cell_that_is_safe_to_add(
+        head in (0..7_u8, 0..3_u8, 0..10_u8),
+        rest in prop::collection::vec(prop_oneof![0..4_u8, any::<u8>()], 0..12),
+        edges in 0..9_usize,
+    ) {
+        let (job, lexicon) = (Job::chains(5, 63, 255), Lexicon::default());
+        let rules = Rules::new(&job, &lexicon);
+        let mut bench = Bench::new(Arena::new(1 << 20).unwrap(), Kernel::best());
+        let bytes = [&[head.0, head.1, head.2], &rest[..]].concat();
+        prop_assert!(codec::next_cell(&mut &bytes[..]).ok().is_none_or(|(_, body)| body.len() + 12 <= bytes.len()));
+        for len in 0..=bytes.len() {
+            if let Ok(cell) = codec::decode(&bytes[..len], &rules, edges, &mut bench.arena) {
+                let view = bench.arena.view(cell);
+                for sheet in (0..view.entries()).filter_map(|entry| view.sheet(entry)) {
+                    let stored: usize = (1..=sheet.words()).map(|number| sheet.word(number).1.len()).sum();
+                    prop_assert_eq!(stored, sheet.coefficients().len());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn groups_that_overflow_are_split_until_they_fit() {
+    let job = Job::chains(7, rows(0..=7), 22);
+    let with_arena = |arena| {
+        by_engine(
+            &job,
+            &Setup { threads: 2, sites_per_phase: MAX_SITES, arena, pages: 1 << 20, kernel: Kernel::best() },
+        )
+    };
+    assert_eq!(with_arena(100 << 10).unwrap(), with_arena(64 << 20).unwrap());
+    assert!(with_arena(4 << 10).unwrap_err().to_string().contains("raise --max-memory"));
+}
+
+#[test]
+fn a_cell_survives_encoding() {
+    let (job, lexicon) = (Job::chains(2, 7, 20), Lexicon::default());
+    let rules = Rules::new(&job, &lexicon);
+    let mut bench = Bench::new(Arena::new(1 << 20).unwrap(), Kernel::best());
+    let (seed, mut encoder) = (bench.seed(&rules).unwrap(), codec::Encoder::default());
+    encoder.push(5, bench.arena.view(seed), 2 * rules.stages());
+    // The example in docs/file-format.md.
+    assert_eq!(encoder.bytes(), [5, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 1, 1, 0, 1, 1]);
+    let (key, body) = codec::next_cell(&mut encoder.bytes()).unwrap();
+    let copy = codec::decode(body, &rules, 0, &mut bench.arena).unwrap();
+    assert_eq!((key, bench.arena.view(copy).sheet(0).unwrap().word(1)), (5, (0, &[1][..])));
+}

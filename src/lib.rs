@@ -1,0 +1,67 @@
+//! Exact counts of self-avoiding walks on the square lattice, with the state on disk.
+//!
+//! This is the method of Conway, Enting and Guttmann, J. Phys. A 26 (1993) 1519: a transfer matrix counts
+//! chains in narrow strips, and an algebra of irreducible components puts them together into walks.
+//!
+//! ```
+//! let mut options = sawmill::Options::default();
+//! options.max_memory = Some(64 << 20);
+//!
+//! let walks = sawmill::count(20, &options)?;
+//! assert_eq!(walks.by_length()[20], 897_697_164);
+//! // Four horizontal steps in a row go either left or right.
+//! assert_eq!(walks.get(4, 0), 2);
+//! # Ok::<(), sawmill::Error>(())
+//! ```
+//!
+//! The functions print nothing, and never end the process.
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+
+mod algebra;
+#[doc(hidden)]
+pub mod cli;
+mod engine;
+mod error;
+mod run;
+mod series;
+mod store;
+mod strip;
+#[cfg(test)]
+mod testing;
+mod units;
+
+pub use error::{Error, ErrorKind, Result};
+pub use rug::Integer;
+pub use run::{Component, Ends, Options, Table};
+
+use run::{Outcome, Request, Run, Silent, Tuning};
+
+/// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
+/// steps. `steps` is at most 127.
+pub fn count(steps: usize, options: &Options) -> Result<Table> {
+    finish(Request::Count { steps }, options).map(Outcome::into_table)
+}
+
+/// The paper's G: the chains of up to `steps` bonds in a strip of `width + 1` rows, up to horizontal shifts,
+/// with both ends in the allowed rows. `width` is at most 30, and `steps` at most 255.
+///
+/// ```
+/// let chains = sawmill::strip(1, "+++".parse()?, 2, &sawmill::Options::default())?;
+/// assert_eq!(chains.by_length(), [0, 3, 6]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn strip(width: usize, ends: Ends, steps: usize, options: &Options) -> Result<Table> {
+    finish(Request::Strip { width, ends, steps }, options).map(Outcome::into_table)
+}
+
+/// The irreducible components that the walks of up to `steps` steps are made of: all their terms with
+/// x + y ≤ `steps` and y ≤ `steps / 2`. Components without such a term are left out.
+pub fn components(steps: usize, options: &Options) -> Result<Vec<Component>> {
+    finish(Request::Components { steps }, options).map(Outcome::into_components)
+}
+
+fn finish(request: Request, options: &Options) -> Result<Outcome> {
+    let (tuning, notes) = (Tuning::default(), Default::default());
+    Run { request, options, tuning, default_dir: None, notes, observer: &Silent }.finish()
+}

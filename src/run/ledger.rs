@@ -1,0 +1,259 @@
+//! What a run keeps in its work directory, and whether a directory is this run's.
+//!
+//! Every file but the spill files and the log begins with the manifest. So any one of them says which run a
+//! directory holds, and a file that strays in from another run is not believed.
+
+use std::{collections::BTreeMap, path::Path};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use super::{request::Request, table::Outcome};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    store::{Checkpoint, Kind, RUN, WorkDir},
+    strip::{Job, Tally},
+};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub request: Request,
+    /// The widest direct strip.
+    pub width: usize,
+    /// The settings of the last command, by name.
+    pub notes: BTreeMap<String, String>,
+}
+
+impl Manifest {
+    /// The run that `dir` holds, if any. Fails if it holds only somebody else's files.
+    pub fn find(dir: &WorkDir) -> Result<Option<Self>> {
+        let mut listing = dir.list()?;
+        listing.ours.sort_by_key(|entry| entry.kind != Kind::Manifest);
+        for entry in listing.ours.iter().filter(|entry| !entry.unfinished && entry.kind != Kind::Spill) {
+            match dir.read::<Self>(entry.stem(), entry.kind) {
+                Ok(Some(found)) if found.request.check_limits(Some(found.width)).is_ok() => {
+                    return Ok(Some(found));
+                }
+                Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
+                _ => {}
+            }
+        }
+        // Without a sign of a run, a file that is only named like ours may be the user's too.
+        let marked = listing.ours.iter().any(|entry| entry.stem() == RUN);
+        let unmarked = listing.ours.iter().filter(|_| !marked).map(|entry| &entry.name);
+        match listing.foreign.iter().chain(unmarked).min() {
+            None => Ok(None),
+            Some(name) => {
+                let path = dir.path().display();
+                let message = format!(
+                    "{path} holds files that are not a run's, such as {name:?}; name a new or empty directory"
+                );
+                Err(Error::new(ErrorKind::Directory, message))
+            }
+        }
+    }
+
+    /// The run in the directory at `path`, which must hold one.
+    pub fn of(path: &Path) -> Result<Self> {
+        let advice = "name the directory of a run, or start one with `sawmill count N --work-dir DIR`";
+        let none = || Error::new(ErrorKind::Directory, format!("{} holds no run; {advice}", path.display()));
+        if !path.is_dir() {
+            return Err(none());
+        }
+        Self::find(&WorkDir::at(path))?.ok_or_else(none)
+    }
+
+    pub fn check_is_of(&self, request: Request, width: Option<usize>, path: &Path) -> Result<()> {
+        let (path, held) = (path.display(), self.request);
+        let message = if held != request {
+            format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
+        } else if width.is_some_and(|width| width != self.width) {
+            let width = self.width;
+            format!(
+                "{path} holds this count with --strip-width {width}; leave the width out, or choose another --work-dir"
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::Directory, message))
+    }
+}
+
+/// How far a run is. It is advice: no result depends on it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Progress {
+    /// The share of the work that is done.
+    pub done: f64,
+    /// The time that all the work takes, at the pace so far.
+    pub total_seconds: f64,
+    /// The jobs that have a result or a checkpoint, so that a file that goes missing is noticed.
+    pub kept: Vec<String>,
+}
+
+pub struct Ledger<'a> {
+    pub dir: &'a WorkDir,
+    pub manifest: Manifest,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(dir: &'a WorkDir, manifest: Manifest) -> Self {
+        Self { dir, manifest }
+    }
+
+    fn write(&self, stem: &str, kind: Kind, value: &impl Serialize) -> Result<()> {
+        self.dir.write(stem, kind, &(&self.manifest, value))
+    }
+
+    /// The value that `accept` makes of a file of this run.
+    fn read<T: DeserializeOwned, U>(
+        &self,
+        stem: &str,
+        kind: Kind,
+        accept: impl FnOnce(T) -> Option<U>,
+    ) -> Result<Option<U>> {
+        let Some((manifest, value)) = self.dir.read::<(Manifest, T)>(stem, kind)? else { return Ok(None) };
+        let ours = (manifest.request, manifest.width) == (self.manifest.request, self.manifest.width);
+        let accepted = ours.then(|| accept(value)).flatten();
+        accepted
+            .map(Some)
+            .ok_or_else(|| Error::damaged(&self.dir.file(stem, kind), "it belongs to another run or job"))
+    }
+
+    fn require<T>(&self, found: Result<Option<T>>, stem: &str, kind: Kind) -> Result<T> {
+        found?.ok_or_else(|| Error::damaged(&self.dir.file(stem, kind), "it is missing"))
+    }
+
+    pub fn write_manifest(&self) -> Result<()> {
+        self.write(RUN, Kind::Manifest, &())
+    }
+
+    pub fn check_manifest(&self) -> Result<()> {
+        self.require(self.read(RUN, Kind::Manifest, Some), RUN, Kind::Manifest)
+    }
+
+    pub fn write_tally(&self, job: &Job, tally: &Tally) -> Result<()> {
+        self.write(&job.name, Kind::Tally, &(job, tally))
+    }
+
+    pub fn tally(&self, job: &Job) -> Result<Option<Tally>> {
+        self.read(&job.name, Kind::Tally, |(stored, tally): (Job, Tally)| (stored == *job).then_some(tally))
+    }
+
+    pub fn required_tally(&self, job: &Job) -> Result<Tally> {
+        self.require(self.tally(job), &job.name, Kind::Tally)
+    }
+
+    pub fn write_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
+        self.write(&checkpoint.job.name, Kind::Checkpoint, checkpoint)
+    }
+
+    pub fn checkpoint(&self, job: &Job) -> Result<Option<Checkpoint>> {
+        self.read(&job.name, Kind::Checkpoint, |checkpoint: Checkpoint| {
+            checkpoint.suits(job).then_some(checkpoint)
+        })
+    }
+
+    pub fn remove_checkpoint(&self, job: &Job) -> Result<()> {
+        self.dir.remove(&Kind::Checkpoint.file_name(&job.name))
+    }
+
+    pub fn has(&self, stem: &str, kind: Kind) -> bool {
+        self.dir.file(stem, kind).exists()
+    }
+
+    pub fn write_outcome(&self, outcome: &Outcome) -> Result<()> {
+        self.write(RUN, Kind::Outcome, &outcome.to_stored())
+    }
+
+    pub fn outcome(&self) -> Result<Option<Outcome>> {
+        self.read(RUN, Kind::Outcome, |stored| Outcome::from_stored(self.manifest.request.steps(), stored))
+    }
+
+    pub fn write_progress(&self, progress: &Progress) -> Result<()> {
+        self.write(RUN, Kind::Progress, progress)
+    }
+
+    pub fn progress(&self) -> Result<Option<Progress>> {
+        self.read(RUN, Kind::Progress, Some)
+    }
+
+    /// Removes the working files of `jobs` and of the run, but for those named in `needed`.
+    pub fn tidy(&self, jobs: &[Job], needed: &[String]) -> Result<()> {
+        let mut entries = self.dir.list()?.ours;
+        // A checkpoint goes before the files that it names.
+        entries.sort_by_key(|entry| entry.kind == Kind::Spill);
+        for entry in entries {
+            let is_result =
+                !entry.unfinished && matches!(entry.kind, Kind::Manifest | Kind::Tally | Kind::Outcome);
+            let is_ours = entry.stem() == RUN || jobs.iter().any(|job| job.name == entry.stem());
+            if is_ours && !is_result && !needed.contains(&entry.name) {
+                self.dir.remove(&entry.name)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::store::envelope;
+
+    /// Reads `bytes` as every kind of file, and says how many kinds accept them.
+    fn accepted(bytes: impl Fn(Kind) -> Vec<u8>) -> usize {
+        let place = tempfile::tempdir().unwrap();
+        let (dir, manifest) = (WorkDir::at(place.path()), manifest());
+        let job = manifest.request.jobs(manifest.width).remove(0);
+        let run_files = [Kind::Manifest, Kind::Outcome, Kind::Progress].map(|kind| (RUN, kind));
+        for (stem, kind) in
+            run_files.into_iter().chain([(&*job.name, Kind::Tally), (&*job.name, Kind::Checkpoint)])
+        {
+            std::fs::write(dir.file(stem, kind), bytes(kind)).unwrap();
+        }
+        let ledger = Ledger::new(&dir, manifest);
+        let read = [
+            ledger.check_manifest(),
+            ledger.outcome().map(drop),
+            ledger.progress().map(drop),
+            ledger.tally(&job).map(drop),
+            ledger.checkpoint(&job).map(drop),
+        ];
+        assert!(
+            read.iter()
+                .all(|result| result.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Damaged))
+        );
+        read.iter().filter(|result| result.is_ok()).count()
+    }
+
+    fn manifest() -> Manifest {
+        Manifest { request: Request::Count { steps: 9 }, width: 2, notes: BTreeMap::new() }
+    }
+
+    /// A file with true checksums around any `payload`.
+    fn framed(kind: Kind, payload: &[u8]) -> Vec<u8> {
+        [&envelope::header(kind, payload.len() as u64), payload, &crc32fast::hash(payload).to_le_bytes()]
+            .concat()
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
+        #[test]
+        fn any_bytes_are_damage(bytes in prop::collection::vec(any::<u8>(), 0..100)) {
+            prop_assert_eq!(accepted(|_| bytes.clone()), 0);
+        }
+
+        /// 253 starts a length of eight bytes, so these payloads claim exabytes.
+        #[test]
+        fn a_length_is_never_trusted(start in prop::collection::vec(0..3_u8, 0..6), length in 1_u64 << 40.., ours: bool) {
+            let mut payload = Vec::new();
+            if ours {
+                envelope::append(&manifest(), &mut payload);
+            }
+            payload.extend(start.into_iter().chain([253]).chain(length.to_le_bytes()));
+            // The manifest, an empty result and a progress of nonsense can be read before the length is met.
+            prop_assert!(accepted(|kind| framed(kind, &payload)) <= 3 * usize::from(ours));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! What the machine has, and what the process has used.
+
+use std::{fs, path::Path};
+
+use crate::units;
+
+const DEFAULT_MEMORY: u64 = 2 << 30;
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// 2 GiB, or three quarters of what there is: the page cache of the spill files needs the rest.
+pub fn default_memory() -> u64 {
+    let limits = [kibibytes("/proc/meminfo", "MemTotal:"), cgroup_limit(Path::new("/"))];
+    limits.into_iter().flatten().map(|limit| limit / 4 * 3).fold(DEFAULT_MEMORY, u64::min)
+}
+
+/// The processor time and the peak memory of this process, as the end of a line of the log.
+pub fn usage() -> String {
+    let clock = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
+    let seconds = clock.tv_sec as f64 + clock.tv_nsec as f64 / 1e9;
+    let peak =
+        kibibytes("/proc/self/status", "VmHWM:").map(|peak| format!(", peak memory {}", units::size(peak)));
+    format!(", CPU time {seconds:.2} s{}", peak.unwrap_or_default())
+}
+
+/// In bytes, the figure that follows `label` in a file of the kernel's.
+fn kibibytes(path: &str, label: &str) -> Option<u64> {
+    let text = fs::read_to_string(path).ok()?;
+    let figure = text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?;
+    figure.parse::<u64>().ok()?.checked_mul(1024)
+}
+
+/// The lowest memory limit of this process's cgroup and those above it, in either version.
+fn cgroup_limit(root: &Path) -> Option<u64> {
+    let memberships = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
+    let limits = memberships.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (mount, file) = match controllers {
+            "" => ("sys/fs/cgroup", "memory.max"),
+            "memory" => ("sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let limit = |group: &Path| {
+            fs::read_to_string(root.join(mount).join(group).join(file)).ok()?.trim().parse().ok()
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit).min()
+    });
+    limits.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_of_an_enclosing_cgroup_counts() {
+        let root = tempfile::tempdir().unwrap();
+        for (path, text) in [
+            ("proc/self/cgroup", "3:cpu:/other\n0::/batch/job\n"),
+            ("sys/fs/cgroup/batch/memory.max", "500000000\n"),
+            ("sys/fs/cgroup/batch/job/memory.max", "max\n"),
+        ] {
+            fs::create_dir_all(root.path().join(path).parent().unwrap()).unwrap();
+            fs::write(root.path().join(path), text).unwrap();
+        }
+        assert_eq!(cgroup_limit(root.path()), Some(500_000_000));
+    }
+}

@@ -1,0 +1,169 @@
+//! A run from request to result: plan it, do its jobs, survive what happens, and do the algebra.
+
+mod budget;
+mod jobs;
+mod ledger;
+mod machine;
+mod model;
+mod options;
+mod plan;
+mod report;
+mod request;
+mod status;
+mod table;
+
+use std::{collections::BTreeMap, path::Path};
+
+pub use jobs::calibrate;
+pub use ledger::Manifest;
+pub use options::{Options, Tuning};
+pub use plan::Plan;
+pub use report::{Observer, Silent};
+pub use request::{Ends, Request};
+pub use status::{State, Status};
+pub use table::{Component, Outcome, Table};
+
+use self::{ledger::Ledger, report::Reporter};
+use crate::{
+    algebra::{self, Role},
+    error::{Error, ErrorKind, Result},
+    store::{self, WorkDir},
+    units,
+};
+
+/// A run that is planned to be shorter than this needs no lasting directory.
+const SHORT_RUN_SECONDS: f64 = 60.0;
+
+/// Damage that keeps coming back means a failing disk, not bad luck.
+const MAX_REPAIRS: usize = 3;
+
+/// One invocation of a run.
+pub struct Run<'a> {
+    pub request: Request,
+    pub options: &'a Options,
+    pub tuning: Tuning,
+    /// Where a long run goes if the options name no directory.
+    pub default_dir: Option<&'a Path>,
+    /// What the caller wants back when the run is resumed.
+    pub notes: BTreeMap<String, String>,
+    pub observer: &'a dyn Observer,
+}
+
+impl Run<'_> {
+    pub fn finish(&self) -> Result<Outcome> {
+        self.request.validate(self.options)?;
+        let named = self.options.work_dir.as_deref();
+        let existing = named.or(self.default_dir).filter(|path| path.is_dir());
+        // A run that is refused leaves no directory behind.
+        let (dir, mut plan) = match existing {
+            Some(path) => (WorkDir::claim(path)?, None),
+            None => {
+                let plan = self.plan(self.options.strip_width, named.or(self.default_dir))?;
+                match named.or(self.default_dir.filter(|_| plan.seconds >= SHORT_RUN_SECONDS)) {
+                    Some(path) => (WorkDir::claim(path)?, Some(plan)),
+                    None => (WorkDir::temporary(plan.spills())?, Some(plan)),
+                }
+            }
+        };
+
+        let found = Manifest::find(&dir)?;
+        if let Some(found) = &found {
+            found.check_is_of(self.request, self.options.strip_width, dir.path())?;
+            plan = None;
+        }
+        let width = match &found {
+            Some(found) => found.width,
+            None => plan.get_or_insert(self.plan(self.options.strip_width, Some(dir.path()))?).width,
+        };
+        let ledger = Ledger::new(&dir, Manifest { request: self.request, width, notes: self.notes.clone() });
+        let reporter = Reporter::new(&ledger, self.observer);
+        let outcome = self.finish_in(&ledger, &reporter, plan, found.is_some());
+        outcome.inspect_err(|error| dir.log(&error.to_string()))
+    }
+
+    fn plan(&self, width: Option<usize>, dir: Option<&Path>) -> Result<Plan> {
+        let plan = Plan::new(self.request, width, self.options, self.tuning, dir.and_then(store::free_space));
+        plan.check_memory()?;
+        Ok(plan)
+    }
+
+    fn finish_in(
+        &self,
+        ledger: &Ledger,
+        reporter: &Reporter,
+        plan: Option<Plan>,
+        resumed: bool,
+    ) -> Result<Outcome> {
+        let (dir, width) = (ledger.dir, ledger.manifest.width);
+        let jobs = self.request.jobs(width);
+        if let Some(outcome) = reporter.unless_damaged(ledger.outcome(), "It is worked out again")? {
+            // The result does not depend on this: the disk may be full, or read-only.
+            let _ = ledger.tidy(&jobs, &[]);
+            reporter.note("the run is finished; this is its saved result");
+            return Ok(outcome);
+        }
+        let plan = plan.map_or_else(|| self.plan(Some(width), None), Ok)?;
+        self.observer.started(dir.path(), dir.is_durable());
+        let outcome = self.work(ledger, reporter, &plan, resumed).map_err(|error| match error.kind() {
+            ErrorKind::NoRoom if !error.to_string().contains("--max-memory") => {
+                error.and(plan.disk_advice(dir.path()))
+            }
+            _ => error,
+        })?;
+        reporter.finished();
+        // The result is saved, and the next start tries again.
+        let _ = ledger.tidy(&jobs, &[]);
+        Ok(outcome)
+    }
+
+    fn work(&self, ledger: &Ledger, reporter: &Reporter, plan: &Plan, resumed: bool) -> Result<Outcome> {
+        let dir = ledger.dir;
+        if resumed {
+            reporter.report_losses()?;
+        }
+        ledger.write_manifest()?;
+        reporter.announce(plan, resumed);
+        if plan.spills() && store::is_in_memory(dir.path()) {
+            let most = units::size(plan.peak_disk);
+            reporter.warn(&format!(
+                "{} is in memory, not on a disk, and will take up to {most} of it",
+                dir.path().display()
+            ));
+        }
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(plan.budget.workers).build();
+        let threads = threads.map_err(|cause| {
+            Error::new(ErrorKind::Io, format!("cannot start threads: {cause}. Lower --threads"))
+        })?;
+        let mut repairs = 0;
+        loop {
+            jobs::finish_all(plan, self.options, ledger, reporter, &threads)?;
+            reporter.begin_algebra();
+            let (request, options) = (self.request, self.options);
+            match threads.install(|| assemble(request, plan, options, ledger)) {
+                Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => repairs += 1,
+                outcome => {
+                    return outcome.and_then(|outcome| ledger.write_outcome(&outcome).map(|()| outcome));
+                }
+            }
+        }
+    }
+}
+
+/// The result, from the saved results of the jobs.
+fn assemble(request: Request, plan: &Plan, options: &Options, ledger: &Ledger) -> Result<Outcome> {
+    let tally = |job| if options.should_stop() { Err(Error::stopped()) } else { ledger.required_tally(&job) };
+    let split = request.split(plan.width);
+    let tallies = |role: Role, width: usize| tally(split.job(role, width));
+    let steps = request.steps();
+    Ok(match request {
+        Request::Count { .. } => Outcome::Table(Table::new(steps, algebra::walks(split, &tallies)?)),
+        Request::Strip { .. } => {
+            Outcome::Table(Table::new(steps, tally(plan.jobs[0].job.clone())?.counts(0)))
+        }
+        Request::Components { .. } => {
+            let component =
+                |(letter, span, counts)| Component { letter, span, table: Table::new(steps, counts) };
+            Outcome::Components(algebra::components(split, &tallies)?.into_iter().map(component).collect())
+        }
+    })
+}

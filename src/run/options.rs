@@ -1,0 +1,70 @@
+//! How a run may use the machine. No option changes a result.
+
+use std::{
+    path::PathBuf,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use crate::engine::Kernel;
+
+/// How a run may use the machine. No option changes a result.
+///
+/// Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most bytes of resident memory, for a process that does nothing else. By default 2 GiB, or less
+    /// if the machine or the cgroup has less.
+    pub max_memory: Option<u64>,
+    /// By default, the cores that the process may use. Fewer run if the memory budget is tight.
+    pub threads: Option<usize>,
+    /// Where spill files, checkpoints, results and the log go. The same call with the same directory goes
+    /// on from its last checkpoint. By default, a temporary directory.
+    pub work_dir: Option<PathBuf>,
+    /// For [`count`](crate::count), the widest direct strip. By default, the cheapest that fits.
+    pub strip_width: Option<usize>,
+    /// The most sites in a phase; 1 is the paper's two-file scheme. By default, what the budget allows.
+    pub sites_per_phase: Option<usize>,
+    /// The time between checkpoints. Five minutes by default.
+    pub checkpoint_every: Duration,
+    /// Set this from another thread to end the run with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            max_memory: None,
+            threads: None,
+            work_dir: None,
+            strip_width: None,
+            sites_per_phase: None,
+            checkpoint_every: Duration::from_secs(300),
+            stop: Arc::default(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn should_stop(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+}
+
+/// Choices that the command line has and the library does not.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub kernel: Kernel,
+    /// Keep no stream in memory, even if it would fit.
+    pub always_spill: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { kernel: Kernel::best(), always_spill: false }
+    }
+}

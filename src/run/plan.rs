@@ -1,0 +1,288 @@
+//! Before any work: the split, the jobs, and what they will take of memory, disk and time.
+
+use std::path::Path;
+
+use super::{
+    budget::{Budget, Needs},
+    machine,
+    model::{self, Estimate},
+    options::{Options, Tuning},
+    request::Request,
+};
+use crate::{
+    engine::{MAX_SITES, group_bytes},
+    error::{Error, ErrorKind, Result},
+    store,
+    strip::{Job, MAX_WIDTH},
+    units,
+};
+
+/// A stream between two phases, over the one that enters the sweep: folded, and as the paper has it.
+const BETWEEN: [f64; 2] = [1.45, 2.3];
+
+/// The work of writing a stream between phases and reading it back, over that of a site.
+const BOUNDARY_SITES: f64 = 1.5;
+
+/// The work of writing a byte to a file and reading it back.
+const SECONDS_PER_BYTE: f64 = 0.9e-9;
+
+/// What each further thread adds, over the first.
+const THREAD_YIELD: f64 = 0.85;
+
+/// The bytes of a term in a saved result.
+const STORED_TERM: f64 = 9.0;
+
+/// A job with less work than this is not shared among threads, and has no checkpoints.
+const SMALL_JOB_SECONDS: f64 = 0.25;
+
+#[derive(Clone, Debug)]
+pub struct PlannedJob {
+    pub job: Job,
+    pub estimate: Estimate,
+}
+
+impl PlannedJob {
+    pub fn is_small(&self, options: &Options) -> bool {
+        self.estimate.work() < SMALL_JOB_SECONDS.min(options.checkpoint_every.as_secs_f64() / 2.0)
+    }
+}
+
+/// How a job will go under a given budget.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Course {
+    pub phases: usize,
+    /// The most bytes in streams at one time.
+    pub state: f64,
+    /// Of the pages, the bytes to keep for the streams between phases.
+    pub reserve: f64,
+    /// The most bytes in spill files, if no checkpoint holds on to spent ones.
+    pub disk: f64,
+    /// The same, with such a checkpoint.
+    pub disk_with_checkpoint: f64,
+    pub written: f64,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub request: Request,
+    /// The widest direct strip.
+    pub width: usize,
+    pub jobs: Vec<PlannedJob>,
+    pub tuning: Tuning,
+    pub max_memory: u64,
+    pub threads: usize,
+    /// The most sites in a phase.
+    pub sites_per_phase: usize,
+    pub least_memory: u64,
+    /// With this much, nothing is spilled.
+    pub useful_memory: u64,
+    /// If `max_memory` is too small, this and the figures below are for `least_memory`.
+    pub budget: Budget,
+    pub peak_disk: u64,
+    /// With less than this, the run has no hope.
+    least_disk: u64,
+    pub bytes_written: u64,
+    /// On the model's machine.
+    pub seconds: f64,
+    checkpoint_seconds: f64,
+    runnable: bool,
+}
+
+impl Plan {
+    /// The plan with the given `width`, or else the fastest that fits the budget and the `free_disk`.
+    pub fn new(
+        request: Request,
+        width: Option<usize>,
+        options: &Options,
+        tuning: Tuning,
+        free_disk: Option<u64>,
+    ) -> Self {
+        let max_memory = options.max_memory.unwrap_or_else(machine::default_memory);
+        let widths = width.map_or(request.widths(), |width| width..=width);
+        let plans = widths.map(|width| Self::with_width(request, width, max_memory, options, tuning));
+        // If none fits, the one that comes closest.
+        let demerit = |plan: &Self| match (plan.least_memory > max_memory || !plan.runnable, free_disk.is_some_and(|free| plan.peak_disk > free),
+        ) {
+            (true, _) => (2, plan.least_memory as f64),
+            (false, true) => (1, plan.peak_disk as f64),
+            (false, false) => (0, plan.seconds),
+        };
+        let compare =
+            |a: &Self, b: &Self| demerit(a).partial_cmp(&demerit(b)).expect("estimates are numbers");
+        plans.min_by(compare).expect("every length has a split")
+    }
+
+    fn with_width(
+        request: Request,
+        width: usize,
+        max_memory: u64,
+        options: &Options,
+        tuning: Tuning,
+    ) -> Self {
+        let jobs: Vec<_> = request
+            .jobs(width)
+            .into_iter()
+            .map(|job| PlannedJob { estimate: Estimate::of(&job), job })
+            .collect();
+        let threads = options.threads.unwrap_or_else(machine::cores);
+        let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
+        let needs = Needs::of(&jobs, model::algebra_memory(request, width), sites_per_phase);
+
+        // An arena is of use up to the group of the fewest phases that give every thread work.
+        let arena = |PlannedJob { job, estimate }: &PlannedJob| {
+            let rows = job.width + 1;
+            let sites = rows.div_ceil(least_phases(job, threads, sites_per_phase));
+            1.5 * group_bytes(estimate.heaviest, rows - sites)
+        };
+        let arena = jobs.iter().map(arena).fold(0.0, f64::max);
+        let state = |planned: &PlannedJob| {
+            streams(planned, least_phases(&planned.job, threads, sites_per_phase), sites_per_phase).0
+        };
+        let pages = if tuning.always_spill { 0.0 } else { 1.15 * jobs.iter().map(state).fold(0.0, f64::max) };
+        let mut budget = needs.divide(max_memory.max(needs.least()), threads, arena, pages);
+        if tuning.always_spill {
+            budget.pages = 0;
+        }
+
+        let mut plan = Self {
+            request,
+            width,
+            jobs,
+            tuning,
+            max_memory,
+            threads,
+            sites_per_phase,
+            least_memory: needs.least(),
+            useful_memory: needs.for_all(threads, arena, pages),
+            budget,
+            peak_disk: 0,
+            least_disk: 0,
+            bytes_written: 0,
+            seconds: 0.0,
+            checkpoint_seconds: options.checkpoint_every.as_secs_f64(),
+            runnable: width <= MAX_WIDTH && needs.is_addressable(),
+        };
+        let courses: Vec<Course> = plan.jobs.iter().map(|job| plan.course(job)).collect();
+        let results: f64 = plan.jobs.iter().map(|planned| STORED_TERM * model::terms(&planned.job)).sum();
+        let peak =
+            |measure: fn(&Course) -> f64| (results + courses.iter().map(measure).fold(0.0, f64::max)) as u64;
+        (plan.peak_disk, plan.least_disk) =
+            (peak(|course| course.disk_with_checkpoint), peak(|course| course.disk));
+        plan.bytes_written = (results + courses.iter().map(|course| course.written).sum::<f64>()) as u64;
+        plan.seconds = courses.iter().map(|course| course.seconds).sum::<f64>()
+            + model::algebra_work(request, width) / plan.speedup();
+        plan
+    }
+
+    fn speedup(&self) -> f64 {
+        1.0 + THREAD_YIELD * (self.budget.workers.min(machine::cores()) - 1) as f64
+    }
+
+    pub fn course(&self, planned: &PlannedJob) -> Course {
+        let (job, estimate, pages) = (&planned.job, &planned.estimate, self.budget.pages as f64);
+        let rows = job.width + 1;
+        let fits = |&phases: &usize| {
+            group_bytes(estimate.heaviest, rows - rows.div_ceil(phases)) <= self.budget.arena as f64
+        };
+        let phases =
+            (least_phases(job, self.budget.workers, self.sites_per_phase)..rows).find(fits).unwrap_or(rows);
+        let (state, between) = streams(planned, phases, self.sites_per_phase);
+        let two_files = self.sites_per_phase == 1;
+        let reserve =
+            if state <= pages || two_files { 0.0 } else { (between * estimate.peak_input()).min(pages) };
+
+        let mut course = Course { phases, state, reserve, ..Course::default() };
+        let for_waiting = pages - reserve;
+        for sweep in &estimate.sweeps {
+            let waiting = sweep.waiting + sweep.input;
+            let in_memory = if two_files { 0.0 } else { pages - waiting.min(for_waiting) };
+            let spilled = [(waiting - for_waiting).max(0.0), (between * sweep.input - in_memory).max(0.0)];
+            course.disk = course.disk.max(spilled[0] + spilled[1]);
+            course.written += sweep.input * spilled[0] / waiting.max(1.0)
+                + (phases - 1) as f64 * spilled[1] / (phases - 1).clamp(1, 2) as f64;
+        }
+        let passes =
+            1.0 + BOUNDARY_SITES * (phases - 1) as f64 / rows as f64 * if two_files { 3.0 } else { 1.0 };
+        course.seconds = (estimate.work() * passes + course.written * SECONDS_PER_BYTE) / self.speedup();
+
+        // A checkpoint puts all that waits on disk, and keeps it there until the next.
+        course.disk_with_checkpoint = course.disk;
+        if course.seconds > self.checkpoint_seconds {
+            let waiting = estimate.sweeps.iter().map(|sweep| sweep.waiting).fold(0.0, f64::max);
+            let sweeps_between = self.checkpoint_seconds / course.seconds * estimate.work()
+                / estimate.sweeps.iter().map(|sweep| sweep.work).fold(0.0, f64::max);
+            let spent = (sweeps_between * estimate.peak_input()).min(waiting);
+            course.disk_with_checkpoint = (course.disk + spent).max(waiting + estimate.peak_input());
+            let checkpoints = (course.seconds / self.checkpoint_seconds).min(estimate.sweeps.len() as f64);
+            course.written +=
+                checkpoints * for_waiting.min(waiting).min(spent.max(estimate.peak_input())) / 2.0;
+        }
+        course
+    }
+
+    /// In seconds of one thread of the model's machine, without spilling.
+    pub fn work(&self) -> f64 {
+        self.jobs.iter().map(|job| job.estimate.work()).sum::<f64>()
+            + model::algebra_work(self.request, self.width)
+    }
+
+    pub fn spills(&self) -> bool {
+        self.sites_per_phase == 1
+            || self.jobs.iter().any(|job| self.course(job).state > self.budget.pages as f64 / 1.15)
+    }
+
+    pub fn check_memory(&self) -> Result<()> {
+        let (request, width, given, least) =
+            (self.request, self.width, units::size(self.max_memory), units::size(self.least_memory));
+        if self.max_memory < self.least_memory {
+            return Err(Error::usage(format!(
+                "{given} of memory is too little for {request}; the least that will do is --max-memory {least}"
+            )));
+        }
+        if !self.runnable {
+            return Err(Error::usage(format!(
+                "a strip of width {width} has groups too large for one thread; choose a narrower one"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Fails if the `pending` jobs have no hope in `room` bytes, and gives a warning if it will be close.
+    pub fn check_disk(&self, pending: &[&PlannedJob], room: u64) -> Result<Option<String>> {
+        let spill = pending.iter().map(|job| self.course(job).disk).fold(0.0, f64::max);
+        let needed = if spill > 0.0 { self.least_disk.min(2 * spill as u64) } else { 0 };
+        if (room as f64) < 0.8 * needed as f64 {
+            return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
+        }
+        let (wanted, room_text) = (units::size(self.peak_disk), units::size(room));
+        Ok(((room as f64) < 1.2 * self.peak_disk as f64)
+            .then(|| format!("the run may need {wanted} of disk, and there is room for {room_text}")))
+    }
+
+    /// What to do about a full disk at `path`.
+    pub fn disk_advice(&self, path: &Path) -> String {
+        let free = store::free_space(path)
+            .map(|free| format!(", and the file system has {} free", units::size(free)));
+        format!(
+            "The run needs about {} in {}{}. Make room, lift any quota or file-size limit, or move the directory; more memory also saves disk",
+            units::size(self.peak_disk + self.peak_disk / 5),
+            path.display(),
+            free.unwrap_or_default()
+        )
+    }
+}
+
+/// Threads share a column by its gaps if it has two, and otherwise by the groups of two or more phases.
+fn least_phases(job: &Job, threads: usize, sites_per_phase: usize) -> usize {
+    let to_share = if threads > 1 && !job.caps.top { 2 } else { 1 };
+    (job.width + 1).div_ceil(sites_per_phase).max(to_share).min(job.width + 1)
+}
+
+/// The most bytes that the streams of a job hold at one time, and those of the streams between phases for
+/// each byte that enters a sweep.
+fn streams(planned: &PlannedJob, phases: usize, sites_per_phase: usize) -> (f64, f64) {
+    let between = BETWEEN[usize::from(sites_per_phase == 1)] * (phases - 1).min(2) as f64;
+    let held = planned.estimate.sweeps.iter().map(|sweep| sweep.waiting + sweep.input * (1.0 + between));
+    (held.fold(0.0, f64::max), between)
+}

@@ -1,0 +1,86 @@
+//! How the run in a directory stands. Nothing is written, so it is safe beside a live run.
+
+use std::{path::Path, time::Duration};
+
+use super::{
+    ledger::{Ledger, Manifest},
+    model::Estimate,
+    request::Request,
+};
+use crate::{
+    error::Result,
+    store::{Kind, WorkDir},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum State {
+    Running,
+    Stopped,
+    Done,
+}
+
+pub struct Status {
+    pub request: Request,
+    pub width: usize,
+    pub state: State,
+    /// The share of the work that is done or, in a stopped run, kept.
+    pub done: f64,
+    pub seconds_left: Option<f64>,
+    pub jobs_done: usize,
+    pub jobs: usize,
+    pub disk_bytes: u64,
+    /// The time since a checkpoint or a job's result was last saved.
+    pub checkpoint_age: Option<Duration>,
+}
+
+impl Status {
+    pub fn of(path: &Path) -> Result<Self> {
+        let dir = WorkDir::at(path);
+        let ledger = Ledger::new(&dir, Manifest::of(path)?);
+        let Manifest { request, width, .. } = ledger.manifest;
+        let state = match (ledger.outcome(), dir.is_live()?) {
+            (Ok(Some(_)), _) => State::Done,
+            (_, true) => State::Running,
+            (_, false) => State::Stopped,
+        };
+
+        let jobs = request.jobs(width);
+        let (mut jobs_done, mut kept, mut total) = (0, 0.0, super::model::algebra_work(request, width));
+        for job in &jobs {
+            let estimate = Estimate::of(job);
+            total += estimate.work();
+            if ledger.has(&job.name, Kind::Tally) {
+                (jobs_done, kept) = (jobs_done + 1, kept + estimate.work());
+            } else if let Ok(Some(checkpoint)) = ledger.checkpoint(job) {
+                kept += estimate.work_before(checkpoint.sweep as f64);
+            }
+        }
+        let progress = ledger.progress().ok().flatten();
+        let (done, total_seconds) = match (state, progress) {
+            (State::Done, _) => (1.0, Some(0.0)),
+            (State::Running, Some(progress)) => {
+                (progress.done.max(kept / total), Some(progress.total_seconds))
+            }
+            (_, progress) => (kept / total, progress.map(|progress| progress.total_seconds)),
+        };
+
+        let listing = dir.list()?;
+        let saves = listing
+            .ours
+            .iter()
+            .filter(|entry| matches!(entry.kind, Kind::Checkpoint | Kind::Tally) && !entry.unfinished);
+        let last_save =
+            saves.filter_map(|entry| path.join(&entry.name).metadata().ok()?.modified().ok()).max();
+        Ok(Self {
+            request,
+            width,
+            state,
+            done,
+            seconds_left: total_seconds.map(|total| total * (1.0 - done)),
+            jobs_done,
+            jobs: jobs.len(),
+            disk_bytes: dir.bytes_in_use(&listing),
+            checkpoint_age: last_save.map(|time| time.elapsed().unwrap_or_default()),
+        })
+    }
+}

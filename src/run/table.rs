@@ -1,0 +1,105 @@
+//! Results.
+
+use rug::Integer;
+use serde::{Deserialize, Serialize};
+
+use crate::strip::Counts;
+
+/// Exact counts by horizontal bonds x and vertical bonds y.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table {
+    steps: usize,
+    counts: Counts,
+}
+
+impl Table {
+    pub(crate) fn new(steps: usize, counts: Counts) -> Self {
+        Self { steps, counts }
+    }
+
+    /// The totals for x + y = 0, 1, … up to the steps that were asked for.
+    pub fn by_length(&self) -> Vec<Integer> {
+        let mut totals = vec![Integer::new(); self.steps + 1];
+        self.iter().for_each(|(x, y, count)| totals[x + y] += count);
+        totals
+    }
+
+    /// The count at (x, y).
+    pub fn get(&self, x: usize, y: usize) -> Integer {
+        let found = self.counts.binary_search_by_key(&(x, y), |&(x, y, _)| (x, y));
+        found.map_or_else(|_| Integer::new(), |index| self.counts[index].2.clone())
+    }
+
+    /// Every (x, y, count) whose count is not zero, in ascending order.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, usize, &Integer)> {
+        self.counts.iter().map(|(x, y, count)| (*x, *y, count))
+    }
+}
+
+/// One of the paper's irreducible components.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Component {
+    /// P, Q, R, S or T.
+    pub letter: char,
+    /// The paper's m: the levels that it spans. 0 for P.
+    pub span: usize,
+    /// Its terms with y up to half the steps.
+    pub table: Table,
+}
+
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    Table(Table),
+    Components(Vec<Component>),
+}
+
+/// A table as it is stored. Counts are decimal, so that they can be read from the file by eye if need be.
+#[derive(Serialize, Deserialize)]
+pub struct StoredTable {
+    component: Option<(char, usize)>,
+    counts: Vec<(usize, usize, String)>,
+}
+
+impl Outcome {
+    /// The result of a count or a strip.
+    pub fn into_table(self) -> Table {
+        match self {
+            Self::Table(table) => table,
+            Self::Components(_) => unreachable!("only `components` gives components"),
+        }
+    }
+
+    pub fn into_components(self) -> Vec<Component> {
+        match self {
+            Self::Components(components) => components,
+            Self::Table(_) => unreachable!("`components` gives no table"),
+        }
+    }
+
+    pub fn to_stored(&self) -> Vec<StoredTable> {
+        let store = |component, table: &Table| {
+            let counts = table.iter().map(|(x, y, count)| (x, y, count.to_string())).collect();
+            StoredTable { component, counts }
+        };
+        match self {
+            Self::Table(table) => vec![store(None, table)],
+            Self::Components(all) => {
+                all.iter().map(|one| store(Some((one.letter, one.span)), &one.table)).collect()
+            }
+        }
+    }
+
+    pub fn from_stored(steps: usize, stored: Vec<StoredTable>) -> Option<Self> {
+        let mut components = Vec::new();
+        for StoredTable { component, counts } in stored {
+            let read = |(x, y, count): (usize, usize, String)| {
+                (x.checked_add(y)? <= steps).then_some((x, y, count.parse().ok()?))
+            };
+            let table = Table::new(steps, counts.into_iter().map(read).collect::<Option<_>>()?);
+            let Some((letter, span)) = component else { return Some(Self::Table(table)) };
+            components.push(Component { letter, span, table });
+        }
+        Some(Self::Components(components))
+    }
+}

@@ -1,0 +1,61 @@
+//! Results as b-files, CSV and JSON.
+
+use std::io::{self, Write};
+
+use itertools::Itertools;
+use serde_json::{Map, Value};
+
+/// How a result is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Plain text: for counts, a row a line as in an OEIS b-file
+    #[default]
+    #[value(alias = "text")]
+    Bfile,
+    /// Comma-separated, with a header
+    Csv,
+    /// One object, with counts as strings
+    Json,
+}
+
+/// Rows of values under named columns. Counts are strings, since JSON's readers round big numbers.
+pub struct Listing {
+    /// The command that computes it.
+    pub command: String,
+    pub columns: &'static [&'static str],
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl Listing {
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let lines = |out: &mut dyn Write, separator| {
+            self.rows.iter().try_for_each(|row| writeln!(out, "{}", row.iter().map(plain).join(separator)))
+        };
+        match format {
+            Format::Bfile => lines(out, " "),
+            Format::Csv => writeln!(out, "{}", self.columns.join(",")).and_then(|()| lines(out, ",")),
+            Format::Json => {
+                let named = |row: &Vec<Value>| {
+                    Value::Object(
+                        self.columns
+                            .iter()
+                            .map(|name| name.to_string())
+                            .zip(row.clone())
+                            .collect::<Map<_, _>>(),
+                    )
+                };
+                writeln!(out, "{{\n  \"command\": {},\n  \"terms\": [", Value::from(self.command.as_str()))?;
+                for (index, row) in self.rows.iter().enumerate() {
+                    writeln!(
+                        out,
+                        "    {}{}",
+                        named(row),
+                        if index + 1 < self.rows.len() { "," } else { "" }
+                    )?;
+                }
+                writeln!(out, "  ]\n}}")
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! A checkpoint: a job between two sweeps.
+//!
+//! The waiting streams are written once and read once, so they are the state. A checkpoint only says which
+//! bytes of which files they are, with the checksum of each piece.
+
+use serde::{Deserialize, Serialize};
+
+use super::{envelope::HEADER_LEN, stream::Extent};
+use crate::strip::{Job, Term};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub job: Job,
+    /// The first sweep that is not done.
+    pub sweep: usize,
+    /// One for each rank of the run that took the checkpoint.
+    pub parts: Vec<Part>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Part {
+    /// The chains that are finished.
+    pub terms: Vec<Term>,
+    pub streams: Vec<SavedStream>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct SavedStream {
+    /// The sweep that it waits for.
+    pub sweep: usize,
+    pub files: Vec<SavedFile>,
+    pub extents: Vec<Extent>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct SavedFile {
+    pub name: String,
+    pub len: u64,
+}
+
+impl Checkpoint {
+    pub fn files(&self) -> impl Iterator<Item = &SavedFile> {
+        self.parts.iter().flat_map(|part| &part.streams).flat_map(|stream| &stream.files)
+    }
+
+    /// Whether it is of `job`, and points only into spill files of its own directory.
+    pub fn suits(&self, job: &Job) -> bool {
+        let is_local = |file: &SavedFile| file.name.ends_with(".spill") && !file.name.contains('/');
+        let is_sound = |stream: &SavedStream| {
+            let lies_in_file = |extent: &Extent| {
+                let (at, file) = (extent.location, stream.files.get(extent.spool as usize));
+                let end = at.offset.saturating_add(extent.bytes());
+                at.checksum.is_some()
+                    && at.offset >= HEADER_LEN as u64
+                    && file.is_some_and(|file| end <= file.len)
+            };
+            (self.sweep..=job.limits.x).contains(&stream.sweep) && stream.extents.iter().all(lies_in_file)
+        };
+        self.job == *job
+            && self.files().all(is_local)
+            && self.parts.iter().flat_map(|part| &part.streams).all(is_sound)
+    }
+}

@@ -1,0 +1,17 @@
+//! Everything that is kept: streams in memory and on disk, checkpoints, and the work directory.
+//!
+//! `docs/file-format.md` gives the bytes.
+
+mod checkpoint;
+pub mod envelope;
+mod pages;
+mod spool;
+mod stream;
+mod workdir;
+
+pub use checkpoint::{Checkpoint, Part};
+pub use envelope::Kind;
+pub use pages::{Pages, anonymous_memory};
+pub use spool::{Lifetime, SpillArea};
+pub use stream::{Extent, Piece, Stream};
+pub use workdir::{RUN, WorkDir, free_space, is_in_memory};

@@ -1,0 +1,82 @@
+//! The memory that streams may use: a fixed number of pages, mapped on first use and then recycled.
+
+use std::{io, sync::Mutex};
+
+use memmap2::MmapMut;
+
+const HUGE_PAGE: u64 = 2 << 20;
+
+/// Zeroed memory straight from the system. Dropping it lowers the resident size at once, which freeing
+/// heap memory does not.
+pub fn anonymous_memory(bytes: usize) -> io::Result<MmapMut> {
+    let memory = memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?;
+    // Huge pages only save time, so a system without them needs no error.
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    Ok(memory)
+}
+
+#[derive(Default)]
+struct Stock {
+    idle: Vec<MmapMut>,
+    in_use: usize,
+    /// Those of the pages in use that hold waiting streams.
+    waiting: usize,
+    /// Pages that a waiting stream may not take.
+    reserved: usize,
+}
+
+pub struct Pages {
+    page_bytes: usize,
+    count: usize,
+    stock: Mutex<Stock>,
+}
+
+impl Pages {
+    /// Pages of `bytes` in all.
+    pub fn new(bytes: u64) -> Self {
+        let page_bytes = (bytes / 512).next_power_of_two().clamp(16 << 10, HUGE_PAGE);
+        Self {
+            page_bytes: page_bytes as usize,
+            count: (bytes / page_bytes) as usize,
+            stock: Mutex::default(),
+        }
+    }
+
+    /// Keeps `bytes` for the streams between phases, where a page saves a write in every sweep.
+    pub fn reserve(&self, bytes: u64) {
+        self.stock.lock().expect("no thread panics").reserved = bytes as usize / self.page_bytes;
+    }
+
+    pub(super) fn page_bytes(&self) -> usize {
+        self.page_bytes
+    }
+
+    /// Appends `count` pages to `pages`, or says that there are not so many.
+    pub(super) fn take(&self, count: usize, waiting: bool, pages: &mut Vec<MmapMut>) -> bool {
+        if count == 0 {
+            return true;
+        }
+        let mut stock = self.stock.lock().expect("no thread panics");
+        if stock.in_use + count > self.count || waiting && stock.waiting + count + stock.reserved > self.count
+        {
+            return false;
+        }
+        for _ in 0..count {
+            let Some(page) = stock.idle.pop().or_else(|| anonymous_memory(self.page_bytes).ok()) else {
+                return false;
+            };
+            stock.in_use += 1;
+            stock.waiting += usize::from(waiting);
+            pages.push(page);
+        }
+        true
+    }
+
+    pub(super) fn give_back(&self, waiting: bool, pages: &mut Vec<MmapMut>) {
+        let mut stock = self.stock.lock().expect("no thread panics");
+        stock.in_use -= pages.len();
+        stock.waiting -= pages.len() * usize::from(waiting);
+        stock.idle.append(pages);
+    }
+}

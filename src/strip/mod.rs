@@ -1,0 +1,19 @@
+//! The problem: chains in a strip, their signatures, the moves of table 2, and the bounds that prune them.
+//!
+//! Nothing here knows of files or threads. [`Rules`] is all that the engine sees.
+
+mod bounds;
+pub mod census;
+mod job;
+mod rules;
+mod signature;
+mod table2;
+mod tally;
+mod words;
+
+pub use bounds::Place;
+pub use job::{Caps, Gaps, Job, Limits, MAX_WIDTH, Rows, rows};
+pub use rules::{Exit, Rules};
+pub use table2::Move;
+pub use tally::{Counts, LIMB_BITS, Tally, Term};
+pub use words::{Lexicon, Map};

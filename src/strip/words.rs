@@ -1,0 +1,122 @@
+//! Signatures by number, and the moves as tables of numbers.
+//!
+//! A move depends on the word alone, not on the rows that its edges lie in, so one small table serves every
+//! pattern, sweep and job. Tables are made on first use.
+
+use std::sync::OnceLock;
+
+use super::{
+    bounds::{self, Chunk},
+    job::MAX_WIDTH,
+    signature::Signature,
+    table2::Move,
+};
+
+/// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
+pub struct Map {
+    numbers: Box<[u32]>,
+    range: usize,
+    is_identity: bool,
+}
+
+impl Map {
+    /// No entry exceeds [`Self::range`]; the vector code relies on that.
+    fn new(numbers: Box<[u32]>, range: usize) -> Self {
+        assert!(numbers.iter().all(|&number| number as usize <= range));
+        let is_identity = numbers.iter().copied().eq(1..=range as u32);
+        Self { numbers, range, is_identity }
+    }
+
+    pub fn numbers(&self) -> &[u32] {
+        &self.numbers
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.is_identity
+    }
+
+    /// How many words the map leads to.
+    pub fn range(&self) -> usize {
+        self.range
+    }
+}
+
+/// The tables for a site with a given number of occupied edges below it.
+#[derive(Default)]
+struct Position {
+    moves: [OnceLock<Map>; Move::COUNT],
+    horizontal: OnceLock<Box<[Chunk]>>,
+}
+
+/// All signatures with given numbers of edges and of ends.
+pub struct Words {
+    signatures: Vec<Signature>,
+    ends: usize,
+    same: Map,
+    feet: Box<[Chunk]>,
+    positions: Box<[Position]>,
+}
+
+impl Words {
+    fn new(edges: usize, ends: usize) -> Self {
+        let signatures = Signature::all(edges, ends);
+        Self {
+            same: Map::new((1..=signatures.len() as u32).collect(), signatures.len()),
+            feet: bounds::feet(&signatures, edges),
+            positions: (0..=edges).map(|_| Position::default()).collect(),
+            signatures,
+            ends,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.signatures.len()
+    }
+
+    /// The map that changes nothing.
+    pub fn same(&self) -> &Map {
+        &self.same
+    }
+
+    /// `step` at position `at`, for every word.
+    #[inline(always)]
+    pub fn map(&self, lexicon: &Lexicon, step: Move, at: usize) -> &Map {
+        self.positions[at].moves[step as usize].get_or_init(|| {
+            let (edges, ends) = step.shape(self.positions.len() - 1, self.ends);
+            let to = lexicon.words(edges, ends);
+            let number = |&word| step.apply(word, at).map_or(0, |moved| to.number(moved));
+            Map::new(self.signatures.iter().map(number).collect(), to.len())
+        })
+    }
+
+    /// The number of a word that is among these.
+    pub(super) fn number(&self, word: Signature) -> u32 {
+        1 + self.signatures.binary_search(&word).expect("table 2 keeps to the grammar") as u32
+    }
+
+    pub(super) fn feet(&self) -> &[Chunk] {
+        &self.feet
+    }
+
+    pub(super) fn horizontal(&self, ahead: usize) -> &[Chunk] {
+        self.positions[ahead].horizontal.get_or_init(|| bounds::horizontal(&self.signatures, ahead))
+    }
+}
+
+/// The words of every shape.
+pub struct Lexicon {
+    shapes: Box<[[OnceLock<Words>; 3]]>,
+}
+
+impl Default for Lexicon {
+    fn default() -> Self {
+        Self { shapes: (0..=MAX_WIDTH + 2).map(|_| Default::default()).collect() }
+    }
+}
+
+impl Lexicon {
+    #[inline]
+    pub fn words(&self, edges: usize, ends: usize) -> &Words {
+        self.shapes[edges][ends].get_or_init(|| Words::new(edges, ends))
+    }
+}

@@ -1,0 +1,12 @@
+//! What the unit tests share.
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// Property tests that do the same every time.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1993), failure_persistence: None, ..Config::default() }
+}
+
+#[allow(dead_code)]
+#[path = "../tests/support/backtracker.rs"]
+pub mod backtracker;

@@ -1,0 +1,264 @@
+//! Failing calls, power cuts, a full disk and damaged files, all on the real binary.
+
+#![cfg(target_os = "linux")]
+
+mod support;
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fs,
+    os::unix::fs::MetadataExt,
+    path::Path,
+    process::Command,
+};
+
+use support::{Ended, Sandbox, finish, signal, wait};
+
+type Files = BTreeMap<String, Vec<u8>>;
+
+/// The exit code that `support/faults.c` gives to a power cut.
+const POWER_CUT: i32 = 99;
+
+/// A sandbox in which the calls of the binary on the directory `w` can be made to fail.
+struct Rig(Sandbox);
+
+impl Rig {
+    fn new() -> Self {
+        let sandbox = Sandbox::new();
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/support/faults.c");
+        let built = Command::new("cc")
+            .args(["-shared", "-fPIC", "-o"])
+            .arg(sandbox.path("faults.so"))
+            .arg(source)
+            .status();
+        assert!(built.unwrap().success());
+        Self(sandbox)
+    }
+
+    fn command(&self, call: usize, errno: i32) -> Command {
+        let mut command = self.0.command(
+            "count 9 --strip-width 2 --threads 1 --sites-per-phase 2 --spill always --checkpoint-every 0",
+        );
+        let directory = self.0.path("").canonicalize().unwrap().join("w");
+        command
+            .arg("--work-dir")
+            .arg(&directory)
+            .env("FAULT_DIR", &directory)
+            .env("LD_PRELOAD", self.0.path("faults.so"));
+        command.env("FAULT_AT", call.to_string()).env("FAULT_ERRNO", errno.to_string());
+        command
+    }
+
+    /// Runs from an empty directory with each call in turn going wrong, and passes on how each run ended.
+    fn at_every_call(&self, errno: i32, check: impl Fn(Ended)) {
+        let mut calls = BTreeSet::new();
+        for call in 1.. {
+            self.0.lay_out("w", &Files::new());
+            self.0.lay_out("disk", &Files::new());
+            let mut command = self.command(call, errno);
+            let ended = finish(if errno == 0 {
+                command.env("FAULT_DISK", self.0.path("disk"))
+            } else {
+                &mut command
+            });
+            let Some((_, fault)) = ended.stderr.split_once("fault in ") else {
+                assert!(call > 200 && calls.len() == 3, "only {call} calls were seen: {calls:?}");
+                return;
+            };
+            calls.insert(fault.split(' ').next().unwrap().to_owned());
+            check(ended);
+        }
+    }
+
+    /// The run finishes, and finds nothing that it relied on to be damaged or missing.
+    fn finishes_without_loss(&self) {
+        let ended = finish(&mut self.command(0, 0)).gives_walks(9);
+        let complaints = ended
+            .stderr
+            .lines()
+            .filter(|line| line.contains("warning") && !line.contains("sawmill.progress"));
+        assert_eq!(complaints.collect::<Vec<_>>(), [""; 0]);
+    }
+}
+
+fn survives_failure_of_every_call(errno: i32, code: i32, words: &str) {
+    let rig = Rig::new();
+    rig.at_every_call(errno, |ended| {
+        let fault = ended.stderr.lines().find(|line| line.starts_with("fault")).unwrap();
+        // Only the log and the progress file may be given up on.
+        if fault.contains("sawmill.log") || fault.contains("sawmill.progress") {
+            ended.gives_walks(9);
+        } else {
+            ended.fails(code, words);
+            rig.finishes_without_loss();
+        }
+    });
+}
+
+#[test]
+fn a_full_disk_at_any_call_is_resumable() {
+    survives_failure_of_every_call(libc::ENOSPC, 75, "The run needs about");
+}
+
+#[test]
+fn an_input_output_error_at_any_call_is_reported() {
+    survives_failure_of_every_call(libc::EIO, 1, "Input/output error");
+}
+
+#[test]
+fn a_power_cut_at_any_call_loses_only_what_was_not_synced() {
+    let rig = Rig::new();
+    rig.at_every_call(0, |ended| {
+        assert_eq!(ended.code, Some(POWER_CUT));
+        let sandbox = &rig.0;
+        let synced = |inode: &str| fs::read(sandbox.path("disk").join(inode)).unwrap_or_default();
+        let names = sandbox.read("disk/names");
+        let listed = names.lines().filter_map(|line| line.split_once(' '));
+        let as_last_synced: Files = listed.map(|(inode, name)| (name.to_owned(), synced(inode))).collect();
+        // Names may also reach the disk before they are asked to, and ahead of their files' bytes.
+        let inode = |name: &str| fs::metadata(sandbox.path("w").join(name)).unwrap().ino().to_string();
+        let with_new_names: Files =
+            sandbox.files("w").into_keys().map(|name| (name.clone(), synced(&inode(&name)))).collect();
+        for files in [as_last_synced, with_new_names] {
+            sandbox.lay_out("w", &files);
+            rig.finishes_without_loss();
+        }
+    });
+}
+
+#[test]
+fn a_real_file_size_limit_stops_the_run_and_keeps_its_checkpoint() {
+    let sandbox = Sandbox::new();
+    let limited = ["sh", "-c", "ulimit -f 200 && exec \"$0\" \"$@\""];
+    let request = "count 39 --strip-width 9 --spill always --checkpoint-every 0 --work-dir w";
+    finish(&mut sandbox.through(&limited, request)).fails(75, "The run needs about").says("sawmill resume w");
+    assert!(sandbox.files("w").keys().any(|name| name.ends_with(".checkpoint")));
+    assert!(!sandbox.run("resume w").gives_walks(39).stderr.contains("warning"));
+}
+
+#[test]
+fn too_little_disk_is_said_before_the_work() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("count 127 --max-memory 1T --work-dir w")
+        .fails(75, "too little disk")
+        .says("The run needs about");
+    assert!(!sandbox.files("w").keys().any(|name| name.ends_with(".tally")));
+}
+
+fn fixture(name: &str) -> Files {
+    support::files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1").join(name))
+}
+
+/// The file cut short, emptied, with a bit flipped in each part of it, and gone.
+fn damages(bytes: &[u8]) -> Vec<Option<Vec<u8>>> {
+    let flipped = [0, 7, 8, 13, 21, 24, (24 + bytes.len()) / 2, bytes.len() - 1].map(|at| {
+        let mut bytes = bytes.to_vec();
+        bytes[at] ^= 0x10;
+        Some(bytes)
+    });
+    [Some(bytes[..bytes.len() - 1].to_vec()), Some(bytes[..10].to_vec()), Some(Vec::new()), None]
+        .into_iter()
+        .chain(flipped)
+        .collect()
+}
+
+#[test]
+fn any_damage_to_any_file_is_reported_and_repaired() {
+    let sandbox = Sandbox::new();
+    for intact in [fixture("direct"), fixture("capped")] {
+        // One file of each kind stands for the rest.
+        let by_kind: BTreeMap<&str, &String> =
+            intact.keys().map(|name| (name.rsplit('.').next().unwrap(), name)).collect();
+        assert_eq!(
+            by_kind.keys().copied().collect::<Vec<_>>(),
+            ["checkpoint", "manifest", "progress", "spill", "tally"]
+        );
+        for (kind, name) in by_kind {
+            for damaged in damages(&intact[name]) {
+                let mut files = intact.clone();
+                let is_missed = damaged.is_some() || kind != "progress";
+                files.remove(name);
+                files.extend(damaged.map(|bytes| (name.clone(), bytes)));
+                sandbox.lay_out("w", &files);
+                let ended = sandbox.run("resume w --checkpoint-every 5m").gives_walks(23);
+                assert_eq!(
+                    ended.stderr.matches("warning").count(),
+                    usize::from(is_missed),
+                    "{name}: {ended:?}"
+                );
+                let (log, job) = (sandbox.read("w/sawmill.log"), name.split('.').next().unwrap());
+                for finished in intact
+                    .keys()
+                    .filter_map(|name| name.strip_suffix(".tally"))
+                    .filter(|finished| *finished != job)
+                {
+                    assert!(!log.contains(&format!("{finished}: done")), "damage to {name} cost {finished}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_damaged_result_is_worked_out_again_from_the_jobs() {
+    let (sandbox, intact) = (Sandbox::new(), fixture("finished"));
+    for damaged in damages(&intact["sawmill.result"]).into_iter().flatten() {
+        sandbox.lay_out("w", &intact);
+        sandbox.write("w/sawmill.result", damaged);
+        sandbox.run("resume w").gives_walks(23).says("sawmill.result is damaged");
+        assert!(!sandbox.read("w/sawmill.log").contains(": done"));
+    }
+}
+
+#[test]
+fn a_result_of_another_job_is_not_believed() {
+    let (sandbox, mut files) = (Sandbox::new(), fixture("finished"));
+    files.remove("sawmill.result");
+    files.insert("direct-2.tally".into(), files["direct-3.tally"].clone());
+    sandbox.lay_out("w", &files);
+    sandbox.run("resume w").gives_walks(23).says("another run or job");
+}
+
+/// As bad memory would do it: the count is wrong, and the checksum is of the wrong count.
+#[test]
+fn a_wrong_count_fails_a_check_and_prints_no_series() {
+    let (sandbox, mut files) = (Sandbox::new(), fixture("finished"));
+    files.remove("sawmill.result");
+    let tally = files.get_mut("direct-2.tally").unwrap();
+    let end = tally.len() - 4;
+    tally[end - 1] ^= 1;
+    let checksum = crc32fast::hash(&tally[24..end]);
+    tally[end..].copy_from_slice(&checksum.to_le_bytes());
+    sandbox.lay_out("w", &files);
+    sandbox.run("resume w").fails(1, "a check failed");
+}
+
+#[test]
+fn files_that_are_damaged_under_a_live_run_cost_one_job() {
+    let sandbox = Sandbox::new();
+    let child = sandbox.start("count 47 --strip-width 11 --spill always --work-dir w");
+    sandbox.await_log("w", "direct-10: done");
+    let waiting = || {
+        fs::read_dir(sandbox.path("w"))
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .filter(|path| path.to_str().unwrap().contains("direct-11.x"))
+    };
+    while waiting().count() < 10 {
+        std::thread::yield_now();
+    }
+    signal(child.id(), libc::SIGSTOP);
+    for path in waiting().chain([sandbox.path("w/direct-3.tally")]) {
+        let _ = fs::write(path, "");
+    }
+    signal(child.id(), libc::SIGCONT);
+    let ended = wait(child);
+    // A file that is emptied just while it is mapped ends the process, resumably.
+    let ended = if ended.code == Some(75) {
+        sandbox.run("resume w")
+    } else {
+        ended.says("Job direct-11 starts again")
+    };
+    ended.gives_walks(47).says("direct-3.tally is damaged");
+}

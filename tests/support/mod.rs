@@ -1,0 +1,159 @@
+//! What the tests share.
+
+// Each test program uses its own part of this.
+#![allow(dead_code)]
+
+pub mod backtracker;
+pub mod published;
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+    process::{Child, Command, Output, Stdio},
+    time::{Duration, Instant},
+};
+
+/// How the binary ended.
+#[derive(Debug)]
+pub struct Ended {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl From<Output> for Ended {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+impl Ended {
+    /// The standard output of a success.
+    #[track_caller]
+    pub fn output(self) -> String {
+        assert_eq!(self.code, Some(0), "{self:#?}");
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> serde_json::Value {
+        serde_json::from_str(&self.output()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn gives_walks(self, steps: usize) -> Self {
+        assert_eq!((self.code, &self.stdout), (Some(0), &published::walks_up_to(steps)), "{}", self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, words: &str) -> Self {
+        assert!(self.stderr.contains(words), "no {words:?} in {self:#?}");
+        self
+    }
+
+    /// It gave no result, and a message with these `words`.
+    #[track_caller]
+    pub fn fails(self, code: i32, words: &str) -> Self {
+        assert_eq!((self.code, self.stdout.as_str()), (Some(code), ""), "{}", self.stderr);
+        self.says(words)
+    }
+}
+
+/// An empty directory to run the binary in.
+pub struct Sandbox(tempfile::TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    /// The binary with `arguments`, which are split at spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        self.through(&[], arguments)
+    }
+
+    /// The same, started by the program and arguments in `launcher`.
+    pub fn through(&self, launcher: &[&str], arguments: &str) -> Command {
+        let mut words = launcher
+            .iter()
+            .copied()
+            .chain([env!("CARGO_BIN_EXE_sawmill")])
+            .chain(arguments.split_whitespace());
+        let mut command = Command::new(words.next().unwrap());
+        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("SAWMILL_")) {
+            command.env_remove(name);
+        }
+        command
+            .args(words)
+            .current_dir(self.0.path())
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Ended {
+        finish(&mut self.command(arguments))
+    }
+
+    pub fn start(&self, arguments: &str) -> Child {
+        self.command(arguments).spawn().unwrap()
+    }
+
+    /// Every file in the directory `name`.
+    pub fn files(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
+        files(&self.path(name))
+    }
+
+    /// Makes `files` all that the directory `name` holds.
+    pub fn lay_out(&self, name: &str, files: &BTreeMap<String, Vec<u8>>) {
+        let _ = fs::remove_dir_all(self.path(name));
+        fs::create_dir(self.path(name)).unwrap();
+        files.iter().for_each(|(file, bytes)| self.write(&format!("{name}/{file}"), bytes));
+    }
+
+    /// Waits until the log in the directory `name` has these `words`.
+    pub fn await_log(&self, name: &str, words: &str) {
+        let began = Instant::now();
+        while !self.read(&format!("{name}/sawmill.log")).contains(words) {
+            assert!(began.elapsed() < Duration::from_secs(300), "the log never said {words:?}");
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+}
+
+pub fn files(directory: &Path) -> BTreeMap<String, Vec<u8>> {
+    let entries = fs::read_dir(directory).into_iter().flatten().map(Result::unwrap);
+    entries
+        .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
+        .collect()
+}
+
+pub fn finish(command: &mut Command) -> Ended {
+    command.output().unwrap().into()
+}
+
+pub fn wait(child: Child) -> Ended {
+    child.wait_with_output().unwrap().into()
+}
+
+pub fn signal(process: u32, signal: i32) {
+    // SAFETY: the call takes no pointer.
+    assert_eq!(unsafe { libc::kill(process as i32, signal) }, 0);
+}
