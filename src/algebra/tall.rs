@@ -32,8 +32,9 @@ struct Tall<'a> {
 pub fn add(split: Split, tallies: Tallies, components: &mut Components) -> Result<()> {
     let tall = Tall { split, tallies, slack: split.slack().unwrap_or(0), max_x: split.tall_x() };
     let (slack, any_height) = (tall.slack, tall.region(split.max_y() / 2));
-    let Arches { step_columns, shortest, arches } = tall.arches()?;
-    let Capped { halves, one_cap, two_caps } = tall.capped(components)?;
+    let (arches, capped) = rayon::join(|| tall.arches(), || tall.capped(components));
+    let (Arches { step_columns, shortest, arches }, Capped { halves, one_cap, two_caps }) =
+        (arches?, capped?);
 
     // A core is what is left when no step can be taken off either cap.
     let (core, wide_core) = (tall.core_region(slack + 1), tall.core_region(slack + 2));

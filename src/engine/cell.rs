@@ -2,6 +2,7 @@
 
 use super::{
     arena::{Arena, Cell, Cells, Draft, Overflow, channel},
+    effort::Effort,
     kernel::{Kernel, Pruning, Source, Sources},
     sheet::{COEFFICIENT_BITS, Sheet, SheetWriter, split_limb},
 };
@@ -31,15 +32,6 @@ impl Input {
     pub fn rising(self) -> Self {
         Self { rises: true, ..self }
     }
-}
-
-/// How much the kernel has done.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Effort {
-    /// Signatures visited.
-    pub states: u64,
-    /// Bytes of the sheets written.
-    pub bytes: u64,
 }
 
 /// A thread's means of making cells.

@@ -9,7 +9,8 @@
 
 use super::{
     arena::{Arena, Cell, CellView, Overflow},
-    sheet::{COEFFICIENT_BITS, MAX_DEGREES, Sheet, Window},
+    kernel::{Kernel, SPARE_SPANS, coefficients_in},
+    sheet::{COEFFICIENT_BITS, Sheet, Window},
 };
 use crate::strip::Rules;
 
@@ -55,17 +56,22 @@ fn pack<const WIDTH: usize>(coefficients: &[u64], bytes: &mut [u8]) {
     }
 }
 
-/// Returns every bit that some coefficient has.
+/// Returns the bits of the coefficients, if they are wide enough to be too large. `bytes` may go on past
+/// them, which saves piecing the last ones together.
 #[inline(always)]
 fn unpack<const WIDTH: usize>(bytes: &[u8], coefficients: &mut [u64]) -> u64 {
-    let mut bits = 0;
-    for (coefficient, narrow) in coefficients.iter_mut().zip(bytes.as_chunks::<WIDTH>().0) {
+    let mut words = bytes.windows(8).step_by(WIDTH);
+    let (quick, last) = coefficients.split_at_mut(words.len().min(coefficients.len()));
+    for (coefficient, word) in quick.iter_mut().zip(&mut words) {
+        *coefficient =
+            u64::from_le_bytes(word.try_into().expect("eight bytes")) & u64::MAX >> (64 - 8 * WIDTH);
+    }
+    for (coefficient, narrow) in last.iter_mut().zip(bytes[quick.len() * WIDTH..].as_chunks::<WIDTH>().0) {
         let mut wide = [0; 8];
         wide[..WIDTH].copy_from_slice(narrow);
         *coefficient = u64::from_le_bytes(wide);
-        bits |= *coefficient;
     }
-    bits
+    if WIDTH < 8 { 0 } else { coefficients.iter().fold(0, |bits, coefficient| bits | coefficient) }
 }
 
 /// Collects the bytes of an extent.
@@ -86,9 +92,9 @@ impl Encoder {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, key: u64, cell: CellView, channels: usize) {
+    pub fn push(&mut self, kernel: Kernel, key: u64, cell: CellView, channels: usize) {
         // Nothing is longer here than in the arena.
-        let room = self.len + CELL_HEADER + 8 * cell.len() + 8;
+        let room = self.len + CELL_HEADER + 8 * cell.len() + 2 * SPARE_SPANS;
         if self.buffer.len() < room {
             self.buffer.reserve_exact(room - self.buffer.len());
             self.buffer.resize(room, 0);
@@ -98,7 +104,7 @@ impl Encoder {
         for entry in 0..cell.entries() {
             if let Some(sheet) = cell.sheet(entry) {
                 body[len..len + 2].copy_from_slice(&[(entry % channels) as u8, (entry / channels) as u8]);
-                len += 2 + encode_sheet(sheet, &mut body[len + 2..]);
+                len += 2 + encode_sheet(kernel, sheet, &mut body[len + 2..]);
             }
         }
         header[..8].copy_from_slice(&key.to_le_bytes());
@@ -108,25 +114,13 @@ impl Encoder {
 }
 
 #[inline(always)]
-fn encode_sheet(sheet: Sheet, out: &mut [u8]) -> usize {
+fn encode_sheet(kernel: Kernel, sheet: Sheet, out: &mut [u8]) -> usize {
     let coefficients = sheet.coefficients();
     let bits = coefficients.iter().fold(1, |bits, coefficient| bits | coefficient);
     let width = bits.ilog2() as usize / 8 + 1;
     out[0] = width as u8;
     let (alive, rest) = out[1..].split_at_mut(sheet.words().div_ceil(8));
-    let mut len = 0;
-    for (flags, windows) in alive.iter_mut().zip(sheet.data()[1..=sheet.words()].chunks(8)) {
-        *flags = 0;
-        for (bit, &window) in windows.iter().enumerate() {
-            // Written always and kept only if alive, because a branch here would be a coin toss.
-            let window = Window(window);
-            let is_alive = window.end() != 0;
-            rest[len..len + 2]
-                .copy_from_slice(&[window.first() as u8, window.end().wrapping_sub(window.first()) as u8]);
-            *flags |= u8::from(is_alive) << bit;
-            len += 2 * usize::from(is_alive);
-        }
-    }
+    let len = 2 * kernel.to_spans(&sheet.data()[1..=sheet.words()], alive, rest.as_chunks_mut().0);
     by_width!(width, pack(coefficients, &mut rest[len..]));
     1 + alive.len() + len + coefficients.len() * width
 }
@@ -147,7 +141,13 @@ pub fn next_cell<'a>(bytes: &mut &'a [u8]) -> Result<(u64, &'a [u8]), DecodeErro
 /// Puts the cell with the given `body`, whose signatures have `edges` labels, in the arena. Whatever the
 /// bytes are, a cell that is returned is safe for the kernels.
 #[inline(always)]
-pub fn decode(mut body: &[u8], rules: &Rules, edges: usize, arena: &mut Arena) -> Result<Cell, DecodeError> {
+pub fn decode(
+    kernel: Kernel,
+    mut body: &[u8],
+    rules: &Rules,
+    edges: usize,
+    arena: &mut Arena,
+) -> Result<Cell, DecodeError> {
     let channels = 2 * rules.stages();
     arena.make(
         #[inline(always)]
@@ -170,13 +170,15 @@ pub fn decode(mut body: &[u8], rules: &Rules, edges: usize, arena: &mut Arena) -
                     2 * alive.iter().map(|flags| flags.count_ones() as usize).sum::<usize>(),
                 )?;
                 let spans = spans.as_chunks::<2>().0;
-                let total: usize = spans.iter().map(|&[_, count]| usize::from(count)).sum();
-                let packed = take(&mut body, total * width)?;
+                let stray_flags = words % 8 != 0 && alive[words / 8] >> (words % 8) != 0;
+                let total = coefficients_in(spans).filter(|_| !stray_flags).ok_or(DecodeError::Malformed)?;
+                let packed = body;
+                take(&mut body, total * width)?;
 
                 let (windows, coefficients) = draft.room(1 + words + total)?.split_at_mut(1 + words);
-                let sound = decode_windows(alive, spans, windows);
-                let bits = by_width!(width, unpack(packed, coefficients));
-                if !sound || bits >> COEFFICIENT_BITS != 0 {
+                windows[0] = Window::EMPTY.0;
+                kernel.to_windows(alive, spans, &mut windows[1..]);
+                if by_width!(width, unpack(packed, coefficients)) >> COEFFICIENT_BITS != 0 {
                     return Err(DecodeError::Malformed);
                 }
                 draft.keep(limb * channels + channel, words, 1 + words + total);
@@ -184,21 +186,4 @@ pub fn decode(mut body: &[u8], rules: &Rules, edges: usize, arena: &mut Arena) -
             Ok(())
         },
     )
-}
-
-/// Returns whether every flag is that of a word, and every span one that a window can have.
-#[inline(always)]
-fn decode_windows(alive: &[u8], spans: &[[u8; 2]], windows: &mut [u64]) -> bool {
-    let (mut at, mut used, mut sound) = (windows.len(), 0, true);
-    windows[0] = Window::EMPTY.0;
-    for (word, window) in windows[1..].iter_mut().enumerate() {
-        let is_alive = alive[word / 8] >> (word % 8) & 1 == 1;
-        let [first, count] = spans.get(used).copied().unwrap_or_default().map(usize::from);
-        sound &= count.wrapping_sub(1) < MAX_DEGREES.saturating_sub(first) || !is_alive;
-        let stored = Window::new(at, first % MAX_DEGREES, first + count).0;
-        *window = std::hint::select_unpredictable(is_alive, stored, Window::EMPTY.0);
-        at += count * usize::from(is_alive);
-        used += usize::from(is_alive);
-    }
-    sound && used == spans.len()
 }

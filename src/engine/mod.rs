@@ -5,6 +5,7 @@
 mod arena;
 mod cell;
 mod codec;
+mod effort;
 mod group;
 mod kernel;
 mod order;
@@ -17,6 +18,7 @@ mod tests;
 mod worker;
 
 pub use arena::MAX_ARENA_BYTES;
+pub use effort::Effort;
 pub use group::MAX_SITES;
 pub use kernel::Kernel;
 pub use sweep::{Means, Sweeps, group_bytes};

@@ -178,7 +178,7 @@ impl<'a> Sweeps<'a> {
         let (arena, threads) = (workers[0].arena_bytes(), workers.len() as f64);
         let column = self.means.heaviest;
         let mut most_sites = sites_per_phase.min(MAX_SITES);
-        let least_tasks = (8.0 * group_bytes(column, 0) / arena as f64).max(16.0 * (threads - 1.0)).max(1.0);
+        let least_tasks = (8.0 * group_bytes(column, 0) / arena as f64).max(32.0 * (threads - 1.0)).max(1.0);
         let mut task_bytes = ((total as f64 / least_tasks) as u64).min(arena / 32).min(LARGEST_TASK);
         loop {
             let left = cut.rows - cut.row;

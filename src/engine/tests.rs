@@ -131,6 +131,7 @@ proptest! {
         head in (0..7_u8, 0..3_u8, 0..10_u8),
         rest in prop::collection::vec(prop_oneof![0..4_u8, any::<u8>()], 0..12),
         edges in 0..9_usize,
+        kernel in prop::sample::select(Kernel::available()),
     ) {
         let (job, lexicon) = (Job::chains(5, 63, 255), Lexicon::default());
         let rules = Rules::new(&job, &lexicon);
@@ -138,7 +139,7 @@ proptest! {
         let bytes = [&[head.0, head.1, head.2], &rest[..]].concat();
         prop_assert!(codec::next_cell(&mut &bytes[..]).ok().is_none_or(|(_, body)| body.len() + 12 <= bytes.len()));
         for len in 0..=bytes.len() {
-            if let Ok(cell) = codec::decode(&bytes[..len], &rules, edges, &mut bench.arena) {
+            if let Ok(cell) = codec::decode(kernel, &bytes[..len], &rules, edges, &mut bench.arena) {
                 let view = bench.arena.view(cell);
                 for sheet in (0..view.entries()).filter_map(|entry| view.sheet(entry)) {
                     let stored: usize = (1..=sheet.words()).map(|number| sheet.word(number).1.len()).sum();
@@ -168,10 +169,10 @@ fn a_cell_survives_encoding() {
     let rules = Rules::new(&job, &lexicon);
     let mut bench = Bench::new(Arena::new(1 << 20).unwrap(), Kernel::best());
     let (seed, mut encoder) = (bench.seed(&rules).unwrap(), codec::Encoder::default());
-    encoder.push(5, bench.arena.view(seed), 2 * rules.stages());
+    encoder.push(bench.kernel, 5, bench.arena.view(seed), 2 * rules.stages());
     // The example in docs/file-format.md.
     assert_eq!(encoder.bytes(), [5, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 1, 1, 0, 1, 1]);
     let (key, body) = codec::next_cell(&mut encoder.bytes()).unwrap();
-    let copy = codec::decode(body, &rules, 0, &mut bench.arena).unwrap();
+    let copy = codec::decode(bench.kernel, body, &rules, 0, &mut bench.arena).unwrap();
     assert_eq!((key, bench.arena.view(copy).sheet(0).unwrap().word(1)), (5, (0, &[1][..])));
 }

@@ -1,13 +1,14 @@
 //! One thread's share of a phase: read a task's cells, advance its groups, and append them to their runs.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, time::Instant};
 
 use itertools::Itertools;
 
 use super::{
     arena::{Arena, Cell, Overflow, channel},
-    cell::{Bench, Effort, Input},
+    cell::{Bench, Input},
     codec::{self, DecodeError, Encoder},
+    effort::{Effort, lap},
     group::Group,
     kernel::Kernel,
     order::{Address, Cut, gaps_of},
@@ -89,7 +90,7 @@ impl Worker {
         let cell = self.bench.seed(rules).expect("any arena holds one state");
         let key = Cut::straight(rules.rows()).key(Address::default());
         self.encoder.clear();
-        self.encoder.push(key, self.bench.arena.view(cell), 2 * rules.stages());
+        self.encoder.push(self.bench.kernel, key, self.bench.arena.view(cell), 2 * rules.stages());
         let (bytes, mut extents) = (self.encoder.bytes(), Vec::new());
         stream.append(
             0,
@@ -112,7 +113,9 @@ impl Worker {
         let stretch = &phase.stretch;
         self.bench.arena.clear();
         self.runs.clear();
+        let mut mark = Instant::now();
         let cells = self.read(phase, &phase.tasks[number])?;
+        self.bench.effort.reading += lap(&mut mark);
         let group_bits = stretch.from.group_bits(stretch.sites);
         for part in cells.chunk_by(|a, b| gaps_of(a.0) == gaps_of(b.0)) {
             for group in part.chunk_by(|a, b| a.0 >> group_bits == b.0 >> group_bits) {
@@ -122,12 +125,16 @@ impl Worker {
                 }
                 self.distribute(phase, harvest)?;
             }
+            self.bench.effort.adding += lap(&mut mark);
             if !phase.two_files {
                 self.write(phase, lane, harvest)?;
+                self.bench.effort.writing += lap(&mut mark);
             }
         }
         phase.await_turn(number)?;
-        Ok(self.write(phase, lane, harvest)?)
+        self.write(phase, lane, harvest)?;
+        self.bench.effort.writing += lap(&mut mark);
+        Ok(())
     }
 
     /// The cells of `task`, in order.
@@ -150,7 +157,7 @@ impl Worker {
                         let edges = cut.edges(cut.address(key));
                         let cell = kernel.run(
                             #[inline(always)]
-                            || codec::decode(body, rules, edges, arena),
+                            || codec::decode(*kernel, body, rules, edges, arena),
                         )?;
                         cells.push((key, cell));
                     }
@@ -230,7 +237,7 @@ impl Worker {
             for (index, &(key, cell)) in cells.iter().enumerate() {
                 kernel.run(
                     #[inline(always)]
-                    || encoder.push(key, arena.view(cell), channels),
+                    || encoder.push(*kernel, key, arena.view(cell), channels),
                 );
                 arena.release(cell);
                 let (is_full, ends_run) =

@@ -20,6 +20,9 @@ const EXTENT: f64 = 120.0;
 /// The same for a term of a result, which is 16 bytes.
 const TERM: f64 = 64.0;
 
+/// When memory is short, the arenas get this much of it, and the streams the rest.
+const ARENA_SHARE: f64 = 0.3;
+
 const SMALLEST_EXTENT: f64 = 64.0 * 1024.0;
 
 /// What the jobs of a run need, whatever the budget.
@@ -161,9 +164,9 @@ impl Needs {
 
         let each = spare / workers as f64;
         let most = each - (self.worker(each) - each);
-        // Arenas come first, up to half: a larger one saves whole passes over the states.
+        // Arenas get a share first, since a larger one saves whole passes over the states.
         let arena = arena
-            .min((most / 2.0).max(most - pages / workers as f64))
+            .min((most * ARENA_SHARE).max(most - pages / workers as f64))
             .min(MAX_ARENA_BYTES as f64)
             .max(self.least_arena);
         Budget {

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     algebra::{Role, Split},
-    engine::{MAX_SITES, Means, Sweeps, Worker},
+    engine::{Effort, MAX_SITES, Means, Sweeps, Worker},
     error::{Error, ErrorKind, Result},
     store::{self, Checkpoint, Kind, Pages, RUN, SpillArea},
     strip::{Lexicon, Rules, Tally},
@@ -58,37 +58,49 @@ pub fn finish_all(
     let mut workers: Vec<Worker> =
         (0..budget.workers).map(|_| Worker::new(budget.arena, plan.tuning.kernel)).collect::<Result<_>>()?;
 
-    // Threads gain little within a small job, so each takes whole ones, the largest first.
-    let is_small = |job: &&PlannedJob| job.is_small(options) && !ledger.has(&job.job.name, Kind::Checkpoint);
-    let (small, large): (Vec<&PlannedJob>, Vec<&PlannedJob>) = pending.into_iter().partition(is_small);
+    // Threads that take whole jobs never wait for each other, and need no streams between phases.
+    let (whole, shared) = plan.divide(pending);
     let taken = AtomicUsize::new(0);
-    let take_small = |worker: &mut Worker| {
-        while let Some(job) = small.iter().rev().nth(taken.fetch_add(1, Ordering::Relaxed)) {
-            let result = foreman.finish(job, std::slice::from_mut(worker), false);
-            result.inspect_err(|_| taken.store(small.len(), Ordering::Relaxed))?;
+    let take_whole = |worker: &mut Worker| {
+        while let Some(job) = whole.get(taken.fetch_add(1, Ordering::Relaxed)) {
+            let result = foreman.finish(job, std::slice::from_mut(worker));
+            result.inspect_err(|_| taken.store(whole.len(), Ordering::Relaxed))?;
         }
         Ok(())
     };
-    let result = threads.install(|| {
-        workers.par_iter_mut().with_max_len(1).try_for_each(take_small)?;
-        large.iter().try_for_each(|job| {
+    let share = |jobs: &[&PlannedJob], workers: &mut [Worker]| {
+        jobs.iter().try_for_each(|job| {
             area.pages.reserve(plan.course(job).reserve as u64);
-            foreman.finish(job, &mut workers, dir.is_durable())
+            foreman.finish(job, workers)
         })
+    };
+    // A job with a checkpoint goes first, since it holds disk space.
+    let (begun, shared): (Vec<_>, Vec<_>) =
+        shared.into_iter().partition(|job| ledger.has(&job.job.name, Kind::Checkpoint));
+    let result = threads.install(|| {
+        share(&begun, &mut workers)?;
+        area.pages.reserve(0);
+        workers
+            .par_iter_mut()
+            .with_max_len(1)
+            .map(take_whole)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect::<Result<()>>()?;
+        share(&shared, &mut workers)
     });
 
     let traffic = area.traffic();
-    let (states, bytes) =
-        workers.iter().map(Worker::effort).fold((0, 0), |sum, one| (sum.0 + one.states, sum.1 + one.bytes));
     reporter.save_progress();
+    reporter.log(&format!("threads: {}", workers.iter().map(Worker::effort).sum::<Effort>()));
     reporter.log(&format!(
-        "kernel: {states} state updates, {bytes} bytes of sums; spill files: {} bytes written, {} bytes at the peak",
+        "spill files: {} bytes written, {} bytes at the peak",
         traffic.written, traffic.peak_on_disk
     ));
     result
 }
 
-/// Finds the jobs that are left, the smallest first, and removes what none of them needs.
+/// Finds the jobs that are left, and removes what none of them needs.
 fn take_stock<'p>(plan: &'p Plan, ledger: &Ledger, reporter: &Reporter) -> Result<Vec<&'p PlannedJob>> {
     let mut pending = Vec::new();
     let mut needed = vec![Kind::Progress.file_name(RUN)];
@@ -107,11 +119,6 @@ fn take_stock<'p>(plan: &'p Plan, ledger: &Ledger, reporter: &Reporter) -> Resul
     }
     ledger.tidy(&plan.request.jobs(plan.width), &needed)?;
     reporter.save_progress();
-    // A job with a checkpoint goes first, since it holds disk space.
-    let order = |job: &PlannedJob| {
-        if ledger.has(&job.job.name, Kind::Checkpoint) { 0.0 } else { job.estimate.work() }
-    };
-    pending.sort_by(|a, b| order(a).total_cmp(&order(b)));
     Ok(pending)
 }
 
@@ -125,16 +132,16 @@ struct Foreman<'a> {
 
 impl Foreman<'_> {
     /// Runs `planned` to its end, and saves its result.
-    fn finish(&self, planned: &PlannedJob, workers: &mut [Worker], checkpoints: bool) -> Result<()> {
+    fn finish(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<()> {
         let (job, began) = (&planned.job, Instant::now());
         let mut repairs = 0;
         let tally = loop {
-            match self.attempt(planned, workers, checkpoints) {
+            match self.attempt(planned, workers) {
                 Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => {
                     repairs += 1;
                     self.reporter.warn(&error.and(format!("Job {} starts again", job.name)).to_string());
                     self.ledger.remove_checkpoint(job)?;
-                    self.means.area.delete_retired();
+                    self.means.area.delete_retired(&planned.job.name);
                 }
                 Err(error) if error.kind() == ErrorKind::Damaged => {
                     return Err(error.and("It keeps happening; check the disk"));
@@ -144,13 +151,13 @@ impl Foreman<'_> {
         };
         self.ledger.write_tally(job, &tally)?;
         self.ledger.remove_checkpoint(job)?;
-        self.means.area.delete_retired();
+        self.means.area.delete_retired(&planned.job.name);
         self.reporter.kept(planned, &format!("done in {:.2} s", began.elapsed().as_secs_f64()));
         Ok(())
     }
 
     /// Runs `planned` from its checkpoint, or from the start.
-    fn attempt(&self, planned: &PlannedJob, workers: &mut [Worker], checkpoints: bool) -> Result<Tally> {
+    fn attempt(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<Tally> {
         let job = &planned.job;
         let rules = Rules::new(job, &self.lexicon);
         let saved = self.ledger.checkpoint(job)?;
@@ -161,6 +168,7 @@ impl Foreman<'_> {
             Some(saved) => saved.parts.into_iter().try_for_each(|part| sweeps.adopt(part))?,
             None => sweeps.seed(&mut workers[0])?,
         }
+        let checkpoints = self.ledger.dir.is_durable();
         let (mut saved_at, mut saved_sweep) = (Instant::now(), sweeps.next());
         while !sweeps.is_finished() {
             let sweep = sweeps.next();
@@ -189,7 +197,7 @@ impl Foreman<'_> {
 
     /// Whether the spent files that the last checkpoint holds on to will soon be wanted for their space.
     fn disk_is_tight(&self, sweeps: &Sweeps) -> bool {
-        self.means.area.retired_bytes() > 0
+        self.means.area.has_retired()
             && store::free_space(self.ledger.dir.path()).is_some_and(|free| free < sweeps.waiting_bytes())
     }
 
@@ -200,7 +208,7 @@ impl Foreman<'_> {
             sweep,
             parts: vec![sweeps.save()?],
         })?;
-        self.means.area.delete_retired();
+        self.means.area.delete_retired(&planned.job.name);
         let (size, seconds) = (units::size(sweeps.waiting_bytes()), began.elapsed().as_secs_f64());
         self.reporter
             .kept(planned, &format!("checkpoint before sweep {sweep}, of {size}, in {seconds:.3} s"));

@@ -12,7 +12,7 @@ mod request;
 mod status;
 mod table;
 
-use std::{collections::BTreeMap, path::Path};
+use std::{collections::BTreeMap, path::Path, time::Instant};
 
 pub use jobs::calibrate;
 pub use ledger::Manifest;
@@ -139,7 +139,10 @@ impl Run<'_> {
             jobs::finish_all(plan, self.options, ledger, reporter, &threads)?;
             reporter.begin_algebra();
             let (request, options) = (self.request, self.options);
-            match threads.install(|| assemble(request, plan, options, ledger)) {
+            let began = Instant::now();
+            let outcome = threads.install(|| assemble(request, plan, options, ledger));
+            reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
+            match outcome {
                 Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => repairs += 1,
                 outcome => {
                     return outcome.and_then(|outcome| ledger.write_outcome(&outcome).map(|()| outcome));

@@ -32,19 +32,13 @@ const THREAD_YIELD: f64 = 0.85;
 /// The bytes of a term in a saved result.
 const STORED_TERM: f64 = 9.0;
 
-/// A job with less work than this is not shared among threads, and has no checkpoints.
-const SMALL_JOB_SECONDS: f64 = 0.25;
+/// A job with less work than this is never shared among threads.
+const SMALL_JOB_SECONDS: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
     pub job: Job,
     pub estimate: Estimate,
-}
-
-impl PlannedJob {
-    pub fn is_small(&self, options: &Options) -> bool {
-        self.estimate.work() < SMALL_JOB_SECONDS.min(options.checkpoint_every.as_secs_f64() / 2.0)
-    }
 }
 
 /// How a job will go under a given budget.
@@ -102,7 +96,9 @@ impl Plan {
         let widths = width.map_or(request.widths(), |width| width..=width);
         let plans = widths.map(|width| Self::with_width(request, width, max_memory, options, tuning));
         // If none fits, the one that comes closest.
-        let demerit = |plan: &Self| match (plan.least_memory > max_memory || !plan.runnable, free_disk.is_some_and(|free| plan.peak_disk > free),
+        let demerit = |plan: &Self| match (
+            plan.least_memory > max_memory || !plan.runnable,
+            free_disk.is_some_and(|free| plan.peak_disk > free),
         ) {
             (true, _) => (2, plan.least_memory as f64),
             (false, true) => (1, plan.peak_disk as f64),
@@ -129,11 +125,11 @@ impl Plan {
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
         let needs = Needs::of(&jobs, model::algebra_memory(request, width), sites_per_phase);
 
-        // An arena is of use up to the group of the fewest phases that give every thread work.
+        // An arena is of use up to the group of the fewest phases.
         let arena = |PlannedJob { job, estimate }: &PlannedJob| {
             let rows = job.width + 1;
-            let sites = rows.div_ceil(least_phases(job, threads, sites_per_phase));
-            1.5 * group_bytes(estimate.heaviest, rows - sites)
+            let sites = rows.div_ceil(least_phases(job, 1, sites_per_phase));
+            1.3 * group_bytes(estimate.heaviest, rows - sites)
         };
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
         let state = |planned: &PlannedJob| {
@@ -219,6 +215,33 @@ impl Plan {
                 checkpoints * for_waiting.min(waiting).min(spent.max(estimate.peak_input())) / 2.0;
         }
         course
+    }
+
+    /// Divides `jobs` into those that single threads take whole and those that all threads share, each in
+    /// the order to run them in.
+    pub fn divide<'a>(&self, mut jobs: Vec<&'a PlannedJob>) -> (Vec<&'a PlannedJob>, Vec<&'a PlannedJob>) {
+        jobs.sort_by(|a, b| a.estimate.work().total_cmp(&b.estimate.work()));
+        let workers = self.budget.workers as f64;
+        let is_small = |job: &PlannedJob| job.estimate.work() < SMALL_JOB_SECONDS;
+        let fits_alone = |job: &&PlannedJob| {
+            let fits_arena = group_bytes(job.estimate.heaviest, 0) <= self.budget.arena as f64;
+            is_small(job) || fits_arena && workers * streams(job, 1, MAX_SITES).0 <= self.budget.pages as f64
+        };
+        let (mut whole, mut shared): (Vec<_>, Vec<_>) = jobs.into_iter().partition(fits_alone);
+        // No thread may be left alone with a long job at the end.
+        while let Some(largest) = whole.last()
+            && workers > 1.0
+            && !is_small(largest)
+            && largest.estimate.work() * workers
+                > 0.85 * whole.iter().map(|job| job.estimate.work()).sum::<f64>()
+        {
+            shared.insert(0, largest);
+            whole.pop();
+        }
+        if workers > 1.0 {
+            whole.reverse();
+        }
+        (whole, shared)
     }
 
     /// In seconds of one thread of the model's machine, without spilling.

@@ -69,8 +69,8 @@ pub struct SpillArea {
     rank: usize,
     serial: AtomicU64,
     traffic: Mutex<Traffic>,
-    /// Spent files that the last checkpoint still needs, with their lengths.
-    retired: Mutex<Vec<(PathBuf, u64)>>,
+    /// Spent files that the last checkpoint still needs.
+    retired: Mutex<Vec<SavedFile>>,
 }
 
 impl SpillArea {
@@ -84,15 +84,16 @@ impl SpillArea {
         *self.traffic.lock().expect("no thread panics")
     }
 
-    /// The bytes that a new checkpoint would free.
-    pub fn retired_bytes(&self) -> u64 {
-        self.retired.lock().expect("no thread panics").iter().map(|(_, len)| len).sum()
+    /// Whether a new checkpoint would free any file.
+    pub fn has_retired(&self) -> bool {
+        !self.retired.lock().expect("no thread panics").is_empty()
     }
 
-    /// Deletes the spent files. Call it once the checkpoint that names them is replaced.
-    pub fn delete_retired(&self) {
-        for (path, len) in self.retired.lock().expect("no thread panics").drain(..) {
-            self.delete(&path, len);
+    /// Deletes the spent files of a job. Call it once the checkpoint that names them is replaced.
+    pub fn delete_retired(&self, job: &str) {
+        let mut retired = self.retired.lock().expect("no thread panics");
+        for file in retired.extract_if(.., |file| file.name.split('.').next() == Some(job)) {
+            self.delete(&self.directory.join(file.name), file.len);
         }
     }
 
@@ -340,7 +341,11 @@ impl Drop for Spool<'_> {
         self.area.pages.give_back(self.lifetime == Lifetime::Waiting, &mut contents.pages);
         match contents.file.take() {
             Some(file) if file.in_checkpoint => {
-                self.area.retired.lock().expect("no thread panics").push((file.path, file.len));
+                self.area
+                    .retired
+                    .lock()
+                    .expect("no thread panics")
+                    .push(SavedFile { name: file.name, len: file.len });
             }
             Some(file) => self.area.delete(&file.path, file.len),
             None => {}

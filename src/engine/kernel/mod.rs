@@ -8,10 +8,13 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod spans;
 #[cfg(test)]
 mod tests;
 
 use std::{fmt, str::FromStr};
+
+pub use spans::{SPARE_SPANS, coefficients_in};
 
 use super::sheet::{Sheet, Window};
 use crate::strip::Map;

@@ -1,0 +1,188 @@
+#!/usr/bin/env bash
+# Measures the figures of docs/performance.md. Run it with nothing else running.
+#
+#   scripts/bench.sh [SECTION...]     by default, all but `install`
+#
+# BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
+# BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+root=$PWD
+bench=${BENCH_DIR:-$root/target/bench}
+sawmill=$bench/sawmill
+launcher=()
+
+published() {
+    sed -n '/const WALKS/,/;$/p' "$root/tests/support/published.rs" | grep -oE '[0-9]+' |
+        awk -v last="$1" 'NR <= last + 1 { print NR - 1, $1 }'
+}
+
+calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
+
+# The first figure that follows the words $1 in the last run's log.
+logged() { sed -nE "s/.*$1 ([0-9.]+).*/\1/p" "$bench/work/sawmill.log" | head -n 1; }
+
+# Runs `count N ...`, checks the series, and sets seconds, memory, disk and written; sizes are in MiB.
+measure() {
+    local peak reads results
+    rm -rf "$bench/work"
+    "${launcher[@]}" /usr/bin/time -f '%e %M %I' -o "$bench/time" \
+        "$sawmill" count "$@" --work-dir "$bench/work" --quiet >"$bench/series"
+    published "$1" | cmp - "$bench/series"
+    read -r seconds peak reads <"$bench/time"
+    results=$(du -sb "$bench/work" | cut -f 1)
+    memory=$(calc "$peak / 1024" %.0f)
+    disk=$(calc "($(logged 'bytes written,') + $results) / 2^20" %.0f)
+    written=$(calc "($(logged 'spill files:') + $results) / 2^20" %.0f)
+    echo "count $*: $seconds s, memory $memory MiB, peak disk $disk MiB, written $written MiB," \
+        "read from the device $((reads / 2048)) MiB, widest strip $(logged 'widest strip')"
+}
+
+# The median of three runs, in `seconds`.
+median() {
+    local times=()
+    for _ in 1 2 3; do
+        measure "$@"
+        times+=("$seconds")
+    done
+    seconds=$(printf '%s\n' "${times[@]}" | sort -g | sed -n 2p)
+}
+
+against_baseline() {
+    [[ -n ${BASELINE:-} ]] || return 0
+    local theirs
+    theirs=$($BASELINE "$1" "$2")
+    echo "=> baseline $1 $2: $theirs s, $(calc "$theirs / $seconds" %.1f) times as long"
+}
+
+# Runs a function with its processes in a cgroup of $1 MiB, so that the page cache cannot hide the disk.
+confined() {
+    local parent group
+    parent=/sys/fs/cgroup/memory$(sed -n 's/^[0-9]*:memory://p' /proc/self/cgroup)
+    group=$parent/sawmill-bench
+    if [[ -w $parent/tasks ]] && mkdir -p "$group"; then
+        echo "$1M" >"$group/memory.limit_in_bytes"
+        # shellcheck disable=SC2016
+        launcher=(sh -c 'echo $$ >"$0/cgroup.procs" && exec "$@"' "$group")
+    elif systemd-run --user --scope --quiet true 2>/dev/null; then
+        launcher=(systemd-run --user --scope --quiet -p "MemoryMax=$1M")
+    else
+        echo "No cgroup can be made here, so the page cache may hide the disk."
+    fi
+    "${@:2}"
+    launcher=()
+    [[ ! -d $group ]] || rmdir "$group"
+}
+
+where_the_time_goes() {
+    grep -E 'threads:|algebra' "$bench/work/sawmill.log" | cut -d ' ' -f 2-
+    echo "=> the kernel writes $(calc "$(logged 'updates,') / $(logged 'adding sites') / 1e9") GB/s a thread"
+}
+
+one_and_two_threads() {
+    local one
+    median "$@" --threads 1
+    one=$seconds
+    median "$@" --threads 2
+    echo "=> two threads: $one s to $seconds s, $(calc "$one / $seconds") times as fast"
+    seconds=$one
+}
+
+section_paper() {
+    one_and_two_threads 51 --strip-width 12
+    against_baseline 51 12
+    measure 51 --strip-width 12 --max-memory 32M
+    measure 51 --strip-width 12 --max-memory 32M --sites-per-phase 1
+}
+
+section_caps() {
+    median 59 --threads 1
+    echo "=> median $seconds s"
+    where_the_time_goes
+    against_baseline 59 11
+    measure 59 --threads 1 --kernel portable
+    ! grep -qw avx2 /proc/cpuinfo || measure 59 --threads 1 --kernel avx2
+    one_and_two_threads 63
+}
+
+# The plan beside the run that was just measured with the same arguments.
+planned() {
+    echo "=> plan $*: $("$sawmill" plan "$@" | sed -nE 's/^(time|peak disk|bytes written)  +([^,]*).*/\1 \2/p' | paste -sd ,)"
+}
+
+section_disk() {
+    local roomy
+    measure 71 --max-memory 16G
+    roomy=$seconds
+    where_the_time_goes
+    planned 71 --max-memory 16G
+    confined 256 measure 71 --max-memory 256M
+    echo "=> 256M takes $(calc "$seconds / $roomy") times as long as 16G"
+    where_the_time_goes
+    planned 71 --max-memory 256M
+    measure 59 --max-memory 64M
+    planned 59 --max-memory 64M
+    /usr/bin/time -f '=> plan 127 answers in %e s' "$sawmill" plan 127 2>&1 >/dev/null
+}
+
+section_checkpoints() {
+    measure 71 --checkpoint-every 5s
+    awk '/checkpoint before/ { n++; if ($(NF - 1) > most) { most = $(NF - 1); size = $(NF - 3) } }
+        END { printf "=> the longest of %d checkpoints, of %s took %.2f s: %.2f%% of the default interval\n",
+            n, size, most, most / 3 }' "$bench/work/sawmill.log"
+}
+
+# Measures each length in $3.. with `--max-memory $2`, on the split $1, and fits the growth of the time.
+lengths() {
+    local split=$1 budget=$2 steps width
+    for steps in "${@:3}"; do
+        width=()
+        [[ $split == default ]] || width=(--strip-width $((steps / 4)))
+        measure "$steps" --max-memory "$budget" "${width[@]}" >&2
+        echo "$steps $seconds $memory $disk"
+    done >"$bench/$split.dat"
+    awk -v name="$split" '{ n++; x += $1; y += log($2); xx += $1 * $1; xy += $1 * log($2) }
+        END { printf "=> %s: time grows by %.3f a step\n", name, exp((n * xy - x * y) / (n * xx - x * x)) }' \
+        "$bench/$split.dat"
+}
+
+section_growth() {
+    lengths default 256M 39 47 55 63 71
+    lengths paper 256M 39 47 55 63
+    lengths tight 48M 43 47 51 55
+    (cd "$bench" && gnuplot "$root/scripts/growth.gnuplot") && echo "=> plot: $bench/growth.svg"
+}
+
+section_machine() {
+    sed -n 's/^model name.*: //p' /proc/cpuinfo | uniq -c
+    echo "memory copy: $(mbw -q -n 5 -t 0 512 | awk '/^AVG/ { printf "%.1f GB/s", $(NF - 1) * 2^20 / 1e9 }')"
+    echo "disk write: $(dd if=/dev/zero of="$bench/probe" bs=1M count=4096 oflag=direct 2>&1 | sed -n 's/.*s, //p')"
+    echo "disk read: $(dd if="$bench/probe" of=/dev/null bs=1M iflag=direct 2>&1 | sed -n 's/.*s, //p')"
+    rm "$bench/probe"
+}
+
+# Both ways of installing, outside the checkout. They install the last commit.
+section_install() {
+    local place
+    place=$(mktemp -d)
+    cargo package --quiet --locked --no-verify --target-dir "$place/packed"
+    tar -xzf "$place"/packed/package/sawmill-*.crate -C "$place"
+    cargo install --quiet --locked --target-dir "$place/build" --root "$place/package" --path "$place"/sawmill-*/
+    cargo install --quiet --locked --target-dir "$place/build" --root "$place/git" --git "file://$root" sawmill
+    for way in package git; do
+        (cd "$place" && "$way/bin/sawmill" count 39) | cmp - <(published 39)
+        echo "=> installed from the $way, count 39 gives table 3"
+    done
+    rm -rf "$place"
+}
+
+scripts/setup.sh /usr/bin/time time gnuplot gnuplot-nox mbw mbw
+cargo build --quiet --release --locked
+mkdir -p "$bench"
+cp "${CARGO_TARGET_DIR:-target}/release/sawmill" "$sawmill"
+(($# > 0)) || set -- machine paper caps disk checkpoints growth
+for section in "$@"; do
+    echo "## $section"
+    "section_$section"
+done
+rm -rf "$bench/work"

@@ -1,0 +1,45 @@
+//! What the threads did, for the log.
+
+use std::{
+    fmt,
+    iter::Sum,
+    time::{Duration, Instant},
+};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    /// Signatures that the kernel visited.
+    pub states: u64,
+    /// Bytes of the sheets that it wrote.
+    pub bytes: u64,
+    pub reading: Duration,
+    pub adding: Duration,
+    pub writing: Duration,
+}
+
+/// The time since `mark`, which then moves to now.
+pub fn lap(mark: &mut Instant) -> Duration {
+    let before = std::mem::replace(mark, Instant::now());
+    *mark - before
+}
+
+impl Sum for Effort {
+    fn sum<I: Iterator<Item = Self>>(efforts: I) -> Self {
+        efforts.fold(Self::default(), |a, b| Self {
+            states: a.states + b.states,
+            bytes: a.bytes + b.bytes,
+            reading: a.reading + b.reading,
+            adding: a.adding + b.adding,
+            writing: a.writing + b.writing,
+        })
+    }
+}
+
+impl fmt::Display for Effort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [reading, adding, writing] =
+            [self.reading, self.adding, self.writing].map(|time| time.as_secs_f64());
+        write!(f, "reading {reading:.2} s, adding sites {adding:.2} s, writing {writing:.2} s; ")?;
+        write!(f, "{} state updates, {} bytes of sums", self.states, self.bytes)
+    }
+}
