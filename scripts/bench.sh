@@ -122,7 +122,7 @@ section_disk() {
     planned 71 --max-memory 256M
     measure 59 --max-memory 64M
     planned 59 --max-memory 64M
-    /usr/bin/time -f '=> plan 127 answers in %e s' "$sawmill" plan 127 2>&1 >/dev/null
+    /usr/bin/time -f '=> plan 127 answers in %e s' "$sawmill" plan 127 --output /dev/null 2>&1
 }
 
 section_checkpoints() {
@@ -149,7 +149,7 @@ lengths() {
 section_growth() {
     lengths default 256M 39 47 55 63 71
     lengths paper 256M 39 47 55 63
-    lengths tight 48M 43 47 51 55
+    lengths tight 56M 43 47 51 55
     (cd "$bench" && gnuplot "$root/scripts/growth.gnuplot") && echo "=> plot: $bench/growth.svg"
 }
 

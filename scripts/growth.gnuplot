@@ -20,7 +20,7 @@ do for [column = 2:4] {
     if (column == 4) { unset key }
     plot "default.dat" using 1:column title "default split, 256M", \
         "paper.dat" using 1:column title "paper's split, 256M", \
-        "tight.dat" using 1:column title "paper's split, 48M"
+        "tight.dat" using 1:column title "paper's split, 56M"
     unset key
 }
 unset multiplot
