@@ -19,6 +19,7 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
 mod algebra;
+mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod engine;

@@ -1,5 +1,6 @@
 //! The command line. It is public only so that the binary can reach it, and is no part of the library.
 
+mod analyze;
 mod config;
 mod count;
 mod output;
@@ -8,6 +9,7 @@ mod progress;
 mod settings;
 mod signals;
 mod status;
+mod verify;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -86,6 +88,10 @@ enum Command {
         /// The work directory
         dir: PathBuf,
     },
+    /// Estimate the critical point, the exponent and the amplitudes of a series
+    Analyze(Box<analyze::Arguments>),
+    /// Check the terms of a series, and name the first bad one
+    Verify(verify::Arguments),
 }
 
 /// Runs the command that the process was given.
@@ -114,6 +120,8 @@ fn dispatch(command: Command, settings: Settings) -> Result<u8> {
         }
         Command::Components { steps } => count::run(order(Request::Components { steps }, true), settings),
         Command::Resume { dir } => count::resume(dir, settings),
+        Command::Analyze(arguments) => analyze::run(&arguments, &settings.with_config()?).map(|()| 0),
+        Command::Verify(arguments) => verify::run(&arguments, &settings.with_config()?),
         Command::Plan { steps } => plan::run(steps, &settings.with_config()?).map(|()| 0),
         Command::Status { dir } => status::run(&dir, &settings.with_config()?).map(|()| 0),
     }

@@ -42,6 +42,18 @@ impl Destination {
         }
     }
 
+    /// Fails if writing here would destroy the file `input`.
+    pub fn check_spares(&self, input: &Path) -> Result<()> {
+        match (self, input.canonicalize()) {
+            (Self::File(path), Ok(input))
+                if input.is_file() && path.canonicalize().is_ok_and(|path| path == input) =>
+            {
+                Err(Error::usage(format!("{} is the series itself; write to another file", path.display())))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn write(&self, contents: Writer) -> Result<()> {
         let fill = |out: &mut dyn Write| {
             let mut out = BufWriter::new(out);

@@ -8,7 +8,7 @@ use super::config;
 use crate::{
     engine::Kernel,
     error::{Error, Result},
-    run::{Options, Tuning},
+    run::{self, Options, Tuning},
     series::Format,
     units::{self, parse_duration, parse_size},
 };
@@ -186,6 +186,11 @@ impl Settings {
             checkpoint_every: self.checkpoint_every.unwrap_or(defaults.checkpoint_every),
             ..defaults
         }
+    }
+
+    /// Runs `work` with as many threads as the settings allow.
+    pub fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
+        Ok(run::thread_pool(self.options().threads()?)?.install(work))
     }
 
     pub fn tuning(&self) -> Tuning {

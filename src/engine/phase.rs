@@ -34,6 +34,7 @@ pub struct Phase<'a> {
 /// How the threads of a phase keep out of each other's way.
 #[derive(Default)]
 pub struct Turns {
+    fetched: AtomicUsize,
     taken: AtomicUsize,
     written: AtomicUsize,
     halted: AtomicBool,
@@ -45,20 +46,21 @@ impl Phase<'_> {
     /// Runs the tasks. The outlets gain nothing until the caller indexes the harvest, so a phase that
     /// halts can be run again.
     pub fn run(&self, workers: &mut [Worker]) -> std::result::Result<Vec<Harvest>, Halt> {
-        let harvests = if workers.len() == 1 || self.tasks.len() <= 1 {
-            vec![self.serve(&mut workers[0], 0)]
+        let threads = workers.len();
+        let harvests = if threads == 1 || self.tasks.len() <= 1 {
+            vec![self.serve(&mut workers[0], 0, 1)]
         } else {
             workers
                 .par_iter_mut()
                 .with_max_len(1)
                 .enumerate()
-                .map(|(lane, worker)| self.serve(worker, lane))
+                .map(|(lane, worker)| self.serve(worker, lane, threads))
                 .collect()
         };
         self.turns.halt.lock().expect("no thread panics").take().map_or(Ok(harvests), Err)
     }
 
-    fn serve(&self, worker: &mut Worker, lane: usize) -> Harvest {
+    fn serve(&self, worker: &mut Worker, lane: usize, threads: usize) -> Harvest {
         let turns = &self.turns;
         let mut harvest = Harvest { extents: vec![Vec::new(); self.outlets.len()], ..Harvest::default() };
         loop {
@@ -66,12 +68,21 @@ impl Phase<'_> {
             if number >= self.tasks.len() {
                 return harvest;
             }
+            self.read_ahead(number + threads);
             if let Err(halt) = worker.work(self, number, lane, &mut harvest) {
                 turns.halt.lock().expect("no thread panics").get_or_insert(halt);
                 turns.halted.store(true, Ordering::Relaxed);
                 return harvest;
             }
             turns.written.fetch_add(1, Ordering::Release);
+        }
+    }
+
+    /// Has the disk fetch the tasks up to number `last`, while the threads work on those before.
+    fn read_ahead(&self, last: usize) {
+        let first = self.turns.fetched.fetch_max(last + 1, Ordering::Relaxed);
+        for task in self.tasks.iter().take(last + 1).skip(first) {
+            task.extents.iter().for_each(|&index| self.input.expect(&self.input.extents[index as usize]));
         }
     }
 

@@ -142,7 +142,6 @@ impl Worker {
         let Self { bench: Bench { arena, kernel, .. }, buffer, .. } = self;
         let (rules, cut) = (phase.stretch.rules, phase.stretch.from);
         let extents = || task.extents.iter().map(|&index| &phase.input.extents[index as usize]);
-        extents().for_each(|extent| phase.input.expect(extent));
         let mut cells = Vec::new();
         for extent in extents() {
             let decoded = phase.input.read(extent, buffer, |mut bytes| {

@@ -219,6 +219,10 @@ impl Foreman<'_> {
 
 /// The seconds that this machine takes for a second of the model, from a job of a fraction of a second.
 pub fn calibrate(tuning: Tuning) -> Result<f64> {
+    const CALIBRATION: std::time::Duration = std::time::Duration::from_millis(350);
+    /// A real job does not fit the processor's caches as this one does.
+    const OUT_OF_CACHE: f64 = 1.15;
+
     let job = Split::paper(43).job(Role::Direct, 9);
     let (estimate, lexicon) = (Estimate::of(&job), Lexicon::default());
     let rules = Rules::new(&job, &lexicon);
@@ -233,11 +237,14 @@ pub fn calibrate(tuning: Tuning) -> Result<f64> {
         should_stop: &|| false,
     };
     let mut workers = [Worker::new(8 << 20, tuning.kernel)?];
-    let mut sweeps = Sweeps::new(&rules, means, 1, 0);
-    let began = Instant::now();
-    sweeps.seed(&mut workers[0])?;
-    while !sweeps.is_finished() {
-        sweeps.sweep(&mut workers, &|_| ())?;
+    let (began, mut work) = (Instant::now(), 0.0);
+    while began.elapsed() < CALIBRATION {
+        let mut sweeps = Sweeps::new(&rules, means, 1, 0);
+        sweeps.seed(&mut workers[0])?;
+        while !sweeps.is_finished() {
+            sweeps.sweep(&mut workers, &|_| ())?;
+        }
+        work += estimate.work();
     }
-    Ok(began.elapsed().as_secs_f64() / estimate.work())
+    Ok(OUT_OF_CACHE * began.elapsed().as_secs_f64() / work)
 }

@@ -130,10 +130,7 @@ impl Run<'_> {
                 dir.path().display()
             ));
         }
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(plan.budget.workers).build();
-        let threads = threads.map_err(|cause| {
-            Error::new(ErrorKind::Io, format!("cannot start threads: {cause}. Lower --threads"))
-        })?;
+        let threads = thread_pool(plan.budget.workers)?;
         let mut repairs = 0;
         loop {
             jobs::finish_all(plan, self.options, ledger, reporter, &threads)?;
@@ -150,6 +147,11 @@ impl Run<'_> {
             }
         }
     }
+}
+
+pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}. Lower --threads")))
 }
 
 /// The result, from the saved results of the jobs.

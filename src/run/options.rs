@@ -9,7 +9,13 @@ use std::{
     time::Duration,
 };
 
-use crate::engine::Kernel;
+use super::machine;
+use crate::{
+    engine::Kernel,
+    error::{Error, Result},
+};
+
+const MAX_THREADS: usize = 1024;
 
 /// How a run may use the machine. No option changes a result.
 ///
@@ -50,6 +56,14 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn threads(&self) -> Result<usize> {
+        match self.threads {
+            Some(threads @ 1..=MAX_THREADS) => Ok(threads),
+            Some(_) => Err(Error::usage(format!("--threads must be from 1 to {MAX_THREADS}"))),
+            None => Ok(machine::cores()),
+        }
+    }
+
     pub(crate) fn should_stop(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
     }

@@ -24,7 +24,7 @@ const BETWEEN: [f64; 2] = [1.45, 2.3];
 const BOUNDARY_SITES: f64 = 1.5;
 
 /// The work of writing a byte to a file and reading it back.
-const SECONDS_PER_BYTE: f64 = 0.9e-9;
+const SECONDS_PER_BYTE: f64 = 1.5e-9;
 
 /// What each further thread adds, over the first.
 const THREAD_YIELD: f64 = 0.85;

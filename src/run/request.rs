@@ -15,7 +15,6 @@ use crate::{
 const MAX_STEPS: usize = 127;
 
 const MAX_STRIP_STEPS: usize = 255;
-const MAX_THREADS: usize = 1024;
 
 /// The rows of a strip in which a chain may end: the three signs of the paper's G(top, bottom, inner).
 ///
@@ -118,9 +117,7 @@ impl Request {
     }
 
     pub fn validate(self, options: &Options) -> Result<()> {
-        if options.threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
-            return Err(Error::usage(format!("--threads must be from 1 to {MAX_THREADS}")));
-        }
+        options.threads()?;
         if options.sites_per_phase == Some(0) {
             return Err(Error::usage("--sites-per-phase must be 1 or more"));
         }

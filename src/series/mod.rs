@@ -1,6 +1,56 @@
 //! Reading and writing series files.
 
+mod fields;
+mod lists;
+mod number;
+mod read;
+mod table;
+#[cfg(test)]
+mod tests;
 pub mod text;
 mod write;
 
+pub use number::Number;
+pub use read::{Hints, read};
 pub use write::{Format, Listing};
+
+/// Coefficients at evenly spaced indexes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    /// The index of the first term.
+    pub offset: i64,
+    /// From one index to the next.
+    pub step: i64,
+    pub terms: Vec<Number>,
+}
+
+impl Series {
+    pub fn index(&self, position: usize) -> i64 {
+        self.offset + self.step * position as i64
+    }
+
+    pub fn last_index(&self) -> i64 {
+        self.index(self.terms.len() - 1)
+    }
+
+    pub fn get(&self, n: i64) -> Option<&Number> {
+        let steps = (n - self.offset) / self.step;
+        self.terms.get(usize::try_from(steps).ok()?).filter(|_| self.offset + self.step * steps == n)
+    }
+
+    /// The position of the first term that is not exact.
+    pub fn first_rounded(&self) -> Option<usize> {
+        self.terms.iter().position(|term| !term.is_exact())
+    }
+
+    /// Without leading zeros, and without the zeros between terms if they come at regular places.
+    pub fn compacted(&self) -> Self {
+        let mut nonzero = (0..self.terms.len()).filter(|&position| self.terms[position].value != 0);
+        let first = nonzero.next().unwrap_or(0);
+        let stride =
+            nonzero.fold(rug::Integer::new(), |stride, position| stride.gcd_u((position - first) as u32));
+        let stride = stride.to_usize_wrapping().max(1);
+        let terms = self.terms[first..].iter().step_by(stride).cloned().collect();
+        Self { offset: self.index(first), step: self.step * stride as i64, terms }
+    }
+}

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use itertools::Itertools;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 /// How a result is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -27,6 +27,12 @@ pub struct Listing {
 }
 
 impl Listing {
+    /// Each row as a JSON object.
+    pub fn objects(&self) -> impl Iterator<Item = Value> {
+        let names = || self.columns.iter().map(|name| name.to_string());
+        self.rows.iter().map(move |row| Value::Object(names().zip(row.clone()).collect()))
+    }
+
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let lines = |out: &mut dyn Write, separator| {
@@ -36,23 +42,9 @@ impl Listing {
             Format::Bfile => lines(out, " "),
             Format::Csv => writeln!(out, "{}", self.columns.join(",")).and_then(|()| lines(out, ",")),
             Format::Json => {
-                let named = |row: &Vec<Value>| {
-                    Value::Object(
-                        self.columns
-                            .iter()
-                            .map(|name| name.to_string())
-                            .zip(row.clone())
-                            .collect::<Map<_, _>>(),
-                    )
-                };
                 writeln!(out, "{{\n  \"command\": {},\n  \"terms\": [", Value::from(self.command.as_str()))?;
-                for (index, row) in self.rows.iter().enumerate() {
-                    writeln!(
-                        out,
-                        "    {}{}",
-                        named(row),
-                        if index + 1 < self.rows.len() { "," } else { "" }
-                    )?;
+                for (index, object) in self.objects().enumerate() {
+                    writeln!(out, "    {object}{}", if index + 1 < self.rows.len() { "," } else { "" })?;
                 }
                 writeln!(out, "  ]\n}}")
             }

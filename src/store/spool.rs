@@ -120,7 +120,7 @@ impl SpillArea {
             let path = self.directory.join(&name);
             match OpenOptions::new().read(true).write(true).create_new(true).open(&path) {
                 Ok(file) => {
-                    return Ok(SpillFile { file, name, path, len: 0, synced: 0, in_checkpoint: false });
+                    return Ok(SpillFile::new(file, name, path, 0));
                 }
                 Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
                 Err(cause) => return Err(Error::io("create", &path, &cause)),
@@ -139,6 +139,14 @@ struct SpillFile {
 }
 
 impl SpillFile {
+    /// `len` is 0, or else the length that a checkpoint gives the file.
+    fn new(file: File, name: String, path: PathBuf, len: u64) -> Self {
+        // The index says what is read next, and the system's own guesses would only crowd the cache.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::Random);
+        Self { file, name, path, len, synced: len, in_checkpoint: len > 0 }
+    }
+
     fn append(&mut self, bytes: &[u8], area: &SpillArea) -> Result<()> {
         // Ordinary writes, because a write through a mapping meets a full disk with SIGBUS.
         self.file.write_all_at(bytes, self.len).doing("write", &self.path)?;
@@ -230,8 +238,7 @@ impl<'a> Spool<'a> {
         envelope::check_header(&header, &path)?;
         file.set_len(saved.len).doing("truncate", &path)?;
         area.record(saved.len, 0);
-        let (name, len) = (saved.name.clone(), saved.len);
-        let file = Some(SpillFile { file, name, path, len, synced: len, in_checkpoint: true });
+        let file = Some(SpillFile::new(file, saved.name.clone(), path, saved.len));
         let contents = RwLock::new(Contents { file, ..Contents::default() });
         Ok(Self { area, label: String::new(), lifetime: Lifetime::Waiting, contents })
     }

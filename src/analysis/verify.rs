@@ -1,0 +1,141 @@
+//! Whether the terms of a series hold up, and how far each could be checked.
+
+use rayon::prelude::*;
+use rug::{Float, Integer};
+
+use super::predict::{Prediction, predict};
+use crate::series::{Number, Series};
+
+/// A term is bad if it is this many spreads from its prediction. Approximants share their bias, so true
+/// terms can be several spreads away.
+const SPREADS: u32 = 100;
+
+/// Predictions from fewer terms, or that are good to fewer digits, prove nothing.
+const FEWEST_TERMS: usize = 16;
+const FEWEST_DIGITS: usize = 2;
+
+/// What was found of one term.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub n: i64,
+    pub is_bad: bool,
+    /// `compared`, `recomputed`, `congruence`, `predicted` or `unchecked`.
+    pub check: &'static str,
+    /// To how many digits it was confirmed, unless to all or to none.
+    pub digits: Option<usize>,
+    pub detail: String,
+}
+
+impl Finding {
+    fn new(n: i64, check: &'static str, detail: impl Into<String>) -> Self {
+        Self { n, is_bad: false, check, digits: None, detail: detail.into() }
+    }
+
+    fn bad(n: i64, check: &'static str, detail: String) -> Self {
+        Self { is_bad: true, ..Self::new(n, check, detail) }
+    }
+
+    /// `term` beside the `other` value that `source` has.
+    fn of_comparison(n: i64, check: &'static str, term: &Number, other: &Number, source: &str) -> Self {
+        if !term.agrees_with(other) {
+            return Self::bad(n, check, format!("it is {term}, but {source} is {other}"));
+        }
+        match [term, other].into_iter().filter(|number| !number.is_exact()).map(Number::digits).min() {
+            None => Self::new(n, check, format!("equals {source} in every digit")),
+            digits @ Some(count) => Self {
+                digits,
+                ..Self::new(n, check, format!("approximate: agrees with {source} to {count} digits"))
+            },
+        }
+    }
+}
+
+/// Each term of `series` beside that of `other`.
+pub fn compare(series: &Series, other: &Series) -> Vec<Finding> {
+    let finding = |(position, term)| {
+        let n = series.index(position);
+        match other.get(n) {
+            Some(theirs) => Finding::of_comparison(n, "compared", term, theirs, "the other file's term"),
+            None => Finding::new(n, "unchecked", "not checked: the other file has no such term"),
+        }
+    };
+    series.terms.iter().enumerate().map(finding).collect()
+}
+
+/// If most of the first terms of `series` are those of `walks`, what to add to its indexes to make them so.
+pub fn shift_onto(series: &Series, walks: &[Integer]) -> Option<i64> {
+    let matches = |shift: i64| {
+        let pairs = series.terms.iter().enumerate().filter_map(|(position, term)| {
+            Some((term, walks.get(usize::try_from(series.index(position) + shift).ok()?)?))
+        });
+        let equal: Vec<bool> =
+            pairs.take(10).map(|(term, walk)| term.agrees_with(&Number::exact(walk))).collect();
+        // The first four terms are those of many sequences, but a short file has no more to go by.
+        let count = equal.iter().filter(|&&equal| equal).count();
+        count > 0 && 3 * count >= 2 * equal.len() && (shift == 0 || count >= 3)
+    };
+    [0, 1, -1, 2, -2].into_iter().find(|&shift| matches(shift))
+}
+
+/// Checks `series` by itself. `walks` are recomputed terms, if it is the square lattice's series.
+pub fn examine(series: &Series, walks: Option<&[Integer]>) -> Vec<Finding> {
+    let compact = series.compacted();
+    let window = if compact.terms.len() > 120 { 30 } else { 80 };
+    let finding = |position: usize| {
+        let (n, term) = (series.index(position), &series.terms[position]);
+        if let Some(walk) = walks.and_then(|walks| walks.get(usize::try_from(n).ok()?)) {
+            return Finding::of_comparison(
+                n,
+                "recomputed",
+                term,
+                &Number::exact(walk),
+                "the recomputed count",
+            );
+        }
+        let congruence = walks.is_some() && term.is_exact() && n > 0;
+        if congruence && !(term.value.is_integer() && term.value.numer().mod_u(8) == 4) {
+            return Finding::bad(n, "congruence", format!("it is {term}, which is not 4 modulo 8"));
+        }
+        let before = &compact.terms[..((n - compact.offset) / compact.step).max(0) as usize];
+        let can_predict =
+            compact.get(n).is_some() && before.len() >= FEWEST_TERMS && before.iter().all(Number::is_exact);
+        let prediction = can_predict.then(|| predict(before, 1, window).pop()).flatten();
+        match prediction.filter(|prediction| prediction.digits() >= FEWEST_DIGITS + SPREADS.ilog10() as usize)
+        {
+            Some(prediction) => hold_against(n, term, &prediction, congruence),
+            None if congruence => Finding::new(n, "congruence", "only checked to be 4 modulo 8"),
+            None => Finding::new(n, "unchecked", "not checked: the terms before it predict too little"),
+        }
+    };
+    let mut findings: Vec<Finding> = (0..series.terms.len()).into_par_iter().map(finding).collect();
+    let after_first_bad = findings.iter_mut().skip_while(|finding| !finding.is_bad).skip(1);
+    for finding in
+        after_first_bad.filter(|finding| finding.check == "predicted" || finding.check == "unchecked")
+    {
+        *finding =
+            Finding::new(finding.n, "unchecked", "not checked: its prediction would rest on a bad term");
+    }
+    findings
+}
+
+fn hold_against(n: i64, term: &Number, prediction: &Prediction, congruence: bool) -> Finding {
+    let Prediction { value, spread } = prediction;
+    // Even an exact recurrence is only solved to the working precision.
+    let allowed = spread.clone() * SPREADS + &term.uncertainty + (value.clone().abs() >> (value.prec() / 2));
+    let digits = Prediction { value: value.clone(), spread: allowed.clone() }.digits();
+    if (value.clone() - &term.value).abs() > allowed {
+        let (shown, spread) = (prediction.digits() + 1, Float::with_val(53, spread));
+        return Finding::bad(
+            n,
+            "predicted",
+            format!(
+                "it is {term}, but the terms before it predict {value:.shown$e}, with a spread of {spread:.2e}"
+            ),
+        );
+    }
+    let also = if congruence { ", and is 4 modulo 8" } else { "" };
+    Finding {
+        digits: Some(digits),
+        ..Finding::new(n, "predicted", format!("fits its prediction in the first {digits} digits{also}"))
+    }
+}

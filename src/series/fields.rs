@@ -1,0 +1,114 @@
+//! Lines to fields: which delimiter and which decimal mark a file uses.
+
+use super::number::Number;
+
+/// Enough lines to tell a layout by.
+const SAMPLE: usize = 200;
+
+/// A field, and its value if it is a number.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub text: String,
+    pub number: Option<Number>,
+}
+
+/// A line that is not blank.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub line: usize,
+    pub fields: Vec<Field>,
+    /// It ends in a comma, as a line of a wrapped list does.
+    pub continues: bool,
+}
+
+impl Row {
+    pub fn number(&self, column: usize) -> Option<&Number> {
+        self.fields.get(column)?.number.as_ref()
+    }
+
+    pub fn numbers(&self) -> usize {
+        self.fields.iter().filter(|field| field.number.is_some()).count()
+    }
+
+    pub fn is_all_numbers(&self) -> bool {
+        self.numbers() == self.fields.len()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Delimiter {
+    Character(char),
+    Spaces,
+    /// The whole line is one number, perhaps with its digits in groups.
+    Nothing,
+}
+
+fn split(line: &str, delimiter: Delimiter) -> Vec<&str> {
+    let mut quoted = false;
+    let ends_field = |c: char| {
+        quoted ^= c == '"';
+        !quoted
+            && (delimiter == Delimiter::Character(c)
+                || delimiter == Delimiter::Spaces && matches!(c, ' ' | '\t'))
+    };
+    let mut fields: Vec<&str> = line.split(ends_field).map(str::trim).collect();
+    if delimiter == Delimiter::Spaces {
+        fields = fields.into_iter().map(|field| field.trim_end_matches([',', ';', ':'])).collect();
+        fields.retain(|field| !field.is_empty());
+    }
+    while fields.pop_if(|field| field.trim_matches('"').is_empty()).is_some() {}
+    fields
+}
+
+fn rows<'a>(lines: impl Iterator<Item = &'a (usize, String)>, delimiter: Delimiter, point: char) -> Vec<Row> {
+    let row = |(line, text): &(usize, String)| {
+        let field = |text: &str| Field {
+            text: text.trim_matches('"').to_owned(),
+            number: Number::parse(text, point),
+        };
+        Row {
+            line: *line,
+            fields: split(text, delimiter).into_iter().map(field).collect(),
+            continues: text.ends_with(','),
+        }
+    };
+    lines.map(row).filter(|row| !row.fields.is_empty()).collect()
+}
+
+/// Splits numbered `lines` in the way that makes the most sense of them.
+pub fn parse(lines: &[(usize, String)]) -> Vec<Row> {
+    let delimiters = ['\t', ';', '|']
+        .map(Delimiter::Character)
+        .into_iter()
+        .chain([Delimiter::Spaces, Delimiter::Character(',')]);
+    // A line that is one number counts twice, or 16,268 would pass for two.
+    let sense = |&(delimiter, point): &(Delimiter, char)| {
+        let sample = rows(lines.iter().take(SAMPLE), delimiter, point);
+        let fraction = |row: &Row| {
+            row.fields
+                .iter()
+                .filter_map(|field| field.number.as_ref())
+                .any(|number| !number.value.is_integer())
+        };
+        if delimiter == Delimiter::Nothing {
+            let is_number = |row: &&Row| row.is_all_numbers() && !(point == ',' && fraction(row));
+            let starts_with_digit = |row: &&Row| row.fields[0].text.starts_with(|c: char| c.is_ascii_digit());
+            let (numbers, candidates) =
+                (sample.iter().filter(is_number).count(), sample.iter().filter(starts_with_digit).count());
+            return (
+                if numbers + candidates / 10 >= candidates && numbers > 2 { numbers } else { 0 },
+                numbers,
+                0,
+            );
+        }
+        let tabular = sample.iter().filter(|row| row.numbers() >= 2).count();
+        (tabular, sample.iter().map(Row::numbers).sum(), sample.iter().filter(|row| !fraction(row)).count())
+    };
+    let layouts = itertools::iproduct!([Delimiter::Nothing].into_iter().chain(delimiters), ['.', ',']);
+    let possible = layouts
+        .filter(|&(delimiter, point)| !(point == ',' && delimiter == Delimiter::Spaces && lines.len() < 3));
+    // Of equals, the first.
+    let (delimiter, point) =
+        possible.min_by_key(|layout| std::cmp::Reverse(sense(layout))).expect("there are layouts");
+    rows(lines.iter(), delimiter, point)
+}

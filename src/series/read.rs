@@ -1,0 +1,167 @@
+//! A file to a series: its limits, its syntax, and its indexes.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
+use itertools::Itertools;
+
+use super::{
+    Series, fields,
+    lists::{self, Lines},
+    number::notice_spreadsheet_rounding,
+    table::{self, Entry, MAX_INDEX},
+    text,
+};
+use crate::error::{Error, ErrorKind, Result};
+
+const MAX_BYTES: u64 = 4 << 20;
+const MAX_TERMS: usize = 2000;
+
+/// No table of a series has more fields than this.
+const MAX_FIELDS: usize = 50 * MAX_TERMS;
+
+/// Which of several terms with one index to keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Repeated {
+    First,
+    Last,
+}
+
+/// What settles an ambiguous file.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading the file")]
+pub struct Hints {
+    /// The column of the series, by header or by number from 1; or which of several lists
+    #[arg(long, value_name = "COLUMN")]
+    pub column: Option<String>,
+    /// The column of the index
+    #[arg(long, value_name = "COLUMN")]
+    pub index_column: Option<String>,
+    /// The index of the first term [default: the file's own, or 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = clap::value_parser!(i64).range(-MAX_INDEX..=MAX_INDEX))]
+    pub offset: Option<i64>,
+    /// Which term to keep of several with one index
+    #[arg(long, value_name = "WHICH")]
+    pub repeated: Option<Repeated>,
+    /// Leave out the terms after this index
+    #[arg(long, value_name = "N")]
+    pub up_to: Option<i64>,
+}
+
+/// Reads the file at `path`, or standard input for `-`.
+pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
+    let refusal = |why: String| Error::new(ErrorKind::Input, format!("{name}: {why}"));
+    let source: io::Result<Box<dyn Read>> =
+        if is_stdin { Ok(Box::new(io::stdin())) } else { File::open(path).map(|file| Box::new(file) as _) };
+    let mut bytes = Vec::new();
+    source
+        .and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| refusal(format!("cannot read it: {cause}")))?;
+    parse(&bytes, hints).map_err(refusal)
+}
+
+pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Series, String> {
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(format!(
+            "it is larger than {}M, which is the limit; keep only the first terms",
+            MAX_BYTES >> 20
+        ));
+    }
+    let text = text::decode(bytes);
+    if text.trim_end_matches('\0').contains('\0') {
+        return Err("it is not text; unpack it, or save it as CSV".into());
+    }
+    let too_many =
+        || format!("it has more than {MAX_TERMS} terms, which is the limit; keep only the first ones");
+    if text.split([',', ';', ' ', '\t', '\n', '|']).filter(|word| !word.is_empty()).count() > MAX_FIELDS {
+        return Err(too_many());
+    }
+    let (entries, offset) = entries(text.trim_end_matches('\0'), hints)?;
+    let mut series = arrange(entries, offset, hints)?;
+    if series.terms.len() > MAX_TERMS {
+        return Err(too_many() + ", or use --up-to");
+    }
+    notice_spreadsheet_rounding(&mut series.terms);
+    Ok(series)
+}
+
+/// The terms, and the offset if the file states it apart from them.
+fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option<i64>), String> {
+    // In these, a comma never groups digits.
+    let list = |lines: &Lines| {
+        let items = lines
+            .iter()
+            .flat_map(|(line, text)| text.split([',', ';']).map(|item| (*line, item.trim().to_owned())));
+        table::as_list(&fields::parse(&items.collect::<Lines>()))
+    };
+    if let Some((lines, offset)) = lists::oeis_entry(text) {
+        return Ok((list(&lines)?, offset));
+    }
+    let mut lines = lists::json(text).unwrap_or_else(|| Ok(lists::without_comments(text)))?;
+    let mut bracketed = lists::bracketed(&lines)?;
+    if bracketed.len() > 1 {
+        let chosen = hints
+            .column
+            .as_ref()
+            .and_then(|number| number.parse::<usize>().ok()?.checked_sub(1))
+            .filter(|&at| at < bracketed.len());
+        let starts = bracketed.iter().map(|list| list.lines[0].0).join(", ");
+        bracketed.swap(
+            0,
+            chosen.ok_or(format!(
+                "the lists on lines {starts} could each be the series; choose with --column 1, 2, …"
+            ))?,
+        );
+    }
+    match bracketed.into_iter().next() {
+        Some(flat) if !flat.nested => return Ok((list(&flat.lines)?, None)),
+        Some(pairs) => lines = pairs.lines,
+        None => lists::undress(&mut lines),
+    }
+    Ok((table::interpret(&fields::parse(&lines), hints)?, None))
+}
+
+/// Puts `entries` in order, and checks that each index is there once.
+fn arrange(
+    entries: Vec<Entry>,
+    stated_offset: Option<i64>,
+    hints: &Hints,
+) -> std::result::Result<Series, String> {
+    let start = stated_offset.filter(|offset| offset.unsigned_abs() <= MAX_INDEX as u64).unwrap_or(0);
+    let mut indexed: Vec<(i64, Entry)> =
+        (start..).zip(entries).map(|(n, entry)| (entry.index.unwrap_or(n), entry)).collect();
+    indexed.sort_by_key(|(n, _)| *n);
+    let shift = hints.offset.zip(indexed.first()).map_or(0, |(offset, (first, _))| offset - first);
+    indexed.iter_mut().for_each(|(n, _)| *n += shift);
+    indexed.retain(|(n, _)| hints.up_to.is_none_or(|last| *n <= last));
+
+    let mut kept: Vec<(i64, &Entry)> = Vec::new();
+    for same in indexed.chunk_by(|a, b| a.0 == b.0) {
+        let (n, entry) = match (same, hints.repeated) {
+            ([(n, first), (_, second), ..], None) => {
+                let (line, earlier) = (second.line, first.line);
+                return Err(format!(
+                    "line {line}: n={n} is also on line {earlier}; remove one, or choose with --repeated first or last"
+                ));
+            }
+            ([.., last], Some(Repeated::Last)) => last,
+            _ => &same[0],
+        };
+        kept.push((*n, entry));
+    }
+
+    let offset = kept.first().ok_or("it holds no terms")?.0;
+    let step = kept.windows(2).map(|pair| pair[1].0 - pair[0].0).min().unwrap_or(1);
+    if let Some([(before, _), (n, entry)]) = kept.windows(2).find(|pair| pair[1].0 - pair[0].0 != step) {
+        let (line, missing) = (entry.line, before + step);
+        return Err(format!(
+            "line {line}: n={missing} is missing between n={before} and n={n}; add it, or use --up-to {before}"
+        ));
+    }
+    Ok(Series { offset, step, terms: kept.into_iter().map(|(_, entry)| entry.value.clone()).collect() })
+}
