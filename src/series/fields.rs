@@ -60,11 +60,20 @@ fn split(line: &str, delimiter: Delimiter) -> Vec<&str> {
     fields
 }
 
+/// `text` with the full-width digits of East Asian keyboards as plain ones.
+fn narrowed(text: &str) -> String {
+    text.chars()
+        .map(|c| {
+            if ('０'..='９').contains(&c) { char::from(b'0' + (c as u32 - '０' as u32) as u8) } else { c }
+        })
+        .collect()
+}
+
 fn rows<'a>(lines: impl Iterator<Item = &'a (usize, String)>, delimiter: Delimiter, point: char) -> Vec<Row> {
     let row = |(line, text): &(usize, String)| {
         let field = |text: &str| Field {
             text: text.trim_matches('"').to_owned(),
-            number: Number::parse(text, point),
+            number: Number::parse(&narrowed(text), point),
         };
         Row {
             line: *line,

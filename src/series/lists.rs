@@ -38,7 +38,7 @@ pub fn json(text: &str) -> Option<Result<Lines, String>> {
         serde_json::from_str::<Value>(text).map_err(|error| format!("it is not valid JSON: {error}"));
     Some(parsed.and_then(|object| {
         let line = |(index, term): (usize, &Value)| {
-            Some((index + 1, format!("{}\t{}", term.get("n")?, term.get("count")?)))
+            Some((index + 1, format!("{}\t{}", term.get("n")?.as_i64()?, term.get("count")?)))
         };
         let lines = object["terms"].as_array().and_then(|terms| terms.iter().enumerate().map(line).collect());
         lines.ok_or_else(|| {

@@ -102,7 +102,9 @@ fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option
     if let Some((lines, offset)) = lists::oeis_entry(text) {
         return Ok((list(&lines)?, offset));
     }
-    let mut lines = lists::json(text).unwrap_or_else(|| Ok(lists::without_comments(text)))?;
+    let plain = lists::without_comments(text);
+    let json = lists::json(text).or_else(|| lists::json(&plain.iter().map(|(_, line)| line).join("\n")));
+    let mut lines = json.unwrap_or(Ok(plain))?;
     let mut bracketed = lists::bracketed(&lines)?;
     if bracketed.len() > 1 {
         let chosen = hints

@@ -20,16 +20,20 @@ pub struct Entry {
 
 type Reading = Result<Vec<Entry>, String>;
 
-fn not_a_number(line: usize, field: Option<&Field>) -> String {
+/// What is wrong with the `field` where term `n` should be.
+fn not_a_number(line: usize, n: Option<i64>, field: Option<&Field>) -> String {
+    let term = n.map_or("a term".into(), |n| format!("n={n}"));
     match field.map(|field| field.text.as_str()) {
-        None | Some("") => format!("line {line}: a term is missing; fill it in"),
+        None | Some("") => format!("line {line}: {term} is missing; fill it in"),
         Some(text) if text.len() > MAX_DIGITS => {
-            format!("line {line}: a number has over {MAX_DIGITS} digits, which is the limit")
+            format!("line {line}: {term} has over {MAX_DIGITS} digits, which is the limit")
         }
-        Some(text) => format!(
-            "line {line}: {:?} is not a number; correct it, or put # before a comment",
-            text.chars().take(40).collect::<String>()
-        ),
+        Some(text) => {
+            let text: String = text.chars().take(40).collect();
+            format!(
+                "line {line}: {term} is missing, as {text:?} is not a number; correct it, or end the file before it"
+            )
+        }
     }
 }
 
@@ -58,7 +62,7 @@ fn look_like_indexes<'a>(numbers: impl Iterator<Item = &'a Number>) -> bool {
 pub fn as_list(rows: &[Row]) -> Reading {
     let fields = rows.iter().flat_map(|row| row.fields.iter().map(|field| (row.line, field)));
     let entry = |(line, field): (usize, &Field)| {
-        let value = field.number.clone().ok_or_else(|| not_a_number(line, Some(field)))?;
+        let value = field.number.clone().ok_or_else(|| not_a_number(line, None, Some(field)))?;
         Ok(Entry { line, index: None, value })
     };
     fields.map(entry).collect()
@@ -73,12 +77,14 @@ pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
         shapes.into_iter().max_by_key(|(columns, count)| (*count, columns.len(), columns.clone()))
     else {
         let suspect = rows.iter().find(|row| row.fields[0].text.starts_with(|c: char| c.is_ascii_digit()));
-        return Err(
-            suspect.map_or("it holds no numbers".into(), |row| not_a_number(row.line, row.fields.first()))
-        );
+        return Err(suspect
+            .map_or("it holds no numbers".into(), |row| not_a_number(row.line, None, row.fields.first())));
     };
     let data: Vec<&Row> =
         rows.iter().filter(|row| columns.iter().all(|&column| row.number(column).is_some())).collect();
+    if matches!(data[..], [only] if 2 * only.numbers() < only.fields.len()) {
+        return Err("it holds no numbers, but for those in its title".into());
+    }
     let header =
         rows.iter().take_while(|row| row.line < data[0].line).last().filter(|row| row.numbers() == 0);
     let table = Table { rows, data, header, columns };
@@ -101,6 +107,10 @@ pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
         Some(name) => Some(table.column_named(name)?),
         None => table.index_column(value)?,
     };
+    if matches!(table.columns[..], [only] if table.name(only) == Some("n") && look_like_indexes(table.numbers(only)))
+    {
+        return Err("it has an index but no series".into());
+    }
     if index.is_none() && value.is_none() {
         let body = list_body(rows);
         let wrapped = body.iter().rev().skip(1).all(|row| row.continues);
@@ -228,6 +238,14 @@ impl Table<'_> {
         // Outside the data, only a row that carries on its indexes is a term.
         let adjoins =
             |n: i64| matches!(known[..], [a, b, ..] if n == 2 * a - b || n == known[known.len() - 1] + b - a);
+        // Below a header, a row like the others is a term even if its index is spoilt.
+        if let [.., header, row] = &self.rows[..self.rows.partition_point(|row| row.line < first)]
+            && header.numbers() == 0
+            && [header, row].iter().all(|row| row.fields.len() == self.data[0].fields.len())
+            && row.number(value).is_some()
+        {
+            return Err(format!("line {}: the index is not a number; correct it", row.line));
+        }
         let mut entries = Vec::new();
         for row in self.rows {
             let n = index.and_then(|column| row.number(column)).and_then(as_index);
@@ -243,7 +261,8 @@ impl Table<'_> {
                     row.line
                 ));
             }
-            let number = row.number(value).ok_or_else(|| not_a_number(row.line, row.fields.get(value)))?;
+            let missing = || not_a_number(row.line, n, row.fields.get(value));
+            let number = row.number(value).ok_or_else(missing)?;
             entries.push(Entry { line: row.line, index: n, value: number.clone() });
         }
         Ok(entries)

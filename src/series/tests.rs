@@ -47,6 +47,7 @@ fn layouts(terms: &[u64]) -> Vec<String> {
         format!("row,n,count\n{}", rows(&|n, c| format!("{},{n},{c}", n + 1))),
         format!("n,{}\nc,{list}", (0..terms.len()).join(",")),
         list.clone(),
+        list.replace('4', "４"),
         terms.iter().join(" "),
         format!("{list}, ..."),
         format!("Walks, 1993\n{wrapped}"),
@@ -114,9 +115,11 @@ fn a_doubtful_file_gets_its_line_and_its_flag() {
     for (text, words) in [
         (b_file.replace("5 284\n", ""), "line 6: n=5 is missing"),
         (repeated.clone(), "line 13: n=3 is also on line 4"),
-        (b_file.replace("284", "2B4"), "line 6: \"2B4\" is not a number"),
+        (b_file.replace("284", "2B4"), "line 6: n=5 is missing, as \"2B4\" is not a number"),
         (b_file.replace("120292", "#VALUE!"), "line 12"),
-        (b_file.replace(" 120292", ""), "line 12: a term is missing"),
+        (b_file.replace(" 120292", ""), "line 12: n=11 is missing"),
+        (format!("n c\n{}", b_file.replacen("0", "O", 1)), "line 2: the index is not a number"),
+        ("n\n0\n1\n2\n3".into(), "no series"),
         (lines(&WALKS, |n, c| format!("{n},{}", grouped(c, ","))), "separators of thousands"),
         (
             two_series.clone(),
