@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
-#   scripts/bench.sh [SECTION...]     by default, all but `install`
+#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -26,7 +26,7 @@ logged() { sed -nE "s/.*$1 ([0-9.]+).*/\1/p" "$bench/work/sawmill.log" | head -n
 measure() {
     local peak reads results
     rm -rf "$bench/work"
-    "${launcher[@]}" /usr/bin/time -f '%e %M %I' -o "$bench/time" \
+    /usr/bin/time -f '%e %M %I' -o "$bench/time" "${launcher[@]}" \
         "$sawmill" count "$@" --work-dir "$bench/work" --quiet >"$bench/series"
     published "$1" | cmp - "$bench/series"
     read -r seconds peak reads <"$bench/time"
@@ -153,6 +153,30 @@ section_growth() {
     (cd "$bench" && gnuplot "$root/scripts/growth.gnuplot") && echo "=> plot: $bench/growth.svg"
 }
 
+section_ranks() {
+    local one ranks plain=$sawmill
+    cargo build --quiet --release --locked --features mpi
+    sawmill=${CARGO_TARGET_DIR:-target}/release/sawmill
+    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    median 63 --threads 1
+    one=$seconds
+    for ranks in 2 4; do
+        launcher=(mpirun --oversubscribe --mca pml ob1 --mca btl 'self,vader' --mca oob_tcp_if_include lo -n "$ranks")
+        median 63 --threads 1
+        echo "=> $ranks ranks: $one s to $seconds s, $(calc "$one / $seconds") times as fast"
+        awk '/ranks exchanged/ { bytes += $5; last = $0 }
+            END { printf "=> %.0f MiB exchanged; %s\n", bytes / 2^20, substr(last, 22) }' "$bench/work/sawmill.log"
+        "$sawmill" plan 63 --threads 1 --ranks "$ranks" | grep -E '^(time|exchanged)'
+    done
+    launcher=()
+    sawmill=$plain
+}
+
+section_analysis() {
+    published 79 >"$bench/series"
+    /usr/bin/time -f '=> analyze, 80 terms: %e s' "$sawmill" analyze "$bench/series" 2>&1
+}
+
 section_machine() {
     sed -n 's/^model name.*: //p' /proc/cpuinfo | uniq -c
     echo "memory copy: $(mbw -q -n 5 -t 0 512 | awk '/^AVG/ { printf "%.1f GB/s", $(NF - 1) * 2^20 / 1e9 }')"
@@ -180,7 +204,7 @@ scripts/setup.sh /usr/bin/time time gnuplot gnuplot-nox mbw mbw
 cargo build --quiet --release --locked
 mkdir -p "$bench"
 cp "${CARGO_TARGET_DIR:-target}/release/sawmill" "$sawmill"
-(($# > 0)) || set -- machine paper caps disk checkpoints growth
+(($# > 0)) || set -- machine paper caps disk checkpoints growth analysis
 for section in "$@"; do
     echo "## $section"
     "section_$section"

@@ -64,5 +64,6 @@ pub fn components(steps: usize, options: &Options) -> Result<Vec<Component>> {
 
 fn finish(request: Request, options: &Options) -> Result<Outcome> {
     let (tuning, notes) = (Tuning::default(), Default::default());
-    Run { request, options, tuning, default_dir: None, notes, observer: &Silent }.finish()
+    Run { request, options, tuning, default_dir: None, notes, observer: &Silent, team: &engine::Alone }
+        .finish()
 }

@@ -114,7 +114,8 @@ fn other_lattices_and_polygons_need_no_tuning() {
 #[test]
 fn exact_singularities_are_found_exactly() {
     let central = |n: u32| Integer::from(Integer::binomial_u(2 * n, n));
-    let cases: [(&dyn Fn(u32) -> Integer, f64, f64); 7] = [
+    type Term<'a> = &'a dyn Fn(u32) -> Integer;
+    let cases: [(Term, f64, f64); 7] = [
         (&central, 0.25, 0.5),
         (&|n| central(n) / (n + 1), 0.25, -0.5),
         (&|n| central(n).square(), 0.0625, 0.0),

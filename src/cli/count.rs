@@ -11,12 +11,14 @@ use super::{
     RESUMABLE,
     output::Destination,
     progress::{Display, say},
+    ranks,
     settings::{self, Settings},
     signals,
 };
 use crate::{
+    engine::Team,
     error::{Error, ErrorKind, Result},
-    run::{Manifest, Observer, Outcome, Request, Run, Table},
+    run::{Manifest, Observer, Options, Outcome, Request, Run, Table},
     series::Listing,
 };
 
@@ -30,40 +32,42 @@ pub struct Order {
 }
 
 /// Returns the exit code.
-pub fn run(order: Order, settings: Settings) -> Result<u8> {
-    let mut settings = settings.with_config()?;
+pub fn run(order: Order, settings: Settings, team: &dyn Team) -> Result<u8> {
+    let mut settings = team.agree(settings.with_config())?;
     if !matches!(order.request, Request::Count { .. }) {
         settings.strip_width = None;
     }
-    carry_out(order, &settings)
+    carry_out(order, &settings, team)
 }
 
-pub fn resume(dir: PathBuf, flags: Settings) -> Result<u8> {
-    let Manifest { request, notes, .. } = Manifest::of(&dir)?;
+pub fn resume(dir: PathBuf, flags: Settings, team: &dyn Team) -> Result<u8> {
+    let Manifest { request, notes, .. } = team.led(|| Manifest::of(&dir))?;
     let by_direction = notes.get(BY_DIRECTION).is_some_and(|note| note == "true");
-    let strip_width = flags.strip_width;
-    let mut settings = Settings { work_dir: Some(dir), ..flags.clone() }.with_notes(&notes).with_config()?;
-    settings.strip_width = strip_width;
-    if flags.output.is_none()
+    let mut settings =
+        team.agree(Settings { work_dir: Some(dir), ..flags.clone() }.with_notes(&notes).with_config())?;
+    settings.strip_width = flags.strip_width;
+    if team.leads()
+        && flags.output.is_none()
         && let Err(error) = Destination::new(settings.output.as_deref()).check()
     {
         say(&format!("warning: {error}. The result goes to standard output instead"));
         settings.output = None;
     }
-    carry_out(Order { request, by_direction }, &settings)
+    carry_out(Order { request, by_direction }, &settings, team)
 }
 
-fn carry_out(order: Order, settings: &Settings) -> Result<u8> {
-    let (request, options) = (order.request, settings.options());
+fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
+    let (request, leads) = (order.request, team.leads());
+    let options = Options { threads: settings.threads.or_else(ranks::fair_threads), ..settings.options() };
     let destination = Destination::new(settings.output.as_deref());
     // The result may be meant for a work directory that is yet to be made.
-    if settings.work_dir.is_none()
-        || settings.output.as_deref().and_then(Path::parent) != settings.work_dir.as_deref()
-    {
-        destination.check()?;
+    let is_inside = settings.work_dir.is_some()
+        && settings.output.as_deref().and_then(Path::parent) == settings.work_dir.as_deref();
+    team.agree(if leads && !is_inside { destination.check() } else { Ok(()) })?;
+    let display = Arc::new(Display::new(settings.quiet == Some(true) || !leads));
+    if leads {
+        settings::stray_variables().iter().for_each(|warning| display.warn(warning));
     }
-    let display = Arc::new(Display::new(settings.quiet == Some(true)));
-    settings::stray_variables().iter().for_each(|warning| display.warn(warning));
     let watched = Arc::clone(&display);
     signals::watch(Arc::clone(&options.stop), settings.max_time, move || {
         if let Some((dir, false)) = watched.place() {
@@ -78,11 +82,16 @@ fn carry_out(order: Order, settings: &Settings) -> Result<u8> {
     let run = Run {
         request,
         options: &options,
-        tuning: settings.tuning(),
+        tuning: settings.tuning(team.size()),
+        team,
         default_dir: Some(&default_dir),
         notes,
         observer: &*display,
     };
+    if !leads {
+        run.follow();
+        return Ok(0);
+    }
     let outcome = run.finish();
     display.clear();
     let listing = match outcome {

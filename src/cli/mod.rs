@@ -6,6 +6,7 @@ mod count;
 mod output;
 mod plan;
 mod progress;
+mod ranks;
 mod settings;
 mod signals;
 mod status;
@@ -17,6 +18,7 @@ use clap::{Parser, Subcommand};
 
 use self::{count::Order, settings::Settings};
 use crate::{
+    engine::Team,
     error::{ErrorKind, Result},
     run::{Ends, Request},
 };
@@ -77,6 +79,9 @@ enum Command {
         /// The longest walk, at most 127
         #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
         steps: usize,
+        /// Plan for this many MPI ranks, each with these settings
+        #[arg(long, value_name = "R", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+        ranks: u16,
     },
     /// Go on with the run in a work directory, and print what it would have printed
     Resume {
@@ -96,33 +101,53 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let Cli { command, settings } = Cli::parse();
-    ExitCode::from(dispatch(command, settings).unwrap_or_else(|error| {
-        progress::say(&format!("error: {error}"));
-        match error.kind() {
-            ErrorKind::Usage => WRONG_USAGE,
-            ErrorKind::Stopped | ErrorKind::NoRoom => RESUMABLE,
-            _ => FAILED,
+    let team = match ranks::join() {
+        Ok(team) => team,
+        Err(code) => return code.into(),
+    };
+    let parsed = Cli::try_parse();
+    // A variable may be wrong on one rank alone. The first rank with a mistake reports it.
+    let mistakes = team.gather(parsed.as_ref().err().map(|mistake| mistake.exit_code() as u8));
+    let code = match (parsed, mistakes.iter().enumerate().find_map(|(rank, code)| Some((rank, (*code)?)))) {
+        (Err(mistake), Some((rank, code))) if rank == team.rank() => {
+            let _ = mistake.print();
+            code
         }
-    }))
+        (Ok(Cli { command, settings }), None) => {
+            dispatch(command, settings, &*team).unwrap_or_else(|error| {
+                if team.leads() {
+                    progress::say(&format!("error: {error}"));
+                }
+                match error.kind() {
+                    ErrorKind::Usage => WRONG_USAGE,
+                    ErrorKind::Stopped | ErrorKind::NoRoom => RESUMABLE,
+                    _ => FAILED,
+                }
+            })
+        }
+        (_, first) => first.map_or(WRONG_USAGE, |(_, code)| code),
+    };
+    // No rank ends before rank 0 has printed, and all end with its code.
+    team.gather(code)[0].into()
 }
 
 /// Returns the exit code.
-fn dispatch(command: Command, settings: Settings) -> Result<u8> {
+fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8> {
     signals::survive_file_size_limit();
-    let order = |request, by_direction| Order { request, by_direction };
+    let count = |request, by_direction, settings| count::run(Order { request, by_direction }, settings, team);
     match command {
-        Command::Count { steps, anisotropic } => {
-            count::run(order(Request::Count { steps }, anisotropic), settings)
-        }
+        Command::Count { steps, anisotropic } => count(Request::Count { steps }, anisotropic, settings),
         Command::Strip { width, ends, steps, total } => {
-            count::run(order(Request::Strip { width, ends, steps }, !total), settings)
+            count(Request::Strip { width, ends, steps }, !total, settings)
         }
-        Command::Components { steps } => count::run(order(Request::Components { steps }, true), settings),
-        Command::Resume { dir } => count::resume(dir, settings),
+        Command::Components { steps } => count(Request::Components { steps }, true, settings),
+        Command::Resume { dir } => count::resume(dir, settings, team),
+        _ if !team.leads() => Ok(0),
         Command::Analyze(arguments) => analyze::run(&arguments, &settings.with_config()?).map(|()| 0),
         Command::Verify(arguments) => verify::run(&arguments, &settings.with_config()?),
-        Command::Plan { steps } => plan::run(steps, &settings.with_config()?).map(|()| 0),
+        Command::Plan { steps, ranks } => {
+            plan::run(steps, ranks.into(), &settings.with_config()?).map(|()| 0)
+        }
         Command::Status { dir } => status::run(&dir, &settings.with_config()?).map(|()| 0),
     }
 }

@@ -17,8 +17,8 @@ use crate::{
     units::{duration, size},
 };
 
-pub fn run(steps: usize, settings: &Settings) -> Result<()> {
-    let (request, options, tuning) = (Request::Count { steps }, settings.options(), settings.tuning());
+pub fn run(steps: usize, ranks: usize, settings: &Settings) -> Result<()> {
+    let (request, options, tuning) = (Request::Count { steps }, settings.options(), settings.tuning(ranks));
     request.validate(&options)?;
     let free_disk = store::free_space(options.work_dir.as_deref().unwrap_or(Path::new(".")));
     let with_memory = |max_memory| {
@@ -68,7 +68,7 @@ impl Report {
         let free = self.free_disk.map(|free| {
             format!(", {} {} free", if free < plan.peak_disk { "but only" } else { "of" }, size(free))
         });
-        let summary = aligned(&[
+        let mut summary = vec![
             ("run", format!("sawmill {}", plan.request)),
             ("split", format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.width)),
             ("memory", verdict),
@@ -77,7 +77,12 @@ impl Report {
             ("peak disk", size(plan.peak_disk) + &free.unwrap_or_default()),
             ("bytes written", size(plan.bytes_written)),
             ("time", duration(pace * plan.seconds)),
-        ]);
+        ];
+        if plan.tuning.ranks > 1 {
+            let (ranks, exchanged) = (plan.tuning.ranks, size(plan.bytes_exchanged));
+            summary.push(("ranks", format!("{ranks}; memory, disk and bytes written are for each")));
+            summary.push(("exchanged", format!("{exchanged} in all; the time allows nothing for a network")));
+        }
         let jobs = plan.jobs.iter().map(|planned| {
             let (job, course) = (&planned.job, plan.course(planned));
             let bonds = job.width + 2;
@@ -101,7 +106,7 @@ impl Report {
             ]
         });
         [
-            summary,
+            aligned(&summary),
             table(&["with memory", "strip width", "peak disk", "written", "time"], others),
             table(&["job", "bonds", "ring states", "chain states", "sites a phase", "streams", "time"], jobs),
         ]
@@ -136,6 +141,8 @@ impl Report {
             "steps": plan.request.steps(),
             "strip_width": plan.width,
             "threads": plan.budget.workers,
+            "ranks": plan.tuning.ranks,
+            "bytes_exchanged": plan.bytes_exchanged,
             "fits_memory": plan.check_memory().is_ok(),
             "max_memory_bytes": plan.max_memory,
             "least_memory_bytes": self.least,

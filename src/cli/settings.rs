@@ -193,10 +193,11 @@ impl Settings {
         Ok(run::thread_pool(self.options().threads()?)?.install(work))
     }
 
-    pub fn tuning(&self) -> Tuning {
+    pub fn tuning(&self, ranks: usize) -> Tuning {
         Tuning {
             kernel: self.kernel.unwrap_or_else(Kernel::best),
             always_spill: self.spill == Some(Spill::Always),
+            ranks,
         }
     }
 }

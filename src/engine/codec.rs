@@ -170,7 +170,7 @@ pub fn decode(
                     2 * alive.iter().map(|flags| flags.count_ones() as usize).sum::<usize>(),
                 )?;
                 let spans = spans.as_chunks::<2>().0;
-                let stray_flags = words % 8 != 0 && alive[words / 8] >> (words % 8) != 0;
+                let stray_flags = !words.is_multiple_of(8) && alive[words / 8] >> (words % 8) != 0;
                 let total = coefficients_in(spans).filter(|_| !stray_flags).ok_or(DecodeError::Malformed)?;
                 let packed = body;
                 take(&mut body, total * width)?;

@@ -1,25 +1,32 @@
 //! The transfer matrix engine: sheets, cells, groups, phases and sweeps, from the inside out.
 //!
-//! There is one engine. Memory, disk and threads differ only in where a stream lives and who takes a group.
+//! There is one engine. Memory, disk, threads and ranks differ only in where a stream lives and who takes a group.
 
 mod arena;
 mod cell;
 mod codec;
 mod effort;
+mod exchange;
 mod group;
 mod kernel;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod order;
 mod phase;
 mod sheet;
 mod sweep;
 mod tasks;
+mod team;
 #[cfg(test)]
 mod tests;
 mod worker;
 
+#[cfg(feature = "mpi")]
+pub use self::mpi::World;
 pub use arena::MAX_ARENA_BYTES;
 pub use effort::Effort;
 pub use group::MAX_SITES;
 pub use kernel::Kernel;
 pub use sweep::{Means, Sweeps, group_bytes};
+pub use team::{Alone, Team};
 pub use worker::Worker;

@@ -8,8 +8,8 @@ use std::sync::{
 use rayon::prelude::*;
 
 use super::{
+    exchange::Share,
     group::Stretch,
-    tasks::Task,
     worker::{Halt, Harvest, Worker},
 };
 use crate::{
@@ -19,8 +19,7 @@ use crate::{
 
 pub struct Phase<'a> {
     pub stretch: Stretch<'a>,
-    pub input: &'a Stream<'a>,
-    pub tasks: &'a [Task],
+    pub input: &'a Share<'a>,
     /// The next phase's stream or, at the end of a column, the streams of the next sweeps.
     pub outlets: &'a [&'a Stream<'a>],
     /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
@@ -47,7 +46,7 @@ impl Phase<'_> {
     /// halts can be run again.
     pub fn run(&self, workers: &mut [Worker]) -> std::result::Result<Vec<Harvest>, Halt> {
         let threads = workers.len();
-        let harvests = if threads == 1 || self.tasks.len() <= 1 {
+        let harvests = if threads == 1 || self.input.tasks.len() <= 1 {
             vec![self.serve(&mut workers[0], 0, 1)]
         } else {
             workers
@@ -65,7 +64,7 @@ impl Phase<'_> {
         let mut harvest = Harvest { extents: vec![Vec::new(); self.outlets.len()], ..Harvest::default() };
         loop {
             let number = turns.taken.fetch_add(1, Ordering::Relaxed);
-            if number >= self.tasks.len() {
+            if number >= self.input.tasks.len() {
                 return harvest;
             }
             self.read_ahead(number + threads);
@@ -81,8 +80,8 @@ impl Phase<'_> {
     /// Has the disk fetch the tasks up to number `last`, while the threads work on those before.
     fn read_ahead(&self, last: usize) {
         let first = self.turns.fetched.fetch_max(last + 1, Ordering::Relaxed);
-        for task in self.tasks.iter().take(last + 1).skip(first) {
-            task.extents.iter().for_each(|&index| self.input.expect(&self.input.extents[index as usize]));
+        for task in self.input.tasks.iter().take(last + 1).skip(first) {
+            self.input.extents(task).for_each(|(stream, extent)| stream.expect(extent));
         }
     }
 

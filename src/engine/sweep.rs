@@ -6,10 +6,12 @@
 use std::{cell::Cell, collections::BTreeMap};
 
 use super::{
+    exchange::{Index, Share},
     group::{MAX_SITES, Stretch},
     order::Cut,
     phase::{Phase, Turns},
-    tasks::{self, Span},
+    tasks,
+    team::Team,
     worker::{Halt, Harvest, Worker},
 };
 use crate::{
@@ -36,6 +38,7 @@ pub fn group_bytes(stream_bytes: f64, outside: usize) -> f64 {
 /// What the engine is given to work with.
 #[derive(Clone, Copy)]
 pub struct Means<'a> {
+    pub team: &'a dyn Team,
     pub area: &'a SpillArea,
     /// The most sites in a phase. With 1, the streams between phases are the paper's two files.
     pub sites_per_phase: usize,
@@ -48,7 +51,7 @@ pub struct Means<'a> {
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// A job between two sweeps.
+/// This rank's part of a job between two sweeps.
 pub struct Sweeps<'a> {
     rules: &'a Rules<'a>,
     means: Means<'a>,
@@ -58,12 +61,13 @@ pub struct Sweeps<'a> {
     terms: Vec<Term>,
     /// How much more than [`group_bytes`] to allow for, after groups have overflowed.
     caution: Cell<f64>,
+    exchanged: Cell<u64>,
 }
 
 impl<'a> Sweeps<'a> {
     /// A job with no states, before `sweep`, to be run by `threads` threads.
     pub fn new(rules: &'a Rules<'a>, means: Means<'a>, threads: usize, sweep: usize) -> Self {
-        let (waiting, terms) = Default::default();
+        let (waiting, terms, exchanged) = Default::default();
         Self {
             rules,
             means,
@@ -72,6 +76,7 @@ impl<'a> Sweeps<'a> {
             waiting,
             terms,
             caution: Cell::new(1.0),
+            exchanged,
         }
     }
 
@@ -108,6 +113,11 @@ impl<'a> Sweeps<'a> {
         self.waiting.values().flat_map(|stream| &stream.extents).map(Extent::bytes).sum()
     }
 
+    /// The bytes that all ranks have sent each other.
+    pub fn exchanged_bytes(&self) -> u64 {
+        self.exchanged.get()
+    }
+
     pub fn into_terms(self) -> Vec<Term> {
         self.terms
     }
@@ -119,12 +129,11 @@ impl<'a> Sweeps<'a> {
             .or_insert_with(|| Stream::new(self.means.area, &label(), self.lanes, Lifetime::Waiting))
     }
 
-    /// Runs the next sweep, telling `progress` which share of it is done. After an error, the job is as it
-    /// was before.
+    /// Runs the next sweep, on all ranks at once, telling `progress` which share of it is done. After an
+    /// error, which all ranks have, the job is as it was before.
     pub fn sweep(&mut self, workers: &mut [Worker], progress: &dyn Fn(f64)) -> Result<()> {
-        let (sweep, rows) = (self.next, self.rules.rows());
-        let last = self.rules.job.limits.x.min(sweep + rows);
-        for later in sweep..=last {
+        let (team, sweep, rows) = (self.means.team, self.next, self.rules.rows());
+        for later in sweep..=self.rules.job.limits.x.min(sweep + rows) {
             self.stream_for(later);
         }
         self.stream_for(sweep).extents.sort_by_key(|extent| extent.first_key);
@@ -132,27 +141,23 @@ impl<'a> Sweeps<'a> {
         let mut between: Option<Stream> = None;
         let mut cut = Cut::straight(rows);
         let harvests = loop {
-            let input = between.as_ref().unwrap_or(&self.waiting[&sweep]);
-            let (to, output, harvests) = self.phase(workers, input, cut)?;
+            let (to, output, harvests) =
+                self.phase(workers, between.as_ref().unwrap_or(&self.waiting[&sweep]), cut)?;
             let Some(mut output) = output else { break harvests };
             output.extents = harvests.into_iter().flat_map(|harvest| harvest.extents).flatten().collect();
             output.extents.sort_by_key(|extent| extent.first_key);
-            if self.means.sites_per_phase == 1 && !output.files_are_ordered() {
-                return Err(Error::new(
-                    ErrorKind::Check,
-                    "the two files of a phase are out of order; this is a bug",
-                ));
-            }
+            let is_ordered = self.means.sites_per_phase > 1 || output.files_are_ordered();
+            let disorder =
+                || Error::new(ErrorKind::Check, "the two files of a phase are out of order; this is a bug");
+            team.agree(is_ordered.then_some(()).ok_or_else(disorder))?;
             (between, cut) = (Some(output), to);
             progress(cut.row as f64 / rows as f64);
         };
 
         let new: usize = harvests.iter().flat_map(|harvest| &harvest.extents).map(Vec::len).sum();
-        if new + self.waiting.values().map(|stream| stream.extents.len()).sum::<usize>()
-            > self.means.max_extents
-        {
-            return Err(out_of_memory("the index of the waiting states"));
-        }
+        let fits = new + self.waiting.values().map(|stream| stream.extents.len()).sum::<usize>()
+            <= self.means.max_extents;
+        team.agree(fits.then_some(()).ok_or_else(|| out_of_memory("the index of the waiting states")))?;
         for harvest in harvests {
             self.terms.extend(harvest.terms);
             for (later, extents) in (sweep + 1..).zip(harvest.extents) {
@@ -172,61 +177,106 @@ impl<'a> Sweeps<'a> {
         input: &Stream,
         cut: Cut,
     ) -> Result<(Cut, Option<Stream<'a>>, Vec<Harvest>)> {
-        let Means { area, sites_per_phase, extent_bytes, should_stop, .. } = self.means;
-        let spans: Vec<Span> = input.extents.iter().map(Span::from).collect();
-        let (total, heaviest) = tasks::weigh(&spans);
-        let (arena, threads) = (workers[0].arena_bytes(), workers.len() as f64);
-        let column = self.means.heaviest;
-        let mut most_sites = sites_per_phase.min(MAX_SITES);
-        let least_tasks = (8.0 * group_bytes(column, 0) / arena as f64).max(32.0 * (threads - 1.0)).max(1.0);
-        let mut task_bytes = ((total as f64 / least_tasks) as u64).min(arena / 32).min(LARGEST_TASK);
+        let Means { team, area, sites_per_phase, extent_bytes, should_stop, .. } = self.means;
+        let index = Index::gather(team, input);
+        // Ranks may differ, and must still choose alike.
+        let own = Capacity {
+            arena: workers[0].arena_bytes(),
+            threads: workers.len(),
+            sites: sites_per_phase.min(MAX_SITES),
+            message: extent_bytes,
+        };
+        let mut capacity = team.gather(own).into_iter().reduce(Capacity::with).unwrap_or(own);
+        let (total, heaviest) = tasks::weigh(&index.spans);
+        let least_tasks = (8.0 * group_bytes(self.means.heaviest, 0) / capacity.arena as f64)
+            .max(32.0 * (capacity.threads - 1) as f64);
+        let mut task_bytes =
+            ((total as f64 / least_tasks.max(1.0)) as u64).min(capacity.arena / 32).min(LARGEST_TASK);
         loop {
-            let left = cut.rows - cut.row;
-            let suits = |&sites: &usize| {
-                let group = group_bytes(column, cut.rows + 1 - cut.group_bits(sites));
-                let share = group / group_bytes(column, 0) * heaviest as f64 / total.max(1) as f64;
-                let shared_out =
-                    threads == 1.0 || sites <= 3 || share <= 0.5 / threads || group <= SMALL_COLUMN;
-                sites <= most_sites && group * self.caution.get() <= arena as f64 && shared_out
-            };
-            let sites = (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1);
+            let sites = self.sites(cut, capacity, heaviest as f64 / total.max(1) as f64);
             let stretch = Stretch { rules: self.rules, sweep: self.next, from: cut, sites };
             let two_files = sites_per_phase == 1 && !stretch.ends_column();
+            let stream = |role: &str, lanes, lifetime| {
+                Stream::new(area, &format!("{}.{role}{}", self.rules.job.name, cut.row), lanes, lifetime)
+            };
 
-            let mut tasks = tasks::divide(&spans, cut.group_bits(sites), task_bytes);
+            let tasks = tasks::divide(&index.spans, cut.group_bits(sites), task_bytes);
+            let mut share = team.agree(Share::deal(
+                team,
+                &index,
+                tasks,
+                input,
+                stream("inbox", 1, Lifetime::Phase),
+                capacity.message,
+            ))?;
+            self.exchanged.set(self.exchanged.get() + share.exchanged);
             if !two_files {
-                tasks.sort_by_key(|task| std::cmp::Reverse(task.bytes));
+                share.tasks.sort_by_key(|task| std::cmp::Reverse(task.bytes));
             }
-            let label = format!("{}.phase{}", self.rules.job.name, stretch.to().row);
             let output = (!stretch.ends_column()).then(|| match two_files {
-                true => Stream::new(area, &label, 2, Lifetime::PhaseOnDisk),
-                false => Stream::new(area, &label, self.lanes, Lifetime::Phase),
+                true => stream("phase", 2, Lifetime::PhaseOnDisk),
+                false => stream("phase", self.lanes, Lifetime::Phase),
             });
             let outlets: Vec<&Stream> = match &output {
                 Some(stream) => vec![stream],
                 None => self.waiting.range(self.next + 1..).map(|(_, stream)| stream).collect(),
             };
-            let turns = Turns::default();
             let phase = Phase {
                 stretch,
-                input,
-                tasks: &tasks,
+                input: &share,
                 outlets: &outlets,
                 two_files,
                 extent_bytes,
                 should_stop,
-                turns,
+                turns: Turns::default(),
             };
-            match phase.run(workers) {
-                Ok(harvests) => return Ok((stretch.to(), output, harvests)),
-                Err(Halt::Failed(error)) => return Err(error),
-                Err(Halt::Overflow) if sites == 1 && task_bytes == 0 => return Err(out_of_memory("a group")),
-                Err(Halt::Overflow) => {
-                    (most_sites, task_bytes) = ((sites - 1).max(1), task_bytes / 8);
-                    self.caution.set(self.caution.get() * 1.15);
-                }
+            let harvests = team.agree(match phase.run(workers) {
+                Ok(harvests) => Ok(Some(harvests)),
+                Err(Halt::Failed(error)) => Err(error),
+                Err(Halt::Overflow) if sites == 1 && task_bytes == 0 => Err(out_of_memory("a group")),
+                Err(Halt::Overflow) => Ok(None),
+            })?;
+            let all_fitted = team.gather(harvests.is_some()).into_iter().all(|fitted| fitted);
+            if let Some(harvests) = harvests.filter(|_| all_fitted) {
+                return Ok((stretch.to(), output, harvests));
             }
+            (capacity.sites, task_bytes) = ((sites - 1).max(1), task_bytes / 8);
+            self.caution.set(self.caution.get() * 1.15);
         }
+    }
+
+    /// The sites for a phase from `cut`: the column in the fewest equal parts whose groups fit the arena,
+    /// and are enough for all threads. The commonest gaps have `gaps_share` of the states.
+    fn sites(&self, cut: Cut, capacity: Capacity, gaps_share: f64) -> usize {
+        let (left, column) = (cut.rows - cut.row, self.means.heaviest);
+        let suits = |&sites: &usize| {
+            let outside = cut.rows + 1 - cut.group_bits(sites);
+            let (group, share) =
+                (group_bytes(column, outside), group_bytes(gaps_share, outside) / group_bytes(1.0, 0));
+            let shared_out = capacity.threads == 1
+                || sites <= 3
+                || share <= 0.5 / capacity.threads as f64
+                || group <= SMALL_COLUMN;
+            sites <= capacity.sites && group * self.caution.get() <= capacity.arena as f64 && shared_out
+        };
+        (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1)
+    }
+}
+
+/// What a rank, or a whole team, can take on in a phase.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+struct Capacity {
+    arena: u64,
+    threads: usize,
+    sites: usize,
+    message: usize,
+}
+
+impl Capacity {
+    fn with(self, other: Self) -> Self {
+        let (arena, sites, message) =
+            (self.arena.min(other.arena), self.sites.min(other.sites), self.message.min(other.message));
+        Self { arena, threads: self.threads + other.threads, sites, message }
     }
 }
 

@@ -29,6 +29,7 @@ fn by_engine(job: &Job, setup: &Setup) -> Result<Found> {
         (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &lexicon));
     let sites_per_phase = setup.sites_per_phase;
     let means = Means {
+        team: &Alone,
         area: &area,
         sites_per_phase,
         heaviest: 0.0,

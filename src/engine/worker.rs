@@ -114,7 +114,7 @@ impl Worker {
         self.bench.arena.clear();
         self.runs.clear();
         let mut mark = Instant::now();
-        let cells = self.read(phase, &phase.tasks[number])?;
+        let cells = self.read(phase, &phase.input.tasks[number])?;
         self.bench.effort.reading += lap(&mut mark);
         let group_bits = stretch.from.group_bits(stretch.sites);
         for part in cells.chunk_by(|a, b| gaps_of(a.0) == gaps_of(b.0)) {
@@ -141,10 +141,9 @@ impl Worker {
     fn read(&mut self, phase: &Phase, task: &Task) -> std::result::Result<Vec<(u64, Cell)>, Halt> {
         let Self { bench: Bench { arena, kernel, .. }, buffer, .. } = self;
         let (rules, cut) = (phase.stretch.rules, phase.stretch.from);
-        let extents = || task.extents.iter().map(|&index| &phase.input.extents[index as usize]);
         let mut cells = Vec::new();
-        for extent in extents() {
-            let decoded = phase.input.read(extent, buffer, |mut bytes| {
+        for (stream, extent) in phase.input.extents(task) {
+            let decoded = stream.read(extent, buffer, |mut bytes| {
                 let mut lowest = extent.first_key;
                 while !bytes.is_empty() {
                     let (key, body) = codec::next_cell(&mut bytes)?;
@@ -166,7 +165,7 @@ impl Worker {
             decoded.map_err(|error| match error {
                 DecodeError::Overflow => Halt::Overflow,
                 DecodeError::Malformed => {
-                    Error::damaged(&phase.input.path(extent), "its cells make no sense").into()
+                    Error::damaged(&stream.path(extent), "its cells make no sense").into()
                 }
             })?;
         }

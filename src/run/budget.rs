@@ -14,6 +14,9 @@ const MIB: f64 = (1 << 20) as f64;
 /// The program itself, its libraries and its stacks.
 const PROCESS: f64 = 7.0 * MIB;
 
+/// An MPI library, and its buffers.
+const MPI_LIBRARY: f64 = 24.0 * MIB;
+
 /// An entry of an index is 40 bytes, and there are copies of it while a phase is divided or a job is saved.
 const EXTENT: f64 = 120.0;
 
@@ -89,7 +92,7 @@ fn tables(max_edges: usize) -> f64 {
 
 impl Needs {
     /// `algebra` is its memory, and `sites_per_phase` the most that the user allows.
-    pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize) -> Self {
+    pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize, ranks: usize) -> Self {
         let most = |measure: &dyn Fn(&PlannedJob) -> f64| jobs.iter().map(measure).fold(0.0, f64::max);
         let edges = |job: &Job| job.max_edges().min(job.width + 1);
         let cell = most(&|planned| {
@@ -102,12 +105,16 @@ impl Needs {
         });
         let terms = TERM * most(&|planned| model::terms(&planned.job));
         let group_tables = most(&|planned| f64::from(32 << (planned.job.width + 1).min(MAX_SITES)));
+        // Two messages of cells, and the results of whole jobs on their way to rank 0.
+        let messages = 2.0 * cell
+            + terms
+            + jobs.iter().map(|planned| 16.0 * model::terms(&planned.job)).sum::<f64>() / ranks as f64;
         Self {
-            fixed: PROCESS + most(&|planned| tables(edges(&planned.job))),
+            fixed: PROCESS
+                + if ranks > 1 { MPI_LIBRARY + messages } else { 0.0 }
+                + most(&|planned| tables(edges(&planned.job))),
             extents: 1000.0 + most(&|planned| extents(&planned.job, sites_per_phase)),
-            state: most(&|planned| {
-                planned.estimate.sweeps.iter().map(|sweep| sweep.waiting).fold(0.0, f64::max)
-            }),
+            state: most(&|planned| planned.estimate.peak_waiting()),
             least_arena: (5.0 * cell).max(column).max(0.5 * MIB),
             thread: 0.25 * MIB + 3.0 * cell + terms + group_tables,
             algebra: algebra + terms,

@@ -1,110 +1,51 @@
-//! Running the jobs of a plan: in which order, on which threads, with checkpoints, and again after damage.
+//! Which jobs are left, and which ranks and threads take them.
 
 use std::{
-    sync::atomic::{AtomicUsize, Ordering},
+    path::PathBuf,
+    sync::{
+        Mutex,
+        atomic::{AtomicUsize, Ordering},
+    },
     time::Instant,
 };
 
 use rayon::{ThreadPool, prelude::*};
+use serde::{Deserialize, Serialize};
 
 use super::{
-    MAX_REPAIRS,
-    ledger::Ledger,
+    foreman::{Foreman, Office},
     model::Estimate,
     options::{Options, Tuning},
     plan::{Plan, PlannedJob},
-    report::Reporter,
 };
 use crate::{
     algebra::{Role, Split},
-    engine::{Effort, MAX_SITES, Means, Sweeps, Worker},
-    error::{Error, ErrorKind, Result},
-    store::{self, Checkpoint, Kind, Pages, RUN, SpillArea},
-    strip::{Lexicon, Rules, Tally},
-    units,
+    engine::{Alone, Effort, MAX_SITES, Means, Sweeps, Team, Worker},
+    error::Result,
+    store::{self, Kind, Pages, RUN, SpillArea, Traffic, WorkDir},
+    strip::{Lexicon, Rules},
 };
 
-/// Does every job of `plan` that has no intact result yet.
-pub fn finish_all(
-    plan: &Plan,
-    options: &Options,
-    ledger: &Ledger,
-    reporter: &Reporter,
-    threads: &ThreadPool,
-) -> Result<()> {
-    let pending = take_stock(plan, ledger, reporter)?;
-    if pending.is_empty() {
-        return Ok(());
-    }
-    let (dir, budget) = (ledger.dir, &plan.budget);
-    if let Some(free) = store::free_space(dir.path()) {
-        let room = free + dir.bytes_in_use(&dir.list()?);
-        if let Some(warning) = plan.check_disk(&pending, room)? {
-            reporter.warn(&warning);
-        }
-    }
-
-    let area = SpillArea::new(dir.path(), Pages::new(budget.pages), dir.is_durable(), 0);
-    let should_stop = || options.should_stop();
-    let means = Means {
-        area: &area,
-        sites_per_phase: plan.sites_per_phase,
-        heaviest: 0.0,
-        extent_bytes: budget.extent_bytes as usize,
-        max_extents: budget.max_extents as usize,
-        should_stop: &should_stop,
-    };
-    let foreman = Foreman { options, ledger, reporter, lexicon: Lexicon::default(), means };
-    let mut workers: Vec<Worker> =
-        (0..budget.workers).map(|_| Worker::new(budget.arena, plan.tuning.kernel)).collect::<Result<_>>()?;
-
-    // Threads that take whole jobs never wait for each other, and need no streams between phases.
-    let (whole, shared) = plan.divide(pending);
-    let taken = AtomicUsize::new(0);
-    let take_whole = |worker: &mut Worker| {
-        while let Some(job) = whole.get(taken.fetch_add(1, Ordering::Relaxed)) {
-            let result = foreman.finish(job, std::slice::from_mut(worker));
-            result.inspect_err(|_| taken.store(whole.len(), Ordering::Relaxed))?;
-        }
-        Ok(())
-    };
-    let share = |jobs: &[&PlannedJob], workers: &mut [Worker]| {
-        jobs.iter().try_for_each(|job| {
-            area.pages.reserve(plan.course(job).reserve as u64);
-            foreman.finish(job, workers)
-        })
-    };
-    // A job with a checkpoint goes first, since it holds disk space.
-    let (begun, shared): (Vec<_>, Vec<_>) =
-        shared.into_iter().partition(|job| ledger.has(&job.job.name, Kind::Checkpoint));
-    let result = threads.install(|| {
-        share(&begun, &mut workers)?;
-        area.pages.reserve(0);
-        workers
-            .par_iter_mut()
-            .with_max_len(1)
-            .map(take_whole)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<()>>()?;
-        share(&shared, &mut workers)
-    });
-
-    let traffic = area.traffic();
-    reporter.save_progress();
-    reporter.log(&format!("threads: {}", workers.iter().map(Worker::effort).sum::<Effort>()));
-    reporter.log(&format!(
-        "spill files: {} bytes written, {} bytes at the peak",
-        traffic.written, traffic.peak_on_disk
-    ));
-    result
+/// What rank 0 asks of all ranks. Jobs are given by their places in the plan.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Assignment {
+    pub width: usize,
+    /// The work directory, unless it is a temporary one.
+    pub dir: Option<PathBuf>,
+    /// The working files that must stay.
+    pub needed: Vec<String>,
+    /// Jobs that all threads share, and that have a checkpoint. They go first, since they hold disk space.
+    begun: Vec<usize>,
+    /// For each rank, the jobs that its threads take whole.
+    whole: Vec<Vec<usize>>,
+    shared: Vec<usize>,
 }
 
-/// Finds the jobs that are left, and removes what none of them needs.
-fn take_stock<'p>(plan: &'p Plan, ledger: &Ledger, reporter: &Reporter) -> Result<Vec<&'p PlannedJob>> {
-    let mut pending = Vec::new();
+/// Finds the jobs that have no intact result, removes what none of them needs, and divides them.
+pub fn assign(plan: &Plan, Office { ledger, reporter }: Office) -> Result<Assignment> {
+    let (mut pending, mut resumable) = (Vec::new(), Vec::new());
     let mut needed = vec![Kind::Progress.file_name(RUN)];
-    for planned in &plan.jobs {
+    for (place, planned) in plan.jobs.iter().enumerate() {
         let job = &planned.job;
         if reporter.unless_damaged(ledger.tally(job), "That job is done again")?.is_some() {
             reporter.inherit(planned, job.limits.x + 1);
@@ -114,107 +55,119 @@ fn take_stock<'p>(plan: &'p Plan, ledger: &Ledger, reporter: &Reporter) -> Resul
             reporter.inherit(planned, checkpoint.sweep);
             needed.push(Kind::Checkpoint.file_name(&job.name));
             needed.extend(checkpoint.files().map(|file| file.name.clone()));
+            resumable.push(place);
         }
-        pending.push(planned);
+        pending.push(place);
     }
+    let dir = ledger.dir;
     ledger.tidy(&plan.request.jobs(plan.width), &needed)?;
     reporter.save_progress();
-    Ok(pending)
+    if let Some(free) = store::free_space(dir.path())
+        && let Some(warning) = plan.check_disk(&pending, free + dir.bytes_in_use(&dir.list()?))?
+    {
+        reporter.warn(&warning);
+    }
+
+    // The files of a checkpoint may be spread over the ranks.
+    let (spread, rest): (Vec<_>, Vec<_>) =
+        pending.into_iter().partition(|place| plan.tuning.ranks > 1 && resumable.contains(place));
+    let (whole, shared) = plan.divide(rest);
+    let (begun, shared) = spread.into_iter().chain(shared).partition(|place| resumable.contains(place));
+    Ok(Assignment {
+        width: plan.width,
+        dir: dir.is_durable().then(|| dir.path().to_owned()),
+        needed,
+        begun,
+        whole,
+        shared,
+    })
 }
 
-struct Foreman<'a> {
-    options: &'a Options,
-    ledger: &'a Ledger<'a>,
-    reporter: &'a Reporter<'a>,
-    lexicon: Lexicon,
-    means: Means<'a>,
+/// One rank, ready to work.
+pub struct Crew<'a> {
+    pub team: &'a dyn Team,
+    pub plan: &'a Plan,
+    pub options: &'a Options,
+    pub dir: &'a WorkDir,
+    pub office: Option<Office<'a>>,
+    pub threads: &'a ThreadPool,
 }
 
-impl Foreman<'_> {
-    /// Runs `planned` to its end, and saves its result.
-    fn finish(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<()> {
-        let (job, began) = (&planned.job, Instant::now());
-        let mut repairs = 0;
-        let tally = loop {
-            match self.attempt(planned, workers) {
-                Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => {
-                    repairs += 1;
-                    self.reporter.warn(&error.and(format!("Job {} starts again", job.name)).to_string());
-                    self.ledger.remove_checkpoint(job)?;
-                    self.means.area.delete_retired(&planned.job.name);
-                }
-                Err(error) if error.kind() == ErrorKind::Damaged => {
-                    return Err(error.and("It keeps happening; check the disk"));
-                }
-                result => break result?,
-            }
+impl Crew<'_> {
+    /// Does this rank's part of `assignment`. All ranks return the same.
+    pub fn carry_out(&self, assignment: &Assignment) -> Result<()> {
+        let (team, plan, options, budget) = (self.team, self.plan, self.options, &self.plan.budget);
+        let area =
+            SpillArea::new(self.dir.path(), Pages::new(budget.pages), self.dir.is_durable(), team.rank());
+        let means = Means {
+            team,
+            area: &area,
+            sites_per_phase: plan.sites_per_phase,
+            heaviest: 0.0,
+            extent_bytes: budget.extent_bytes as usize,
+            max_extents: budget.max_extents as usize,
+            should_stop: &|| options.should_stop(),
         };
-        self.ledger.write_tally(job, &tally)?;
-        self.ledger.remove_checkpoint(job)?;
-        self.means.area.delete_retired(&planned.job.name);
-        self.reporter.kept(planned, &format!("done in {:.2} s", began.elapsed().as_secs_f64()));
-        Ok(())
-    }
+        let foreman =
+            Foreman { options, dir: self.dir, office: self.office, lexicon: &Lexicon::default(), means };
+        let workers = (0..budget.workers).map(|_| Worker::new(budget.arena, plan.tuning.kernel));
+        let mut workers: Vec<Worker> = team.agree(workers.collect())?;
 
-    /// Runs `planned` from its checkpoint, or from the start.
-    fn attempt(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<Tally> {
-        let job = &planned.job;
-        let rules = Rules::new(job, &self.lexicon);
-        let saved = self.ledger.checkpoint(job)?;
-        let means = Means { heaviest: planned.estimate.heaviest, ..self.means };
-        let mut sweeps =
-            Sweeps::new(&rules, means, workers.len(), saved.as_ref().map_or(0, |saved| saved.sweep));
-        match saved {
-            Some(saved) => saved.parts.into_iter().try_for_each(|part| sweeps.adopt(part))?,
-            None => sweeps.seed(&mut workers[0])?,
+        let share = |places: &[usize], workers: &mut [Worker]| {
+            places.iter().try_for_each(|&place| {
+                area.pages.reserve(plan.course(&plan.jobs[place]).reserve as u64);
+                foreman.finish(&plan.jobs[place], workers).map(drop)
+            })
+        };
+        let result = self.threads.install(|| {
+            share(&assignment.begun, &mut workers)?;
+            area.pages.reserve(0);
+            take_whole(foreman, &plan.jobs, &assignment.whole[team.rank()], &mut workers)?;
+            share(&assignment.shared, &mut workers)
+        });
+
+        let ranks: Vec<(Effort, Traffic)> =
+            team.gather((workers.iter().map(Worker::effort).sum(), area.traffic()));
+        if let Some(Office { reporter, .. }) = self.office {
+            let total = |of: fn(&Traffic) -> u64| ranks.iter().map(|rank| of(&rank.1)).sum::<u64>();
+            reporter.save_progress();
+            reporter.log(&format!("threads: {}", ranks.iter().map(|rank| rank.0).sum::<Effort>()));
+            reporter.log(&format!(
+                "spill files: {} bytes written, {} bytes at the peak",
+                total(|one| one.written),
+                total(|one| one.peak_on_disk)
+            ));
         }
-        let checkpoints = self.ledger.dir.is_durable();
-        let (mut saved_at, mut saved_sweep) = (Instant::now(), sweeps.next());
-        while !sweeps.is_finished() {
-            let sweep = sweeps.next();
-            let due = saved_at.elapsed() >= self.options.checkpoint_every || self.disk_is_tight(&sweeps);
-            if checkpoints && due && sweep > saved_sweep {
-                self.checkpoint(planned, &mut sweeps)?;
-                (saved_at, saved_sweep) = (Instant::now(), sweep);
+        result
+    }
+}
+
+/// Has each thread take whole jobs. They never wait for each other, and need no streams between phases.
+fn take_whole(foreman: Foreman, jobs: &[PlannedJob], places: &[usize], workers: &mut [Worker]) -> Result<()> {
+    let (taken, unsaved) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let take = |worker: &mut Worker| {
+        while let Some(&place) = places.get(taken.fetch_add(1, Ordering::Relaxed)) {
+            let finished = foreman.alone().finish(&jobs[place], std::slice::from_mut(worker));
+            let tally = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
+            if foreman.office.is_none() {
+                unsaved.lock().expect("no thread panics").push((place, tally));
             }
-            let progress = |share: f64| self.reporter.advance(planned, sweep as f64 + share);
-            let swept = if self.options.should_stop() {
-                Err(Error::stopped())
-            } else {
-                sweeps.sweep(workers, &progress)
-            };
-            if checkpoints
-                && sweep > saved_sweep
-                && swept.as_ref().is_err_and(|error| error.kind() == ErrorKind::Stopped)
-            {
-                self.checkpoint(planned, &mut sweeps)?;
-            }
-            swept?;
-            progress(1.0);
         }
-        Ok(Tally::new(job, sweeps.into_terms()))
-    }
-
-    /// Whether the spent files that the last checkpoint holds on to will soon be wanted for their space.
-    fn disk_is_tight(&self, sweeps: &Sweeps) -> bool {
-        self.means.area.has_retired()
-            && store::free_space(self.ledger.dir.path()).is_some_and(|free| free < sweeps.waiting_bytes())
-    }
-
-    fn checkpoint(&self, planned: &PlannedJob, sweeps: &mut Sweeps) -> Result<()> {
-        let (began, sweep) = (Instant::now(), sweeps.next());
-        self.ledger.write_checkpoint(&Checkpoint {
-            job: planned.job.clone(),
-            sweep,
-            parts: vec![sweeps.save()?],
-        })?;
-        self.means.area.delete_retired(&planned.job.name);
-        let (size, seconds) = (units::size(sweeps.waiting_bytes()), began.elapsed().as_secs_f64());
-        self.reporter
-            .kept(planned, &format!("checkpoint before sweep {sweep}, of {size}, in {seconds:.3} s"));
-        self.reporter.save_progress();
         Ok(())
+    };
+    let mut outcome: Result<()> =
+        workers.par_iter_mut().with_max_len(1).map(take).collect::<Vec<_>>().into_iter().collect();
+
+    // What the other ranks have finished is kept even if this one has failed.
+    let (team, mut unsaved) = (foreman.means.team, unsaved.into_inner().expect("no thread panics"));
+    for _ in 0..team.gather(unsaved.len()).into_iter().max().unwrap_or(0) {
+        for (rank, finished) in team.gather(unsaved.pop()).into_iter().enumerate() {
+            if let (Some(office), Some((place, tally))) = (foreman.office, finished) {
+                outcome = office.keep(&jobs[place], &tally, &format!("done by rank {rank}")).and(outcome);
+            }
+        }
     }
+    team.agree(outcome)
 }
 
 /// The seconds that this machine takes for a second of the model, from a job of a fraction of a second.
@@ -229,6 +182,7 @@ pub fn calibrate(tuning: Tuning) -> Result<f64> {
     // The job stays within these pages, so the directory is never written to.
     let area = SpillArea::new(&std::env::temp_dir(), Pages::new(12 << 20), false, 0);
     let means = Means {
+        team: &Alone,
         area: &area,
         sites_per_phase: MAX_SITES,
         heaviest: estimate.heaviest,

@@ -1,6 +1,7 @@
 //! A run from request to result: plan it, do its jobs, survive what happens, and do the algebra.
 
 mod budget;
+mod foreman;
 mod jobs;
 mod ledger;
 mod machine;
@@ -23,10 +24,16 @@ pub use request::{Ends, Request};
 pub use status::{State, Status};
 pub use table::{Component, Outcome, Table};
 
-use self::{ledger::Ledger, report::Reporter};
+use self::{
+    foreman::Office,
+    jobs::{Assignment, Crew},
+    ledger::Ledger,
+    report::Reporter,
+};
 use crate::{
     algebra::{self, Role},
-    error::{Error, ErrorKind, Result},
+    engine::Team,
+    error::{Error, ErrorKind, IoContext, Result},
     store::{self, WorkDir},
     units,
 };
@@ -47,10 +54,55 @@ pub struct Run<'a> {
     /// What the caller wants back when the run is resumed.
     pub notes: BTreeMap<String, String>,
     pub observer: &'a dyn Observer,
+    pub team: &'a dyn Team,
 }
 
 impl Run<'_> {
+    /// On rank 0, or in a lone process.
     pub fn finish(&self) -> Result<Outcome> {
+        let outcome = self.lead();
+        self.team.led(|| Ok(None::<Assignment>))?;
+        outcome
+    }
+
+    /// On any other rank: does what rank 0 asks until it has no more. Errors are rank 0's to report.
+    pub fn follow(&self) {
+        while let Ok(Some(assignment)) = self.team.led(|| Ok(None::<Assignment>)) {
+            if let Ok((plan, dir, threads)) = self.team.agree(self.join(&assignment)) {
+                let crew = Crew {
+                    team: self.team,
+                    plan: &plan,
+                    options: self.options,
+                    dir: &dir,
+                    office: None,
+                    threads: &threads,
+                };
+                let _ = crew.carry_out(&assignment);
+            }
+        }
+    }
+
+    /// Gets a following rank ready. Its directory may be the one of rank 0, or one of its own machine.
+    fn join(&self, assignment: &Assignment) -> Result<(Plan, WorkDir, rayon::ThreadPool)> {
+        let plan = self.plan(Some(assignment.width), None)?;
+        let dir = match &assignment.dir {
+            Some(path) => std::fs::create_dir_all(path)
+                .map(|()| WorkDir::at(path))
+                .doing("create the work directory", path)?,
+            None => WorkDir::temporary(plan.spills())?,
+        };
+        self.observer.started(dir.path(), dir.is_durable());
+        if let Ok(Some(found)) = Manifest::find(&dir) {
+            found.check_is_of(self.request, Some(plan.width), dir.path())?;
+        }
+        let ledger =
+            Ledger::new(&dir, Manifest { request: self.request, width: plan.width, notes: BTreeMap::new() });
+        ledger.tidy(&self.request.jobs(plan.width), &assignment.needed)?;
+        let threads = thread_pool(plan.budget.workers)?;
+        Ok((plan, dir, threads))
+    }
+
+    fn lead(&self) -> Result<Outcome> {
         self.request.validate(self.options)?;
         let named = self.options.work_dir.as_deref();
         let existing = named.or(self.default_dir).filter(|path| path.is_dir());
@@ -133,7 +185,19 @@ impl Run<'_> {
         let threads = thread_pool(plan.budget.workers)?;
         let mut repairs = 0;
         loop {
-            jobs::finish_all(plan, self.options, ledger, reporter, &threads)?;
+            let office = Office { ledger, reporter };
+            let assignment = jobs::assign(plan, office)?;
+            self.team.led(|| Ok(Some(assignment.clone())))?;
+            self.team.agree(Ok(()))?;
+            Crew {
+                team: self.team,
+                plan,
+                options: self.options,
+                dir,
+                office: Some(office),
+                threads: &threads,
+            }
+            .carry_out(&assignment)?;
             reporter.begin_algebra();
             let (request, options) = (self.request, self.options);
             let began = Instant::now();

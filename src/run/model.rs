@@ -103,6 +103,10 @@ impl Estimate {
             .sum()
     }
 
+    pub fn peak_waiting(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.waiting).fold(0.0, f64::max)
+    }
+
     /// The most bytes that enter a sweep.
     pub fn peak_input(&self) -> f64 {
         self.sweeps.iter().map(|sweep| sweep.input).fold(0.0, f64::max)

@@ -75,10 +75,12 @@ pub struct Tuning {
     pub kernel: Kernel,
     /// Keep no stream in memory, even if it would fit.
     pub always_spill: bool,
+    /// How many MPI ranks share the run.
+    pub ranks: usize,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { kernel: Kernel::best(), always_spill: false }
+        Self { kernel: Kernel::best(), always_spill: false, ranks: 1 }
     }
 }

@@ -35,13 +35,22 @@ const STORED_TERM: f64 = 9.0;
 /// A job with less work than this is never shared among threads.
 const SMALL_JOB_SECONDS: f64 = 0.05;
 
+/// A job with more work than this is always shared among ranks.
+const RANK_JOB_SECONDS: f64 = 3.0;
+
+/// The largest rank's part of a job, over the mean.
+const RANK_IMBALANCE: f64 = 1.06;
+
+/// The work of sending a byte to another rank on the same machine.
+const SECONDS_PER_BYTE_SENT: f64 = 0.6e-9;
+
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
     pub job: Job,
     pub estimate: Estimate,
 }
 
-/// How a job will go under a given budget.
+/// How a job will go under a given budget, on one rank.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Course {
     pub phases: usize,
@@ -54,6 +63,8 @@ pub struct Course {
     /// The same, with such a checkpoint.
     pub disk_with_checkpoint: f64,
     pub written: f64,
+    /// The bytes that all ranks send each other.
+    pub exchanged: f64,
     pub seconds: f64,
 }
 
@@ -77,6 +88,7 @@ pub struct Plan {
     /// With less than this, the run has no hope.
     least_disk: u64,
     pub bytes_written: u64,
+    pub bytes_exchanged: u64,
     /// On the model's machine.
     pub seconds: f64,
     checkpoint_seconds: f64,
@@ -123,7 +135,7 @@ impl Plan {
             .collect();
         let threads = options.threads.unwrap_or_else(machine::cores);
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
-        let needs = Needs::of(&jobs, model::algebra_memory(request, width), sites_per_phase);
+        let needs = Needs::of(&jobs, model::algebra_memory(request, width), sites_per_phase, tuning.ranks);
 
         // An arena is of use up to the group of the fewest phases.
         let arena = |PlannedJob { job, estimate }: &PlannedJob| {
@@ -133,7 +145,13 @@ impl Plan {
         };
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
         let state = |planned: &PlannedJob| {
-            streams(planned, least_phases(&planned.job, threads, sites_per_phase), sites_per_phase).0
+            streams(
+                planned,
+                least_phases(&planned.job, threads * tuning.ranks, sites_per_phase),
+                sites_per_phase,
+                tuning.ranks,
+            )
+            .0
         };
         let pages = if tuning.always_spill { 0.0 } else { 1.15 * jobs.iter().map(state).fold(0.0, f64::max) };
         let mut budget = needs.divide(max_memory.max(needs.least()), threads, arena, pages);
@@ -155,6 +173,7 @@ impl Plan {
             peak_disk: 0,
             least_disk: 0,
             bytes_written: 0,
+            bytes_exchanged: 0,
             seconds: 0.0,
             checkpoint_seconds: options.checkpoint_every.as_secs_f64(),
             runnable: width <= MAX_WIDTH && needs.is_addressable(),
@@ -166,82 +185,106 @@ impl Plan {
         (plan.peak_disk, plan.least_disk) =
             (peak(|course| course.disk_with_checkpoint), peak(|course| course.disk));
         plan.bytes_written = (results + courses.iter().map(|course| course.written).sum::<f64>()) as u64;
+        let (_, shared) = plan.divide((0..courses.len()).collect());
+        plan.bytes_exchanged = shared.into_iter().map(|place| courses[place].exchanged).sum::<f64>() as u64;
         plan.seconds = courses.iter().map(|course| course.seconds).sum::<f64>()
             + model::algebra_work(request, width) / plan.speedup();
         plan
     }
 
     fn speedup(&self) -> f64 {
-        1.0 + THREAD_YIELD * (self.budget.workers.min(machine::cores()) - 1) as f64
+        1.0 + THREAD_YIELD
+            * (self.budget.workers.min(if self.tuning.ranks == 1 { machine::cores() } else { usize::MAX })
+                - 1) as f64
     }
 
     pub fn course(&self, planned: &PlannedJob) -> Course {
         let (job, estimate, pages) = (&planned.job, &planned.estimate, self.budget.pages as f64);
-        let rows = job.width + 1;
+        let (rows, ranks, part) = (job.width + 1, self.tuning.ranks, rank_part(self.tuning.ranks));
         let fits = |&phases: &usize| {
             group_bytes(estimate.heaviest, rows - rows.div_ceil(phases)) <= self.budget.arena as f64
         };
-        let phases =
-            (least_phases(job, self.budget.workers, self.sites_per_phase)..rows).find(fits).unwrap_or(rows);
-        let (state, between) = streams(planned, phases, self.sites_per_phase);
+        let phases = (least_phases(job, self.budget.workers * ranks, self.sites_per_phase)..rows)
+            .find(fits)
+            .unwrap_or(rows);
+        let (state, between) = streams(planned, phases, self.sites_per_phase, ranks);
         let two_files = self.sites_per_phase == 1;
-        let reserve =
-            if state <= pages || two_files { 0.0 } else { (between * estimate.peak_input()).min(pages) };
+        let reserve = if state <= pages || two_files {
+            0.0
+        } else {
+            (between * part * estimate.peak_input()).min(pages)
+        };
 
         let mut course = Course { phases, state, reserve, ..Course::default() };
         let for_waiting = pages - reserve;
         for sweep in &estimate.sweeps {
-            let waiting = sweep.waiting + sweep.input;
+            let (input, waiting) = (part * sweep.input, part * (sweep.waiting + sweep.input));
             let in_memory = if two_files { 0.0 } else { pages - waiting.min(for_waiting) };
-            let spilled = [(waiting - for_waiting).max(0.0), (between * sweep.input - in_memory).max(0.0)];
+            let spilled = [(waiting - for_waiting).max(0.0), (between * input - in_memory).max(0.0)];
             course.disk = course.disk.max(spilled[0] + spilled[1]);
-            course.written += sweep.input * spilled[0] / waiting.max(1.0)
+            course.exchanged += (1.0 + BETWEEN[usize::from(two_files)] * (phases - 1) as f64)
+                * sweep.input
+                * (1.0 - 1.0 / ranks as f64);
+            course.written += input * spilled[0] / waiting.max(1.0)
                 + (phases - 1) as f64 * spilled[1] / (phases - 1).clamp(1, 2) as f64;
         }
         let passes =
             1.0 + BOUNDARY_SITES * (phases - 1) as f64 / rows as f64 * if two_files { 3.0 } else { 1.0 };
-        course.seconds = (estimate.work() * passes + course.written * SECONDS_PER_BYTE) / self.speedup();
+        course.seconds = (part * estimate.work() * passes + course.written * SECONDS_PER_BYTE)
+            / self.speedup()
+            + part * course.exchanged * SECONDS_PER_BYTE_SENT;
 
         // A checkpoint puts all that waits on disk, and keeps it there until the next.
         course.disk_with_checkpoint = course.disk;
         if course.seconds > self.checkpoint_seconds {
-            let waiting = estimate.sweeps.iter().map(|sweep| sweep.waiting).fold(0.0, f64::max);
+            let (waiting, input) = (part * estimate.peak_waiting(), part * estimate.peak_input());
             let sweeps_between = self.checkpoint_seconds / course.seconds * estimate.work()
                 / estimate.sweeps.iter().map(|sweep| sweep.work).fold(0.0, f64::max);
-            let spent = (sweeps_between * estimate.peak_input()).min(waiting);
-            course.disk_with_checkpoint = (course.disk + spent).max(waiting + estimate.peak_input());
+            let spent = (sweeps_between * input).min(waiting);
+            course.disk_with_checkpoint = (course.disk + spent).max(waiting + input);
             let checkpoints = (course.seconds / self.checkpoint_seconds).min(estimate.sweeps.len() as f64);
-            course.written +=
-                checkpoints * for_waiting.min(waiting).min(spent.max(estimate.peak_input())) / 2.0;
+            course.written += checkpoints * for_waiting.min(waiting).min(spent.max(input)) / 2.0;
         }
         course
     }
 
-    /// Divides `jobs` into those that single threads take whole and those that all threads share, each in
-    /// the order to run them in.
-    pub fn divide<'a>(&self, mut jobs: Vec<&'a PlannedJob>) -> (Vec<&'a PlannedJob>, Vec<&'a PlannedJob>) {
-        jobs.sort_by(|a, b| a.estimate.work().total_cmp(&b.estimate.work()));
-        let workers = self.budget.workers as f64;
-        let is_small = |job: &PlannedJob| job.estimate.work() < SMALL_JOB_SECONDS;
-        let fits_alone = |job: &&PlannedJob| {
+    /// Divides the jobs at `places` into those that single threads take whole, rank by rank, and those that
+    /// all threads share. Each list is in the order to run it in.
+    pub fn divide(&self, mut places: Vec<usize>) -> (Vec<Vec<usize>>, Vec<usize>) {
+        let work = |place: usize| self.jobs[place].estimate.work();
+        places.sort_by(|&a, &b| work(a).total_cmp(&work(b)));
+        let (workers, ranks) = (self.budget.workers as f64, self.tuning.ranks);
+        // Other ranks take no checkpoints of whole jobs, so they get only those that can be spared.
+        let longest =
+            if ranks == 1 { f64::INFINITY } else { RANK_JOB_SECONDS.min(self.checkpoint_seconds / 2.0) };
+        let fits_alone = |&place: &usize| {
+            let job = &self.jobs[place];
             let fits_arena = group_bytes(job.estimate.heaviest, 0) <= self.budget.arena as f64;
-            is_small(job) || fits_arena && workers * streams(job, 1, MAX_SITES).0 <= self.budget.pages as f64
+            let fits_pages = workers * streams(job, 1, MAX_SITES, 1).0 <= self.budget.pages as f64;
+            work(place) < longest && (work(place) < SMALL_JOB_SECONDS || fits_arena && fits_pages)
         };
-        let (mut whole, mut shared): (Vec<_>, Vec<_>) = jobs.into_iter().partition(fits_alone);
+        let (mut whole, mut shared): (Vec<_>, Vec<_>) = places.into_iter().partition(fits_alone);
         // No thread may be left alone with a long job at the end.
-        while let Some(largest) = whole.last()
-            && workers > 1.0
-            && !is_small(largest)
-            && largest.estimate.work() * workers
-                > 0.85 * whole.iter().map(|job| job.estimate.work()).sum::<f64>()
+        let threads = workers * ranks as f64;
+        while let Some(&largest) = whole.last()
+            && threads > 1.0
+            && work(largest) >= SMALL_JOB_SECONDS
+            && work(largest) * threads > 0.85 * whole.iter().copied().map(work).sum::<f64>()
         {
             shared.insert(0, largest);
             whole.pop();
         }
-        if workers > 1.0 {
+        if threads > 1.0 {
             whole.reverse();
         }
-        (whole, shared)
+        let mut by_rank = vec![(0.0, Vec::new()); ranks];
+        for place in whole {
+            let (load, places) =
+                by_rank.iter_mut().min_by(|a, b| f64::total_cmp(&a.0, &b.0)).expect("there is a rank");
+            *load += work(place);
+            places.push(place);
+        }
+        (by_rank.into_iter().map(|(_, places)| places).collect(), shared)
     }
 
     /// In seconds of one thread of the model's machine, without spilling.
@@ -272,8 +315,8 @@ impl Plan {
     }
 
     /// Fails if the `pending` jobs have no hope in `room` bytes, and gives a warning if it will be close.
-    pub fn check_disk(&self, pending: &[&PlannedJob], room: u64) -> Result<Option<String>> {
-        let spill = pending.iter().map(|job| self.course(job).disk).fold(0.0, f64::max);
+    pub fn check_disk(&self, pending: &[usize], room: u64) -> Result<Option<String>> {
+        let spill = pending.iter().map(|&place| self.course(&self.jobs[place]).disk).fold(0.0, f64::max);
         let needed = if spill > 0.0 { self.least_disk.min(2 * spill as u64) } else { 0 };
         if (room as f64) < 0.8 * needed as f64 {
             return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
@@ -302,10 +345,17 @@ fn least_phases(job: &Job, threads: usize, sites_per_phase: usize) -> usize {
     (job.width + 1).div_ceil(sites_per_phase).max(to_share).min(job.width + 1)
 }
 
-/// The most bytes that the streams of a job hold at one time, and those of the streams between phases for
-/// each byte that enters a sweep.
-fn streams(planned: &PlannedJob, phases: usize, sites_per_phase: usize) -> (f64, f64) {
-    let between = BETWEEN[usize::from(sites_per_phase == 1)] * (phases - 1).min(2) as f64;
+/// The largest rank's part of a shared job.
+fn rank_part(ranks: usize) -> f64 {
+    (RANK_IMBALANCE / ranks as f64).min(1.0)
+}
+
+/// The most bytes that a rank's streams of a job hold at one time, and those of its streams between phases
+/// for each byte of its part of a sweep. What it receives is a copy.
+fn streams(planned: &PlannedJob, phases: usize, sites_per_phase: usize, ranks: usize) -> (f64, f64) {
+    let one = BETWEEN[usize::from(sites_per_phase == 1)];
+    let between =
+        one * (phases - 1).min(2) as f64 + (1.0 - 1.0 / ranks as f64) * if phases > 1 { one } else { 1.0 };
     let held = planned.estimate.sweeps.iter().map(|sweep| sweep.waiting + sweep.input * (1.0 + between));
-    (held.fold(0.0, f64::max), between)
+    (rank_part(ranks) * held.fold(0.0, f64::max), between)
 }

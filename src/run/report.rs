@@ -134,7 +134,7 @@ impl<'a> Reporter<'a> {
         drop(books);
         let (dir, budget) = (self.ledger.dir, &plan.budget);
         let line = format!(
-            "{} {} in {}: widest strip {}, {} jobs, {} of {} threads, {} of memory, about {} of disk",
+            "{} {} in {}: widest strip {}, {} jobs, {} of {} threads, {} of memory, about {} of disk{}",
             if resumed { "resuming" } else { "starting" },
             plan.request,
             dir.path().display(),
@@ -144,6 +144,11 @@ impl<'a> Reporter<'a> {
             plan.threads,
             units::size(plan.max_memory),
             units::size(plan.peak_disk),
+            if plan.tuning.ranks > 1 {
+                format!(", on each of {} ranks", plan.tuning.ranks)
+            } else {
+                String::new()
+            },
         );
         if dir.is_durable() {
             self.note(&line)

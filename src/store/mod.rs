@@ -12,6 +12,6 @@ mod workdir;
 pub use checkpoint::{Checkpoint, Part};
 pub use envelope::Kind;
 pub use pages::{Pages, anonymous_memory};
-pub use spool::{Lifetime, SpillArea};
+pub use spool::{Lifetime, SpillArea, Traffic};
 pub use stream::{Extent, Piece, Stream};
 pub use workdir::{RUN, WorkDir, free_space, is_in_memory};

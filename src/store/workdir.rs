@@ -156,10 +156,6 @@ impl WorkDir {
             if durable {
                 file.sync_all().doing("sync", &draft)?;
             }
-            if durable && kind == Kind::Checkpoint {
-                // The names of its spill files must not reach the disk after its own.
-                self.sync()?;
-            }
             fs::rename(&draft, &path).doing("rename", &draft)
         };
         replace().inspect_err(|_| drop(fs::remove_file(&draft)))?;
