@@ -15,8 +15,10 @@ pub enum ErrorKind {
     Usage,
     /// The run was told to stop. The same call goes on from the last checkpoint.
     Stopped,
-    /// The disk, or the memory budget, ran out. The last checkpoint is good.
+    /// The disk is full, or too small for the plan. The last checkpoint is good.
     NoRoom,
+    /// The run needs more memory than was planned or can be had. The last checkpoint is good.
+    NoMemory,
     /// The work directory is in use, or is not this run's to write in.
     Directory,
     /// A stored file is not what was written.
@@ -27,6 +29,13 @@ pub enum ErrorKind {
     Input,
     /// The operating system refused something else.
     Io,
+}
+
+impl ErrorKind {
+    /// Whether the same run can go on, once the cause is gone.
+    pub(crate) fn is_resumable(self) -> bool {
+        matches!(self, Self::Stopped | Self::NoRoom | Self::NoMemory)
+    }
 }
 
 /// An error whose message names the cause and, where there is one, the mend.

@@ -99,6 +99,17 @@ fn a_temporary_directory_goes_on_a_stop_too() {
     assert!(sandbox.files("").is_empty());
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_that_spills_avoids_a_temporary_directory_in_memory() {
+    let (sandbox, memory) = (Sandbox::new(), tempfile::tempdir_in("/dev/shm").unwrap());
+    for (settings, is_used) in [("--spill always", false), ("", true)] {
+        fs::File::open(memory.path()).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+        finish(sandbox.command(&format!("count 20 {settings}")).env("TMPDIR", memory.path())).gives_walks(20);
+        assert_eq!(memory.path().metadata().unwrap().modified().unwrap() != std::time::UNIX_EPOCH, is_used);
+    }
+}
+
 #[test]
 fn a_long_run_announces_its_own_directory() {
     let sandbox = Sandbox::new();
@@ -106,6 +117,9 @@ fn a_long_run_announces_its_own_directory() {
         .run("count 77 --max-time 0.2s")
         .fails(75, "sawmill resume ./sawmill-77")
         .says("starting count 77 in ./sawmill-77");
+    // A short run has no need of its default directory, whatever is in the way.
+    sandbox.write("sawmill-9/notes", "mine");
+    sandbox.run("count 9").gives_walks(9);
 }
 
 #[test]

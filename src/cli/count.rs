@@ -95,7 +95,7 @@ fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
     let outcome = run.finish();
     display.clear();
     let listing = match outcome {
-        Err(error) if matches!(error.kind(), ErrorKind::Stopped | ErrorKind::NoRoom) => {
+        Err(error) if error.kind().is_resumable() => {
             explain_stop(&error, &display);
             return Ok(RESUMABLE);
         }
@@ -122,7 +122,7 @@ fn default_dir(request: Request) -> PathBuf {
 fn explain_stop(error: &Error, display: &Display) {
     display.clear();
     let next = match display.place() {
-        Some((dir, true)) if dir.join("sawmill.manifest").exists() => {
+        Some((dir, true)) if Manifest::of(dir).is_ok() => {
             format!("To go on: sawmill resume {}", shell_word(dir))
         }
         Some((_, false)) => {

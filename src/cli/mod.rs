@@ -14,7 +14,8 @@ mod verify;
 
 use std::{path::PathBuf, process::ExitCode};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use self::{count::Order, settings::Settings};
 use crate::{
@@ -97,6 +98,11 @@ enum Command {
     Analyze(Box<analyze::Arguments>),
     /// Check the terms of a series, and name the first bad one
     Verify(verify::Arguments),
+    /// Print the script that completes sawmill's commands in a shell
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
 }
 
 /// Runs the command that the process was given.
@@ -120,7 +126,7 @@ pub fn main() -> ExitCode {
                 }
                 match error.kind() {
                     ErrorKind::Usage => WRONG_USAGE,
-                    ErrorKind::Stopped | ErrorKind::NoRoom => RESUMABLE,
+                    kind if kind.is_resumable() => RESUMABLE,
                     _ => FAILED,
                 }
             })
@@ -147,6 +153,13 @@ fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8>
         Command::Verify(arguments) => verify::run(&arguments, &settings.with_config()?),
         Command::Plan { steps, ranks } => {
             plan::run(steps, ranks.into(), &settings.with_config()?).map(|()| 0)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "sawmill", &mut script);
+            output::Destination::new(settings.output.as_deref())
+                .write(&|out| out.write_all(&script))
+                .map(|()| 0)
         }
         Command::Status { dir } => status::run(&dir, &settings.with_config()?).map(|()| 0),
     }

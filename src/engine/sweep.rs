@@ -187,13 +187,13 @@ impl<'a> Sweeps<'a> {
             message: extent_bytes,
         };
         let mut capacity = team.gather(own).into_iter().reduce(Capacity::with).unwrap_or(own);
-        let (total, heaviest) = tasks::weigh(&index.spans);
+        let total: u64 = index.spans.iter().map(|span| u64::from(span.bytes)).sum();
         let least_tasks = (8.0 * group_bytes(self.means.heaviest, 0) / capacity.arena as f64)
             .max(32.0 * (capacity.threads - 1) as f64);
         let mut task_bytes =
             ((total as f64 / least_tasks.max(1.0)) as u64).min(capacity.arena / 32).min(LARGEST_TASK);
         loop {
-            let sites = self.sites(cut, capacity, heaviest as f64 / total.max(1) as f64);
+            let sites = self.sites(cut, capacity);
             let stretch = Stretch { rules: self.rules, sweep: self.next, from: cut, sites };
             let two_files = sites_per_phase == 1 && !stretch.ends_column();
             let stream = |role: &str, lanes, lifetime| {
@@ -240,23 +240,24 @@ impl<'a> Sweeps<'a> {
             if let Some(harvests) = harvests.filter(|_| all_fitted) {
                 return Ok((stretch.to(), output, harvests));
             }
-            (capacity.sites, task_bytes) = ((sites - 1).max(1), task_bytes / 8);
-            self.caution.set(self.caution.get() * 1.15);
+            // Smaller tasks cost little, so they are tried before smaller groups.
+            if std::mem::take(&mut task_bytes) == 0 {
+                capacity.sites = sites - 1;
+                self.caution.set(self.caution.get() * 1.15);
+            }
         }
     }
 
     /// The sites for a phase from `cut`: the column in the fewest equal parts whose groups fit the arena,
-    /// and are enough for all threads. The commonest gaps have `gaps_share` of the states.
-    fn sites(&self, cut: Cut, capacity: Capacity, gaps_share: f64) -> usize {
+    /// and are enough for all threads.
+    fn sites(&self, cut: Cut, capacity: Capacity) -> usize {
         let (left, column) = (cut.rows - cut.row, self.means.heaviest);
+        // States with different gaps are in different groups anyway.
+        let needs_no_sharing = capacity.threads == 1 || self.rules.job.has_gaps();
         let suits = |&sites: &usize| {
-            let outside = cut.rows + 1 - cut.group_bits(sites);
-            let (group, share) =
-                (group_bytes(column, outside), group_bytes(gaps_share, outside) / group_bytes(1.0, 0));
-            let shared_out = capacity.threads == 1
-                || sites <= 3
-                || share <= 0.5 / capacity.threads as f64
-                || group <= SMALL_COLUMN;
+            let group = group_bytes(column, cut.rows + 1 - cut.group_bits(sites));
+            let fair_share = (group_bytes(column, 0) / (2 * capacity.threads) as f64).max(SMALL_COLUMN);
+            let shared_out = needs_no_sharing || sites <= 3 || group <= fair_share;
             sites <= capacity.sites && group * self.caution.get() <= capacity.arena as f64 && shared_out
         };
         (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1)
@@ -281,5 +282,5 @@ impl Capacity {
 }
 
 fn out_of_memory(what: &str) -> Error {
-    Error::new(ErrorKind::NoRoom, format!("{what} does not fit the memory budget; raise --max-memory"))
+    Error::new(ErrorKind::NoMemory, format!("{what} does not fit the memory budget; raise --max-memory"))
 }

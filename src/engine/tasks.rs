@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::order::gaps_of;
 use crate::store::Extent;
 
 /// What the index says of an extent.
@@ -72,13 +71,6 @@ pub fn divide(spans: &[Span], group_bits: usize, target: u64) -> Vec<Task> {
         }
     }
     tasks
-}
-
-/// The bytes of all `spans`, and of the largest part of them that shares its gaps.
-pub fn weigh(spans: &[Span]) -> (u64, u64) {
-    let parts = spans.chunk_by(|a, b| gaps_of(a.first_key) == gaps_of(b.first_key));
-    let sizes = parts.map(|part| part.iter().map(|span| u64::from(span.bytes)).sum::<u64>());
-    sizes.fold((0, 0), |(total, largest), bytes| (total + bytes, largest.max(bytes)))
 }
 
 #[cfg(test)]

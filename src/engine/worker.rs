@@ -70,7 +70,7 @@ pub struct Worker {
 impl Worker {
     pub fn new(arena_bytes: u64, kernel: Kernel) -> Result<Self> {
         let arena = Arena::new(arena_bytes as usize).map_err(|cause| {
-            Error::new(ErrorKind::NoRoom, format!("cannot get memory: {cause}. Lower --max-memory"))
+            Error::new(ErrorKind::NoMemory, format!("cannot get memory: {cause}. Lower --max-memory"))
         })?;
         let (group, encoder, buffer, runs) = Default::default();
         Ok(Self { bench: Bench::new(arena, kernel), group, encoder, buffer, runs })

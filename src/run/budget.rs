@@ -18,7 +18,7 @@ const PROCESS: f64 = 7.0 * MIB;
 const MPI_LIBRARY: f64 = 24.0 * MIB;
 
 /// An entry of an index is 40 bytes, and there are copies of it while a phase is divided or a job is saved.
-const EXTENT: f64 = 120.0;
+const EXTENT: f64 = 160.0;
 
 /// The same for a term of a result, which is 16 bytes.
 const TERM: f64 = 64.0;
@@ -64,6 +64,13 @@ fn dense_cell(job: &Job, edges: usize) -> f64 {
     8.0 * words * (1 + degrees) as f64 * limbs
 }
 
+/// The patterns of `edges` edges that are close enough together for one chain to pass through them.
+fn patterns(job: &Job, edges: usize) -> f64 {
+    let (rows, reach) = (job.width + 1, job.limits.y.min((job.limits.steps + 2).saturating_sub(edges)));
+    let with_span = |span: usize| (rows - span) as f64 * census::binomial(span - 1, edges - 2) as f64;
+    if edges < 2 { rows as f64 } else { (1..rows.min(reach + 1)).map(with_span).sum() }
+}
+
 /// The most extents that wait at one time, if none is split for its size.
 fn extents(job: &Job, sites_per_phase: usize) -> f64 {
     let rows = job.width + 1;
@@ -71,14 +78,14 @@ fn extents(job: &Job, sites_per_phase: usize) -> f64 {
     let waits = |count: &dyn Fn(usize) -> f64| {
         (0..=job.max_edges()).map(|edges| count(edges) * (edges + 3) as f64).sum::<f64>()
     };
-    let cells = waits(&|edges| census::binomial(rows, edges) as f64);
+    let cells = waits(&|edges| patterns(job, edges));
     let x = if job.counts_rings() { job.limits.x / 2 } else { job.limits.x } as f64;
     let runs =
         waits(&|_| if sites_per_phase < rows { f64::from(1 << sites_per_phase) } else { 1.0 }).min(cells);
     match (job.caps.bottom, job.caps.top) {
         (false, false) => cells,
-        (true, true) => x * x / 3.0 * runs + 4.0 * cells,
-        _ => 2.0 * x * runs + x * cells,
+        (true, true) => x * x / 2.0 * runs,
+        _ => 2.0 * x * runs,
     }
 }
 
@@ -100,8 +107,8 @@ impl Needs {
         });
         // With gaps, a column in several phases would take more for its index than it saves.
         let column = most(&|PlannedJob { job, estimate }| {
-            let whole = job.caps.bottom && job.caps.top && job.width < sites_per_phase;
-            if whole { group_bytes(estimate.heaviest, 0).min(MAX_ARENA_BYTES as f64) } else { 0.0 }
+            let whole = job.has_gaps() && job.width < sites_per_phase;
+            if whole { (1.3 * group_bytes(estimate.heaviest, 0)).min(MAX_ARENA_BYTES as f64) } else { 0.0 }
         });
         let terms = TERM * most(&|planned| model::terms(&planned.job));
         let group_tables = most(&|planned| f64::from(32 << (planned.job.width + 1).min(MAX_SITES)));
@@ -176,12 +183,15 @@ impl Needs {
             .min((most * ARENA_SHARE).max(most - pages / workers as f64))
             .min(MAX_ARENA_BYTES as f64)
             .max(self.least_arena);
+        let left = spare - workers as f64 * self.worker(arena);
+        let pages = left.min(2.0 * pages + 4.0 * MIB);
+        let max_extents = (self.all_extents() + (margin + left - pages) / EXTENT) as u64;
         Budget {
             workers,
             arena: arena as u64,
-            pages: (spare - workers as f64 * self.worker(arena)).min(2.0 * pages + 4.0 * MIB) as u64,
+            pages: pages as u64,
             extent_bytes: self.extent_bytes() as u64,
-            max_extents: (self.all_extents() + margin / EXTENT) as u64,
+            max_extents,
         }
     }
 }

@@ -135,7 +135,9 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn tally(&self, job: &Job) -> Result<Option<Tally>> {
-        self.read(&job.name, Kind::Tally, |(stored, tally): (Job, Tally)| (stored == *job).then_some(tally))
+        self.read(&job.name, Kind::Tally, |(stored, tally): (Job, Tally)| {
+            (stored == *job && tally.suits(job)).then_some(tally)
+        })
     }
 
     pub fn required_tally(&self, job: &Job) -> Result<Tally> {

@@ -105,7 +105,13 @@ impl Run<'_> {
     fn lead(&self) -> Result<Outcome> {
         self.request.validate(self.options)?;
         let named = self.options.work_dir.as_deref();
-        let existing = named.or(self.default_dir).filter(|path| path.is_dir());
+        let holds_this_run = |path: &&Path| {
+            Manifest::of(path)
+                .and_then(|found| found.check_is_of(self.request, self.options.strip_width, path))
+                .is_ok()
+        };
+        let existing = named
+            .map_or_else(|| self.default_dir.filter(holds_this_run), |path| path.is_dir().then_some(path));
         // A run that is refused leaves no directory behind.
         let (dir, mut plan) = match existing {
             Some(path) => (WorkDir::claim(path)?, None),
@@ -125,7 +131,11 @@ impl Run<'_> {
         }
         let width = match &found {
             Some(found) => found.width,
-            None => plan.get_or_insert(self.plan(self.options.strip_width, Some(dir.path()))?).width,
+            None => {
+                let fresh =
+                    plan.take().map_or_else(|| self.plan(self.options.strip_width, Some(dir.path())), Ok)?;
+                plan.insert(fresh).width
+            }
         };
         let ledger = Ledger::new(&dir, Manifest { request: self.request, width, notes: self.notes.clone() });
         let reporter = Reporter::new(&ledger, self.observer);
@@ -157,9 +167,7 @@ impl Run<'_> {
         let plan = plan.map_or_else(|| self.plan(Some(width), None), Ok)?;
         self.observer.started(dir.path(), dir.is_durable());
         let outcome = self.work(ledger, reporter, &plan, resumed).map_err(|error| match error.kind() {
-            ErrorKind::NoRoom if !error.to_string().contains("--max-memory") => {
-                error.and(plan.disk_advice(dir.path()))
-            }
+            ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path())),
             _ => error,
         })?;
         reporter.finished();

@@ -123,7 +123,7 @@ pub fn terms(job: &Job) -> f64 {
         (false, false) => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
         _ => x / 2.5,
     };
-    x * y * gaps * job.pairs.len().max(1) as f64
+    (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.pairs.len().max(1) as f64
 }
 
 /// The work of the algebra, which is mostly products of matrices over the gaps.
@@ -144,7 +144,7 @@ pub fn algebra_memory(request: Request, width: usize) -> f64 {
     let split = request.split(width);
     let (steps, slot) = (split.steps as f64, split.coefficient_bits() as f64 / 8.0);
     match (request, split.slack()) {
-        (Request::Strip { .. }, _) => 500.0 * steps * steps,
+        (Request::Strip { .. }, _) => 300.0 * steps * steps,
         (_, slack) => {
             let short = 10.0 * (steps / 2.0) * (width as f64 + 1.0) * (steps * slot + 64.0);
             let gaps = split.tall_x() as f64 + 1.0;

@@ -339,9 +339,9 @@ impl Plan {
     }
 }
 
-/// Threads share a column by its gaps if it has two, and otherwise by the groups of two or more phases.
+/// Threads share a column by its gaps if it has any, and otherwise by the groups of two or more phases.
 fn least_phases(job: &Job, threads: usize, sites_per_phase: usize) -> usize {
-    let to_share = if threads > 1 && !job.caps.top { 2 } else { 1 };
+    let to_share = if threads > 1 && !job.has_gaps() { 2 } else { 1 };
     (job.width + 1).div_ceil(sites_per_phase).max(to_share).min(job.width + 1)
 }
 

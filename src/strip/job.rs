@@ -75,6 +75,10 @@ impl Job {
         self.classes.is_empty()
     }
 
+    pub fn has_gaps(&self) -> bool {
+        self.caps.bottom || self.caps.top
+    }
+
     /// Whether the job has two caps and looks the same upside down. Then only the chains whose bottom cap
     /// begins first are followed, which halves the work.
     pub fn is_mirrored(&self) -> bool {

@@ -43,6 +43,17 @@ impl Tally {
         Self { mirrored, terms }
     }
 
+    /// Whether every term is one that `job` could have counted.
+    pub fn suits(&self, job: &Job) -> bool {
+        let is_possible = |term: &Term| {
+            let (x, y) = (usize::from(term.x), usize::from(term.y));
+            let closes =
+                !job.counts_rings() || y >= 2 && x >= 2 * usize::from(term.gaps.bottom.max(term.gaps.top));
+            x <= job.limits.x && y <= job.limits.y && x + y <= job.limits.steps && closes
+        };
+        self.mirrored == job.is_mirrored() && self.terms.is_sorted() && self.terms.iter().all(is_possible)
+    }
+
     /// The counts for one pair of classes, for each choice of gaps that has any.
     pub fn by_gaps(&self, pair: usize) -> impl Iterator<Item = (Gaps, Counts)> {
         let blocks = self.terms.chunk_by(|a, b| (a.pair, a.gaps) == (b.pair, b.gaps));

@@ -10,13 +10,21 @@ use super::{Pruning, Source, Sum, spans::Span};
 use crate::engine::sheet::{MAX_DEGREES, Window};
 
 /// The masks of a word's degrees are 64 bits wide.
-pub const WIDEST_WINDOW: usize = 64;
+const WIDEST_WINDOW: usize = 64;
 
 /// The queue is worked off once it holds this many orders.
 const BATCH: usize = 64;
 
 /// Each order is an index in its low half, and a mask of lanes above that.
 type Orders = [MaybeUninit<u64>; BATCH + WIDEST_WINDOW + 8];
+
+/// With fewer words, the long chain of the first pass costs more than the branches that it saves.
+const FEWEST_WORDS: usize = 6;
+
+#[inline(always)]
+pub fn suits(pruning: Pruning) -> bool {
+    pruning.ceilings.len() >= FEWEST_WORDS && pruning.end(pruning.highest) <= WIDEST_WINDOW
+}
 
 pub fn is_present() -> bool {
     super::avx2::is_present()
@@ -106,7 +114,7 @@ pub fn to_windows(alive: &[u8], mut spans: &[Span], windows: &mut [u64]) {
 
 /// # Safety
 /// Every map must have one entry for each ceiling, and lead into its sheet. `out` must be as long as
-/// `pruning.room()`. No ceiling may allow more than [`WIDEST_WINDOW`] degrees.
+/// `pruning.room()`. The pruning must pass [`suits`].
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 #[inline]
 pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {

@@ -130,9 +130,7 @@ impl Kernel {
             Isa::Portable => portable(sources, pruning, out),
             // SAFETY: the instructions were detected, and the sizes are checked here.
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 if pruning.end(pruning.highest) <= avx512::WIDEST_WINDOW => unsafe {
-                avx512::sum(sources, pruning, out)
-            },
+            Isa::Avx512 if avx512::suits(pruning) => unsafe { avx512::sum(sources, pruning, out) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2 | Isa::Avx512 => unsafe { avx2::sum(sources, pruning, out) },

@@ -40,7 +40,7 @@ proptest! {
 
     #[test]
     fn every_kernel_writes_the_same_plain_sum(
-        seed: u64, edges in 2..9_usize, count in 1..=4_usize, parity in 0..2_usize,
+        seed: u64, edges in 2..11_usize, count in 1..=4_usize, parity in 0..2_usize,
         degrees in prop::sample::select(vec![1, 5, 20, 63, 64, 127]),
     ) {
         let (mut random, lexicon) = (fastrand::Rng::with_seed(seed), Lexicon::default());
