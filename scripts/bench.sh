@@ -130,6 +130,7 @@ section_checkpoints() {
     awk '/checkpoint before/ { n++; if ($(NF - 1) > most) { most = $(NF - 1); size = $(NF - 3) } }
         END { printf "=> the longest of %d checkpoints, of %s took %.2f s: %.2f%% of the default interval\n",
             n, size, most, most / 3 }' "$bench/work/sawmill.log"
+    planned 71 --checkpoint-every 5s
 }
 
 # Measures each length in $3.. with `--max-memory $2`, on the split $1, and fits the growth of the time.

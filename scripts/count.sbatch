@@ -3,7 +3,8 @@
 #
 #   sbatch --time=12:00:00 --ntasks=8 --mem-per-cpu=3G scripts/count.sbatch 95 --max-memory 2G
 #
-# The arguments are those of `sawmill count`. The run is kept in ./sawmill-N, and its series goes to ./cN.txt.
+# The arguments are those of `sawmill count`. The run is kept in SAWMILL_WORK_DIR [./sawmill-N], and its
+# series goes to SAWMILL_OUTPUT [./cN.txt].
 # PROGRAM names the binary, and MARGIN the seconds to leave for the last checkpoint.
 #
 #SBATCH --job-name=sawmill
@@ -11,6 +12,10 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 steps=${1:?give the number of steps}
+if [[ " $* " == *" --work-dir"* || " $* " == *" --max-time"* ]]; then
+    echo "Name the directory in SAWMILL_WORK_DIR, and the time with sbatch --time, not in the arguments." >&2
+    exit 2
+fi
 export SAWMILL_WORK_DIR=${SAWMILL_WORK_DIR:-sawmill-$steps}
 export SAWMILL_OUTPUT=${SAWMILL_OUTPUT:-c$steps.txt}
 export SAWMILL_THREADS=${SAWMILL_THREADS:-${SLURM_CPUS_PER_TASK:-1}}
@@ -25,7 +30,7 @@ fi
 
 launcher=()
 ((${SLURM_NTASKS:-1} == 1)) || launcher=(mpirun --bind-to none)
-progress() { "${PROGRAM:-sawmill}" status "$SAWMILL_WORK_DIR" --format json --output - 2>/dev/null | grep '"progress"' || true; }
+progress() { "${PROGRAM:-sawmill}" status "$SAWMILL_WORK_DIR" --format json 2>/dev/null | grep '"progress"' || true; }
 
 # A requeued script starts from its top, and the same count goes on from the last checkpoint.
 before=$(progress)

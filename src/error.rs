@@ -43,6 +43,8 @@ impl ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// The name of the file that is damaged.
+    file: Option<String>,
 }
 
 impl Error {
@@ -52,7 +54,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), file: None }
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
@@ -64,7 +66,16 @@ impl Error {
     }
 
     pub(crate) fn damaged(path: &Path, why: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Damaged, format!("{} is damaged: {why}", path.display()))
+        let file = path.file_name().map(|name| name.to_string_lossy().into_owned());
+        Self { kind: ErrorKind::Damaged, message: format!("{} is damaged: {why}", path.display()), file }
+    }
+
+    pub(crate) fn is_damage_to(&self, file: &str) -> bool {
+        self.file.as_deref() == Some(file)
+    }
+
+    pub(crate) fn on_rank(self, rank: usize) -> Self {
+        Self { message: format!("rank {rank}: {}", self.message), ..self }
     }
 
     /// A failure to `action` the file at `path`.
@@ -77,7 +88,7 @@ impl Error {
 
     /// The same error, with a further sentence.
     pub(crate) fn and(self, advice: impl fmt::Display) -> Self {
-        Self::new(self.kind, format!("{}. {advice}", self.message))
+        Self { message: format!("{}. {advice}", self.message), ..self }
     }
 }
 

@@ -158,7 +158,7 @@ fn configuration_files_are_read_as_editors_save_them() {
 fn bash_completes_commands_and_flags() {
     let sandbox = Sandbox::new();
     sandbox.run("completions bash --output script").output();
-    let ask = "source script; COMP_WORDS=(sawmill count --max-m); COMP_CWORD=2; _sawmill sawmill --max-m count; echo $COMPREPLY";
+    let ask = "source ./script; COMP_WORDS=(sawmill count --max-m); COMP_CWORD=2; _sawmill sawmill --max-m count; echo $COMPREPLY";
     let mut bash = std::process::Command::new("bash");
     assert_eq!(finish(bash.args(["-c", ask]).current_dir(sandbox.path(""))).output(), "--max-memory\n");
 }

@@ -7,7 +7,7 @@ mod support;
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs,
-    os::unix::fs::MetadataExt,
+    os::unix::fs::{FileExt, MetadataExt},
     path::Path,
     process::Command,
 };
@@ -261,4 +261,28 @@ fn files_that_are_damaged_under_a_live_run_cost_one_job() {
         ended.says("Job direct-11 starts again")
     };
     ended.gives_walks(47).says("direct-3.tally is damaged");
+}
+
+#[test]
+fn damage_between_two_phases_costs_only_the_work_since_the_checkpoint() {
+    let sandbox = Sandbox::new();
+    let child =
+        sandbox.start("count 43 --strip-width 10 --sites-per-phase 1 --checkpoint-every 0 --work-dir w");
+    sandbox.await_log("w", "direct-10: checkpoint before sweep 3");
+    // The file must be caught after it is written and before it is read, which may take several tries.
+    while !sandbox.read("w/sawmill.log").contains("is damaged") {
+        assert!(!sandbox.path("w/sawmill.result").exists(), "no file was caught in time");
+        signal(child.id(), libc::SIGSTOP);
+        for path in fs::read_dir(sandbox.path("w")).unwrap().map(|entry| entry.unwrap().path()) {
+            if let (true, Ok(file)) =
+                (path.to_str().unwrap().contains(".phase"), fs::File::options().write(true).open(&path))
+            {
+                file.write_all_at(b"rot", 40).unwrap();
+            }
+        }
+        signal(child.id(), libc::SIGCONT);
+        std::thread::sleep(std::time::Duration::from_millis(200));
+    }
+    wait(child).gives_walks(43).says("goes back to its checkpoint");
+    assert_eq!(sandbox.read("w/sawmill.log").matches("direct-10: checkpoint before sweep 2,").count(), 1);
 }

@@ -92,6 +92,17 @@ fn a_time_limit_keeps_the_work_and_a_moved_directory_resumes() {
 }
 
 #[test]
+fn a_series_goes_where_it_was_sent_and_no_report_replaces_it() {
+    let sandbox = Sandbox::new();
+    assert!(matches!(sandbox.run("count 30 --work-dir w --output - --max-time 0").code, Some(0 | 75)));
+    sandbox.run("resume w").gives_walks(30);
+    sandbox.write("config.toml", "[sawmill]\noutput = 'walks.txt'\n");
+    assert_eq!(sandbox.run("count 30 --work-dir w").output(), "");
+    assert!(finish(sandbox.command("status w").env("SAWMILL_OUTPUT", "walks.txt")).output().contains("done"));
+    assert_eq!(sandbox.read("walks.txt"), published::walks_up_to(30));
+}
+
+#[test]
 fn a_temporary_directory_goes_on_a_stop_too() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command("count 59 --max-time 0.2s --spill always");
@@ -144,7 +155,7 @@ fn a_directory_that_is_not_this_runs_is_left_alone() {
         sandbox.run(arguments).fails(1, words);
         assert_eq!(sandbox.files("w"), before);
     };
-    for name in ["thesis.tex", "direct-1.spill"] {
+    for name in ["thesis.tex", "direct-1.spill", "sawmill.result"] {
         sandbox.lay_out("w", &[(name.to_owned(), b"mine".to_vec())].into());
         refuses("count 20 --work-dir w", name);
     }

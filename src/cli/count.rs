@@ -18,7 +18,7 @@ use super::{
 use crate::{
     engine::Team,
     error::{Error, ErrorKind, Result},
-    run::{Manifest, Observer, Options, Outcome, Request, Run, Table},
+    run::{Manifest, Observer, Outcome, Request, Run, Table},
     series::Listing,
 };
 
@@ -33,7 +33,7 @@ pub struct Order {
 
 /// Returns the exit code.
 pub fn run(order: Order, settings: Settings, team: &dyn Team) -> Result<u8> {
-    let mut settings = team.agree(settings.with_config())?;
+    let mut settings = team.agree(settings.with_output_variable().with_config())?;
     if !matches!(order.request, Request::Count { .. }) {
         settings.strip_width = None;
     }
@@ -41,6 +41,7 @@ pub fn run(order: Order, settings: Settings, team: &dyn Team) -> Result<u8> {
 }
 
 pub fn resume(dir: PathBuf, flags: Settings, team: &dyn Team) -> Result<u8> {
+    let flags = flags.with_output_variable();
     let Manifest { request, notes, .. } = team.led(|| Manifest::of(&dir))?;
     let by_direction = notes.get(BY_DIRECTION).is_some_and(|note| note == "true");
     let mut settings =
@@ -58,7 +59,7 @@ pub fn resume(dir: PathBuf, flags: Settings, team: &dyn Team) -> Result<u8> {
 
 fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
     let (request, leads) = (order.request, team.leads());
-    let options = Options { threads: settings.threads.or_else(ranks::fair_threads), ..settings.options() };
+    let options = ranks::with_fair_defaults(settings.options());
     let destination = Destination::new(settings.output.as_deref());
     // The result may be meant for a work directory that is yet to be made.
     let is_inside = settings.work_dir.is_some()
@@ -72,6 +73,10 @@ fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
     signals::watch(Arc::clone(&options.stop), settings.max_time, move || {
         if let Some((dir, false)) = watched.place() {
             let _ = std::fs::remove_dir_all(dir);
+        }
+        if !leads {
+            // If rank 0 is stopping too, it speaks first, and the launcher ends the rest.
+            std::thread::sleep(std::time::Duration::from_millis(500));
         }
         explain_stop(&Error::stopped(), &watched);
     });

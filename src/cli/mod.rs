@@ -137,9 +137,18 @@ pub fn main() -> ExitCode {
     team.gather(code)[0].into()
 }
 
+/// A process that resumes the checkpoint of many ranks holds all their files open.
+fn allow_many_files() {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    let maximum = getrlimit(Resource::Nofile).maximum;
+    // Most runs need few, and one that needs more will say so.
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+}
+
 /// Returns the exit code.
 fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8> {
     signals::survive_file_size_limit();
+    allow_many_files();
     let count = |request, by_direction, settings| count::run(Order { request, by_direction }, settings, team);
     match command {
         Command::Count { steps, anisotropic } => count(Request::Count { steps }, anisotropic, settings),
@@ -149,11 +158,9 @@ fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8>
         Command::Components { steps } => count(Request::Components { steps }, true, settings),
         Command::Resume { dir } => count::resume(dir, settings, team),
         _ if !team.leads() => Ok(0),
-        Command::Analyze(arguments) => analyze::run(&arguments, &settings.with_config()?).map(|()| 0),
-        Command::Verify(arguments) => verify::run(&arguments, &settings.with_config()?),
-        Command::Plan { steps, ranks } => {
-            plan::run(steps, ranks.into(), &settings.with_config()?).map(|()| 0)
-        }
+        Command::Analyze(arguments) => analyze::run(&arguments, &settings.for_report()?).map(|()| 0),
+        Command::Verify(arguments) => verify::run(&arguments, &settings.for_report()?),
+        Command::Plan { steps, ranks } => plan::run(steps, ranks.into(), &settings.for_report()?).map(|()| 0),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "sawmill", &mut script);
@@ -161,6 +168,6 @@ fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8>
                 .write(&|out| out.write_all(&script))
                 .map(|()| 0)
         }
-        Command::Status { dir } => status::run(&dir, &settings.with_config()?).map(|()| 0),
+        Command::Status { dir } => status::run(&dir, &settings.for_report()?).map(|()| 0),
     }
 }

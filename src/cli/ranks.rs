@@ -3,7 +3,10 @@
 use std::env;
 
 use super::{WRONG_USAGE, progress::say};
-use crate::engine::{Alone, Team};
+use crate::{
+    engine::{Alone, Team},
+    run::{Options, machine},
+};
 
 /// The variables in which Open MPI, MPICH and `srun` give the number of ranks, a rank's own number, and the
 /// ranks on its machine.
@@ -22,12 +25,16 @@ fn launch() -> [usize; 3] {
     said.unwrap_or([1, 0, 1])
 }
 
-/// The threads that leave the other ranks of this machine their cores, if there are any others.
-pub fn fair_threads() -> Option<usize> {
-    // SAFETY: the call takes no pointer.
-    let online = usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).ok()?;
-    let ([.., local], allowed) = (launch(), std::thread::available_parallelism().ok()?.get());
-    (local > 1).then(|| (online / local).clamp(1, allowed))
+/// `options`, with defaults that leave the other ranks of this machine their cores and memory.
+pub fn with_fair_defaults(mut options: Options) -> Options {
+    let [.., local] = launch();
+    if local > 1 {
+        // SAFETY: the call takes no pointer.
+        let online = usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).unwrap_or(1);
+        options.threads.get_or_insert((online / local).clamp(1, machine::cores()));
+        options.max_memory.get_or_insert(machine::default_memory(local));
+    }
+    options
 }
 
 #[cfg(feature = "mpi")]
@@ -54,6 +61,12 @@ pub fn join() -> Result<Box<dyn Team>, u8> {
     if size <= 1 {
         return Ok(Box::new(Alone));
     }
+    // A rank that unwound would wait for the others in MPI_Finalize, while they waited for it.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::abort()
+    }));
     join_world(size).map_err(|why| {
         if rank == 0 {
             say(&format!("error: sawmill was started as {size} ranks, but {why}"));

@@ -62,8 +62,8 @@ pub struct Settings {
     /// How to write the result [default: bfile]
     #[arg(long, global = true, env = "SAWMILL_FORMAT", ignore_case = true)]
     pub format: Option<Format>,
-    /// Write the result to this file instead of standard output
-    #[arg(long, short, global = true, env = "SAWMILL_OUTPUT", value_name = "FILE")]
+    /// Write the result to this file instead of standard output [env, for counts: SAWMILL_OUTPUT]
+    #[arg(long, short, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Report only warnings and errors
     #[arg(long, short, global = true, env = "SAWMILL_QUIET", value_parser = yes_or_no)]
@@ -146,10 +146,21 @@ impl Settings {
         Ok(self)
     }
 
+    /// For a command that counts: the variable names the output file if the flag does not.
+    pub fn with_output_variable(self) -> Self {
+        let variable = std::env::var_os("SAWMILL_OUTPUT").filter(|name| !name.is_empty());
+        Self { output: self.output.or(variable.map(PathBuf::from)), ..self }
+    }
+
+    /// For any other command. It writes a file only if the flag says so, or `status` would replace a series.
+    pub fn for_report(self) -> Result<Self> {
+        Ok(Self { output: self.output.clone(), ..self.with_config()? })
+    }
+
     /// What `resume` should take over. The time limit and the kernel belong to one job on one machine.
     pub fn to_notes(&self) -> BTreeMap<String, String> {
-        let output =
-            self.output.as_ref().and_then(|path| std::path::absolute(path).ok()?.to_str().map(str::to_owned));
+        let file = self.output.as_ref().filter(|path| path.as_os_str() != "-");
+        let output = file.and_then(|path| std::path::absolute(path).ok()?.to_str().map(str::to_owned));
         let notes = [
             ("max-memory", self.max_memory.map(|bytes| bytes.to_string())),
             ("threads", self.threads.map(|threads| threads.to_string())),

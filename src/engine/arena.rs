@@ -16,6 +16,9 @@ pub const MAX_ARENA_BYTES: u64 = 8 * u32::MAX as u64 - 4096;
 /// No block is smaller, which bounds the number of cells, and so the memory of lists of them.
 const SMALLEST_BLOCK: usize = 32;
 
+/// A larger cell could make an extent too long for the 32 bits that files and messages give its length.
+const LARGEST_BLOCK: usize = 7 << 25;
+
 const PREFETCH_LINES: usize = 64;
 
 /// The group does not fit the arena.
@@ -176,7 +179,7 @@ impl Arena {
         }
 
         let (class, size) = size_class(sheets + entries + 1);
-        if size > space.len() {
+        if size > space.len().min(LARGEST_BLOCK) {
             return Err(Overflow.into());
         }
         let at = if let Some(at) = self.released[class].pop() {

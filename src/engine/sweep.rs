@@ -113,6 +113,12 @@ impl<'a> Sweeps<'a> {
         self.waiting.values().flat_map(|stream| &stream.extents).map(Extent::bytes).sum()
     }
 
+    /// Those of them that a checkpoint would have to write.
+    pub fn bytes_in_memory(&self) -> u64 {
+        let extents = self.waiting.values().flat_map(|stream| &stream.extents);
+        extents.filter(|extent| extent.location.checksum.is_none()).map(Extent::bytes).sum()
+    }
+
     /// The bytes that all ranks have sent each other.
     pub fn exchanged_bytes(&self) -> u64 {
         self.exchanged.get()

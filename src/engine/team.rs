@@ -6,7 +6,7 @@
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
-    error::{Error, ErrorKind, Result},
+    error::{ErrorKind, Result},
     store::envelope,
 };
 
@@ -67,9 +67,7 @@ impl dyn Team + '_ {
             .filter_map(|(rank, error)| Some((rank, error?)))
             .min_by_key(|(_, error)| error.kind() == ErrorKind::Stopped);
         match first {
-            Some((rank, error)) if rank > 0 && error.kind() != ErrorKind::Stopped => {
-                Err(Error::new(error.kind(), format!("rank {rank}: {error}")))
-            }
+            Some((rank, error)) if rank > 0 && error.kind() != ErrorKind::Stopped => Err(error.on_rank(rank)),
             Some((_, error)) => Err(error),
             None => result,
         }

@@ -40,6 +40,8 @@ pub struct Needs {
     /// A thread's heap, but for its buffers for extents.
     thread: f64,
     algebra: f64,
+    /// Whether any budget will do.
+    pub is_addressable: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -108,7 +110,7 @@ impl Needs {
         // With gaps, a column in several phases would take more for its index than it saves.
         let column = most(&|PlannedJob { job, estimate }| {
             let whole = job.has_gaps() && job.width < sites_per_phase;
-            if whole { (1.3 * group_bytes(estimate.heaviest, 0)).min(MAX_ARENA_BYTES as f64) } else { 0.0 }
+            if whole { 1.3 * group_bytes(estimate.heaviest, 0) } else { 0.0 }
         });
         let terms = TERM * most(&|planned| model::terms(&planned.job));
         let group_tables = most(&|planned| f64::from(32 << (planned.job.width + 1).min(MAX_SITES)));
@@ -122,7 +124,8 @@ impl Needs {
                 + most(&|planned| tables(edges(&planned.job))),
             extents: 1000.0 + most(&|planned| extents(&planned.job, sites_per_phase)),
             state: most(&|planned| planned.estimate.peak_waiting()),
-            least_arena: (5.0 * cell).max(column).max(0.5 * MIB),
+            least_arena: (5.0 * cell).max(column).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
+            is_addressable: 2.0 * cell <= MAX_ARENA_BYTES as f64,
             thread: 0.25 * MIB + 3.0 * cell + terms + group_tables,
             algebra: algebra + terms,
         }
@@ -147,11 +150,6 @@ impl Needs {
         arena + (arena / 4.0).min(4.0 * MIB) + self.thread + 3.0 * self.extent_bytes()
     }
 
-    /// Whether any budget will do.
-    pub fn is_addressable(&self) -> bool {
-        self.least_arena <= MAX_ARENA_BYTES as f64
-    }
-
     /// The least budget. What the engine frees of the heap may stay resident during the algebra.
     pub fn least(&self) -> u64 {
         let bytes = self.shared() + self.worker(self.least_arena).max(self.thread + self.algebra);
@@ -160,7 +158,7 @@ impl Needs {
 
     /// The budget that has room for `threads` arenas and for `pages`.
     pub fn for_all(&self, threads: usize, arena: f64, pages: f64) -> u64 {
-        let arena = arena.clamp(self.least_arena, (MAX_ARENA_BYTES as f64).max(self.least_arena));
+        let arena = arena.clamp(self.least_arena, MAX_ARENA_BYTES as f64);
         let engine = (threads as f64 * self.worker(arena) + pages) * 32.0 / 31.0;
         let algebra = threads as f64 * self.thread + self.algebra;
         ((self.shared() + engine.max(algebra)) as u64).max(self.least())

@@ -7,9 +7,15 @@ use crate::{
     engine::{Alone, Means, Sweeps, Worker},
     error::{Error, ErrorKind, Result},
     store::{self, Checkpoint, WorkDir},
-    strip::{Lexicon, Rules, Tally},
+    strip::{Job, Lexicon, Rules, Tally},
     units,
 };
+
+/// A checkpoint is cheap if no more than this share of the waiting states is in memory.
+pub const CHEAP_SHARE: f64 = 0.1;
+
+/// A cheap one is taken early once the spent files are this large, beside the waiting states.
+pub const SPENT_SHARE: f64 = 0.25;
 
 /// What rank 0 alone has.
 #[derive(Clone, Copy)]
@@ -62,11 +68,7 @@ impl Foreman<'_> {
             match self.attempt(planned, workers) {
                 Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => {
                     repairs += 1;
-                    self.report(|reporter| {
-                        reporter.warn(&error.and(format!("Job {} starts again", job.name)).to_string())
-                    });
-                    self.in_office(|office| office.ledger.remove_checkpoint(job))?;
-                    self.means.area.delete_retired(&job.name);
+                    self.fall_back(&planned.job, &error)?;
                 }
                 Err(error) if error.kind() == ErrorKind::Damaged => {
                     return Err(error.and("It keeps happening; check the disk"));
@@ -79,6 +81,24 @@ impl Foreman<'_> {
         })?;
         self.means.area.delete_retired(&job.name);
         Ok(tally)
+    }
+
+    /// Keeps the checkpoint of `job` for the next attempt if the `damage` is not to any of its files.
+    fn fall_back(&self, job: &Job, damage: &Error) -> Result<()> {
+        let is_intact = self.in_office(|Office { ledger, reporter }| {
+            let saved = ledger.checkpoint(job).ok().flatten();
+            let is_intact =
+                saved.is_some_and(|saved| !saved.files().any(|file| damage.is_damage_to(&file.name)));
+            let remedy = if is_intact { "goes back to its checkpoint" } else { "starts again" };
+            reporter.warn(&format!("{damage}. Job {} {remedy}", job.name));
+            if is_intact { Ok(true) } else { ledger.remove_checkpoint(job).map(|()| false) }
+        })?;
+        if is_intact {
+            self.means.area.forget_retired(&job.name)
+        } else {
+            self.means.area.delete_retired(&job.name)
+        }
+        Ok(())
     }
 
     /// Runs `planned` from its checkpoint, or from the start.
@@ -104,7 +124,7 @@ impl Foreman<'_> {
         let (mut saved_at, mut saved_sweep, mut peak) = (Instant::now(), sweeps.next(), Peak::default());
         while !sweeps.is_finished() {
             let (sweep, waiting) = (sweeps.next(), sweeps.waiting_bytes());
-            let due = saved_at.elapsed() >= self.options.checkpoint_every || self.disk_is_tight(waiting);
+            let due = saved_at.elapsed() >= self.options.checkpoint_every || self.should_free_disk(&sweeps);
             let ranks = team.gather((due, self.options.should_stop(), waiting));
             peak.note(ranks.iter().map(|rank| rank.2));
             let stopping = ranks.iter().any(|rank| rank.1);
@@ -139,11 +159,14 @@ impl Foreman<'_> {
         Ok(Tally::new(job, team.gather(sweeps.into_terms()).into_iter().flatten().collect()))
     }
 
-    /// Whether the spent files that the last checkpoint holds on to will soon be wanted for their space.
-    fn disk_is_tight(&self, waiting: u64) -> bool {
-        self.means.area.has_retired()
-            && store::free_space(self.dir.path())
-                .is_some_and(|free| free < waiting * self.means.team.size() as u64)
+    /// Whether to replace the last checkpoint early, for the spent files that it holds on to: if that costs
+    /// little and frees much, or if their space will soon be wanted.
+    fn should_free_disk(&self, sweeps: &Sweeps) -> bool {
+        let (spent, waiting) = (self.means.area.retired_bytes() as f64, sweeps.waiting_bytes() as f64);
+        let is_bargain =
+            || spent > SPENT_SHARE * waiting && sweeps.bytes_in_memory() as f64 <= CHEAP_SHARE * waiting;
+        let is_tight = |free: u64| (free as f64) < waiting * self.means.team.size() as f64;
+        spent > 0.0 && (is_bargain() || store::free_space(self.dir.path()).is_some_and(is_tight))
     }
 
     /// The checkpoint is written, and so counts, only when the part of every rank is durable.

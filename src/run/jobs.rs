@@ -1,12 +1,11 @@
 //! Which jobs are left, and which ranks and threads take them.
 
 use std::{
-    path::PathBuf,
+    ffi::OsString,
     sync::{
         Mutex,
         atomic::{AtomicUsize, Ordering},
     },
-    time::Instant,
 };
 
 use rayon::{ThreadPool, prelude::*};
@@ -14,16 +13,14 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     foreman::{Foreman, Office},
-    model::Estimate,
-    options::{Options, Tuning},
+    options::Options,
     plan::{Plan, PlannedJob},
 };
 use crate::{
-    algebra::{Role, Split},
-    engine::{Alone, Effort, MAX_SITES, Means, Sweeps, Team, Worker},
+    engine::{Effort, Means, Team, Worker},
     error::Result,
     store::{self, Kind, Pages, RUN, SpillArea, Traffic, WorkDir},
-    strip::{Lexicon, Rules},
+    strip::Lexicon,
 };
 
 /// What rank 0 asks of all ranks. Jobs are given by their places in the plan.
@@ -31,7 +28,7 @@ use crate::{
 pub struct Assignment {
     pub width: usize,
     /// The work directory, unless it is a temporary one.
-    pub dir: Option<PathBuf>,
+    pub dir: Option<OsString>,
     /// The working files that must stay.
     pub needed: Vec<String>,
     /// Jobs that all threads share, and that have a checkpoint. They go first, since they hold disk space.
@@ -75,7 +72,7 @@ pub fn assign(plan: &Plan, Office { ledger, reporter }: Office) -> Result<Assign
     let (begun, shared) = spread.into_iter().chain(shared).partition(|place| resumable.contains(place));
     Ok(Assignment {
         width: plan.width,
-        dir: dir.is_durable().then(|| dir.path().to_owned()),
+        dir: dir.is_durable().then(|| dir.path().into()),
         needed,
         begun,
         whole,
@@ -168,37 +165,4 @@ fn take_whole(foreman: Foreman, jobs: &[PlannedJob], places: &[usize], workers: 
         }
     }
     team.agree(outcome)
-}
-
-/// The seconds that this machine takes for a second of the model, from a job of a fraction of a second.
-pub fn calibrate(tuning: Tuning) -> Result<f64> {
-    const CALIBRATION: std::time::Duration = std::time::Duration::from_millis(350);
-    /// A real job does not fit the processor's caches as this one does.
-    const OUT_OF_CACHE: f64 = 1.15;
-
-    let job = Split::paper(43).job(Role::Direct, 9);
-    let (estimate, lexicon) = (Estimate::of(&job), Lexicon::default());
-    let rules = Rules::new(&job, &lexicon);
-    // The job stays within these pages, so the directory is never written to.
-    let area = SpillArea::new(&std::env::temp_dir(), Pages::new(12 << 20), false, 0);
-    let means = Means {
-        team: &Alone,
-        area: &area,
-        sites_per_phase: MAX_SITES,
-        heaviest: estimate.heaviest,
-        extent_bytes: 64 << 10,
-        max_extents: usize::MAX,
-        should_stop: &|| false,
-    };
-    let mut workers = [Worker::new(8 << 20, tuning.kernel)?];
-    let (began, mut work) = (Instant::now(), 0.0);
-    while began.elapsed() < CALIBRATION {
-        let mut sweeps = Sweeps::new(&rules, means, 1, 0);
-        sweeps.seed(&mut workers[0])?;
-        while !sweeps.is_finished() {
-            sweeps.sweep(&mut workers, &|_| ())?;
-        }
-        work += estimate.work();
-    }
-    Ok(OUT_OF_CACHE * began.elapsed().as_secs_f64() / work)
 }

@@ -38,7 +38,7 @@ impl Manifest {
             }
         }
         // Without a sign of a run, a file that is only named like ours may be the user's too.
-        let marked = listing.ours.iter().any(|entry| entry.stem() == RUN);
+        let marked = listing.ours.iter().any(|entry| entry.stem() == RUN && entry.kind == Kind::Manifest);
         let unmarked = listing.ours.iter().filter(|_| !marked).map(|entry| &entry.name);
         match listing.foreign.iter().chain(unmarked).min() {
             None => Ok(None),

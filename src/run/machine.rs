@@ -10,10 +10,11 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// 2 GiB, or three quarters of what there is: the page cache of the spill files needs the rest.
-pub fn default_memory() -> u64 {
+/// For each of the `processes` on this machine: 2 GiB, or its share of three quarters of what there is. The
+/// page cache of the spill files needs the rest.
+pub fn default_memory(processes: usize) -> u64 {
     let limits = [kibibytes("/proc/meminfo", "MemTotal:"), cgroup_limit(Path::new("/"))];
-    limits.into_iter().flatten().map(|limit| limit / 4 * 3).fold(DEFAULT_MEMORY, u64::min)
+    limits.into_iter().flatten().map(|limit| limit / 4 * 3 / processes as u64).fold(DEFAULT_MEMORY, u64::min)
 }
 
 /// The processor time and the peak memory of this process, as the end of a line of the log.

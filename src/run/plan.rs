@@ -4,27 +4,19 @@ use std::path::Path;
 
 use super::{
     budget::{Budget, Needs},
+    course::{Course, Division, arena_for},
     machine,
     model::{self, Estimate},
     options::{Options, Tuning},
     request::Request,
 };
 use crate::{
-    engine::{MAX_SITES, group_bytes},
+    engine::MAX_SITES,
     error::{Error, ErrorKind, Result},
     store,
     strip::{Job, MAX_WIDTH},
     units,
 };
-
-/// A stream between two phases, over the one that enters the sweep: folded, and as the paper has it.
-const BETWEEN: [f64; 2] = [1.45, 2.3];
-
-/// The work of writing a stream between phases and reading it back, over that of a site.
-const BOUNDARY_SITES: f64 = 1.5;
-
-/// The work of writing a byte to a file and reading it back.
-const SECONDS_PER_BYTE: f64 = 1.5e-9;
 
 /// What each further thread adds, over the first.
 const THREAD_YIELD: f64 = 0.85;
@@ -38,34 +30,10 @@ const SMALL_JOB_SECONDS: f64 = 0.05;
 /// A job with more work than this is always shared among ranks.
 const RANK_JOB_SECONDS: f64 = 3.0;
 
-/// The largest rank's part of a job, over the mean.
-const RANK_IMBALANCE: f64 = 1.06;
-
-/// The work of sending a byte to another rank on the same machine.
-const SECONDS_PER_BYTE_SENT: f64 = 0.6e-9;
-
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
     pub job: Job,
     pub estimate: Estimate,
-}
-
-/// How a job will go under a given budget, on one rank.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Course {
-    pub phases: usize,
-    /// The most bytes in streams at one time.
-    pub state: f64,
-    /// Of the pages, the bytes to keep for the streams between phases.
-    pub reserve: f64,
-    /// The most bytes in spill files, if no checkpoint holds on to spent ones.
-    pub disk: f64,
-    /// The same, with such a checkpoint.
-    pub disk_with_checkpoint: f64,
-    pub written: f64,
-    /// The bytes that all ranks send each other.
-    pub exchanged: f64,
-    pub seconds: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -91,7 +59,7 @@ pub struct Plan {
     pub bytes_exchanged: u64,
     /// On the model's machine.
     pub seconds: f64,
-    checkpoint_seconds: f64,
+    pub(super) checkpoint_seconds: f64,
     runnable: bool,
 }
 
@@ -104,7 +72,7 @@ impl Plan {
         tuning: Tuning,
         free_disk: Option<u64>,
     ) -> Self {
-        let max_memory = options.max_memory.unwrap_or_else(machine::default_memory);
+        let max_memory = options.max_memory.unwrap_or_else(|| machine::default_memory(1));
         let widths = width.map_or(request.widths(), |width| width..=width);
         let plans = widths.map(|width| Self::with_width(request, width, max_memory, options, tuning));
         // If none fits, the one that comes closest.
@@ -138,21 +106,11 @@ impl Plan {
         let needs = Needs::of(&jobs, model::algebra_memory(request, width), sites_per_phase, tuning.ranks);
 
         // An arena is of use up to the group of the fewest phases.
-        let arena = |PlannedJob { job, estimate }: &PlannedJob| {
-            let rows = job.width + 1;
-            let sites = rows.div_ceil(least_phases(job, 1, sites_per_phase));
-            1.3 * group_bytes(estimate.heaviest, rows - sites)
-        };
+        let arena = |job| 1.3 * arena_for(job, Division::alone(sites_per_phase).least_phases(job));
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
-        let state = |planned: &PlannedJob| {
-            streams(
-                planned,
-                least_phases(&planned.job, threads * tuning.ranks, sites_per_phase),
-                sites_per_phase,
-                tuning.ranks,
-            )
-            .0
-        };
+        let division =
+            Division { sites: sites_per_phase, threads: threads * tuning.ranks, ranks: tuning.ranks };
+        let state = |job| division.state(job, division.least_phases(job));
         let pages = if tuning.always_spill { 0.0 } else { 1.15 * jobs.iter().map(state).fold(0.0, f64::max) };
         let mut budget = needs.divide(max_memory.max(needs.least()), threads, arena, pages);
         if tuning.always_spill {
@@ -176,7 +134,7 @@ impl Plan {
             bytes_exchanged: 0,
             seconds: 0.0,
             checkpoint_seconds: options.checkpoint_every.as_secs_f64(),
-            runnable: width <= MAX_WIDTH && needs.is_addressable(),
+            runnable: width <= MAX_WIDTH && needs.is_addressable,
         };
         let courses: Vec<Course> = plan.jobs.iter().map(|job| plan.course(job)).collect();
         let results: f64 = plan.jobs.iter().map(|planned| STORED_TERM * model::terms(&planned.job)).sum();
@@ -192,60 +150,10 @@ impl Plan {
         plan
     }
 
-    fn speedup(&self) -> f64 {
-        1.0 + THREAD_YIELD
-            * (self.budget.workers.min(if self.tuning.ranks == 1 { machine::cores() } else { usize::MAX })
-                - 1) as f64
-    }
-
-    pub fn course(&self, planned: &PlannedJob) -> Course {
-        let (job, estimate, pages) = (&planned.job, &planned.estimate, self.budget.pages as f64);
-        let (rows, ranks, part) = (job.width + 1, self.tuning.ranks, rank_part(self.tuning.ranks));
-        let fits = |&phases: &usize| {
-            group_bytes(estimate.heaviest, rows - rows.div_ceil(phases)) <= self.budget.arena as f64
-        };
-        let phases = (least_phases(job, self.budget.workers * ranks, self.sites_per_phase)..rows)
-            .find(fits)
-            .unwrap_or(rows);
-        let (state, between) = streams(planned, phases, self.sites_per_phase, ranks);
-        let two_files = self.sites_per_phase == 1;
-        let reserve = if state <= pages || two_files {
-            0.0
-        } else {
-            (between * part * estimate.peak_input()).min(pages)
-        };
-
-        let mut course = Course { phases, state, reserve, ..Course::default() };
-        let for_waiting = pages - reserve;
-        for sweep in &estimate.sweeps {
-            let (input, waiting) = (part * sweep.input, part * (sweep.waiting + sweep.input));
-            let in_memory = if two_files { 0.0 } else { pages - waiting.min(for_waiting) };
-            let spilled = [(waiting - for_waiting).max(0.0), (between * input - in_memory).max(0.0)];
-            course.disk = course.disk.max(spilled[0] + spilled[1]);
-            course.exchanged += (1.0 + BETWEEN[usize::from(two_files)] * (phases - 1) as f64)
-                * sweep.input
-                * (1.0 - 1.0 / ranks as f64);
-            course.written += input * spilled[0] / waiting.max(1.0)
-                + (phases - 1) as f64 * spilled[1] / (phases - 1).clamp(1, 2) as f64;
-        }
-        let passes =
-            1.0 + BOUNDARY_SITES * (phases - 1) as f64 / rows as f64 * if two_files { 3.0 } else { 1.0 };
-        course.seconds = (part * estimate.work() * passes + course.written * SECONDS_PER_BYTE)
-            / self.speedup()
-            + part * course.exchanged * SECONDS_PER_BYTE_SENT;
-
-        // A checkpoint puts all that waits on disk, and keeps it there until the next.
-        course.disk_with_checkpoint = course.disk;
-        if course.seconds > self.checkpoint_seconds {
-            let (waiting, input) = (part * estimate.peak_waiting(), part * estimate.peak_input());
-            let sweeps_between = self.checkpoint_seconds / course.seconds * estimate.work()
-                / estimate.sweeps.iter().map(|sweep| sweep.work).fold(0.0, f64::max);
-            let spent = (sweeps_between * input).min(waiting);
-            course.disk_with_checkpoint = (course.disk + spent).max(waiting + input);
-            let checkpoints = (course.seconds / self.checkpoint_seconds).min(estimate.sweeps.len() as f64);
-            course.written += checkpoints * for_waiting.min(waiting).min(spent.max(input)) / 2.0;
-        }
-        course
+    /// Of a rank's threads over one. Ranks may be on other machines, with other cores than this one's.
+    pub(super) fn speedup(&self) -> f64 {
+        let cores = if self.tuning.ranks == 1 { machine::cores() } else { usize::MAX };
+        1.0 + THREAD_YIELD * (self.budget.workers.min(cores) - 1) as f64
     }
 
     /// Divides the jobs at `places` into those that single threads take whole, rank by rank, and those that
@@ -259,8 +167,8 @@ impl Plan {
             if ranks == 1 { f64::INFINITY } else { RANK_JOB_SECONDS.min(self.checkpoint_seconds / 2.0) };
         let fits_alone = |&place: &usize| {
             let job = &self.jobs[place];
-            let fits_arena = group_bytes(job.estimate.heaviest, 0) <= self.budget.arena as f64;
-            let fits_pages = workers * streams(job, 1, MAX_SITES, 1).0 <= self.budget.pages as f64;
+            let fits_arena = arena_for(job, 1) <= self.budget.arena as f64;
+            let fits_pages = workers * Division::alone(MAX_SITES).state(job, 1) <= self.budget.pages as f64;
             work(place) < longest && (work(place) < SMALL_JOB_SECONDS || fits_arena && fits_pages)
         };
         let (mut whole, mut shared): (Vec<_>, Vec<_>) = places.into_iter().partition(fits_alone);
@@ -321,9 +229,17 @@ impl Plan {
         if (room as f64) < 0.8 * needed as f64 {
             return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
         }
-        let (wanted, room_text) = (units::size(self.peak_disk), units::size(room));
-        Ok(((room as f64) < 1.2 * self.peak_disk as f64)
-            .then(|| format!("the run may need {wanted} of disk, and there is room for {room_text}")))
+        let is_close = (room as f64) < 1.2 * self.peak_disk as f64 * self.tuning.ranks as f64;
+        let (wanted, room) = (self.for_all_ranks(self.peak_disk), units::size(room));
+        Ok(is_close.then(|| format!("the run may need {wanted} of disk, and there is room for {room}")))
+    }
+
+    /// Whether ranks share a disk is not known here, so both figures are given.
+    fn for_all_ranks(&self, bytes: u64) -> String {
+        match self.tuning.ranks as u64 {
+            1 => units::size(bytes),
+            ranks => format!("{} ({} for each rank)", units::size(bytes * ranks), units::size(bytes)),
+        }
     }
 
     /// What to do about a full disk at `path`.
@@ -332,30 +248,9 @@ impl Plan {
             .map(|free| format!(", and the file system has {} free", units::size(free)));
         format!(
             "The run needs about {} in {}{}. Make room, lift any quota or file-size limit, or move the directory; more memory also saves disk",
-            units::size(self.peak_disk + self.peak_disk / 5),
+            self.for_all_ranks(self.peak_disk + self.peak_disk / 5),
             path.display(),
             free.unwrap_or_default()
         )
     }
-}
-
-/// Threads share a column by its gaps if it has any, and otherwise by the groups of two or more phases.
-fn least_phases(job: &Job, threads: usize, sites_per_phase: usize) -> usize {
-    let to_share = if threads > 1 && !job.has_gaps() { 2 } else { 1 };
-    (job.width + 1).div_ceil(sites_per_phase).max(to_share).min(job.width + 1)
-}
-
-/// The largest rank's part of a shared job.
-fn rank_part(ranks: usize) -> f64 {
-    (RANK_IMBALANCE / ranks as f64).min(1.0)
-}
-
-/// The most bytes that a rank's streams of a job hold at one time, and those of its streams between phases
-/// for each byte of its part of a sweep. What it receives is a copy.
-fn streams(planned: &PlannedJob, phases: usize, sites_per_phase: usize, ranks: usize) -> (f64, f64) {
-    let one = BETWEEN[usize::from(sites_per_phase == 1)];
-    let between =
-        one * (phases - 1).min(2) as f64 + (1.0 - 1.0 / ranks as f64) * if phases > 1 { one } else { 1.0 };
-    let held = planned.estimate.sweeps.iter().map(|sweep| sweep.waiting + sweep.input * (1.0 + between));
-    (rank_part(ranks) * held.fold(0.0, f64::max), between)
 }

@@ -84,17 +84,27 @@ impl SpillArea {
         *self.traffic.lock().expect("no thread panics")
     }
 
-    /// Whether a new checkpoint would free any file.
-    pub fn has_retired(&self) -> bool {
-        !self.retired.lock().expect("no thread panics").is_empty()
+    /// The bytes that new checkpoints would free.
+    pub fn retired_bytes(&self) -> u64 {
+        self.retired.lock().expect("no thread panics").iter().map(|file| file.len).sum()
     }
 
     /// Deletes the spent files of a job. Call it once the checkpoint that names them is replaced.
     pub fn delete_retired(&self, job: &str) {
+        self.take_retired(job)
+            .into_iter()
+            .for_each(|file| self.delete(&self.directory.join(file.name), file.len));
+    }
+
+    /// Takes the files of a job off the books, so that its checkpoint can be opened again.
+    pub fn forget_retired(&self, job: &str) {
+        let bytes: u64 = self.take_retired(job).iter().map(|file| file.len).sum();
+        self.traffic.lock().expect("no thread panics").on_disk -= bytes;
+    }
+
+    fn take_retired(&self, job: &str) -> Vec<SavedFile> {
         let mut retired = self.retired.lock().expect("no thread panics");
-        for file in retired.extract_if(.., |file| file.name.split('.').next() == Some(job)) {
-            self.delete(&self.directory.join(file.name), file.len);
-        }
+        retired.extract_if(.., |file| file.name.split('.').next() == Some(job)).collect()
     }
 
     fn delete(&self, path: &Path, len: u64) {
@@ -187,8 +197,16 @@ impl SpillFile {
             }
             // SAFETY: the file is long enough, this part of it is never written again, and the lock on the
             // directory keeps other runs away. Only this window counts as resident, and only for now.
-            window = unsafe { MmapOptions::new().offset(at.offset).len(len).populate().map(&self.file) }
+            window = unsafe { MmapOptions::new().offset(at.offset).len(len).map(&self.file) }
                 .doing("map", &self.path)?;
+            // This meets a bad sector with an error, where the first touch would meet it with SIGBUS.
+            // Kernels before 5.14 do not know the advice.
+            #[cfg(target_os = "linux")]
+            if let Err(cause) = window.advise(memmap2::Advice::PopulateRead)
+                && cause.kind() != io::ErrorKind::InvalidInput
+            {
+                return Err(Error::damaged(&self.path, format!("byte {} on cannot be read", at.offset)));
+            }
             &window
         };
         if Some(crc32fast::hash(bytes)) != at.checksum {
