@@ -150,7 +150,6 @@ lengths() {
 section_growth() {
     lengths default 256M 39 47 55 63 71
     lengths paper 256M 39 47 55 63
-    lengths tight 56M 43 47 51 55
     (cd "$bench" && gnuplot "$root/scripts/growth.gnuplot") && echo "=> plot: $bench/growth.svg"
 }
 

@@ -7,20 +7,16 @@ set grid linecolor rgb "#cccccc"
 set xlabel "steps"
 set xrange [37:73]
 set xtics 39, 8
-set key top left Left reverse samplen 2
 set style data linespoints
 set linetype 1 linecolor rgb "#0072b2" pointtype 7 pointsize 0.6 linewidth 2
 set linetype 2 linecolor rgb "#d55e00" pointtype 5 pointsize 0.6 linewidth 2
-set linetype 3 linecolor rgb "#009e73" pointtype 9 pointsize 0.6 linewidth 2
 
 titles = "seconds 'peak memory, MiB' 'peak disk, MiB'"
 do for [column = 2:4] {
     set title word(titles, column - 1)
-    if (column == 3) { set yrange [0.5:10000] }
-    if (column == 4) { unset key }
-    plot "default.dat" using 1:column title "default split, 256M", \
-        "paper.dat" using 1:column title "paper's split, 256M", \
-        "tight.dat" using 1:column title "paper's split, 56M"
     unset key
+    if (column == 3) { set yrange [0.5:10000]; set key top left Left reverse samplen 2 }
+    plot "default.dat" using 1:column title "default split, 256M", \
+        "paper.dat" using 1:column title "paper's split, 256M"
 }
 unset multiplot
