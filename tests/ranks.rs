@@ -51,7 +51,7 @@ mod with_mpi {
             ("OMPI_MCA_oob_tcp_if_include", "lo"),
             ("OMPI_MCA_mpi_yield_when_idle", "1"),
         ]);
-        // Open MPI keeps a session directory here, and two that start at once would race for it.
+        // Open MPI makes a directory here, and two launchers that start at once would race for it.
         command.env("OMPI_MCA_orte_tmpdir_base", sandbox.path(""));
         command
     }
