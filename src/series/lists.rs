@@ -37,8 +37,9 @@ pub fn json(text: &str) -> Option<Result<Lines, String>> {
     let parsed =
         serde_json::from_str::<Value>(text).map_err(|error| format!("it is not valid JSON: {error}"));
     Some(parsed.and_then(|object| {
+        let is_number = |n: &&Value| n.is_number() || n.as_str().is_some_and(|n| n.parse::<i64>().is_ok());
         let line = |(index, term): (usize, &Value)| {
-            Some((index + 1, format!("{}\t{}", term.get("n")?.as_i64()?, term.get("count")?)))
+            Some((index + 1, format!("{}\t{}", term.get("n").filter(is_number)?, term.get("count")?)))
         };
         let lines = object["terms"].as_array().and_then(|terms| terms.iter().enumerate().map(line).collect());
         lines.ok_or_else(|| {

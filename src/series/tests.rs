@@ -87,6 +87,8 @@ fn every_layout_in_every_encoding_gives_the_same_series() {
 #[test]
 fn offsets_and_steps_are_kept() {
     assert_eq!(read_text(&lines(&WALKS, |n, c| format!("{} {c}", 2 * n + 4))), Ok(series(4, 2, &WALKS)));
+    let json = r#"{"terms": [{"n": "1", "count": "4"}, {"n": 2.0, "count": 12}, {"n": 3, "count": "36"}]}"#;
+    assert_eq!(read_text(json), Ok(series(1, 1, &WALKS[1..4])));
     assert_eq!(read_text("%S A000001 4,12,36\n%O A000001 1,1"), Ok(series(1, 1, &WALKS[1..4])));
     assert_eq!(
         parse(b"4, 12, 36", &Hints { offset: Some(1), ..Hints::default() }),
