@@ -24,6 +24,10 @@ mod analysis;
 pub mod cli;
 mod engine;
 mod error;
+mod machine;
+mod options;
+mod plan;
+mod problem;
 mod run;
 mod series;
 mod store;
@@ -33,15 +37,18 @@ mod testing;
 mod units;
 
 pub use error::{Error, ErrorKind, Result};
+pub use options::Options;
+pub use problem::{Component, Ends, Table};
 pub use rug::Integer;
-pub use run::{Component, Ends, Options, Table};
 
-use run::{Outcome, Request, Run, Silent, Tuning};
+use options::Tuning;
+use problem::{Components, Outcome, Request, Strip, Walks};
+use run::{Run, Silent};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
 /// steps. `steps` is at most 127.
 pub fn count(steps: usize, options: &Options) -> Result<Table> {
-    finish(Request::Count { steps }, options).map(Outcome::into_table)
+    Ok(finish(Walks { steps }.into(), options)?.table().clone())
 }
 
 /// The paper's G: the chains of up to `steps` bonds in a strip of `width + 1` rows, up to horizontal shifts,
@@ -53,13 +60,13 @@ pub fn count(steps: usize, options: &Options) -> Result<Table> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn strip(width: usize, ends: Ends, steps: usize, options: &Options) -> Result<Table> {
-    finish(Request::Strip { width, ends, steps }, options).map(Outcome::into_table)
+    Ok(finish(Strip { width, ends, steps }.into(), options)?.table().clone())
 }
 
 /// The irreducible components that the walks of up to `steps` steps are made of: all their terms with
 /// x + y ≤ `steps` and y ≤ `steps / 2`. Components without such a term are left out.
 pub fn components(steps: usize, options: &Options) -> Result<Vec<Component>> {
-    finish(Request::Components { steps }, options).map(Outcome::into_components)
+    Ok(finish(Components { steps }.into(), options)?.components().to_vec())
 }
 
 fn finish(request: Request, options: &Options) -> Result<Outcome> {

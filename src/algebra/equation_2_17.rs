@@ -4,9 +4,7 @@
 //! C = 1 + 2A + 2w H² / (1 - wX)        at z = 1
 //! ```
 
-use rug::Integer;
-
-use super::{Split, equation_3_5::Components, series::Region};
+use super::{Split, equation_3_5::Components, power_series::Region};
 use crate::strip::Counts;
 
 /// C_xy for y ≤ B.
@@ -20,8 +18,8 @@ pub fn walks(split: Split, components: &Components) -> Counts {
         });
     let pairs = whole.product(&halves, &halves.shifted(1, 0));
     let joined = whole.over_one_plus(&pairs, &bridges.shifted(1, 0).negated());
-    let one = whole.series(&vec![(0, 0, Integer::from(1))], 0);
-    whole.combine(&[(1, &one), (2, &chains), (2, &joined)]).counts(split.slot(), 0)
+
+    whole.combine(&[(1, &whole.one()), (2, &chains), (2, &joined)]).counts(split.slot(), 0)
 }
 
 /// Adds the terms with y > B, by equation 1.1.

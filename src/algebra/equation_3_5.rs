@@ -9,21 +9,21 @@
 use super::{
     Split,
     equation_4_4::{Unrestricted, short_region},
-    series::Series,
+    power_series::PowerSeries,
 };
 
 /// The irreducible components, with z marking their span.
 pub struct Components {
     /// X = P + T.
-    pub bridges: Series,
+    pub bridges: PowerSeries,
     /// H = X + S + 2R.
-    pub halves: Series,
+    pub halves: PowerSeries,
     /// A = (P-1)/2 + Q + 2R + 2S + T.
-    pub chains: Series,
+    pub chains: PowerSeries,
     /// H*.
-    pub all_halves: Series,
-    flat: Series,
-    r: Series,
+    pub all_halves: PowerSeries,
+    flat: PowerSeries,
+    r: PowerSeries,
 }
 
 pub fn irreducible(split: Split, all: &Unrestricted) -> Components {
@@ -43,7 +43,7 @@ pub fn irreducible(split: Split, all: &Unrestricted) -> Components {
 
 impl Components {
     /// The paper's P, Q, R, S and T.
-    pub fn by_letter(&self, split: Split) -> [(char, Series); 5] {
+    pub fn by_letter(&self, split: Split) -> [(char, PowerSeries); 5] {
         let short = short_region(split);
         let mut bridges = short.zero();
         bridges.add(1, &self.bridges);

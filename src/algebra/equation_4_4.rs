@@ -14,42 +14,44 @@ use rug::Integer;
 
 use super::{
     Role, Split, Tallies,
-    series::{Region, Series},
+    power_series::{PowerSeries, Region},
 };
 use crate::{error::Result, strip::Counts};
 
 /// Generating functions with z marking the span.
 pub struct Unrestricted {
     /// (P-1)/2, the horizontal chains.
-    pub flat: Series,
+    pub flat: PowerSeries,
     /// X* = P + T*.
-    pub bridges: Series,
+    pub bridges: PowerSeries,
     /// X = P + T, the bridges with no level crossed only once.
-    pub irreducible_bridges: Series,
-    pub q: Series,
-    pub r: Series,
-    pub s: Series,
+    pub irreducible_bridges: PowerSeries,
+    pub q: PowerSeries,
+    pub r: PowerSeries,
+    pub s: PowerSeries,
 }
 
 /// The terms that the components of span up to M are needed for. Every product must be cut to this, or the
 /// truncated tails would not cancel.
 pub fn short_region(split: Split) -> Region {
-    Region::new(split.slot(), split.max_y(), split.width, |y, levels| {
-        split.steps.checked_sub(y.max(2 * levels))
-    })
+    region_to_span(split, split.width)
+}
+
+fn region_to_span(split: Split, span: usize) -> Region {
+    Region::new(split.slot(), split.max_y(), span, |y, levels| split.steps.checked_sub(y.max(2 * levels)))
 }
 
 pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
     let short = short_region(split);
     let ones: Counts = (1..=split.steps).map(|x| (x, 0, Integer::from(1))).collect();
-    let (one, flat) = (short.series(&vec![(0, 0, Integer::from(1))], 0), short.series(&ones, 0));
+    let (one, flat) = (short.one(), short.series(&ones, 0));
 
     // Each G is summed over m with z^m. Then multiplying by z gives G_m-1, and by z/(1-z) the sum over n < m.
     let [mut top, mut upper, mut inner, mut crossing] = [(); 4].map(|()| short.zero());
     top.add(1, &flat);
     upper.add(1, &flat);
     for width in split.job_widths(Role::Direct) {
-        let tally = tallies(Role::Direct, width)?;
+        let tally = tallies(&split.job(Role::Direct, width))?;
         let [top_top, top_inner, inner_inner, top_bottom] =
             [0, 1, 2, 3].map(|pair| short.series(&tally.counts(pair), width));
         top.add(1, &top_top);
@@ -65,9 +67,9 @@ pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
         bridges(split, &short.combine(&[(1, &one), (2, &flat), (1, &crossing)]));
     let (mut q, mut s) = (short.zero(), short.zero());
     // The two sums over n < m, kept at the power of z that they are next wanted at.
-    let (mut q_below, mut s_below) = (Series::default(), Series::default());
+    let (mut q_below, mut s_below) = (PowerSeries::default(), PowerSeries::default());
     for m in 1..=split.width {
-        let at_m = |terms: &[(i32, &Series)]| {
+        let at_m = |terms: &[(i32, &PowerSeries)]| {
             let mut sum = short.zero();
             for &(factor, series) in terms {
                 sum.add_relevelled(factor, series, |levels| (levels == m).then_some(m));
@@ -92,9 +94,8 @@ pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
 }
 
 /// X* and X up to span M, from X* up to span B/3.
-fn bridges(split: Split, narrow: &Series) -> (Series, Series) {
-    let max_x = |y: usize, levels: usize| split.steps.checked_sub(y.max(2 * levels));
-    let counted = Region::new(split.slot(), split.max_y(), split.bridge_width(), max_x);
+fn bridges(split: Split, narrow: &PowerSeries) -> (PowerSeries, PowerSeries) {
+    let counted = region_to_span(split, split.bridge_width());
     let irreducible = counted.over_one_plus(narrow, &narrow.linked());
     (short_region(split).over_one_plus(&irreducible, &irreducible.linked().negated()), irreducible)
 }

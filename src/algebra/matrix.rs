@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::series::{Region, Series};
+use super::power_series::{PowerSeries, Region};
 
-pub type Vector = Vec<Series>;
+pub type Vector = Vec<PowerSeries>;
 pub type Matrix = Vec<Vector>;
 
 pub fn transposed(matrix: Matrix) -> Matrix {
@@ -17,7 +17,13 @@ pub fn transposed(matrix: Matrix) -> Matrix {
 
 impl Region {
     /// `start + sign · (a · b)`.
-    pub fn add_dot(&self, start: &Series, sign: i32, a: &[Series], b: &[Series]) -> Series {
+    pub fn add_dot(
+        &self,
+        start: &PowerSeries,
+        sign: i32,
+        a: &[PowerSeries],
+        b: &[PowerSeries],
+    ) -> PowerSeries {
         let mut sum = self.zero();
         sum.add(1, start);
         a.iter().zip(b).filter(|(_, b)| !b.is_zero()).for_each(|(a, b)| sum.add_product(sign, a, b));
@@ -25,12 +31,18 @@ impl Region {
     }
 
     /// `start + sign · ab`.
-    pub fn add_product(&self, start: &Series, sign: i32, a: &Series, b: &Series) -> Series {
+    pub fn add_product(
+        &self,
+        start: &PowerSeries,
+        sign: i32,
+        a: &PowerSeries,
+        b: &PowerSeries,
+    ) -> PowerSeries {
         self.add_dot(start, sign, std::slice::from_ref(a), std::slice::from_ref(b))
     }
 
     /// The entries of `v (1 - m)` for the given first `columns` of m.
-    pub fn times_one_minus(&self, v: &[Series], columns: &[Vector]) -> Vector {
+    pub fn times_one_minus(&self, v: &[PowerSeries], columns: &[Vector]) -> Vector {
         v.par_iter().zip(columns).map(|(start, column)| self.add_dot(start, -1, v, column)).collect()
     }
 }
@@ -39,7 +51,7 @@ impl Region {
 /// kept within `region(g)`; all regions have the same levels.
 pub fn solve<'a>(
     region: impl Fn(usize) -> &'a Region,
-    start: &[Series],
+    start: &[PowerSeries],
     sign: i32,
     lines: &Matrix,
 ) -> Vector {

@@ -14,19 +14,21 @@ mod equation_2_17;
 mod equation_3_5;
 mod equation_4_4;
 mod matrix;
-mod series;
+mod power_series;
+mod size;
 mod split;
 mod tall;
 
+pub use size::AlgebraSize;
 pub use split::{Role, Split};
 
 use crate::{
     error::Result,
-    strip::{Counts, Tally},
+    strip::{Counts, Job, Tally},
 };
 
-/// Fetches the result of the job with the given role and width.
-pub type Tallies<'a> = &'a (dyn Fn(Role, usize) -> Result<Tally> + Sync);
+/// Fetches the result of a job.
+pub type Tallies<'a> = &'a (dyn Fn(&Job) -> Result<Tally> + Sync);
 
 /// The number of walks for every x + y ≤ N. Fails if a check does.
 pub fn walks(split: Split, tallies: Tallies) -> Result<Counts> {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::series::Slot;
+use super::power_series::Slot;
 use crate::strip::{Caps, Job, Limits, rows};
 
 /// What a job is for.

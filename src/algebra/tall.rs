@@ -12,7 +12,7 @@ use super::{
     Role, Split, Tallies,
     equation_3_5::Components,
     matrix::{Matrix, Vector, solve, transposed},
-    series::{Region, Series, Sum},
+    power_series::{Accumulator, PowerSeries, Region},
 };
 use crate::{
     error::Result,
@@ -48,17 +48,17 @@ pub fn add(split: Split, tallies: Tallies, components: &mut Components) -> Resul
     // The matrix of cores with two caps is symmetric, so its lower triangle is enough.
     let with_lower_arch = |(gap, line): (usize, Vector)| {
         let cores = wide_core.times_one_minus(&line, &step_columns[..=gap]);
-        let twice =
-            any_height.combine(&[(2, &any_height.add_dot(&Series::default(), 1, &cores[..gap], &arches))]);
+        let twice = any_height
+            .combine(&[(2, &any_height.add_dot(&PowerSeries::default(), 1, &cores[..gap], &arches))]);
         any_height.add_product(&twice, 1, &cores[gap], &arches[gap])
     };
     let both_sides: Vector = half_peeled.into_par_iter().enumerate().map(with_lower_arch).collect();
 
     let all = Region::new(split.slot(), split.max_y(), split.max_y() / 2, |y, _| Some(split.steps - y));
-    let extend = |short: &Series, cores: &Vector| {
+    let extend = |short: &PowerSeries, cores: &Vector| {
         let mut sum = all.zero();
         sum.add(1, short);
-        let complete = |(core, arch)| any_height.add_product(&Series::default(), 1, core, arch);
+        let complete = |(core, arch)| any_height.add_product(&PowerSeries::default(), 1, core, arch);
         for tall in cores.par_iter().zip(&arches).map(complete).collect::<Vector>() {
             sum.add_relevelled(1, &tall, |levels| (levels > split.width).then_some(levels));
         }
@@ -111,11 +111,11 @@ impl Tall<'_> {
         &self,
         role: Role,
         region: &Region,
-        place: impl Fn(&mut Sum, usize, Gaps, usize, &Counts),
+        place: impl Fn(&mut Accumulator, usize, Gaps, usize, &Counts),
     ) -> Result<Matrix> {
-        let mut matrix = vec![vec![Series::default(); self.max_x + 1]; self.max_x + 1];
+        let mut matrix = vec![vec![PowerSeries::default(); self.max_x + 1]; self.max_x + 1];
         for width in self.split.job_widths(role) {
-            let tally = (self.tallies)(role, width)?;
+            let tally = (self.tallies)(&self.split.job(role, width))?;
             for pair in 0..3 {
                 for (gaps, counts) in tally.by_gaps(pair) {
                     let row = matrix.get_mut(usize::from(gaps.bottom));
@@ -139,7 +139,7 @@ impl Tall<'_> {
         let (step, any_height) =
             (by_gap(self.region(self.slack / 2 + 1)), by_gap(self.region(self.split.max_y() / 2)));
         // A ring less its bottom cap, the cap that it replaces, and the level between them.
-        let without_cap = |sum: &mut Sum, width: usize, gaps: Gaps, _, counts: &Counts| {
+        let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
             let gap = usize::from(gaps.bottom);
             for (x, y, count) in counts.iter().filter(|(x, ..)| *x <= self.max_x + gap) {
                 sum.add_term(1, x - 2 * gap, y - 2, width - 1, count);
@@ -173,7 +173,7 @@ impl Tall<'_> {
         });
         let core = self.core_region(self.slack + 2);
         let weighted = |weights: [u32; 3]| {
-            move |sum: &mut Sum, width: usize, _, pair: usize, counts: &Counts| {
+            move |sum: &mut Accumulator, width: usize, _, pair: usize, counts: &Counts| {
                 counts.iter().for_each(|(x, y, count)| sum.add_term(weights[pair], *x, *y, width, count));
             }
         };
@@ -182,7 +182,7 @@ impl Tall<'_> {
         let fitting = self.matrix(Role::OneCap, &slab, weighted([1, 1, 1]))?.swap_remove(0);
         let link = short.bridges.linked();
         let halves: Vector = all_halves.par_iter().map(|all| slab.add_product(all, -1, all, &link)).collect();
-        let linked: Vector = halves.iter().map(Series::linked).collect();
+        let linked: Vector = halves.iter().map(PowerSeries::linked).collect();
         let one_cap = fitting.par_iter().zip(&linked).map(|(fitting, linked)| {
             core.add_product(
                 &slab.combine(&[(1, fitting), (-1, &fitting.shifted(0, 1))]),

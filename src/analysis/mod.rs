@@ -17,7 +17,7 @@ use rug::Rational;
 pub use amplitudes::{Amplitudes, Power, written};
 pub use predict::Prediction;
 pub use statistics::Estimate;
-pub use survey::Row;
+pub use survey::SurveyRow;
 
 use self::{
     approximant::{Scaled, log_size},
@@ -71,7 +71,7 @@ pub struct Analysis {
     /// The exponent that was given, or else a simple fraction within the spread of the estimate.
     pub assumed_exponent: Option<Rational>,
     /// With their critical points in x.
-    pub rows: Vec<Row>,
+    pub rows: Vec<SurveyRow>,
     pub others: Vec<Other>,
     pub amplitudes: Amplitudes,
     pub predictions: Vec<(i64, Prediction)>,
@@ -195,12 +195,13 @@ fn check_growth(scaled: &Scaled, agreed: &[Consensus], physical: Consensus) -> R
 }
 
 /// Combines the rows of one `order`, or of all.
-fn verdict(rows: &[Row], order: Option<usize>, bias: Option<f64>) -> Option<Verdict> {
-    let used: Vec<&Row> =
+fn verdict(rows: &[SurveyRow], order: Option<usize>, bias: Option<f64>) -> Option<Verdict> {
+    let used: Vec<&SurveyRow> =
         rows.iter().filter(|row| row.is_used() && order.is_none_or(|order| row.order == order)).collect();
     used.first()?;
-    let combine =
-        |of: fn(&Row) -> Estimate| Estimate::combine(&used.iter().map(|row| of(row)).collect::<Vec<_>>());
+    let combine = |of: fn(&SurveyRow) -> Estimate| {
+        Estimate::combine(&used.iter().map(|row| of(row)).collect::<Vec<_>>())
+    };
     let weighted = used.iter().flat_map(|row| {
         let weight = row.point().weight() / row.sound.len() as f64;
         row.sound.iter().map(move |&(point, exponent)| (exponent, point, weight))
@@ -208,8 +209,8 @@ fn verdict(rows: &[Row], order: Option<usize>, bias: Option<f64>) -> Option<Verd
     let points: Vec<_> = weighted.collect();
     let biased = bias.map(|exponent| Estimate::regress(&points, exponent));
     Some(Verdict {
-        critical_point: combine(Row::point),
-        exponent: combine(Row::exponent),
+        critical_point: combine(SurveyRow::point),
+        exponent: combine(SurveyRow::exponent),
         biased,
         approximants: points.len(),
     })

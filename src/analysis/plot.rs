@@ -7,7 +7,7 @@ use plotters::{
     prelude::*,
 };
 
-use super::{Analysis, Estimate, Row, statistics::median, survey::ORDERS};
+use super::{Analysis, Estimate, SurveyRow, statistics::median, survey::ORDERS};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
@@ -38,8 +38,8 @@ fn draw(analysis: &Analysis, title: &str, page: Area) -> Drawn<()> {
     page.fill(&WHITE)?;
     let panels = page.titled(title, (FONT, 22))?.split_evenly((2, 3));
     let overall = &analysis.overall;
-    against_terms(&panels[0], analysis, "critical point", Row::point, overall.critical_point)?;
-    against_terms(&panels[1], analysis, "exponent γ", Row::exponent, overall.exponent)?;
+    against_terms(&panels[0], analysis, "critical point", SurveyRow::point, overall.critical_point)?;
+    against_terms(&panels[1], analysis, "exponent γ", SurveyRow::exponent, overall.exponent)?;
     correlation(&panels[2], analysis)?;
 
     let amplitudes = &analysis.amplitudes;
@@ -120,7 +120,7 @@ fn chart<'a, 'b>(
     Ok(chart)
 }
 
-fn used(analysis: &Analysis) -> impl Iterator<Item = &Row> {
+fn used(analysis: &Analysis) -> impl Iterator<Item = &SurveyRow> {
     analysis.rows.iter().filter(|row| row.is_used())
 }
 
@@ -129,10 +129,10 @@ fn against_terms(
     area: &Area,
     analysis: &Analysis,
     caption: &str,
-    of: fn(&Row) -> Estimate,
+    of: fn(&SurveyRow) -> Estimate,
     overall: Estimate,
 ) -> Drawn<()> {
-    let n = |row: &Row| analysis.series.index(row.last) as f64 + 0.2 * (row.order as f64 - 2.0);
+    let n = |row: &SurveyRow| analysis.series.index(row.last) as f64 + 0.2 * (row.order as f64 - 2.0);
     let x = covering(used(analysis).map(n));
     let y = around(
         overall.value,
@@ -142,7 +142,7 @@ fn against_terms(
     chart.draw_series([PathElement::new([(x.start, overall.value), (x.end, overall.value)], BLACK)])?;
     for (order, colour) in ORDERS.into_iter().zip(COLOURS) {
         let rows = || used(analysis).filter(|row| row.order == order && y.contains(&of(row).value));
-        let bar = |row: &Row| {
+        let bar = |row: &SurveyRow| {
             [-1.0, 1.0].map(|side| (n(row), (of(row).value + side * of(row).error).clamp(y.start, y.end)))
         };
         chart.draw_series(rows().map(|row| PathElement::new(bar(row), colour.mix(0.5))))?;

@@ -58,7 +58,7 @@ pub struct Consensus {
 
 /// The approximants of one order that use the same terms.
 #[derive(Clone, Debug)]
-pub struct Row {
+pub struct SurveyRow {
     pub order: usize,
     /// The position of the last term.
     pub last: usize,
@@ -67,7 +67,7 @@ pub struct Row {
     pub built: usize,
 }
 
-impl Row {
+impl SurveyRow {
     pub fn is_used(&self) -> bool {
         self.sound.len() >= FEWEST
     }
@@ -149,14 +149,14 @@ impl Survey {
     }
 
     /// The estimates of the singularity at the real `point`, by order and by last term.
-    pub fn rows(&self, point: f64) -> Vec<Row> {
+    pub fn rows(&self, point: f64) -> Vec<SurveyRow> {
         let row = |same: &[Found]| {
             let sound = same
                 .iter()
                 .filter_map(|found| found.sound(point))
                 .map(|own| (own.point.re, own.exponent))
                 .collect();
-            Row { order: same[0].order, last: same[0].last, sound, built: same.len() }
+            SurveyRow { order: same[0].order, last: same[0].last, sound, built: same.len() }
         };
         self.found
             .chunk_by(|a, b| (a.order, a.last) == (b.order, b.last))

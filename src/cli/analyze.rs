@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{
     output::{Destination, aligned, table},
-    settings::Settings,
+    settings::{Parsed, Settings},
 };
 use crate::{
     analysis::{
@@ -67,8 +67,6 @@ pub struct Arguments {
 
 #[derive(Clone)]
 struct Exponents(Vec<Rational>);
-
-type Parsed<T> = std::result::Result<T, String>;
 
 fn exponent(text: &str) -> Parsed<Rational> {
     let value = text.parse::<Number>()?.value;
@@ -223,7 +221,7 @@ impl Report {
     }
 
     fn approximants(&self) -> Listing {
-        let row = |row: &analysis::Row| -> Vec<Value> {
+        let row = |row: &analysis::SurveyRow| -> Vec<Value> {
             let (n, point, exponent) = (self.analysis.series.index(row.last), row.point(), row.exponent());
             let estimates = [point.value, point.error, exponent.value, exponent.error].map(Value::from);
             [

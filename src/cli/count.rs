@@ -5,10 +5,8 @@ use std::{
     sync::Arc,
 };
 
-use serde_json::Value;
-
 use super::{
-    RESUMABLE,
+    exit::RESUMABLE,
     output::Destination,
     progress::{Display, say},
     ranks,
@@ -18,32 +16,25 @@ use super::{
 use crate::{
     engine::Team,
     error::{Error, ErrorKind, Result},
-    run::{Manifest, Observer, Outcome, Request, Run, Table},
-    series::Listing,
+    problem::{Request, View},
+    run::{Manifest, Observer, Run},
 };
 
 const BY_DIRECTION: &str = "by-direction";
 
-/// What to count, and how much of it to show.
-#[derive(Clone, Copy)]
-pub struct Order {
-    pub request: Request,
-    pub by_direction: bool,
-}
-
 /// Returns the exit code.
-pub fn run(order: Order, settings: Settings, team: &dyn Team) -> Result<u8> {
+pub fn run(request: Request, view: View, settings: Settings, team: &dyn Team) -> Result<u8> {
     let mut settings = team.agree(settings.with_output_variable().with_config())?;
-    if !matches!(order.request, Request::Count { .. }) {
+    if !request.takes_strip_width() {
         settings.strip_width = None;
     }
-    carry_out(order, &settings, team)
+    carry_out(request, view, &settings, team)
 }
 
 pub fn resume(dir: PathBuf, flags: Settings, team: &dyn Team) -> Result<u8> {
     let flags = flags.with_output_variable();
     let Manifest { request, notes, .. } = team.led(|| Manifest::of(&dir))?;
-    let by_direction = notes.get(BY_DIRECTION).is_some_and(|note| note == "true");
+    let view = View::new(notes.get(BY_DIRECTION).is_some_and(|note| note == "true"));
     let mut settings =
         team.agree(Settings { work_dir: Some(dir), ..flags.clone() }.with_notes(&notes).with_config())?;
     settings.strip_width = flags.strip_width;
@@ -54,11 +45,11 @@ pub fn resume(dir: PathBuf, flags: Settings, team: &dyn Team) -> Result<u8> {
         say(&format!("warning: {error}. The result goes to standard output instead"));
         settings.output = None;
     }
-    carry_out(Order { request, by_direction }, &settings, team)
+    carry_out(request, view, &settings, team)
 }
 
-fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
-    let (request, leads) = (order.request, team.leads());
+fn carry_out(request: Request, view: View, settings: &Settings, team: &dyn Team) -> Result<u8> {
+    let leads = team.leads();
     let options = ranks::with_fair_defaults(settings.options());
     let destination = Destination::new(settings.output.as_deref());
     // The result may be meant for a work directory that is yet to be made.
@@ -82,8 +73,8 @@ fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
     });
 
     let mut notes = settings.to_notes();
-    notes.insert(BY_DIRECTION.into(), order.by_direction.to_string());
-    let default_dir = default_dir(request);
+    notes.insert(BY_DIRECTION.into(), (view == View::ByDirection).to_string());
+    let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
     let run = Run {
         request,
         options: &options,
@@ -104,7 +95,7 @@ fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
             explain_stop(&error, &display);
             return Ok(RESUMABLE);
         }
-        outcome => listing(order, &outcome?),
+        outcome => request.listing(&outcome?, view),
     };
     let write = |destination: &Destination| destination.write(&|out| listing.write(settings.format(), out));
     write(&destination).map(|()| 0).map_err(|error| match destination {
@@ -112,14 +103,6 @@ fn carry_out(order: Order, settings: &Settings, team: &dyn Team) -> Result<u8> {
             error.and("The result is on standard output instead")
         }
         _ => error,
-    })
-}
-
-fn default_dir(request: Request) -> PathBuf {
-    PathBuf::from(match request {
-        Request::Count { steps } => format!("./sawmill-{steps}"),
-        Request::Components { steps } => format!("./sawmill-components-{steps}"),
-        Request::Strip { width, ends, steps } => format!("./sawmill-strip-{width}{ends}{steps}"),
     })
 }
 
@@ -146,30 +129,4 @@ pub fn shell_word(path: &Path) -> String {
     let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
     let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c));
     if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
-}
-
-fn listing(order: Order, outcome: &Outcome) -> Listing {
-    let by_bonds = |table: &Table| -> Vec<Vec<Value>> {
-        table.iter().map(|(x, y, count)| vec![x.into(), y.into(), count.to_string().into()]).collect()
-    };
-    let (columns, rows): (&[&str], _) = match outcome {
-        Outcome::Table(table) if order.by_direction => (&["x", "y", "count"], by_bonds(table)),
-        Outcome::Table(table) => {
-            let row = |(n, count): (usize, _)| vec![n.into(), rug::Integer::to_string(&count).into()];
-            (&["n", "count"], table.by_length().into_iter().enumerate().map(row).collect())
-        }
-        Outcome::Components(components) => {
-            let rows = components.iter().flat_map(|component| {
-                let name = [Value::from(component.letter.to_string()), component.span.into()];
-                by_bonds(&component.table).into_iter().map(move |row| [&name[..], &row].concat())
-            });
-            (&["component", "span", "x", "y", "count"], rows.collect())
-        }
-    };
-    let flag = match (order.request, order.by_direction) {
-        (Request::Count { .. }, true) => " --anisotropic",
-        (Request::Strip { .. }, false) => " --total",
-        _ => "",
-    };
-    Listing { command: format!("sawmill {}{flag}", order.request), columns, rows }
 }

@@ -3,6 +3,9 @@
 mod analyze;
 mod config;
 mod count;
+mod exit;
+#[cfg(feature = "fit")]
+mod fit;
 mod output;
 mod plan;
 mod progress;
@@ -17,17 +20,12 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use self::{count::Order, settings::Settings};
+use self::{exit::WRONG_USAGE, settings::Settings};
 use crate::{
     engine::Team,
-    error::{ErrorKind, Result},
-    run::{Ends, Request},
+    error::Result,
+    problem::{Components, Ends, Request, Strip, View, Walks},
 };
-
-const FAILED: u8 = 1;
-const WRONG_USAGE: u8 = 2;
-/// `EX_TEMPFAIL` of sysexits.h.
-const RESUMABLE: u8 = 75;
 
 /// Exact counts of self-avoiding walks on the square lattice, with the state on disk
 #[derive(Parser)]
@@ -103,6 +101,12 @@ enum Command {
         /// The shell
         shell: Shell,
     },
+    /// Print what each sweep of a count costs on one thread
+    #[cfg(feature = "fit")]
+    Measure { steps: usize },
+    /// Fit the cost model to what `measure` printed
+    #[cfg(feature = "fit")]
+    Fit,
 }
 
 /// Runs the command that the process was given.
@@ -124,11 +128,7 @@ pub fn main() -> ExitCode {
                 if team.leads() {
                     progress::say(&format!("error: {error}"));
                 }
-                match error.kind() {
-                    ErrorKind::Usage => WRONG_USAGE,
-                    kind if kind.is_resumable() => RESUMABLE,
-                    _ => FAILED,
-                }
+                exit::code_for(error.kind())
             })
         }
         (_, first) => first.map_or(WRONG_USAGE, |(_, code)| code),
@@ -149,18 +149,22 @@ fn allow_many_files() {
 fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8> {
     signals::survive_file_size_limit();
     allow_many_files();
-    let count = |request, by_direction, settings| count::run(Order { request, by_direction }, settings, team);
+    let count = |request: Request, by_direction, settings| {
+        count::run(request, View::new(by_direction), settings, team)
+    };
     match command {
-        Command::Count { steps, anisotropic } => count(Request::Count { steps }, anisotropic, settings),
+        Command::Count { steps, anisotropic } => count(Walks { steps }.into(), anisotropic, settings),
         Command::Strip { width, ends, steps, total } => {
-            count(Request::Strip { width, ends, steps }, !total, settings)
+            count(Strip { width, ends, steps }.into(), !total, settings)
         }
-        Command::Components { steps } => count(Request::Components { steps }, true, settings),
+        Command::Components { steps } => count(Components { steps }.into(), true, settings),
         Command::Resume { dir } => count::resume(dir, settings, team),
         _ if !team.leads() => Ok(0),
         Command::Analyze(arguments) => analyze::run(&arguments, &settings.for_report()?).map(|()| 0),
         Command::Verify(arguments) => verify::run(&arguments, &settings.for_report()?),
-        Command::Plan { steps, ranks } => plan::run(steps, ranks.into(), &settings.for_report()?).map(|()| 0),
+        Command::Plan { steps, ranks } => {
+            plan::run(Walks { steps }.into(), ranks.into(), &settings.for_report()?).map(|()| 0)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "sawmill", &mut script);
@@ -168,6 +172,10 @@ fn dispatch(command: Command, settings: Settings, team: &dyn Team) -> Result<u8>
                 .write(&|out| out.write_all(&script))
                 .map(|()| 0)
         }
+        #[cfg(feature = "fit")]
+        Command::Measure { steps } => fit::measure(Walks { steps }.into(), &settings).map(|()| 0),
+        #[cfg(feature = "fit")]
+        Command::Fit => fit::fit().map(|()| 0),
         Command::Status { dir } => status::run(&dir, &settings.for_report()?).map(|()| 0),
     }
 }

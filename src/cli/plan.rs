@@ -10,16 +10,19 @@ use super::{
 };
 use crate::{
     error::Result,
-    run::{self, Options, Plan, Request},
+    options::Options,
+    plan::{Plan, calibrate},
+    problem::Request,
     series::Format,
     store,
     strip::census,
     units::{duration, size},
 };
 
-pub fn run(steps: usize, ranks: usize, settings: &Settings) -> Result<()> {
-    let (request, options, tuning) = (Request::Count { steps }, settings.options(), settings.tuning(ranks));
-    request.validate(&options)?;
+pub fn run(request: Request, ranks: usize, settings: &Settings) -> Result<()> {
+    let (options, tuning) = (settings.options(), settings.tuning(ranks));
+    options.check()?;
+    request.check(options.strip_width)?;
     let free_disk = store::free_space(options.work_dir.as_deref().unwrap_or(Path::new(".")));
     let with_memory = |max_memory| {
         Plan::new(request, options.strip_width, &Options { max_memory, ..options.clone() }, tuning, free_disk)
@@ -35,7 +38,7 @@ pub fn run(steps: usize, ranks: usize, settings: &Settings) -> Result<()> {
     budgets.dedup();
     let others = budgets.into_iter().map(|bytes| with_memory(Some(bytes))).collect();
 
-    let report = Report { plan, others, least, free_disk, pace: run::calibrate(tuning)? };
+    let report = PlanReport { plan, others, least, free_disk, pace: calibrate(tuning.kernel)? };
     let destination = Destination::new(settings.output.as_deref());
     match settings.format() {
         Format::Json => destination.write_json(&report.json()),
@@ -43,7 +46,7 @@ pub fn run(steps: usize, ranks: usize, settings: &Settings) -> Result<()> {
     }
 }
 
-struct Report {
+struct PlanReport {
     plan: Plan,
     others: Vec<Plan>,
     /// The least memory of any split.
@@ -53,7 +56,7 @@ struct Report {
     pace: f64,
 }
 
-impl Report {
+impl PlanReport {
     fn text(&self) -> String {
         let Self { plan, pace, .. } = self;
         let (narrowest, widest) = plan.request.widths().into_inner();
@@ -84,14 +87,14 @@ impl Report {
             summary.push(("exchanged", format!("{exchanged} in all; the time allows nothing for a network")));
         }
         let jobs = plan.jobs.iter().map(|planned| {
-            let (job, course) = (&planned.job, plan.course(planned));
+            let (job, forecast) = (&planned.job, plan.forecast(planned));
             let bonds = job.width + 2;
             let counts = [bonds as u64, census::ring_states(bonds), census::chain_states(bonds)]
                 .map(|count| count.to_string());
             let costs = [
-                (job.width + 1).div_ceil(course.phases).to_string(),
-                size(course.state as u64),
-                duration(pace * course.seconds),
+                (job.width + 1).div_ceil(forecast.phases).to_string(),
+                size(forecast.state as u64),
+                duration(pace * forecast.seconds),
             ];
             [&[job.name.clone()][..], &counts, &costs].concat()
         });
@@ -116,16 +119,16 @@ impl Report {
     fn json(&self) -> serde_json::Value {
         let Self { plan, pace, .. } = self;
         let jobs = plan.jobs.iter().map(|planned| {
-            let (job, course) = (&planned.job, plan.course(planned));
+            let (job, forecast) = (&planned.job, plan.forecast(planned));
             json!({
                 "name": job.name,
                 "width": job.width,
                 "bonds": job.width + 2,
                 "ring_states": census::ring_states(job.width + 2).to_string(),
                 "chain_states": census::chain_states(job.width + 2).to_string(),
-                "sites_per_phase": (job.width + 1).div_ceil(course.phases),
-                "stream_bytes": course.state as u64,
-                "seconds": pace * course.seconds,
+                "sites_per_phase": (job.width + 1).div_ceil(forecast.phases),
+                "stream_bytes": forecast.state as u64,
+                "seconds": pace * forecast.seconds,
             })
         });
         let others = self.others.iter().map(|other| {

@@ -2,10 +2,11 @@
 
 use std::env;
 
-use super::{WRONG_USAGE, progress::say};
+use super::{exit::WRONG_USAGE, progress::say};
 use crate::{
     engine::{Alone, Team},
-    run::{Options, machine},
+    machine,
+    options::Options,
 };
 
 /// The variables in which Open MPI, MPICH and `srun` give the number of ranks, a rank's own number, and the

@@ -8,7 +8,8 @@ use super::config;
 use crate::{
     engine::Kernel,
     error::{Error, Result},
-    run::{self, Options, Tuning},
+    options::{Options, Tuning},
+    run,
     series::Format,
     units::{self, parse_duration, parse_size},
 };
@@ -80,7 +81,8 @@ pub struct Settings {
     pub config: Option<PathBuf>,
 }
 
-type Parsed<T> = std::result::Result<T, String>;
+/// A value, or advice on how to write it.
+pub type Parsed<T> = std::result::Result<T, String>;
 
 pub fn whole_number(text: &str) -> Parsed<usize> {
     text.trim().parse().map_err(|error: std::num::ParseIntError| match error.kind() {

@@ -14,7 +14,7 @@ use signal_hook::{
     flag,
 };
 
-use super::RESUMABLE;
+use super::exit::RESUMABLE;
 
 /// How long a last checkpoint may take. Past it the process just ends, which every file is written to bear.
 const GRACE: Duration = Duration::from_millis(3500);

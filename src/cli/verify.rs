@@ -7,14 +7,14 @@ use rug::Integer;
 use serde_json::json;
 
 use super::{
-    FAILED,
+    exit::FAILED,
     output::{Destination, aligned},
     settings::{self, Settings},
 };
 use crate::{
     analysis::verify::{self, Finding},
     error::{Error, ErrorKind, Result},
-    run::Options,
+    options::Options,
     series::{self, Format, Hints, Series},
 };
 

@@ -34,8 +34,8 @@ impl Input {
     }
 }
 
-/// A thread's means of making cells.
-pub struct Bench {
+/// Makes cells in one thread's arena.
+pub struct CellBuilder {
     pub arena: Arena,
     pub kernel: Kernel,
     pub effort: Effort,
@@ -43,7 +43,7 @@ pub struct Bench {
     carry: Vec<u64>,
 }
 
-impl Bench {
+impl CellBuilder {
     pub fn new(arena: Arena, kernel: Kernel) -> Self {
         Self { arena, kernel, effort: Effort::default(), ceilings: Vec::new(), carry: Vec::new() }
     }
@@ -85,7 +85,7 @@ impl Bench {
                 let entries = views[0].entries().max(views[1].entries()).max(views[2].entries());
                 let mut ends = edges % 2;
                 while ends <= 2 {
-                    let words = rules.lexicon.words(edges, ends);
+                    let words = rules.tables.words(edges, ends);
                     let mut highest = None;
                     let stages = rules.stages_with(ends);
                     for target in channel(stages.start, 0)..channel(stages.end, 0) {
@@ -103,7 +103,7 @@ impl Bench {
                                     continue;
                                 };
                                 let map = match input.step {
-                                    Some((step, at)) => words.map(rules.lexicon, step, at),
+                                    Some((step, at)) => words.map(rules.tables, step, at),
                                     None => words.same(),
                                 };
                                 sources.push(Source {

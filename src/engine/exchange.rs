@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use super::{
-    tasks::{Span, Task},
+    tasks::{ExtentSummary, Task},
     team::Team,
 };
 use crate::{
@@ -16,27 +16,28 @@ use crate::{
 
 /// The index of a stream that is spread over the ranks, in the order of first keys.
 pub struct Index {
-    pub spans: Vec<Span>,
+    pub spans: Vec<ExtentSummary>,
     /// For each span, the rank that holds it, and its place in that rank's own index.
     homes: Vec<(u32, u32)>,
 }
 
 impl Index {
     pub fn gather(team: &dyn Team, own: &Stream) -> Self {
-        let all = team.gather(own.extents.iter().map(Span::from).collect::<Vec<_>>());
+        let all = team.gather(own.extents.iter().map(ExtentSummary::from).collect::<Vec<_>>());
         let with_homes = (0..)
             .zip(all)
             .map(|(rank, spans)| (0..).zip(spans).map(move |(place, span)| (span, (rank, place))));
-        let (spans, homes) = itertools::kmerge_by(with_homes, |a: &(Span, _), b: &(Span, _)| {
-            (a.0.first_key, a.1) < (b.0.first_key, b.1)
-        })
-        .unzip();
+        let (spans, homes) =
+            itertools::kmerge_by(with_homes, |a: &(ExtentSummary, _), b: &(ExtentSummary, _)| {
+                (a.0.first_key, a.1) < (b.0.first_key, b.1)
+            })
+            .unzip();
         Self { spans, homes }
     }
 }
 
 /// This rank's part of a phase.
-pub struct Share<'a> {
+pub struct RankInput<'a> {
     /// Their extents are numbered as in `extents`.
     pub tasks: Vec<Task>,
     own: &'a Stream<'a>,
@@ -47,7 +48,7 @@ pub struct Share<'a> {
     pub exchanged: u64,
 }
 
-impl<'a> Share<'a> {
+impl<'a> RankInput<'a> {
     /// Deals out `tasks`, and fetches into `inbox` what this rank lacks, in messages of about
     /// `message_bytes`. An error is this rank's own, and is returned only when the others are done too.
     pub fn deal(
@@ -173,7 +174,7 @@ fn messages(index: &Index, spans: impl Iterator<Item = u32>, message_bytes: usiz
 
 fn pieces(index: &Index, spans: &[u32]) -> Vec<Piece> {
     let piece = |end: &mut usize, &span: &u32| {
-        let Span { first_key, last_key, bytes } = index.spans[span as usize];
+        let ExtentSummary { first_key, last_key, bytes } = index.spans[span as usize];
         *end += bytes as usize;
         Some(Piece { first_key, last_key, end: *end })
     };

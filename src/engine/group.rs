@@ -10,7 +10,7 @@ use std::mem::take;
 
 use super::{
     arena::{Cell, Overflow},
-    cell::{Bench, Input},
+    cell::{CellBuilder, Input},
     order::{Address, Cut},
 };
 use crate::strip::{Gaps, Move, Place, Rules};
@@ -23,14 +23,14 @@ const TILE_SITES: usize = 4;
 
 /// What the groups of a phase have in common.
 #[derive(Clone, Copy)]
-pub struct Stretch<'a> {
+pub struct SiteRange<'a> {
     pub rules: &'a Rules<'a>,
     pub sweep: usize,
     pub from: Cut,
     pub sites: usize,
 }
 
-impl Stretch<'_> {
+impl SiteRange<'_> {
     pub fn ends_column(&self) -> bool {
         self.from.row + self.sites == self.from.rows
     }
@@ -61,8 +61,8 @@ pub struct Group {
 
 impl Group {
     /// Starts a group with `cells`, which share their partial signature.
-    pub fn load(&mut self, stretch: &Stretch, cells: impl Iterator<Item = (Address, Cell)>) {
-        let (shift, size) = (stretch.from.first_row(), 1_usize << stretch.span());
+    pub fn load(&mut self, range: &SiteRange, cells: impl Iterator<Item = (Address, Cell)>) {
+        let (shift, size) = (range.from.first_row(), 1_usize << range.span());
         for table in [&mut self.level, &mut self.rising] {
             table.clear();
             table.resize(size, Cell::EMPTY);
@@ -74,16 +74,16 @@ impl Group {
         }
     }
 
-    /// Adds the sites of `stretch`. Gives up, with false, as soon as `go_on` says no.
+    /// Adds the sites of `range`. Gives up, with false, as soon as `go_on` says no.
     pub fn advance(
         &mut self,
-        bench: &mut Bench,
-        stretch: &Stretch,
+        builder: &mut CellBuilder,
+        range: &SiteRange,
         go_on: impl Fn() -> bool,
     ) -> Result<bool, Overflow> {
-        let (shift, span) = (stretch.from.first_row(), stretch.span());
-        let tiles = stretch.sites.div_ceil(TILE_SITES);
-        let boundary = |tile: usize| stretch.from.row - shift + tile * stretch.sites / tiles;
+        let (shift, span) = (range.from.first_row(), range.span());
+        let tiles = range.sites.div_ceil(TILE_SITES);
+        let boundary = |tile: usize| range.from.row - shift + tile * range.sites / tiles;
         for tile in 0..tiles {
             let (start, end) = (boundary(tile), boundary(tile + 1));
             let inner = (1_usize << end) - (1 << start.saturating_sub(1));
@@ -97,25 +97,25 @@ impl Group {
                         if bit == start {
                             let next = outer | rest.wrapping_sub(mask) & mask;
                             for near in subsets(3 << bit >> 1) {
-                                bench.arena.prefetch(self.level[next | near]);
-                                bench.arena.prefetch(self.rising[next | near]);
+                                builder.arena.prefetch(self.level[next | near]);
+                                builder.arena.prefetch(self.rising[next | near]);
                             }
                         }
-                        self.site(bench, stretch, bit, outer | rest)?;
+                        self.site(builder, range, bit, outer | rest)?;
                     }
                 }
             }
         }
-        if !stretch.ends_column() && !stretch.to().folded {
-            self.unfold(bench, stretch)?;
+        if !range.ends_column() && !range.to().folded {
+            self.unfold(builder, range)?;
         }
         Ok(true)
     }
 
     /// The cells, in ascending order of pattern.
-    pub fn cells(&self, stretch: &Stretch) -> impl Iterator<Item = (Address, Cell)> {
+    pub fn cells(&self, range: &SiteRange) -> impl Iterator<Item = (Address, Cell)> {
         let at =
-            move |index, rising| Address { gaps: self.gaps, pattern: self.pattern(stretch, index), rising };
+            move |index, rising| Address { gaps: self.gaps, pattern: self.pattern(range, index), rising };
         (0..self.level.len())
             .flat_map(move |index| {
                 [(at(index, false), self.level[index]), (at(index, true), self.rising[index])]
@@ -123,30 +123,30 @@ impl Group {
             .filter(|(_, cell)| !cell.is_empty())
     }
 
-    fn pattern(&self, stretch: &Stretch, index: usize) -> u64 {
-        self.partial | (index as u64) << stretch.from.first_row()
+    fn pattern(&self, range: &SiteRange, index: usize) -> u64 {
+        self.partial | (index as u64) << range.from.first_row()
     }
 
-    fn place(&self, stretch: &Stretch, index: usize, row: usize) -> Place {
-        Place { sweep: stretch.sweep, gaps: self.gaps, pattern: self.pattern(stretch, index), row }
+    fn place(&self, range: &SiteRange, index: usize, row: usize) -> Place {
+        Place { sweep: range.sweep, gaps: self.gaps, pattern: self.pattern(range, index), row }
     }
 
     /// The site whose row is `bit` of the index, on the cells at `index` with any edges in this row and,
     /// where the kink is folded, in the row below.
     fn site(
         &mut self,
-        bench: &mut Bench,
-        stretch: &Stretch,
+        builder: &mut CellBuilder,
+        range: &SiteRange,
         bit: usize,
         index: usize,
     ) -> Result<(), Overflow> {
-        let (row, here) = (stretch.from.first_row() + bit, 1 << bit);
+        let (row, here) = (range.from.first_row() + bit, 1 << bit);
         if bit == 0 {
             let below = [take(&mut self.rising[index]), take(&mut self.rising[index | here])];
             let left = [self.level[index], self.level[index | here]];
-            self.cross(bench, stretch, row, index, left, [&Input::plain(below[0]), &Input::plain(below[1])])?;
+            self.cross(builder, range, row, index, left, [&Input::plain(below[0]), &Input::plain(below[1])])?;
             for spent in [below[0], below[1], left[1]] {
-                bench.arena.release(spent);
+                builder.arena.release(spent);
             }
             return Ok(());
         }
@@ -158,26 +158,26 @@ impl Group {
         if [without, with, turned].as_flattened().iter().all(|cell| cell.is_empty()) {
             return Ok(());
         }
-        let position = edges_below(self.pattern(stretch, index), row);
+        let position = edges_below(self.pattern(range, index), row);
         self.cross(
-            bench,
-            stretch,
+            builder,
+            range,
             row,
             index,
             without,
             [&alone(with[0], 0, position), &alone(with[1], 1, position)],
         )?;
-        bench.arena.release(without[1]);
+        builder.arena.release(without[1]);
         self.cross(
-            bench,
-            stretch,
+            builder,
+            range,
             row,
             index | under,
             with,
             [&corner(turned[0], 0, position), &corner(turned[1], 1, position)],
         )?;
         for spent in [with[1], turned[0], turned[1]] {
-            bench.arena.release(spent);
+            builder.arena.release(spent);
         }
         Ok(())
     }
@@ -187,48 +187,48 @@ impl Group {
     #[inline(always)]
     fn cross(
         &mut self,
-        bench: &mut Bench,
-        stretch: &Stretch,
+        builder: &mut CellBuilder,
+        range: &SiteRange,
         row: usize,
         index: usize,
         [neither, left]: [Cell; 2],
         [below, both]: [&Input; 2],
     ) -> Result<(), Overflow> {
-        let rules = stretch.rules;
-        let here = 1 << (row - stretch.from.first_row());
-        let position = edges_below(self.pattern(stretch, index), row);
+        let rules = range.rules;
+        let here = 1 << (row - range.from.first_row());
+        let position = edges_below(self.pattern(range, index), row);
         let may_begin = rules.may_begin_run(row, self.gaps);
 
         let below = if may_begin { below } else { &Input::NONE };
         let inputs = [&Input::plain(left), below, &Input::moved(neither, Move::CloseEnd, position)];
-        let one = bench.sum(rules, &self.place(stretch, index | here, row), inputs)?;
+        let one = builder.sum(rules, &self.place(range, index | here, row), inputs)?;
         let inputs = [&Input::plain(neither), both, &Input::moved(one, Move::OpenEnd, position)];
-        let none = bench.sum(rules, &self.place(stretch, index, row), inputs)?;
+        let none = builder.sum(rules, &self.place(range, index, row), inputs)?;
         (self.level[index], self.level[index | here]) = (none, one);
         if may_begin && row + 1 < rules.rows() {
             self.rising[index | here] = neither;
         } else {
-            bench.arena.release(neither);
+            builder.arena.release(neither);
         }
         Ok(())
     }
 
     /// Computes the cells with a rising edge after the last site.
-    fn unfold(&mut self, bench: &mut Bench, stretch: &Stretch) -> Result<(), Overflow> {
-        let (row, here) = (stretch.to().row, 1 << (stretch.span() - 1));
+    fn unfold(&mut self, builder: &mut CellBuilder, range: &SiteRange) -> Result<(), Overflow> {
+        let (row, here) = (range.to().row, 1 << (range.span() - 1));
         for index in 0..here {
-            let position = edges_below(self.pattern(stretch, index), row);
+            let position = edges_below(self.pattern(range, index), row);
             let left = (self.partial >> row & 1) as usize;
             let (with, turned) = (self.level[index | here], self.rising[index | here]);
             for (index, input) in
                 [(index, alone(with, left, position)), (index | here, corner(turned, left, position))]
             {
-                let mut place = self.place(stretch, index, row);
+                let mut place = self.place(range, index, row);
                 place.pattern ^= 1 << row;
                 self.rising[index] =
-                    bench.sum(stretch.rules, &place, [&input, &Input::NONE, &Input::NONE])?;
+                    builder.sum(range.rules, &place, [&input, &Input::NONE, &Input::NONE])?;
             }
-            bench.arena.release(turned);
+            builder.arena.release(turned);
         }
         Ok(())
     }

@@ -5,6 +5,7 @@
 mod arena;
 mod cell;
 mod codec;
+mod column;
 mod effort;
 mod exchange;
 mod group;
@@ -19,14 +20,16 @@ mod tasks;
 mod team;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod worker;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::World;
 pub use arena::MAX_ARENA_BYTES;
+pub use column::{SweepSettings, group_bytes};
 pub use effort::Effort;
 pub use group::MAX_SITES;
 pub use kernel::Kernel;
-pub use sweep::{Means, Sweeps, group_bytes};
+pub use sweep::Sweeps;
 pub use team::{Alone, Team};
 pub use worker::Worker;

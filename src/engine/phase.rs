@@ -5,21 +5,44 @@ use std::sync::{
     atomic::{AtomicBool, AtomicUsize, Ordering},
 };
 
-use rayon::prelude::*;
-
-use super::{
-    exchange::Share,
-    group::Stretch,
-    worker::{Halt, Harvest, Worker},
-};
+use super::{arena::Overflow, exchange::RankInput, group::SiteRange};
 use crate::{
     error::{Error, Result},
-    store::Stream,
+    store::{Extent, Stream},
+    strip::Term,
 };
 
+/// Why a phase was given up.
+#[derive(Debug)]
+pub enum Halt {
+    /// A task did not fit the arena. Smaller groups may.
+    Overflow,
+    Failed(Error),
+}
+
+impl From<Overflow> for Halt {
+    fn from(_: Overflow) -> Self {
+        Self::Overflow
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// What one thread has produced in a phase.
+#[derive(Default)]
+pub struct PhaseOutput {
+    /// For each of the phase's outlets.
+    pub extents: Vec<Vec<Extent>>,
+    pub terms: Vec<Term>,
+}
+
 pub struct Phase<'a> {
-    pub stretch: Stretch<'a>,
-    pub input: &'a Share<'a>,
+    pub range: SiteRange<'a>,
+    pub input: &'a RankInput<'a>,
     /// The next phase's stream or, at the end of a column, the streams of the next sweeps.
     pub outlets: &'a [&'a Stream<'a>],
     /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
@@ -27,12 +50,12 @@ pub struct Phase<'a> {
     /// An extent is closed once it has this many bytes.
     pub extent_bytes: usize,
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
-    pub turns: Turns,
+    pub coordination: Coordination,
 }
 
 /// How the threads of a phase keep out of each other's way.
 #[derive(Default)]
-pub struct Turns {
+pub struct Coordination {
     fetched: AtomicUsize,
     taken: AtomicUsize,
     written: AtomicUsize,
@@ -42,56 +65,41 @@ pub struct Turns {
 }
 
 impl Phase<'_> {
-    /// Runs the tasks. The outlets gain nothing until the caller indexes the harvest, so a phase that
-    /// halts can be run again.
-    pub fn run(&self, workers: &mut [Worker]) -> std::result::Result<Vec<Harvest>, Halt> {
-        let threads = workers.len();
-        let harvests = if threads == 1 || self.input.tasks.len() <= 1 {
-            vec![self.serve(&mut workers[0], 0, 1)]
-        } else {
-            workers
-                .par_iter_mut()
-                .with_max_len(1)
-                .enumerate()
-                .map(|(lane, worker)| self.serve(worker, lane, threads))
-                .collect()
-        };
-        self.turns.halt.lock().expect("no thread panics").take().map_or(Ok(harvests), Err)
+    /// The number of a task that no thread has yet, if any is left.
+    pub fn take_task(&self, threads: usize) -> Option<usize> {
+        let number = self.coordination.taken.fetch_add(1, Ordering::Relaxed);
+        (number < self.input.tasks.len()).then(|| self.read_ahead(number + threads)).map(|()| number)
     }
 
-    fn serve(&self, worker: &mut Worker, lane: usize, threads: usize) -> Harvest {
-        let turns = &self.turns;
-        let mut harvest = Harvest { extents: vec![Vec::new(); self.outlets.len()], ..Harvest::default() };
-        loop {
-            let number = turns.taken.fetch_add(1, Ordering::Relaxed);
-            if number >= self.input.tasks.len() {
-                return harvest;
-            }
-            self.read_ahead(number + threads);
-            if let Err(halt) = worker.work(self, number, lane, &mut harvest) {
-                turns.halt.lock().expect("no thread panics").get_or_insert(halt);
-                turns.halted.store(true, Ordering::Relaxed);
-                return harvest;
-            }
-            turns.written.fetch_add(1, Ordering::Release);
-        }
+    pub fn note_written(&self) {
+        self.coordination.written.fetch_add(1, Ordering::Release);
+    }
+
+    /// Makes all threads give up.
+    pub fn halt(&self, reason: Halt) {
+        self.coordination.halt.lock().expect("no thread panics").get_or_insert(reason);
+        self.coordination.halted.store(true, Ordering::Relaxed);
+    }
+
+    pub fn take_halt(&self) -> Option<Halt> {
+        self.coordination.halt.lock().expect("no thread panics").take()
     }
 
     /// Has the disk fetch the tasks up to number `last`, while the threads work on those before.
     fn read_ahead(&self, last: usize) {
-        let first = self.turns.fetched.fetch_max(last + 1, Ordering::Relaxed);
+        let first = self.coordination.fetched.fetch_max(last + 1, Ordering::Relaxed);
         for task in self.input.tasks.iter().take(last + 1).skip(first) {
             self.input.extents(task).for_each(|(stream, extent)| stream.expect(extent));
         }
     }
 
     pub(super) fn goes_on(&self) -> bool {
-        !self.turns.halted.load(Ordering::Relaxed) && !(self.should_stop)()
+        !self.coordination.halted.load(Ordering::Relaxed) && !(self.should_stop)()
     }
 
     /// In the paper's scheme, waits until the tasks before `number` are written.
     pub(super) fn await_turn(&self, number: usize) -> Result<()> {
-        while self.two_files && self.turns.written.load(Ordering::Acquire) != number {
+        while self.two_files && self.coordination.written.load(Ordering::Acquire) != number {
             if !self.goes_on() {
                 return Err(Error::stopped());
             }

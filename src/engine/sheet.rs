@@ -53,6 +53,9 @@ impl Window {
     }
 }
 
+/// A window as it is stored: its first degree, and how many it has.
+pub type Span = [u8; 2];
+
 /// A finished sheet. Every window lies within it; the vector code relies on that.
 #[derive(Clone, Copy)]
 pub struct Sheet<'a> {

@@ -6,13 +6,13 @@ use crate::store::Extent;
 
 /// What the index says of an extent.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub struct Span {
+pub struct ExtentSummary {
     pub first_key: u64,
     pub last_key: u64,
     pub bytes: u32,
 }
 
-impl From<&Extent> for Span {
+impl From<&Extent> for ExtentSummary {
     fn from(extent: &Extent) -> Self {
         Self { first_key: extent.first_key, last_key: extent.last_key, bytes: extent.location.len }
     }
@@ -29,7 +29,7 @@ pub struct Task {
 
 /// Divides `spans`, which are in the order of their first keys, into tasks of about `target` bytes, or of
 /// one group where that is more. Keys that differ only in their low `group_bits` stay together.
-pub fn divide(spans: &[Span], group_bits: usize, target: u64) -> Vec<Task> {
+pub fn divide(spans: &[ExtentSummary], group_bits: usize, target: u64) -> Vec<Task> {
     let group_of = |key: u64| key >> group_bits << group_bits;
     let mut tasks = Vec::new();
     let mut task = Task::default();
@@ -39,7 +39,7 @@ pub fn divide(spans: &[Span], group_bits: usize, target: u64) -> Vec<Task> {
     let mut group = spans.first().map(|span| group_of(span.first_key));
     while let Some(start) = group {
         // An extent's bytes are spread evenly over the groups that it reaches, for want of knowing better.
-        let share = |span: &Span| {
+        let share = |span: &ExtentSummary| {
             u64::from(span.bytes) / ((span.last_key >> group_bits) - (span.first_key >> group_bits) + 1)
         };
         if task.extents.is_empty() {
@@ -90,7 +90,7 @@ mod tests {
         ) {
             raw.sort_unstable();
             let spans: Vec<_> =
-                raw.iter().map(|&(first_key, len, bytes)| Span { first_key, last_key: first_key + len, bytes }).collect();
+                raw.iter().map(|&(first_key, len, bytes)| ExtentSummary { first_key, last_key: first_key + len, bytes }).collect();
             let tasks = divide(&spans, group_bits, target);
             for task in &tasks {
                 prop_assert_eq!((task.keys.start | task.keys.end) % (1 << group_bits), 0);

@@ -59,9 +59,44 @@ impl dyn Team + '_ {
             .collect()
     }
 
+    /// On rank 0, the `value` of every rank, in order. The others get none.
+    pub fn gather_to_leader<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
+        let (mut values, mut own) = (Vec::new(), Some(value));
+        values.extend(own.take_if(|_| self.leads()));
+        for sender in 1..self.size() {
+            values.extend(self.send(sender, 0, own.take_if(|_| self.rank() == sender)));
+        }
+        values
+    }
+
+    /// This rank's item of the `values` of rank 0, which has one for each.
+    pub fn scatter<T: Serialize + DeserializeOwned>(&self, values: Vec<T>) -> T {
+        let mut values = values.into_iter();
+        let mut own = values.next();
+        for receiver in 1..self.size() {
+            own = self.send(0, receiver, values.next()).or(own);
+        }
+        own.expect("rank 0 has a value for every rank")
+    }
+
+    /// Takes the `value` of rank `from` to rank `to`, where alone it is returned.
+    fn send<T: Serialize + DeserializeOwned>(&self, from: usize, to: usize, value: Option<T>) -> Option<T> {
+        let (mut bytes, mut received) = (Vec::new(), Vec::new());
+        envelope::append(&value, &mut bytes);
+        self.pass_on((to + self.size() - from) % self.size(), &bytes, &mut received);
+        envelope::decode(&received).expect("all ranks run one program")
+    }
+
     /// The `result` of this rank if all succeeded, and otherwise the same error on all of them.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
-        let errors = self.gather(result.as_ref().err().cloned()).into_iter().enumerate();
+        self.agree_on_all(result.map(Some)).map(|own| own.expect("every rank has a value"))
+    }
+
+    /// The same, but `None` on all ranks if any has that.
+    pub fn agree_on_all<T>(&self, result: Result<Option<T>>) -> Result<Option<T>> {
+        let outcomes = self.gather(result.as_ref().map(Option::is_some).map_err(Clone::clone));
+        let all_have_one = outcomes.iter().all(|outcome| matches!(outcome, Ok(true)));
+        let errors = outcomes.into_iter().map(Result::err).enumerate();
         // A stop may be the consequence of a failure elsewhere.
         let first = errors
             .filter_map(|(rank, error)| Some((rank, error?)))
@@ -69,7 +104,7 @@ impl dyn Team + '_ {
         match first {
             Some((rank, error)) if rank > 0 && error.kind() != ErrorKind::Stopped => Err(error.on_rank(rank)),
             Some((_, error)) => Err(error),
-            None => result,
+            None => result.map(|own| own.filter(|_| all_have_one)),
         }
     }
 

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
-use super::{arena::Arena, cell::Bench, codec, *};
+use super::{arena::Arena, cell::CellBuilder, codec, *};
 use crate::{
     error::Result,
     store::{Pages, SpillArea},
-    strip::{Caps, Gaps, Job, Lexicon, Limits, Rules, Tally, rows},
+    strip::{Caps, Gaps, Job, Limits, Rules, Tally, WordTables, rows},
     testing::{backtracker, seeded},
 };
 
 /// Counts by pair of classes, gaps, x and y.
-type Found = BTreeMap<(usize, Gaps, usize, usize), u64>;
+type CountsByKey = BTreeMap<(usize, Gaps, usize, usize), u64>;
 
 struct Setup {
     threads: usize,
@@ -23,30 +23,30 @@ struct Setup {
     kernel: Kernel,
 }
 
-fn by_engine(job: &Job, setup: &Setup) -> Result<Found> {
-    let (directory, lexicon) = (tempfile::tempdir().unwrap(), Lexicon::default());
+fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
+    let (directory, tables) = (tempfile::tempdir().unwrap(), WordTables::default());
     let (area, rules) =
-        (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &lexicon));
+        (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &tables));
     let sites_per_phase = setup.sites_per_phase;
-    let means = Means {
+    let settings = SweepSettings {
         team: &Alone,
         area: &area,
         sites_per_phase,
-        heaviest: 0.0,
+
         extent_bytes: 500,
         max_extents: usize::MAX,
         should_stop: &|| false,
     };
     let mut workers: Vec<Worker> =
         (0..setup.threads).map(|_| Worker::new(setup.arena, setup.kernel)).collect::<Result<_>>()?;
-    let mut sweeps = Sweeps::new(&rules, means, setup.threads, 0);
+    let mut sweeps = Sweeps::new(&rules, settings, &workers, 0.0, 0);
     sweeps.seed(&mut workers[0])?;
     while !sweeps.is_finished() {
         sweeps.sweep(&mut workers, &|_| ())?;
     }
     let tally = Tally::new(job, sweeps.into_terms());
     assert_eq!(area.traffic().on_disk, 0);
-    let mut found = Found::new();
+    let mut found = CountsByKey::new();
     for pair in 0..job.pairs.len().max(1) {
         for (gaps, counts) in tally.by_gaps(pair) {
             found.extend(
@@ -57,8 +57,8 @@ fn by_engine(job: &Job, setup: &Setup) -> Result<Found> {
     Ok(found)
 }
 
-fn by_backtracking(job: &Job) -> Found {
-    let mut found = Found::new();
+fn by_backtracking(job: &Job) -> CountsByKey {
+    let mut found = CountsByKey::new();
     let mut visit = |path: &[backtracker::Site]| {
         let (x, y) = backtracker::bonds(path);
         let gap =
@@ -134,14 +134,14 @@ proptest! {
         edges in 0..9_usize,
         kernel in prop::sample::select(Kernel::available()),
     ) {
-        let (job, lexicon) = (Job::chains(5, 63, 255), Lexicon::default());
-        let rules = Rules::new(&job, &lexicon);
-        let mut bench = Bench::new(Arena::new(1 << 20).unwrap(), Kernel::best());
+        let (job, tables) = (Job::chains(5, 63, 255), WordTables::default());
+        let rules = Rules::new(&job, &tables);
+        let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), Kernel::best());
         let bytes = [&[head.0, head.1, head.2], &rest[..]].concat();
         prop_assert!(codec::next_cell(&mut &bytes[..]).ok().is_none_or(|(_, body)| body.len() + 12 <= bytes.len()));
         for len in 0..=bytes.len() {
-            if let Ok(cell) = codec::decode(kernel, &bytes[..len], &rules, edges, &mut bench.arena) {
-                let view = bench.arena.view(cell);
+            if let Ok(cell) = codec::decode(kernel, &bytes[..len], &rules, edges, &mut builder.arena) {
+                let view = builder.arena.view(cell);
                 for sheet in (0..view.entries()).filter_map(|entry| view.sheet(entry)) {
                     let stored: usize = (1..=sheet.words()).map(|number| sheet.word(number).1.len()).sum();
                     prop_assert_eq!(stored, sheet.coefficients().len());
@@ -166,14 +166,14 @@ fn groups_that_overflow_are_split_until_they_fit() {
 
 #[test]
 fn a_cell_survives_encoding() {
-    let (job, lexicon) = (Job::chains(2, 7, 20), Lexicon::default());
-    let rules = Rules::new(&job, &lexicon);
-    let mut bench = Bench::new(Arena::new(1 << 20).unwrap(), Kernel::best());
-    let (seed, mut encoder) = (bench.seed(&rules).unwrap(), codec::Encoder::default());
-    encoder.push(bench.kernel, 5, bench.arena.view(seed), 2 * rules.stages());
+    let (job, tables) = (Job::chains(2, 7, 20), WordTables::default());
+    let rules = Rules::new(&job, &tables);
+    let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), Kernel::best());
+    let (seed, mut encoder) = (builder.seed(&rules).unwrap(), codec::Encoder::default());
+    encoder.push(builder.kernel, 5, builder.arena.view(seed), 2 * rules.stages());
     // The example in docs/file-format.md.
     assert_eq!(encoder.bytes(), [5, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 1, 1, 0, 1, 1]);
     let (key, body) = codec::next_cell(&mut encoder.bytes()).unwrap();
-    let copy = codec::decode(bench.kernel, body, &rules, 0, &mut bench.arena).unwrap();
-    assert_eq!((key, bench.arena.view(copy).sheet(0).unwrap().word(1)), (5, (0, &[1][..])));
+    let copy = codec::decode(builder.kernel, body, &rules, 0, &mut builder.arena).unwrap();
+    assert_eq!((key, builder.arena.view(copy).sheet(0).unwrap().word(1)), (5, (0, &[1][..])));
 }

@@ -6,53 +6,25 @@ use itertools::Itertools;
 
 use super::{
     arena::{Arena, Cell, Overflow, channel},
-    cell::{Bench, Input},
+    cell::{CellBuilder, Input},
     codec::{self, DecodeError, Encoder},
     effort::{Effort, lap},
     group::Group,
     kernel::Kernel,
     order::{Address, Cut, gaps_of},
-    phase::Phase,
+    phase::{Halt, Phase, PhaseOutput},
     tasks::Task,
 };
 use crate::{
     error::{Error, ErrorKind, Result},
-    store::{Extent, Piece, Stream},
+    store::{Piece, Stream},
     strip::{Exit, Gaps, Place, Rules, Term},
 };
 
-/// Why a phase was given up.
-#[derive(Debug)]
-pub enum Halt {
-    /// A task did not fit the arena. Smaller groups may.
-    Overflow,
-    Failed(Error),
-}
-
-impl From<Overflow> for Halt {
-    fn from(_: Overflow) -> Self {
-        Self::Overflow
-    }
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-/// What a phase has produced.
-#[derive(Default)]
-pub struct Harvest {
-    /// For each of the phase's outlets.
-    pub extents: Vec<Vec<Extent>>,
-    pub terms: Vec<Term>,
-}
-
-/// Cells that arrive with the same `Run` arrive in ascending order. With one site a phase, `new_edges` is
+/// Cells that arrive with the same `RunKey` arrive in ascending order. With one site a phase, `new_edges` is
 /// the paper's zero/non-zero bit.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Run {
+struct RunKey {
     old_gaps: Gaps,
     outlet: usize,
     new_gaps: Gaps,
@@ -60,11 +32,11 @@ struct Run {
 }
 
 pub struct Worker {
-    bench: Bench,
+    builder: CellBuilder,
     group: Group,
     encoder: Encoder,
     buffer: Vec<u8>,
-    runs: BTreeMap<Run, Vec<(u64, Cell)>>,
+    runs: BTreeMap<RunKey, Vec<(u64, Cell)>>,
 }
 
 impl Worker {
@@ -73,24 +45,24 @@ impl Worker {
             Error::new(ErrorKind::NoMemory, format!("cannot get memory: {cause}. Lower --max-memory"))
         })?;
         let (group, encoder, buffer, runs) = Default::default();
-        Ok(Self { bench: Bench::new(arena, kernel), group, encoder, buffer, runs })
+        Ok(Self { builder: CellBuilder::new(arena, kernel), group, encoder, buffer, runs })
     }
 
     pub fn arena_bytes(&self) -> u64 {
-        self.bench.arena.bytes() as u64
+        self.builder.arena.bytes() as u64
     }
 
     pub fn effort(&self) -> Effort {
-        self.bench.effort
+        self.builder.effort
     }
 
     /// Puts the state that a job starts from in `stream`.
     pub(super) fn seed(&mut self, rules: &Rules, stream: &mut Stream) -> Result<()> {
-        self.bench.arena.clear();
-        let cell = self.bench.seed(rules).expect("any arena holds one state");
+        self.builder.arena.clear();
+        let cell = self.builder.seed(rules).expect("any arena holds one state");
         let key = Cut::straight(rules.rows()).key(Address::default());
         self.encoder.clear();
-        self.encoder.push(self.bench.kernel, key, self.bench.arena.view(cell), 2 * rules.stages());
+        self.encoder.push(self.builder.kernel, key, self.builder.arena.view(cell), 2 * rules.stages());
         let (bytes, mut extents) = (self.encoder.bytes(), Vec::new());
         stream.append(
             0,
@@ -108,39 +80,39 @@ impl Worker {
         phase: &Phase,
         number: usize,
         lane: usize,
-        harvest: &mut Harvest,
+        output: &mut PhaseOutput,
     ) -> std::result::Result<(), Halt> {
-        let stretch = &phase.stretch;
-        self.bench.arena.clear();
+        let range = &phase.range;
+        self.builder.arena.clear();
         self.runs.clear();
         let mut mark = Instant::now();
         let cells = self.read(phase, &phase.input.tasks[number])?;
-        self.bench.effort.reading += lap(&mut mark);
-        let group_bits = stretch.from.group_bits(stretch.sites);
+        self.builder.effort.reading += lap(&mut mark);
+        let group_bits = range.from.group_bits(range.sites);
         for part in cells.chunk_by(|a, b| gaps_of(a.0) == gaps_of(b.0)) {
             for group in part.chunk_by(|a, b| a.0 >> group_bits == b.0 >> group_bits) {
-                self.group.load(stretch, group.iter().map(|&(key, cell)| (stretch.from.address(key), cell)));
-                if !self.group.advance(&mut self.bench, stretch, || phase.goes_on())? {
+                self.group.load(range, group.iter().map(|&(key, cell)| (range.from.address(key), cell)));
+                if !self.group.advance(&mut self.builder, range, || phase.goes_on())? {
                     return Err(Error::stopped().into());
                 }
-                self.distribute(phase, harvest)?;
+                self.distribute(phase, output)?;
             }
-            self.bench.effort.adding += lap(&mut mark);
+            self.builder.effort.adding += lap(&mut mark);
             if !phase.two_files {
-                self.write(phase, lane, harvest)?;
-                self.bench.effort.writing += lap(&mut mark);
+                self.write(phase, lane, output)?;
+                self.builder.effort.writing += lap(&mut mark);
             }
         }
         phase.await_turn(number)?;
-        self.write(phase, lane, harvest)?;
-        self.bench.effort.writing += lap(&mut mark);
+        self.write(phase, lane, output)?;
+        self.builder.effort.writing += lap(&mut mark);
         Ok(())
     }
 
     /// The cells of `task`, in order.
     fn read(&mut self, phase: &Phase, task: &Task) -> std::result::Result<Vec<(u64, Cell)>, Halt> {
-        let Self { bench: Bench { arena, kernel, .. }, buffer, .. } = self;
-        let (rules, cut) = (phase.stretch.rules, phase.stretch.from);
+        let Self { builder: CellBuilder { arena, kernel, .. }, buffer, .. } = self;
+        let (rules, cut) = (phase.range.rules, phase.range.from);
         let mut cells = Vec::new();
         for (stream, extent) in phase.input.extents(task) {
             let decoded = stream.read(extent, buffer, |mut bytes| {
@@ -178,54 +150,54 @@ impl Worker {
     }
 
     /// Appends the cells of the advanced group to their runs.
-    fn distribute(&mut self, phase: &Phase, harvest: &mut Harvest) -> std::result::Result<(), Overflow> {
-        let stretch = &phase.stretch;
-        let (rules, to, first_row) = (stretch.rules, stretch.to(), stretch.from.first_row());
+    fn distribute(&mut self, phase: &Phase, output: &mut PhaseOutput) -> std::result::Result<(), Overflow> {
+        let range = &phase.range;
+        let (rules, to, first_row) = (range.rules, range.to(), range.from.first_row());
         // The edges that this phase is the last to touch. A whole column needs no telling apart.
-        let new_rows = match (stretch.ends_column(), first_row) {
+        let new_rows = match (range.ends_column(), first_row) {
             (true, 0) => 0,
             (true, _) => to.rows - first_row,
             (false, _) => to.first_row() - first_row,
         };
-        for (mut address, mut cell) in self.group.cells(stretch) {
+        for (mut address, mut cell) in self.group.cells(range) {
             let (old_gaps, pattern) = (address.gaps, address.pattern);
             let mut outlet = 0;
-            if stretch.ends_column() {
-                match rules.exit(stretch.sweep, old_gaps, pattern) {
+            if range.ends_column() {
+                match rules.exit(range.sweep, old_gaps, pattern) {
                     Exit::Dropped => continue,
                     Exit::Finished => {
                         collect_finished(
-                            &self.bench.arena,
+                            &self.builder.arena,
                             cell,
                             rules,
-                            stretch.sweep,
+                            range.sweep,
                             old_gaps,
-                            &mut harvest.terms,
+                            &mut output.terms,
                         );
                         continue;
                     }
                     Exit::Waits { sweep, gaps, doubled } => {
-                        (outlet, address.gaps) = (sweep - stretch.sweep - 1, gaps);
+                        (outlet, address.gaps) = (sweep - range.sweep - 1, gaps);
                         if doubled {
                             let place = Place { sweep, gaps, pattern, row: 0 };
                             let once = Input::plain(cell);
-                            cell = self.bench.sum(rules, &place, [&once, &once, &Input::NONE])?;
+                            cell = self.builder.sum(rules, &place, [&once, &once, &Input::NONE])?;
                         }
                     }
                 }
             }
             let new_edges = pattern >> first_row & ((1 << new_rows) - 1);
-            let run = Run { old_gaps, outlet, new_gaps: address.gaps, new_edges };
+            let run = RunKey { old_gaps, outlet, new_gaps: address.gaps, new_edges };
             self.runs.entry(run).or_default().push((to.key(address), cell));
         }
         Ok(())
     }
 
     /// Empties the runs into the outlets. Small extents that go to one place go there in one write.
-    fn write(&mut self, phase: &Phase, lane: usize, harvest: &mut Harvest) -> Result<()> {
-        let Self { bench: Bench { arena, kernel, .. }, encoder, runs, .. } = self;
-        let channels = 2 * phase.stretch.rules.stages();
-        let place = |run: &Run| (run.outlet, if phase.two_files { run.new_edges as usize } else { lane });
+    fn write(&mut self, phase: &Phase, lane: usize, output: &mut PhaseOutput) -> Result<()> {
+        let Self { builder: CellBuilder { arena, kernel, .. }, encoder, runs, .. } = self;
+        let channels = 2 * phase.range.rules.stages();
+        let place = |run: &RunKey| (run.outlet, if phase.two_files { run.new_edges as usize } else { lane });
         let mut pieces = Vec::new();
         encoder.clear();
         let mut runs = std::mem::take(runs).into_iter().peekable();
@@ -253,7 +225,7 @@ impl Worker {
                         lane,
                         encoder.bytes(),
                         &pieces,
-                        &mut harvest.extents[outlet],
+                        &mut output.extents[outlet],
                     )?;
                     pieces.clear();
                     encoder.clear();

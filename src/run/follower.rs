@@ -3,14 +3,15 @@
 use std::{collections::BTreeMap, path::Path};
 
 use super::{
-    Run,
-    jobs::{Assignment, Crew},
-    ledger::{Ledger, Manifest},
-    plan::Plan,
-    thread_pool,
+    assignment::Assignment,
+    files::RunFiles,
+    invocation::{Run, thread_pool},
+    manifest::Manifest,
+    rank::RankRunner,
 };
 use crate::{
     error::{IoContext, Result},
+    plan::Plan,
     store::WorkDir,
 };
 
@@ -19,15 +20,15 @@ impl Run<'_> {
     pub fn follow(&self) {
         while let Ok(Some(assignment)) = self.team.led(|| Ok(None::<Assignment>)) {
             if let Ok((plan, dir, threads)) = self.team.agree(self.join(&assignment)) {
-                let crew = Crew {
+                let rank = RankRunner {
                     team: self.team,
                     plan: &plan,
                     options: self.options,
                     dir: &dir,
-                    office: None,
+                    recorder: None,
                     threads: &threads,
                 };
-                let _ = crew.carry_out(&assignment);
+                let _ = rank.carry_out(&assignment);
             }
         }
     }
@@ -45,9 +46,11 @@ impl Run<'_> {
         if let Ok(Some(found)) = Manifest::find(&dir) {
             found.check_is_of(self.request, Some(plan.width), dir.path())?;
         }
-        let ledger =
-            Ledger::new(&dir, Manifest { request: self.request, width: plan.width, notes: BTreeMap::new() });
-        ledger.tidy(&self.request.jobs(plan.width), &assignment.needed)?;
+        let files = RunFiles::new(
+            &dir,
+            Manifest { request: self.request, width: plan.width, notes: BTreeMap::new() },
+        );
+        files.tidy(&self.request.jobs(plan.width), &assignment.needed)?;
         let threads = thread_pool(plan.budget.workers)?;
         Ok((plan, dir, threads))
     }

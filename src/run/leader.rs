@@ -3,21 +3,21 @@
 use std::{path::Path, time::Instant};
 
 use super::{
-    MAX_REPAIRS, Run,
-    foreman::Office,
-    jobs::{self, Assignment, Crew},
-    ledger::{Ledger, Manifest},
-    options::Options,
-    plan::Plan,
+    assignment::{self, Assignment},
+    files::RunFiles,
+    invocation::{Run, thread_pool},
+    job::MAX_REPAIRS,
+    manifest::Manifest,
+    rank::RankRunner,
+    recorder::Recorder,
     report::Reporter,
-    request::Request,
-    table::{Component, Outcome, Table},
-    thread_pool,
 };
 use crate::{
-    algebra::{self, Role},
     error::{Error, ErrorKind, Result},
+    plan::Plan,
+    problem::Outcome,
     store::{self, WorkDir},
+    strip::Job,
     units,
 };
 
@@ -34,7 +34,8 @@ impl Run<'_> {
 
     fn lead(&self) -> Result<Outcome> {
         let (request, asked_width) = (self.request, self.options.strip_width);
-        request.validate(self.options)?;
+        self.options.check()?;
+        request.check(asked_width)?;
         let (dir, plan) = self.claim_directory()?;
         let (width, fresh_plan) = match Manifest::find(&dir)? {
             Some(found) => (found.check_is_of(request, asked_width, dir.path()).map(|()| found.width)?, None),
@@ -43,9 +44,9 @@ impl Run<'_> {
                 (plan.width, Some(plan))
             }
         };
-        let ledger = Ledger::new(&dir, Manifest { request, width, notes: self.notes.clone() });
-        let reporter = Reporter::new(&ledger, self.observer);
-        self.finish_in(&ledger, &reporter, fresh_plan).inspect_err(|error| dir.log(&error.to_string()))
+        let files = RunFiles::new(&dir, Manifest { request, width, notes: self.notes.clone() });
+        let reporter = Reporter::new(&files, self.observer);
+        self.finish_in(&files, &reporter, fresh_plan).inspect_err(|error| dir.log(&error.to_string()))
     }
 
     /// A directory that does not exist is planned for first, so that a run that is refused leaves none.
@@ -70,34 +71,34 @@ impl Run<'_> {
     }
 
     /// A run that is resumed has no `fresh_plan`.
-    fn finish_in(&self, ledger: &Ledger, reporter: &Reporter, fresh_plan: Option<Plan>) -> Result<Outcome> {
-        let (dir, width) = (ledger.dir, ledger.manifest.width);
+    fn finish_in(&self, files: &RunFiles, reporter: &Reporter, fresh_plan: Option<Plan>) -> Result<Outcome> {
+        let (dir, width) = (files.dir, files.manifest.width);
         let jobs = self.request.jobs(width);
-        if let Some(outcome) = reporter.unless_damaged(ledger.outcome(), "It is worked out again")? {
+        if let Some(outcome) = reporter.unless_damaged(files.outcome(), "It is worked out again")? {
             // The result does not depend on this: the disk may be full, or read-only.
-            let _ = ledger.tidy(&jobs, &[]);
+            let _ = files.tidy(&jobs, &[]);
             reporter.note("the run is finished; this is its saved result");
             return Ok(outcome);
         }
         let resumed = fresh_plan.is_none();
         let plan = fresh_plan.map_or_else(|| self.plan(Some(width), None), Ok)?;
         self.observer.started(dir.path(), dir.is_durable());
-        let outcome = self.work(ledger, reporter, &plan, resumed).map_err(|error| match error.kind() {
-            ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path())),
+        let outcome = self.work(files, reporter, &plan, resumed).map_err(|error| match error.kind() {
+            ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path(), store::free_space(dir.path()))),
             _ => error,
         })?;
         reporter.finished();
         // The result is saved, and the next start tries again.
-        let _ = ledger.tidy(&jobs, &[]);
+        let _ = files.tidy(&jobs, &[]);
         Ok(outcome)
     }
 
-    fn work(&self, ledger: &Ledger, reporter: &Reporter, plan: &Plan, resumed: bool) -> Result<Outcome> {
-        let dir = ledger.dir;
+    fn work(&self, files: &RunFiles, reporter: &Reporter, plan: &Plan, resumed: bool) -> Result<Outcome> {
+        let dir = files.dir;
         if resumed {
             reporter.report_losses()?;
         } else {
-            ledger.write_manifest()?;
+            files.write_manifest()?;
         }
         reporter.announce(plan, resumed);
         if plan.spills() && store::is_in_memory(dir.path()) {
@@ -110,47 +111,31 @@ impl Run<'_> {
         let threads = thread_pool(plan.budget.workers)?;
         let mut repairs = 0;
         loop {
-            let office = Office { ledger, reporter };
-            let assignment = jobs::assign(plan, office)?;
+            let recorder = Recorder::new(files, reporter);
+            let assignment = assignment::assign(plan, &recorder)?;
             if resumed {
                 // Only now, with stray files gone, is there sure to be room.
-                ledger.write_manifest()?;
+                files.write_manifest()?;
             }
             self.team.led(|| Ok(Some(assignment.clone())))?;
             // The other ranks say whether they are ready.
             self.team.agree(Ok(()))?;
             let (team, options) = (self.team, self.options);
-            let crew = Crew { team, plan, options, dir, office: Some(office), threads: &threads };
-            crew.carry_out(&assignment)?;
+            RankRunner { team, plan, options, dir, recorder: Some(&recorder), threads: &threads }
+                .carry_out(&assignment)?;
             reporter.begin_algebra();
             let (request, began) = (self.request, Instant::now());
-            let outcome = threads.install(|| assemble(request, plan, options, ledger));
+            let tallies = |job: &Job| {
+                if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) }
+            };
+            let outcome = threads.install(|| request.assemble(plan.width, &tallies));
             reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
             match outcome {
                 Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => repairs += 1,
                 outcome => {
-                    return outcome.and_then(|outcome| ledger.write_outcome(&outcome).map(|()| outcome));
+                    return outcome.and_then(|outcome| files.write_outcome(&outcome).map(|()| outcome));
                 }
             }
         }
     }
-}
-
-/// The result, from the saved results of the jobs.
-fn assemble(request: Request, plan: &Plan, options: &Options, ledger: &Ledger) -> Result<Outcome> {
-    let tally = |job| if options.should_stop() { Err(Error::stopped()) } else { ledger.required_tally(&job) };
-    let split = request.split(plan.width);
-    let tallies = |role: Role, width: usize| tally(split.job(role, width));
-    let steps = request.steps();
-    Ok(match request {
-        Request::Count { .. } => Outcome::Table(Table::new(steps, algebra::walks(split, &tallies)?)),
-        Request::Strip { .. } => {
-            Outcome::Table(Table::new(steps, tally(plan.jobs[0].job.clone())?.counts(0)))
-        }
-        Request::Components { .. } => {
-            let component =
-                |(letter, span, counts)| Component { letter, span, table: Table::new(steps, counts) };
-            Outcome::Components(algebra::components(split, &tallies)?.into_iter().map(component).collect())
-        }
-    })
 }

@@ -1,19 +1,16 @@
 //! Telling the log, the progress file and the caller how a run is going.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
     path::Path,
     sync::{Mutex, MutexGuard},
     time::{Duration, Instant},
 };
 
-use super::{
-    ledger::{Ledger, Progress},
-    machine,
-    plan::{Plan, PlannedJob},
-};
+use super::{files::RunFiles, meter::ProgressMeter};
 use crate::{
     error::{ErrorKind, Result},
+    machine,
+    plan::{Plan, PlannedJob},
     store::Kind,
     units,
 };
@@ -36,63 +33,47 @@ pub struct Silent;
 
 impl Observer for Silent {}
 
-/// Work is measured in the model's seconds on one thread.
-struct Books {
-    total: f64,
-    by_job: BTreeMap<String, f64>,
-    /// What earlier processes did.
-    inherited: f64,
-    /// Seconds of this run for a second of work, before any are measured.
-    expected_pace: f64,
-    kept: BTreeSet<String>,
-    began: Instant,
-    saved: Instant,
-    logged: Instant,
+/// Lets something happen no more often than once in its `interval`.
+struct Throttle {
+    interval: Duration,
+    last: Mutex<Instant>,
 }
 
-impl Books {
-    fn progress(&self) -> Progress {
-        let done: f64 = self.by_job.values().sum();
-        // The plan's pace counts for as much as a short stretch of measurement.
-        let prior = (0.02 * self.total).min(20.0);
-        let pace = (self.began.elapsed().as_secs_f64() + prior * self.expected_pace)
-            / ((done - self.inherited).max(0.0) + prior);
-        Progress {
-            done: (done / self.total).min(1.0),
-            total_seconds: self.total * pace,
-            kept: self.kept.iter().cloned().collect(),
+impl Throttle {
+    fn new(interval: Duration) -> Self {
+        Self { interval, last: Mutex::new(Instant::now()) }
+    }
+
+    fn is_due(&self) -> bool {
+        let mut last = self.last.lock().expect("no thread panics");
+        let is_due = last.elapsed() >= self.interval;
+        if is_due {
+            *last = Instant::now();
         }
+        is_due
     }
 }
 
 pub struct Reporter<'a> {
-    ledger: &'a Ledger<'a>,
+    files: &'a RunFiles<'a>,
     observer: &'a dyn Observer,
-    books: Mutex<Books>,
+    meter: Mutex<ProgressMeter>,
+    saving: Throttle,
+    logging: Throttle,
 }
 
 impl<'a> Reporter<'a> {
-    pub fn new(ledger: &'a Ledger<'a>, observer: &'a dyn Observer) -> Self {
-        let (now, (by_job, kept)) = (Instant::now(), Default::default());
-        let books = Books {
-            total: 1.0,
-            by_job,
-            inherited: 0.0,
-            expected_pace: 1.0,
-            kept,
-            began: now,
-            saved: now,
-            logged: now,
-        };
-        Self { ledger, observer, books: Mutex::new(books) }
+    pub fn new(files: &'a RunFiles<'a>, observer: &'a dyn Observer) -> Self {
+        let (saving, logging) = (Throttle::new(SAVE_PROGRESS_EVERY), Throttle::new(LOG_PROGRESS_EVERY));
+        Self { files, observer, meter: Mutex::new(ProgressMeter::new()), saving, logging }
     }
 
-    fn books(&self) -> MutexGuard<'_, Books> {
-        self.books.lock().expect("no thread panics")
+    fn meter(&self) -> MutexGuard<'_, ProgressMeter> {
+        self.meter.lock().expect("no thread panics")
     }
 
     pub fn log(&self, line: &str) {
-        self.ledger.dir.log(line);
+        self.files.dir.log(line);
     }
 
     pub fn note(&self, line: &str) {
@@ -118,10 +99,10 @@ impl<'a> Reporter<'a> {
 
     /// Names the files that an earlier process kept and that no later step would miss.
     pub fn report_losses(&self) -> Result<()> {
-        self.unless_damaged(self.ledger.check_manifest().map(Some), "It is restored from the other files")?;
-        let progress = self.unless_damaged(self.ledger.progress(), "No work is lost")?;
+        self.unless_damaged(self.files.check_manifest().map(Some), "It is restored from the other files")?;
+        let progress = self.unless_damaged(self.files.progress(), "No work is lost")?;
         for job in progress.unwrap_or_default().kept {
-            if !self.ledger.has(&job, Kind::Tally) && !self.ledger.has(&job, Kind::Checkpoint) {
+            if !self.files.has(&job, Kind::Tally) && !self.files.has(&job, Kind::Checkpoint) {
                 self.warn(&format!("the result or checkpoint of {job} is missing. That job is done again"));
             }
         }
@@ -129,10 +110,8 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn announce(&self, plan: &Plan, resumed: bool) {
-        let mut books = self.books();
-        (books.total, books.expected_pace) = (plan.work(), plan.seconds / plan.work());
-        drop(books);
-        let (dir, budget) = (self.ledger.dir, &plan.budget);
+        self.meter().expect(plan);
+        let (dir, budget) = (self.files.dir, &plan.budget);
         let line = format!(
             "{} {} in {}: widest strip {}, {} jobs, {} of {} threads, {} of memory, about {} of disk{}",
             if resumed { "resuming" } else { "starting" },
@@ -160,21 +139,19 @@ impl<'a> Reporter<'a> {
 
     /// An earlier process left `job` with so many `sweeps` done.
     pub fn inherit(&self, job: &PlannedJob, sweeps: usize) {
-        let (mut books, work) = (self.books(), job.estimate.work_before(sweeps as f64));
-        books.inherited += work - books.by_job.insert(job.job.name.clone(), work).unwrap_or(0.0);
-        books.kept.insert(job.job.name.clone());
+        self.meter().inherit(job, sweeps);
     }
 
     /// `job` has done so many `sweeps`, the last perhaps in part.
     pub fn advance(&self, job: &PlannedJob, sweeps: f64) {
-        self.books().by_job.insert(job.job.name.clone(), job.estimate.work_before(sweeps));
+        self.meter().advance(job, sweeps);
         let last = job.job.limits.x;
         self.publish(&format!("{}, sweep {} of {last}", job.job.name, (sweeps as usize).min(last)));
     }
 
     /// `job` has a new checkpoint, or its result.
     pub fn kept(&self, job: &PlannedJob, line: &str) {
-        self.books().kept.insert(job.job.name.clone());
+        self.meter().note_kept(job);
         self.log(&format!("{}: {line}", job.job.name));
     }
 
@@ -183,31 +160,28 @@ impl<'a> Reporter<'a> {
     }
 
     fn publish(&self, doing: &str) {
-        let mut books = self.books();
-        let Progress { done, total_seconds, .. } = books.progress();
-        let left = total_seconds * (1.0 - done);
+        let progress = self.meter().progress();
+        let (done, left) = (progress.done, progress.total_seconds * (1.0 - progress.done));
         self.observer.progress(done, left, doing);
-        if books.logged.elapsed() >= LOG_PROGRESS_EVERY {
-            books.logged = Instant::now();
+        if self.logging.is_due() {
             self.log(&format!("{:.1}% done, about {} left: {doing}", 100.0 * done, units::duration(left)));
         }
-        if books.saved.elapsed() >= SAVE_PROGRESS_EVERY {
-            drop(books);
+        if self.saving.is_due() {
             self.save_progress();
         }
     }
 
     pub fn save_progress(&self) {
-        let mut books = self.books();
-        books.saved = Instant::now();
-        if self.ledger.dir.is_durable() {
+        // The lock also keeps two threads from writing the file at once.
+        let meter = self.meter();
+        if self.files.dir.is_durable() {
             // Only `status` loses by a failure, and a full disk will show where it matters.
-            let _ = self.ledger.write_progress(&books.progress());
+            let _ = self.files.write_progress(&meter.progress());
         }
     }
 
     pub fn finished(&self) {
-        let elapsed = self.books().began.elapsed().as_secs_f64();
+        let elapsed = self.meter().elapsed().as_secs_f64();
         self.log(&format!("finished; this process took {elapsed:.2} s{}", machine::usage()));
     }
 }

@@ -2,13 +2,11 @@
 
 use std::{path::Path, time::Duration};
 
-use super::{
-    ledger::{Ledger, Manifest},
-    model::Estimate,
-    request::Request,
-};
+use super::{files::RunFiles, manifest::Manifest};
 use crate::{
     error::Result,
+    plan::{self, PlannedJob},
+    problem::Request,
     store::{Kind, WorkDir},
 };
 
@@ -36,26 +34,25 @@ pub struct Status {
 impl Status {
     pub fn of(path: &Path) -> Result<Self> {
         let dir = WorkDir::at(path);
-        let ledger = Ledger::new(&dir, Manifest::of(path)?);
-        let Manifest { request, width, .. } = ledger.manifest;
-        let state = match (ledger.outcome(), dir.is_live()?) {
+        let files = RunFiles::new(&dir, Manifest::of(path)?);
+        let Manifest { request, width, .. } = files.manifest;
+        let state = match (files.outcome(), dir.is_live()?) {
             (Ok(Some(_)), _) => State::Done,
             (_, true) => State::Running,
             (_, false) => State::Stopped,
         };
 
-        let jobs = request.jobs(width);
-        let (mut jobs_done, mut kept, mut total) = (0, 0.0, super::model::algebra_work(request, width));
-        for job in &jobs {
-            let estimate = Estimate::of(job);
-            total += estimate.work();
-            if ledger.has(&job.name, Kind::Tally) {
-                (jobs_done, kept) = (jobs_done + 1, kept + estimate.work());
-            } else if let Ok(Some(checkpoint)) = ledger.checkpoint(job) {
-                kept += estimate.work_before(checkpoint.sweep as f64);
+        let jobs: Vec<_> = request.jobs(width).into_iter().map(PlannedJob::from).collect();
+        let (mut jobs_done, mut kept, mut total) = (0, 0.0, plan::algebra_work(&request.algebra_size(width)));
+        for PlannedJob { job, cost } in &jobs {
+            total += cost.work();
+            if files.has(&job.name, Kind::Tally) {
+                (jobs_done, kept) = (jobs_done + 1, kept + cost.work());
+            } else if let Ok(Some(checkpoint)) = files.checkpoint(job) {
+                kept += cost.work_before(checkpoint.sweep as f64);
             }
         }
-        let progress = ledger.progress().ok().flatten();
+        let progress = files.progress().ok().flatten();
         let (done, total_seconds) = match (state, progress) {
             (State::Done, _) => (1.0, Some(0.0)),
             (State::Running, Some(progress)) => {
@@ -64,8 +61,8 @@ impl Status {
             (_, progress) => (kept / total, progress.map(|progress| progress.total_seconds)),
         };
 
-        let listing = dir.list()?;
-        let saves = listing
+        let contents = dir.list()?;
+        let saves = contents
             .ours
             .iter()
             .filter(|entry| matches!(entry.kind, Kind::Checkpoint | Kind::Tally) && !entry.unfinished);
@@ -79,7 +76,7 @@ impl Status {
             seconds_left: total_seconds.map(|total| total * (1.0 - done)),
             jobs_done,
             jobs: jobs.len(),
-            disk_bytes: dir.bytes_in_use(&listing),
+            disk_bytes: dir.bytes_in_use(&contents),
             checkpoint_age: last_save.map(|time| time.elapsed().unwrap_or_default()),
         })
     }

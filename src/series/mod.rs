@@ -1,17 +1,20 @@
 //! Reading and writing series files.
 
+mod columns;
 mod fields;
+mod hints;
 mod lists;
 mod number;
 mod read;
-mod table;
+
 #[cfg(test)]
 mod tests;
 pub mod text;
 mod write;
 
+pub use hints::Hints;
 pub use number::Number;
-pub use read::{Hints, read};
+pub use read::read;
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

@@ -9,10 +9,12 @@ use std::{
 use itertools::Itertools;
 
 use super::{
-    Series, fields,
+    Series,
+    columns::{self, Entry},
+    fields,
+    hints::{Hints, MAX_INDEX, Repeated},
     lists::{self, Lines},
     number::notice_spreadsheet_rounding,
-    table::{self, Entry, MAX_INDEX},
     text,
 };
 use crate::error::{Error, ErrorKind, Result};
@@ -22,34 +24,6 @@ const MAX_TERMS: usize = 2000;
 
 /// No table of a series has more fields than this.
 const MAX_FIELDS: usize = 50 * MAX_TERMS;
-
-/// Which of several terms with one index to keep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Repeated {
-    First,
-    Last,
-}
-
-/// What settles an ambiguous file.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading the file")]
-pub struct Hints {
-    /// The column of the series, by header or by number from 1; or which of several lists
-    #[arg(long, value_name = "COLUMN")]
-    pub column: Option<String>,
-    /// The column of the index
-    #[arg(long, value_name = "COLUMN")]
-    pub index_column: Option<String>,
-    /// The index of the first term [default: the file's own, or 0]
-    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = clap::value_parser!(i64).range(-MAX_INDEX..=MAX_INDEX))]
-    pub offset: Option<i64>,
-    /// Which term to keep of several with one index
-    #[arg(long, value_name = "WHICH")]
-    pub repeated: Option<Repeated>,
-    /// Leave out the terms after this index
-    #[arg(long, value_name = "N")]
-    pub up_to: Option<i64>,
-}
 
 /// Reads the file at `path`, or standard input for `-`.
 pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
@@ -97,7 +71,7 @@ fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option
         let items = lines
             .iter()
             .flat_map(|(line, text)| text.split([',', ';']).map(|item| (*line, item.trim().to_owned())));
-        table::as_list(&fields::parse(&items.collect::<Lines>()))
+        columns::as_list(&fields::parse(&items.collect::<Lines>()))
     };
     if let Some((lines, offset)) = lists::oeis_entry(text) {
         return Ok((list(&lines)?, offset));
@@ -125,7 +99,7 @@ fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option
         Some(pairs) => lines = pairs.lines,
         None => lists::undress(&mut lines),
     }
-    Ok((table::interpret(&fields::parse(&lines), hints)?, None))
+    Ok((columns::interpret(&fields::parse(&lines), hints)?, None))
 }
 
 /// Puts `entries` in order, and checks that each index is there once.

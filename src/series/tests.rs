@@ -1,10 +1,7 @@
 use itertools::Itertools;
 use proptest::prelude::*;
 
-use super::{
-    read::{Repeated, parse},
-    *,
-};
+use super::{hints::Repeated, read::parse, *};
 
 const WALKS: [u64; 12] = [1, 4, 12, 36, 100, 284, 780, 2172, 5916, 16268, 44100, 120292];
 

@@ -27,6 +27,15 @@ pub struct Listing {
 }
 
 impl Listing {
+    /// The result of sawmill with the given `arguments`.
+    pub fn new(
+        arguments: String,
+        columns: &'static [&'static str],
+        rows: impl Iterator<Item = Vec<Value>>,
+    ) -> Self {
+        Self { command: format!("sawmill {arguments}"), columns, rows: rows.collect() }
+    }
+
     /// Each row as a JSON object.
     pub fn objects(&self) -> impl Iterator<Item = Value> {
         let names = || self.columns.iter().map(|name| name.to_string());

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{envelope::HEADER_LEN, stream::Extent};
+use super::{envelope::HEADER_LEN, extent::Extent};
 use crate::strip::{Job, Term};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -36,6 +36,12 @@ pub struct SavedStream {
 pub struct SavedFile {
     pub name: String,
     pub len: u64,
+}
+
+impl SavedFile {
+    pub fn is_of(&self, job: &str) -> bool {
+        self.name.split('.').next() == Some(job)
+    }
 }
 
 impl Checkpoint {

@@ -4,6 +4,7 @@
 
 mod checkpoint;
 pub mod envelope;
+mod extent;
 mod pages;
 mod spool;
 mod stream;
@@ -11,7 +12,8 @@ mod workdir;
 
 pub use checkpoint::{Checkpoint, Part};
 pub use envelope::Kind;
+pub use extent::{Extent, Piece};
 pub use pages::{Pages, anonymous_memory};
 pub use spool::{Lifetime, SpillArea, Traffic};
-pub use stream::{Extent, Piece, Stream};
+pub use stream::Stream;
 pub use workdir::{RUN, WorkDir, free_space, is_in_memory};

@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     checkpoint::SavedFile,
     envelope::{self, HEADER_LEN, Kind},
+    extent::Location,
     pages::Pages,
 };
 use crate::error::{Error, IoContext, Result};
@@ -38,21 +39,6 @@ pub enum Lifetime {
     Waiting,
 }
 
-/// Where some appended bytes are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Location {
-    pub offset: u64,
-    pub len: u32,
-    /// The checksum of bytes in a file. Bytes in memory have none.
-    pub checksum: Option<u32>,
-}
-
-impl Location {
-    pub fn of(bytes: &[u8], offset: u64, in_file: bool) -> Self {
-        Self { offset, len: bytes.len() as u32, checksum: in_file.then(|| crc32fast::hash(bytes)) }
-    }
-}
-
 /// Bytes of spill files.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Traffic {
@@ -61,7 +47,7 @@ pub struct Traffic {
     pub peak_on_disk: u64,
 }
 
-/// What all spools of a process share: the directory, the pages, and the books.
+/// What all spools of a process share: the directory, the pages, and the count of bytes.
 pub struct SpillArea {
     directory: PathBuf,
     pub pages: Pages,
@@ -84,9 +70,10 @@ impl SpillArea {
         *self.traffic.lock().expect("no thread panics")
     }
 
-    /// The bytes that new checkpoints would free.
-    pub fn retired_bytes(&self) -> u64 {
-        self.retired.lock().expect("no thread panics").iter().map(|file| file.len).sum()
+    /// The bytes that a new checkpoint of `job` would free.
+    pub fn retired_bytes(&self, job: &str) -> u64 {
+        let retired = self.retired.lock().expect("no thread panics");
+        retired.iter().filter(|file| file.is_of(job)).map(|file| file.len).sum()
     }
 
     /// Deletes the spent files of a job. Call it once the checkpoint that names them is replaced.
@@ -96,7 +83,7 @@ impl SpillArea {
             .for_each(|file| self.delete(&self.directory.join(file.name), file.len));
     }
 
-    /// Takes the files of a job off the books, so that its checkpoint can be opened again.
+    /// Takes the files of a job out of the count, so that its checkpoint can be opened again.
     pub fn forget_retired(&self, job: &str) {
         let bytes: u64 = self.take_retired(job).iter().map(|file| file.len).sum();
         self.traffic.lock().expect("no thread panics").on_disk -= bytes;
@@ -104,7 +91,7 @@ impl SpillArea {
 
     fn take_retired(&self, job: &str) -> Vec<SavedFile> {
         let mut retired = self.retired.lock().expect("no thread panics");
-        retired.extract_if(.., |file| file.name.split('.').next() == Some(job)).collect()
+        retired.extract_if(.., |file| file.is_of(job)).collect()
     }
 
     fn delete(&self, path: &Path, len: u64) {

@@ -2,37 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     checkpoint::SavedStream,
-    spool::{Lifetime, Location, SpillArea, Spool},
+    extent::{Extent, Location, Piece},
+    spool::{Lifetime, SpillArea, Spool},
 };
 use crate::error::Result;
-
-/// A piece of a run: cells in ascending order of key, read and checked as a whole.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Extent {
-    pub first_key: u64,
-    pub last_key: u64,
-    /// Which of the stream's spools holds it.
-    pub spool: u32,
-    pub location: Location,
-}
-
-impl Extent {
-    pub fn bytes(&self) -> u64 {
-        self.location.len.into()
-    }
-}
-
-/// An extent among others that are appended together.
-pub struct Piece {
-    pub first_key: u64,
-    pub last_key: u64,
-    /// Where its bytes end. They start where those of the piece before it end.
-    pub end: usize,
-}
 
 /// The states between two phases, or those that wait for one sweep.
 pub struct Stream<'a> {

@@ -20,14 +20,14 @@ pub const RUN: &str = "sawmill";
 
 /// A file of ours, by its name.
 #[derive(Clone, Debug)]
-pub struct Entry {
+pub struct StoredFile {
     pub name: String,
     pub kind: Kind,
     /// It was being written when the run died.
     pub unfinished: bool,
 }
 
-impl Entry {
+impl StoredFile {
     fn parse(name: &str) -> Option<Self> {
         let whole = name.strip_suffix(".tmp");
         let (stem, _) = name.split_once('.')?;
@@ -44,8 +44,8 @@ impl Entry {
 
 /// What a directory holds.
 #[derive(Default)]
-pub struct Listing {
-    pub ours: Vec<Entry>,
+pub struct DirContents {
+    pub ours: Vec<StoredFile>,
     pub foreign: Vec<String>,
 }
 
@@ -108,12 +108,12 @@ impl WorkDir {
     }
 
     /// Fails if any file is of a newer format.
-    pub fn list(&self) -> Result<Listing> {
-        let mut listing = Listing::default();
+    pub fn list(&self) -> Result<DirContents> {
+        let mut contents = DirContents::default();
         for item in fs::read_dir(&self.path).doing("read the work directory", &self.path)? {
             let item = item.doing("read the work directory", &self.path)?;
             let name = item.file_name().to_string_lossy().into_owned();
-            match Entry::parse(&name) {
+            match StoredFile::parse(&name) {
                 Some(entry) => {
                     let mut header = [0; HEADER_LEN];
                     if File::open(item.path()).and_then(|mut file| file.read_exact(&mut header)).is_ok()
@@ -122,14 +122,14 @@ impl WorkDir {
                     {
                         return Err(error);
                     }
-                    listing.ours.push(entry);
+                    contents.ours.push(entry);
                 }
                 None if name == LOG || name == "lost+found" => {}
-                None => listing.foreign.push(name),
+                None => contents.foreign.push(name),
             }
         }
-        listing.ours.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(listing)
+        contents.ours.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(contents)
     }
 
     pub fn file(&self, stem: &str, kind: Kind) -> PathBuf {
@@ -175,8 +175,8 @@ impl WorkDir {
     }
 
     /// The bytes of our files.
-    pub fn bytes_in_use(&self, listing: &Listing) -> u64 {
-        listing
+    pub fn bytes_in_use(&self, contents: &DirContents) -> u64 {
+        contents
             .ours
             .iter()
             .filter_map(|entry| fs::metadata(self.path.join(&entry.name)).ok())

@@ -5,15 +5,10 @@
 //! begun needs the vertical bonds to reach it.
 
 use super::{
+    demands::CEILING_CHUNK,
     job::{Gaps, Job},
-    signature::{Label, Signature},
     words::Words,
 };
-
-/// Bounds are worked out for this many words at a time, in loops that the compiler turns into vector code.
-const CEILING_CHUNK: usize = 32;
-
-pub(super) type Chunk = [i8; CEILING_CHUNK];
 
 /// Where a state stands in a job.
 #[derive(Clone, Copy, Debug)]
@@ -25,51 +20,6 @@ pub struct Place {
     pub pattern: u64,
     /// Edges below this row have left the column. The others have not.
     pub row: usize,
-}
-
-/// For each chunk of words and each edge: -1 at a lower foot, 1 at an upper foot, and 0 at an end.
-pub(super) fn feet(words: &[Signature], edges: usize) -> Box<[Chunk]> {
-    let sign = |label| match label {
-        Label::Lower => -1,
-        Label::Upper => 1,
-        Label::End => 0,
-    };
-    let planes = |chunk| (0..edges).map(move |at| tabulate(chunk, |word| sign(word.label(at))));
-    words.chunks(CEILING_CHUNK).flat_map(planes).collect()
-}
-
-/// The horizontal bonds that each word needs when its lowest `ahead` edges are one column further on.
-pub(super) fn horizontal(words: &[Signature], ahead: usize) -> Box<[Chunk]> {
-    words.chunks(CEILING_CHUNK).map(|chunk| tabulate(chunk, |word| detours(word, ahead))).collect()
-}
-
-fn tabulate(words: &[Signature], value: impl Fn(Signature) -> i8) -> Chunk {
-    std::array::from_fn(|index| words.get(index).map_or(0, |&word| value(word)))
-}
-
-fn detours(word: Signature, ahead: usize) -> i8 {
-    // For each open arc: the column of its lower foot, and the first column that is clear of its contents.
-    let mut arcs = [(0_i8, 0_i8); 18];
-    let (mut depth, mut bonds) = (0, 0_i8);
-    for at in 0..word.len() {
-        let column = i8::from(at < ahead);
-        let reached = match word.label(at) {
-            Label::Lower => {
-                depth += 1;
-                arcs[depth] = (column, column);
-                continue;
-            }
-            Label::End => column,
-            Label::Upper => {
-                let (foot, clear) = arcs[depth];
-                depth -= 1;
-                bonds = bonds.saturating_add(2 * clear - foot - column);
-                clear
-            }
-        };
-        arcs[depth].1 = arcs[depth].1.max(reached + 1);
-    }
-    bonds
 }
 
 /// The vertical bonds that it takes to reach the caps that are not begun.

@@ -22,6 +22,12 @@ pub struct Caps {
     pub top: bool,
 }
 
+impl Caps {
+    pub fn count(self) -> usize {
+        usize::from(self.bottom) + usize::from(self.top)
+    }
+}
+
 /// The lengths of the caps' runs so far: 0 for no cap, or for one that is not begun.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Gaps {

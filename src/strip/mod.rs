@@ -4,6 +4,7 @@
 
 mod bounds;
 pub mod census;
+mod demands;
 mod job;
 mod rules;
 mod signature;
@@ -16,4 +17,4 @@ pub use job::{Caps, Gaps, Job, Limits, MAX_WIDTH, Rows, rows};
 pub use rules::{Exit, Rules};
 pub use table2::Move;
 pub use tally::{Counts, LIMB_BITS, Tally, Term};
-pub use words::{Lexicon, Map};
+pub use words::{Map, WordTables};

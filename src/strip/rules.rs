@@ -10,7 +10,7 @@ use super::{
     bounds::{self, Place},
     job::{Gaps, Job},
     signature::Signature,
-    words::{Lexicon, Words},
+    words::{WordTables, Words},
 };
 
 /// What becomes of the states of one pattern at the end of a column.
@@ -30,7 +30,7 @@ pub enum Exit {
 /// A job, in the terms that the engine needs.
 pub struct Rules<'a> {
     pub job: &'a Job,
-    pub lexicon: &'a Lexicon,
+    pub tables: &'a WordTables,
     /// For each stage, the ends still to be placed. Stage 0 has placed none.
     ends: Vec<usize>,
     /// For each row and stage, the stage that becomes it by an end in that row.
@@ -39,7 +39,7 @@ pub struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(job: &'a Job, lexicon: &'a Lexicon) -> Self {
+    pub fn new(job: &'a Job, tables: &'a WordTables) -> Self {
         let mut ends = vec![if job.counts_rings() { 0 } else { 2 }];
         ends.extend(job.classes.iter().map(|_| 1));
         ends.extend(job.pairs.iter().map(|_| 0));
@@ -52,7 +52,7 @@ impl<'a> Rules<'a> {
                 job.pairs.iter().map(|&(a, b)| holds(a).then_some(1 + b).or(holds(b).then_some(1 + a))),
             );
         }
-        Self { job, lexicon, ends, feeders, mirrored: job.is_mirrored() }
+        Self { job, tables, ends, feeders, mirrored: job.is_mirrored() }
     }
 
     pub fn rows(&self) -> usize {
@@ -78,7 +78,7 @@ impl<'a> Rules<'a> {
     /// The signatures of `stage` on a pattern with `edges` occupied edges.
     #[inline]
     pub fn words(&self, edges: usize, stage: usize) -> &'a Words {
-        self.lexicon.words(edges, self.ends[stage])
+        self.tables.words(edges, self.ends[stage])
     }
 
     /// The stage that becomes `stage` when an end is placed in `row`.

@@ -6,7 +6,7 @@
 use std::sync::OnceLock;
 
 use super::{
-    bounds::{self, Chunk},
+    demands::{self, Chunk},
     job::MAX_WIDTH,
     signature::Signature,
     table2::Move,
@@ -62,7 +62,7 @@ impl Words {
         let signatures = Signature::all(edges, ends);
         Self {
             same: Map::new((1..=signatures.len() as u32).collect(), signatures.len()),
-            feet: bounds::feet(&signatures, edges),
+            feet: demands::feet(&signatures, edges),
             positions: (0..=edges).map(|_| Position::default()).collect(),
             signatures,
             ends,
@@ -80,10 +80,10 @@ impl Words {
 
     /// `step` at position `at`, for every word.
     #[inline(always)]
-    pub fn map(&self, lexicon: &Lexicon, step: Move, at: usize) -> &Map {
+    pub fn map(&self, tables: &WordTables, step: Move, at: usize) -> &Map {
         self.positions[at].moves[step as usize].get_or_init(|| {
             let (edges, ends) = step.shape(self.positions.len() - 1, self.ends);
-            let to = lexicon.words(edges, ends);
+            let to = tables.words(edges, ends);
             let number = |&word| step.apply(word, at).map_or(0, |moved| to.number(moved));
             Map::new(self.signatures.iter().map(number).collect(), to.len())
         })
@@ -99,22 +99,22 @@ impl Words {
     }
 
     pub(super) fn horizontal(&self, ahead: usize) -> &[Chunk] {
-        self.positions[ahead].horizontal.get_or_init(|| bounds::horizontal(&self.signatures, ahead))
+        self.positions[ahead].horizontal.get_or_init(|| demands::horizontal(&self.signatures, ahead))
     }
 }
 
 /// The words of every shape.
-pub struct Lexicon {
+pub struct WordTables {
     shapes: Box<[[OnceLock<Words>; 3]]>,
 }
 
-impl Default for Lexicon {
+impl Default for WordTables {
     fn default() -> Self {
         Self { shapes: (0..=MAX_WIDTH + 2).map(|_| Default::default()).collect() }
     }
 }
 
-impl Lexicon {
+impl WordTables {
     #[inline]
     pub fn words(&self, edges: usize, ends: usize) -> &Words {
         self.shapes[edges][ends].get_or_init(|| Words::new(edges, ends))

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Pruning, Source, Sum, span};
+use super::{Pruning, Source, Written, span};
 use crate::engine::sheet::Window;
 
 pub fn is_present() -> bool {
@@ -22,7 +22,7 @@ pub fn run<R>(code: impl FnOnce() -> R) -> R {
 /// Every map must have one entry for each ceiling, and lead into its sheet. `out` must be as long as
 /// `pruning.room()`.
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {
+pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
     let sheets = sources.map(|source| source.sheet.data().as_ptr());
     let maps = sources.map(|source| source.map.numbers().as_ptr());
     let raises = sources.map(|source| Window::raise(source.raise));
@@ -62,5 +62,5 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
         len += end - first;
     }
     let half = _mm_or_si128(_mm256_castsi256_si128(bits), _mm256_extracti128_si256::<1>(bits));
-    Sum { len, bits: (_mm_extract_epi64::<0>(half) | _mm_extract_epi64::<1>(half)) as u64 }
+    Written { len, bits: (_mm_extract_epi64::<0>(half) | _mm_extract_epi64::<1>(half)) as u64 }
 }

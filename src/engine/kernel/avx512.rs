@@ -6,8 +6,8 @@
 
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
-use super::{Pruning, Source, Sum, spans::Span};
-use crate::engine::sheet::{MAX_DEGREES, Window};
+use super::{Pruning, Source, Written};
+use crate::engine::sheet::{MAX_DEGREES, Span, Window};
 
 /// The masks of a word's degrees are 64 bits wide.
 const WIDEST_WINDOW: usize = 64;
@@ -16,7 +16,7 @@ const WIDEST_WINDOW: usize = 64;
 const BATCH: usize = 64;
 
 /// Each order is an index in its low half, and a mask of lanes above that.
-type Orders = [MaybeUninit<u64>; BATCH + WIDEST_WINDOW + 8];
+type Queue = [MaybeUninit<u64>; BATCH + WIDEST_WINDOW + 8];
 
 /// With fewer words, the long chain of the first pass costs more than the branches that it saves.
 const FEWEST_WORDS: usize = 6;
@@ -117,14 +117,14 @@ pub fn to_windows(alive: &[u8], mut spans: &[Span], windows: &mut [u64]) {
 /// `pruning.room()`. The pruning must pass [`suits`].
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 #[inline]
-pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {
+pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
     let (zero, empty, all) = (splat(0), splat(Window::EMPTY.0 as usize), splat(usize::MAX));
     let words = pruning.ceilings.len();
     out[0] = Window::EMPTY.0;
     let out = out.as_mut_ptr();
 
-    let mut reads: [Orders; N] = [[const { MaybeUninit::uninit() }; _]; N];
-    let mut writes: Orders = [const { MaybeUninit::uninit() }; _];
+    let mut reads: [Queue; N] = [[const { MaybeUninit::uninit() }; _]; N];
+    let mut writes: Queue = [const { MaybeUninit::uninit() }; _];
     let (mut queued, mut len, mut bits) = (0, splat(words + 1), zero);
     let mut word = 0;
     while word < words {
@@ -173,7 +173,7 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
             from[source] = _mm512_add_epi32(windows[source], first);
         }
         loop {
-            let queue = |orders: &mut Orders, index, mask| {
+            let queue = |orders: &mut Queue, index, mask| {
                 let order = _mm512_mask_blend_epi32(0xaaaa, index, _mm512_slli_epi64::<32>(mask));
                 // SAFETY: fewer than `BATCH` orders were queued before these eight words, which add at most
                 // `WIDEST_WINDOW`, and there is a vector to spare.
@@ -203,7 +203,7 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
         if queued >= BATCH || word >= words {
             for order in 0..std::mem::take(&mut queued) {
                 // SAFETY: the order was queued. Its index is in bytes 0 to 3, and its mask in byte 4.
-                let fetch = |orders: &Orders| unsafe {
+                let fetch = |orders: &Queue| unsafe {
                     let order = orders.as_ptr().add(order);
                     (*order.cast::<u32>() as usize, *order.cast::<u8>().add(4))
                 };
@@ -222,7 +222,7 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
             }
         }
     }
-    Sum {
+    Written {
         len: _mm_cvtsi128_si64(_mm512_castsi512_si128(len)) as usize,
         bits: _mm512_reduce_or_epi64(bits) as u64,
     }

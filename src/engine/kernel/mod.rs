@@ -57,7 +57,7 @@ impl Pruning<'_> {
 
 /// What a kernel wrote.
 #[derive(Clone, Copy)]
-pub struct Sum {
+pub struct Written {
     pub len: usize,
     /// Has every bit that some coefficient has.
     pub bits: u64,
@@ -109,7 +109,7 @@ impl Kernel {
 
     /// Writes the sum of the `sources`, of which there is at least one, as a sheet at the start of `out`.
     #[inline(always)]
-    pub fn sum(self, sources: &Sources, pruning: Pruning, out: &mut [u64]) -> Sum {
+    pub fn sum(self, sources: &Sources, pruning: Pruning, out: &mut [u64]) -> Written {
         match &sources[..] {
             [a] => self.sum_of([a], pruning, out),
             [a, b] => self.sum_of([a, b], pruning, out),
@@ -119,7 +119,7 @@ impl Kernel {
     }
 
     #[inline(always)]
-    fn sum_of<const N: usize>(self, sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {
+    fn sum_of<const N: usize>(self, sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
         assert!(out.len() >= pruning.room());
         for &Source { sheet, map, raise } in sources {
             assert!(
@@ -145,7 +145,7 @@ fn span<const N: usize>(windows: [Window; N], end: usize) -> (usize, usize) {
     (first, windows.iter().fold(0, |last, window| window.end().max(last)).min(end))
 }
 
-fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Sum {
+fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
     let mut len = pruning.ceilings.len() + 1;
     let mut bits = 0;
     out[..len].fill(Window::EMPTY.0);
@@ -168,7 +168,7 @@ fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [
             len += 1;
         }
     }
-    Sum { len, bits }
+    Written { len, bits }
 }
 
 impl fmt::Display for Kernel {

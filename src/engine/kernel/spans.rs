@@ -1,10 +1,7 @@
 //! Windows to and from their stored form: a flag for each word, and a span for each that is alive.
 
 use super::{Isa, Kernel};
-use crate::engine::sheet::{MAX_DEGREES, Window};
-
-/// The first degree of a window, and how many it has.
-pub type Span = [u8; 2];
+use crate::engine::sheet::{MAX_DEGREES, Span, Window};
 
 /// How many spans past the last one [`Kernel::to_spans`] may write.
 pub const SPARE_SPANS: usize = 8;

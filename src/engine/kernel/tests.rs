@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::{
     engine::sheet::SheetWriter,
-    strip::{Lexicon, Move},
+    strip::{Move, WordTables},
 };
 
 /// Coefficients by word and degree.
@@ -43,11 +43,11 @@ proptest! {
         seed: u64, edges in 2..11_usize, count in 1..=4_usize, parity in 0..2_usize,
         degrees in prop::sample::select(vec![1, 5, 20, 63, 64, 127]),
     ) {
-        let (mut random, lexicon) = (fastrand::Rng::with_seed(seed), Lexicon::default());
-        let words = lexicon.words(edges, edges % 2);
+        let (mut random, tables) = (fastrand::Rng::with_seed(seed), WordTables::default());
+        let words = tables.words(edges, edges % 2);
         let maps: Vec<&Map> = (0..count).map(|_| {
             let step = random.choice([None, Some(Move::OpenArc), Some(Move::OpenEnd), Some(Move::CloseEnd), Some(Move::Join)]);
-            step.unwrap().map_or(words.same(), |step| words.map(&lexicon, step, random.usize(..edges - 1)))
+            step.unwrap().map_or(words.same(), |step| words.map(&tables, step, random.usize(..edges - 1)))
         }).collect();
         let data: Vec<Vec<u64>> = maps.iter().map(|map| random_sheet(&mut random, map.range(), degrees)).collect();
         let sources: Sources = maps.iter().zip(&data)

@@ -1,82 +1,17 @@
-//! What a run keeps in its work directory, and whether a directory is this run's.
+//! What a run keeps in its work directory.
 //!
 //! Every file but the spill files and the log begins with the manifest. So any one of them says which run a
 //! directory holds, and a file that strays in from another run is not believed.
 
-use std::{collections::BTreeMap, path::Path};
-
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{request::Request, table::Outcome};
+use super::manifest::Manifest;
 use crate::{
-    error::{Error, ErrorKind, Result},
+    error::{Error, Result},
+    problem::Outcome,
     store::{Checkpoint, Kind, RUN, WorkDir},
     strip::{Job, Tally},
 };
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Manifest {
-    pub request: Request,
-    /// The widest direct strip.
-    pub width: usize,
-    /// The settings of the last command, by name.
-    pub notes: BTreeMap<String, String>,
-}
-
-impl Manifest {
-    /// The run that `dir` holds, if any. Fails if it holds only somebody else's files.
-    pub fn find(dir: &WorkDir) -> Result<Option<Self>> {
-        let mut listing = dir.list()?;
-        listing.ours.sort_by_key(|entry| entry.kind != Kind::Manifest);
-        for entry in listing.ours.iter().filter(|entry| !entry.unfinished && entry.kind != Kind::Spill) {
-            match dir.read::<Self>(entry.stem(), entry.kind) {
-                Ok(Some(found)) if found.request.check_limits(Some(found.width)).is_ok() => {
-                    return Ok(Some(found));
-                }
-                Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
-                _ => {}
-            }
-        }
-        // Without a sign of a run, a file that is only named like ours may be the user's too.
-        let marked = listing.ours.iter().any(|entry| entry.stem() == RUN && entry.kind == Kind::Manifest);
-        let unmarked = listing.ours.iter().filter(|_| !marked).map(|entry| &entry.name);
-        match listing.foreign.iter().chain(unmarked).min() {
-            None => Ok(None),
-            Some(name) => {
-                let path = dir.path().display();
-                let message = format!(
-                    "{path} holds files that are not a run's, such as {name:?}; name a new or empty directory"
-                );
-                Err(Error::new(ErrorKind::Directory, message))
-            }
-        }
-    }
-
-    /// The run in the directory at `path`, which must hold one.
-    pub fn of(path: &Path) -> Result<Self> {
-        let advice = "name the directory of a run, or start one with `sawmill count N --work-dir DIR`";
-        let none = || Error::new(ErrorKind::Directory, format!("{} holds no run; {advice}", path.display()));
-        if !path.is_dir() {
-            return Err(none());
-        }
-        Self::find(&WorkDir::at(path))?.ok_or_else(none)
-    }
-
-    pub fn check_is_of(&self, request: Request, width: Option<usize>, path: &Path) -> Result<()> {
-        let (path, held) = (path.display(), self.request);
-        let message = if held != request {
-            format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
-        } else if width.is_some_and(|width| width != self.width) {
-            let width = self.width;
-            format!(
-                "{path} holds this count with --strip-width {width}; leave the width out, or choose another --work-dir"
-            )
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(ErrorKind::Directory, message))
-    }
-}
 
 /// How far a run is. It is advice: no result depends on it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -89,12 +24,12 @@ pub struct Progress {
     pub kept: Vec<String>,
 }
 
-pub struct Ledger<'a> {
+pub struct RunFiles<'a> {
     pub dir: &'a WorkDir,
     pub manifest: Manifest,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> RunFiles<'a> {
     pub fn new(dir: &'a WorkDir, manifest: Manifest) -> Self {
         Self { dir, manifest }
     }
@@ -200,7 +135,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::store::envelope;
+    use crate::{error::ErrorKind, problem::Walks, store::envelope};
 
     /// Reads `bytes` as every kind of file, and says how many kinds accept them.
     fn accepted(bytes: impl Fn(Kind) -> Vec<u8>) -> usize {
@@ -213,13 +148,13 @@ mod tests {
         {
             std::fs::write(dir.file(stem, kind), bytes(kind)).unwrap();
         }
-        let ledger = Ledger::new(&dir, manifest);
+        let files = RunFiles::new(&dir, manifest);
         let read = [
-            ledger.check_manifest(),
-            ledger.outcome().map(drop),
-            ledger.progress().map(drop),
-            ledger.tally(&job).map(drop),
-            ledger.checkpoint(&job).map(drop),
+            files.check_manifest(),
+            files.outcome().map(drop),
+            files.progress().map(drop),
+            files.tally(&job).map(drop),
+            files.checkpoint(&job).map(drop),
         ];
         assert!(
             read.iter()
@@ -229,7 +164,7 @@ mod tests {
     }
 
     fn manifest() -> Manifest {
-        Manifest { request: Request::Count { steps: 9 }, width: 2, notes: BTreeMap::new() }
+        Manifest { request: Walks { steps: 9 }.into(), width: 2, notes: Default::default() }
     }
 
     /// A file with true checksums around any `payload`.

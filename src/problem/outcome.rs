@@ -2,8 +2,9 @@
 
 use rug::Integer;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use crate::strip::Counts;
+use crate::{series::Listing, strip::Counts};
 
 /// Exact counts by horizontal bonds x and vertical bonds y.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +35,20 @@ impl Table {
     pub fn iter(&self) -> impl Iterator<Item = (usize, usize, &Integer)> {
         self.counts.iter().map(|(x, y, count)| (*x, *y, count))
     }
+
+    /// x, y and the count.
+    pub(super) fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
+        self.iter().map(|(x, y, count)| vec![x.into(), y.into(), count.to_string().into()])
+    }
+
+    pub(super) fn listing_by_direction(&self, command: String) -> Listing {
+        Listing::new(command, &["x", "y", "count"], self.rows())
+    }
+
+    pub(super) fn listing_by_length(&self, command: String, lengths: impl Iterator<Item = usize>) -> Listing {
+        let totals = self.by_length();
+        Listing::new(command, &["n", "count"], lengths.map(|n| vec![n.into(), totals[n].to_string().into()]))
+    }
 }
 
 /// One of the paper's irreducible components.
@@ -63,14 +78,14 @@ pub struct StoredTable {
 
 impl Outcome {
     /// The result of a count or a strip.
-    pub fn into_table(self) -> Table {
+    pub fn table(&self) -> &Table {
         match self {
             Self::Table(table) => table,
             Self::Components(_) => unreachable!("only `components` gives components"),
         }
     }
 
-    pub fn into_components(self) -> Vec<Component> {
+    pub fn components(&self) -> &[Component] {
         match self {
             Self::Components(components) => components,
             Self::Table(_) => unreachable!("`components` gives no table"),

@@ -4,12 +4,9 @@ use itertools::Itertools;
 
 use super::{
     fields::{Field, Row},
+    hints::{Hints, MAX_INDEX},
     number::{MAX_DIGITS, Number},
-    read::Hints,
 };
-
-/// No index is larger, which also tells an index from a count.
-pub const MAX_INDEX: i64 = 1_000_000;
 
 /// A term, where it stands in the file, and its index if the file gives one.
 pub struct Entry {
@@ -87,7 +84,7 @@ pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
     }
     let header =
         rows.iter().take_while(|row| row.line < data[0].line).last().filter(|row| row.numbers() == 0);
-    let table = Table { rows, data, header, columns };
+    let table = Grid { rows, data, header, columns };
 
     if let [indexes, values] = table.data[..]
         && table.columns.len() > 3
@@ -144,7 +141,7 @@ fn list_body(rows: &[Row]) -> &[Row] {
         .map_or(&[], |(first, last)| &rows[first..=last])
 }
 
-struct Table<'a> {
+struct Grid<'a> {
     rows: &'a [Row],
     /// The rows with a number in each of `columns`.
     data: Vec<&'a Row>,
@@ -152,7 +149,7 @@ struct Table<'a> {
     columns: Vec<usize>,
 }
 
-impl Table<'_> {
+impl Grid<'_> {
     fn numbers(&self, column: usize) -> impl Iterator<Item = &Number> {
         self.data.iter().filter_map(move |row| row.number(column))
     }

@@ -3,38 +3,27 @@
 use std::path::Path;
 
 use super::{
-    budget::{Budget, Needs},
-    course::{Course, Division, arena_for},
-    machine,
-    model::{self, Estimate},
-    options::{Options, Tuning},
-    request::Request,
+    cost::{self, PlannedJob},
+    forecast::{Conditions, Forecast, Sharing, arena_for},
+    memory::{Budget, MemoryNeeds},
+    schedule::Schedule,
 };
 use crate::{
     engine::MAX_SITES,
     error::{Error, ErrorKind, Result},
-    store,
-    strip::{Job, MAX_WIDTH},
+    machine,
+    options::{Options, Tuning},
+    problem::Request,
+    strip::MAX_WIDTH,
     units,
 };
-
-/// What each further thread adds, over the first.
-const THREAD_YIELD: f64 = 0.85;
 
 /// The bytes of a term in a saved result.
 const STORED_TERM: f64 = 9.0;
 
-/// A job with less work than this is never shared among threads.
-const SMALL_JOB_SECONDS: f64 = 0.05;
-
-/// A job with more work than this is always shared among ranks.
-const RANK_JOB_SECONDS: f64 = 3.0;
-
-#[derive(Clone, Debug)]
-pub struct PlannedJob {
-    pub job: Job,
-    pub estimate: Estimate,
-}
+/// What arenas and pages get beyond their estimates, where there is room.
+const ARENA_MARGIN: f64 = 1.3;
+const PAGES_MARGIN: f64 = 1.15;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -59,7 +48,7 @@ pub struct Plan {
     pub bytes_exchanged: u64,
     /// On the model's machine.
     pub seconds: f64,
-    pub(super) checkpoint_seconds: f64,
+    checkpoint_seconds: f64,
     runnable: bool,
 }
 
@@ -96,22 +85,20 @@ impl Plan {
         options: &Options,
         tuning: Tuning,
     ) -> Self {
-        let jobs: Vec<_> = request
-            .jobs(width)
-            .into_iter()
-            .map(|job| PlannedJob { estimate: Estimate::of(&job), job })
-            .collect();
+        let jobs: Vec<_> = request.jobs(width).into_iter().map(PlannedJob::from).collect();
         let threads = options.threads.unwrap_or_else(machine::cores);
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
-        let needs = Needs::of(&jobs, model::algebra_memory(request, width), sites_per_phase, tuning.ranks);
+        let needs =
+            MemoryNeeds::of(&jobs, request.algebra_size(width).bytes(), sites_per_phase, tuning.ranks);
 
         // An arena is of use up to the group of the fewest phases.
-        let arena = |job| 1.3 * arena_for(job, Division::alone(sites_per_phase).least_phases(job));
+        let arena = |job| ARENA_MARGIN * arena_for(job, Sharing::alone(sites_per_phase).least_phases(job));
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
-        let division =
-            Division { sites: sites_per_phase, threads: threads * tuning.ranks, ranks: tuning.ranks };
-        let state = |job| division.state(job, division.least_phases(job));
-        let pages = if tuning.always_spill { 0.0 } else { 1.15 * jobs.iter().map(state).fold(0.0, f64::max) };
+        let sharing =
+            Sharing { sites: sites_per_phase, threads: threads * tuning.ranks, ranks: tuning.ranks };
+        let state = |job| sharing.state(job, sharing.least_phases(job));
+        let pages =
+            if tuning.always_spill { 0.0 } else { PAGES_MARGIN * jobs.iter().map(state).fold(0.0, f64::max) };
         let mut budget = needs.divide(max_memory.max(needs.least()), threads, arena, pages);
         if tuning.always_spill {
             budget.pages = 0;
@@ -136,74 +123,53 @@ impl Plan {
             checkpoint_seconds: options.checkpoint_every.as_secs_f64(),
             runnable: width <= MAX_WIDTH && needs.is_addressable,
         };
-        let courses: Vec<Course> = plan.jobs.iter().map(|job| plan.course(job)).collect();
-        let results: f64 = plan.jobs.iter().map(|planned| STORED_TERM * model::terms(&planned.job)).sum();
-        let peak =
-            |measure: fn(&Course) -> f64| (results + courses.iter().map(measure).fold(0.0, f64::max)) as u64;
-        (plan.peak_disk, plan.least_disk) =
-            (peak(|course| course.disk_with_checkpoint), peak(|course| course.disk));
-        plan.bytes_written = (results + courses.iter().map(|course| course.written).sum::<f64>()) as u64;
-        let (_, shared) = plan.divide((0..courses.len()).collect());
-        plan.bytes_exchanged = shared.into_iter().map(|place| courses[place].exchanged).sum::<f64>() as u64;
-        plan.seconds = courses.iter().map(|course| course.seconds).sum::<f64>()
-            + model::algebra_work(request, width) / plan.speedup();
+        plan.add_up_forecasts();
         plan
     }
 
-    /// Of a rank's threads over one. Ranks may be on other machines, with other cores than this one's.
-    pub(super) fn speedup(&self) -> f64 {
-        let cores = if self.tuning.ranks == 1 { machine::cores() } else { usize::MAX };
-        1.0 + THREAD_YIELD * (self.budget.workers.min(cores) - 1) as f64
+    fn add_up_forecasts(&mut self) {
+        let forecasts: Vec<Forecast> = self.jobs.iter().map(|job| self.forecast(job)).collect();
+        let each = |measure: fn(&Forecast) -> f64| forecasts.iter().map(measure);
+        let results: f64 = self.jobs.iter().map(|planned| STORED_TERM * cost::terms(&planned.job)).sum();
+        self.peak_disk = (results + each(|job| job.disk_with_checkpoint).fold(0.0, f64::max)) as u64;
+        self.least_disk = (results + each(|job| job.disk).fold(0.0, f64::max)) as u64;
+        self.bytes_written = (results + each(|job| job.written).sum::<f64>()) as u64;
+        let shared = self.schedule((0..forecasts.len()).collect()).shared;
+        self.bytes_exchanged = shared.into_iter().map(|place| forecasts[place].exchanged).sum::<f64>() as u64;
+        self.seconds =
+            each(|job| job.seconds).sum::<f64>() + self.algebra_work() / self.conditions().speedup();
     }
 
-    /// Divides the jobs at `places` into those that single threads take whole, rank by rank, and those that
-    /// all threads share. Each list is in the order to run it in.
-    pub fn divide(&self, mut places: Vec<usize>) -> (Vec<Vec<usize>>, Vec<usize>) {
-        let work = |place: usize| self.jobs[place].estimate.work();
-        places.sort_by(|&a, &b| work(a).total_cmp(&work(b)));
-        let (workers, ranks) = (self.budget.workers as f64, self.tuning.ranks);
-        // Other ranks take no checkpoints of whole jobs, so they get only those that can be spared.
-        let longest =
-            if ranks == 1 { f64::INFINITY } else { RANK_JOB_SECONDS.min(self.checkpoint_seconds / 2.0) };
-        let fits_alone = |&place: &usize| {
-            let job = &self.jobs[place];
-            let fits_arena = arena_for(job, 1) <= self.budget.arena as f64;
-            let fits_pages = workers * Division::alone(MAX_SITES).state(job, 1) <= self.budget.pages as f64;
-            work(place) < longest && (work(place) < SMALL_JOB_SECONDS || fits_arena && fits_pages)
-        };
-        let (mut whole, mut shared): (Vec<_>, Vec<_>) = places.into_iter().partition(fits_alone);
-        // No thread may be left alone with a long job at the end.
-        let threads = workers * ranks as f64;
-        while let Some(&largest) = whole.last()
-            && threads > 1.0
-            && work(largest) >= SMALL_JOB_SECONDS
-            && work(largest) * threads > 0.85 * whole.iter().copied().map(work).sum::<f64>()
-        {
-            shared.insert(0, largest);
-            whole.pop();
+    fn conditions(&self) -> Conditions<'_> {
+        Conditions {
+            budget: &self.budget,
+            sites_per_phase: self.sites_per_phase,
+            ranks: self.tuning.ranks,
+            checkpoint_seconds: self.checkpoint_seconds,
         }
-        if threads > 1.0 {
-            whole.reverse();
-        }
-        let mut by_rank = vec![(0.0, Vec::new()); ranks];
-        for place in whole {
-            let (load, places) =
-                by_rank.iter_mut().min_by(|a, b| f64::total_cmp(&a.0, &b.0)).expect("there is a rank");
-            *load += work(place);
-            places.push(place);
-        }
-        (by_rank.into_iter().map(|(_, places)| places).collect(), shared)
+    }
+
+    pub fn forecast(&self, planned: &PlannedJob) -> Forecast {
+        self.conditions().forecast(planned)
+    }
+
+    /// Who takes the jobs at `places`.
+    pub fn schedule(&self, places: Vec<usize>) -> Schedule {
+        Schedule::new(&self.jobs, places, &self.conditions())
+    }
+
+    fn algebra_work(&self) -> f64 {
+        cost::algebra_work(&self.request.algebra_size(self.width))
     }
 
     /// In seconds of one thread of the model's machine, without spilling.
     pub fn work(&self) -> f64 {
-        self.jobs.iter().map(|job| job.estimate.work()).sum::<f64>()
-            + model::algebra_work(self.request, self.width)
+        self.jobs.iter().map(|job| job.cost.work()).sum::<f64>() + self.algebra_work()
     }
 
     pub fn spills(&self) -> bool {
         self.sites_per_phase == 1
-            || self.jobs.iter().any(|job| self.course(job).state > self.budget.pages as f64 / 1.15)
+            || self.jobs.iter().any(|job| self.forecast(job).state > self.budget.pages as f64 / PAGES_MARGIN)
     }
 
     pub fn check_memory(&self) -> Result<()> {
@@ -224,7 +190,7 @@ impl Plan {
 
     /// Fails if the `pending` jobs have no hope in `room` bytes, and gives a warning if it will be close.
     pub fn check_disk(&self, pending: &[usize], room: u64) -> Result<Option<String>> {
-        let spill = pending.iter().map(|&place| self.course(&self.jobs[place]).disk).fold(0.0, f64::max);
+        let spill = pending.iter().map(|&place| self.forecast(&self.jobs[place]).disk).fold(0.0, f64::max);
         let needed = if spill > 0.0 { self.least_disk.min(2 * spill as u64) } else { 0 };
         if (room as f64) < 0.8 * needed as f64 {
             return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
@@ -242,10 +208,9 @@ impl Plan {
         }
     }
 
-    /// What to do about a full disk at `path`.
-    pub fn disk_advice(&self, path: &Path) -> String {
-        let free = store::free_space(path)
-            .map(|free| format!(", and the file system has {} free", units::size(free)));
+    /// What to do about a full disk at `path`, which has `free` bytes left.
+    pub fn disk_advice(&self, path: &Path, free: Option<u64>) -> String {
+        let free = free.map(|free| format!(", and the file system has {} free", units::size(free)));
         format!(
             "The run needs about {} in {}{}. Make room, lift any quota or file-size limit, or move the directory; more memory also saves disk",
             self.for_all_ranks(self.peak_disk + self.peak_disk / 5),

@@ -9,10 +9,10 @@ use std::{
     time::Duration,
 };
 
-use super::machine;
 use crate::{
     engine::Kernel,
     error::{Error, Result},
+    machine,
 };
 
 const MAX_THREADS: usize = 1024;
@@ -62,6 +62,14 @@ impl Options {
             Some(_) => Err(Error::usage(format!("--threads must be from 1 to {MAX_THREADS}"))),
             None => Ok(machine::cores()),
         }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.threads()?;
+        if self.sites_per_phase == Some(0) {
+            return Err(Error::usage("--sites-per-phase must be 1 or more"));
+        }
+        Ok(())
     }
 
     pub(crate) fn should_stop(&self) -> bool {

@@ -3,7 +3,7 @@
 //! The two large parts, the threads' arenas and the streams' pages, are mappings of fixed size, so they
 //! cannot outgrow their share. The rest is heap, and is bounded here from the numbers of states.
 
-use super::{model, plan::PlannedJob};
+use super::cost::{self, PlannedJob};
 use crate::{
     engine::{MAX_ARENA_BYTES, MAX_SITES, group_bytes},
     strip::{Job, LIMB_BITS, census},
@@ -30,7 +30,7 @@ const SMALLEST_EXTENT: f64 = 64.0 * 1024.0;
 
 /// What the jobs of a run need, whatever the budget.
 #[derive(Clone, Debug)]
-pub struct Needs {
+pub struct MemoryNeeds {
     /// The process and the tables of moves.
     fixed: f64,
     extents: f64,
@@ -62,7 +62,7 @@ fn dense_cell(job: &Job, edges: usize) -> f64 {
     let degrees = (y + 4).saturating_sub(edges) / 2 + 1;
     let limbs = (1.4 * job.limits.steps.saturating_sub(edges) as f64 / f64::from(LIMB_BITS)).ceil().max(1.0);
     let words: f64 =
-        (0..=2).map(|ends| model::channels(job, ends) as f64 * census::words(edges, ends) as f64).sum();
+        (0..=2).map(|ends| cost::channels(job, ends) as f64 * census::words(edges, ends) as f64).sum();
     8.0 * words * (1 + degrees) as f64 * limbs
 }
 
@@ -99,7 +99,7 @@ fn tables(max_edges: usize) -> f64 {
     itertools::iproduct!(0..=max_edges, 0..=2).map(shape).sum()
 }
 
-impl Needs {
+impl MemoryNeeds {
     /// `algebra` is its memory, and `sites_per_phase` the most that the user allows.
     pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize, ranks: usize) -> Self {
         let most = |measure: &dyn Fn(&PlannedJob) -> f64| jobs.iter().map(measure).fold(0.0, f64::max);
@@ -108,22 +108,22 @@ impl Needs {
             (0..=edges(&planned.job)).map(|edges| dense_cell(&planned.job, edges)).fold(0.0, f64::max)
         });
         // With gaps, a column in several phases would take more for its index than it saves.
-        let column = most(&|PlannedJob { job, estimate }| {
+        let column = most(&|PlannedJob { job, cost }| {
             let whole = job.has_gaps() && job.width < sites_per_phase;
-            if whole { 1.3 * group_bytes(estimate.heaviest, 0) } else { 0.0 }
+            if whole { 1.3 * group_bytes(cost.heaviest, 0) } else { 0.0 }
         });
-        let terms = TERM * most(&|planned| model::terms(&planned.job));
+        let terms = TERM * most(&|planned| cost::terms(&planned.job));
         let group_tables = most(&|planned| f64::from(32 << (planned.job.width + 1).min(MAX_SITES)));
         // Two messages of cells, and the results of whole jobs on their way to rank 0.
         let messages = 2.0 * cell
             + terms
-            + jobs.iter().map(|planned| 16.0 * model::terms(&planned.job)).sum::<f64>() / ranks as f64;
+            + jobs.iter().map(|planned| 16.0 * cost::terms(&planned.job)).sum::<f64>() / ranks as f64;
         Self {
             fixed: PROCESS
                 + if ranks > 1 { MPI_LIBRARY + messages } else { 0.0 }
                 + most(&|planned| tables(edges(&planned.job))),
             extents: 1000.0 + most(&|planned| extents(&planned.job, sites_per_phase)),
-            state: most(&|planned| planned.estimate.peak_waiting()),
+            state: most(&|planned| planned.cost.peak_waiting()),
             least_arena: (5.0 * cell).max(column).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
             is_addressable: 2.0 * cell <= MAX_ARENA_BYTES as f64,
             thread: 0.25 * MIB + 3.0 * cell + terms + group_tables,

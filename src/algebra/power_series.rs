@@ -31,7 +31,7 @@ impl Slot {
 
 /// The terms with w^y z^levels: u^low times the polynomial `packed`.
 #[derive(Clone, Debug)]
-struct Row {
+struct PackedRow {
     y: u16,
     levels: u16,
     low: u16,
@@ -40,9 +40,9 @@ struct Row {
 
 /// Its rows are not zero, and ascend by (y, levels).
 #[derive(Clone, Debug, Default)]
-pub struct Series(Vec<Row>);
+pub struct PowerSeries(Vec<PackedRow>);
 
-impl Series {
+impl PowerSeries {
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -78,7 +78,7 @@ impl Series {
         Self(
             self.0
                 .iter()
-                .map(|row| Row { y: row.y + y, levels: row.levels + levels, ..row.clone() })
+                .map(|row| PackedRow { y: row.y + y, levels: row.levels + levels, ..row.clone() })
                 .collect(),
         )
     }
@@ -128,38 +128,46 @@ impl Region {
         (index, if y <= self.max_y && levels < self.stride { self.powers[index].into() } else { 0 })
     }
 
-    pub fn zero(&self) -> Sum<'_> {
-        Sum { region: self, cells: vec![Integer::new(); self.powers.len()], scratch: Default::default() }
+    pub fn zero(&self) -> Accumulator<'_> {
+        Accumulator {
+            region: self,
+            cells: vec![Integer::new(); self.powers.len()],
+            scratch: Default::default(),
+        }
     }
 
     /// The sum of each series times its factor.
-    pub fn combine(&self, terms: &[(i32, &Series)]) -> Series {
+    pub fn combine(&self, terms: &[(i32, &PowerSeries)]) -> PowerSeries {
         let mut sum = self.zero();
         terms.iter().for_each(|&(factor, series)| sum.add(factor, series));
         sum.finish()
     }
 
+    pub fn one(&self) -> PowerSeries {
+        self.series(&vec![(0, 0, Integer::from(1))], 0)
+    }
+
     /// `counts` times z^levels.
-    pub fn series(&self, counts: &Counts, levels: usize) -> Series {
+    pub fn series(&self, counts: &Counts, levels: usize) -> PowerSeries {
         let mut sum = self.zero();
         counts.iter().for_each(|(x, y, count)| sum.add_term(1, *x, *y, levels, count));
         sum.finish()
     }
 
     /// A product of large series, on all threads.
-    pub fn product(&self, a: &Series, b: &Series) -> Series {
+    pub fn product(&self, a: &PowerSeries, b: &PowerSeries) -> PowerSeries {
         let threads = rayon::current_num_threads();
         let share = |thread: usize| {
             let mut sum = self.zero();
             a.0.iter().skip(thread).step_by(threads).for_each(|row| sum.add_row_product(1, row, b));
             sum.finish()
         };
-        let shares: Vec<Series> = (0..threads).into_par_iter().map(share).collect();
+        let shares: Vec<PowerSeries> = (0..threads).into_par_iter().map(share).collect();
         self.combine(&shares.iter().map(|share| (1, share)).collect::<Vec<_>>())
     }
 
     /// `f / (1 + g)`, where every term of `g` has a w.
-    pub fn over_one_plus(&self, f: &Series, g: &Series) -> Series {
+    pub fn over_one_plus(&self, f: &PowerSeries, g: &PowerSeries) -> PowerSeries {
         assert!(g.0.iter().all(|row| row.y > 0));
         let mut rest = self.zero();
         rest.add(1, f);
@@ -170,18 +178,18 @@ impl Region {
                 quotient.push(row);
             }
         }
-        Series(quotient)
+        PowerSeries(quotient)
     }
 }
 
 /// A series being added up within a region.
-pub struct Sum<'a> {
+pub struct Accumulator<'a> {
     region: &'a Region,
     cells: Vec<Integer>,
     scratch: [Integer; 3],
 }
 
-impl Sum<'_> {
+impl Accumulator<'_> {
     pub fn add_term(&mut self, factor: u32, x: usize, y: usize, levels: usize, count: &Integer) {
         let (index, powers) = self.region.cell(y, levels);
         if x < powers && factor != 0 {
@@ -192,12 +200,17 @@ impl Sum<'_> {
         }
     }
 
-    pub fn add(&mut self, factor: i32, series: &Series) {
+    pub fn add(&mut self, factor: i32, series: &PowerSeries) {
         self.add_relevelled(factor, series, Some);
     }
 
     /// Adds `series` with each power of z changed by `relevel`, or left out.
-    pub fn add_relevelled(&mut self, factor: i32, series: &Series, relevel: impl Fn(usize) -> Option<usize>) {
+    pub fn add_relevelled(
+        &mut self,
+        factor: i32,
+        series: &PowerSeries,
+        relevel: impl Fn(usize) -> Option<usize>,
+    ) {
         for row in &series.0 {
             let Some(levels) = relevel(row.levels.into()) else { continue };
             let (index, powers) = self.region.cell(row.y.into(), levels);
@@ -209,11 +222,11 @@ impl Sum<'_> {
     }
 
     /// Adds the product of `a` and `b` if `sign` is 1, and subtracts it if `sign` is -1.
-    pub fn add_product(&mut self, sign: i32, a: &Series, b: &Series) {
+    pub fn add_product(&mut self, sign: i32, a: &PowerSeries, b: &PowerSeries) {
         a.0.iter().for_each(|row| self.add_row_product(sign, row, b));
     }
 
-    fn add_row_product(&mut self, sign: i32, a: &Row, b: &Series) {
+    fn add_row_product(&mut self, sign: i32, a: &PackedRow, b: &PowerSeries) {
         /// `packed` modulo 2^bits, since higher powers of u would be multiplied only to be dropped.
         fn cut<'a>(packed: &'a Integer, bits: u32, scratch: &'a mut Integer) -> &'a Integer {
             if packed.significant_bits() <= bits {
@@ -236,7 +249,7 @@ impl Sum<'_> {
         }
     }
 
-    fn take(&mut self, index: usize) -> Option<Row> {
+    fn take(&mut self, index: usize) -> Option<PackedRow> {
         let (region, mut packed) = (self.region, std::mem::take(&mut self.cells[index]));
         if packed == 0 {
             return None;
@@ -244,7 +257,7 @@ impl Sum<'_> {
         packed.keep_signed_bits_mut(region.slot.times(region.powers[index].into()));
         let low = (packed.find_one(0)? / region.slot.0) as usize;
         let packed = Integer::from(&packed >> region.slot.times(low));
-        Some(Row {
+        Some(PackedRow {
             y: (index / region.stride) as u16,
             levels: (index % region.stride) as u16,
             low: low as u16,
@@ -253,8 +266,8 @@ impl Sum<'_> {
     }
 
     /// Takes out the terms with z^levels.
-    pub fn take_level(&mut self, levels: usize) -> Series {
-        Series(
+    pub fn take_level(&mut self, levels: usize) -> PowerSeries {
+        PowerSeries(
             (levels..self.cells.len())
                 .step_by(self.region.stride)
                 .filter_map(|index| self.take(index))
@@ -262,9 +275,9 @@ impl Sum<'_> {
         )
     }
 
-    pub fn finish(mut self) -> Series {
-        let mut rows: Vec<Row> = (0..self.cells.len()).filter_map(|index| self.take(index)).collect();
+    pub fn finish(mut self) -> PowerSeries {
+        let mut rows: Vec<PackedRow> = (0..self.cells.len()).filter_map(|index| self.take(index)).collect();
         rows.shrink_to_fit();
-        Series(rows)
+        PowerSeries(rows)
     }
 }

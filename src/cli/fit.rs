@@ -1,0 +1,36 @@
+//! `measure` and `fit`, which only a build with the feature `fit` has.
+
+use std::io;
+
+use super::{output::Destination, progress::say, settings::Settings};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    plan::{
+        Plan,
+        fit::{self, MeasuredRun},
+    },
+    problem::Request,
+};
+
+/// Prints the cost of every sweep of `request`, as a line of JSON.
+pub fn measure(request: Request, settings: &Settings) -> Result<()> {
+    let options = settings.options();
+    request.check(options.strip_width)?;
+    let plan = Plan::new(request, options.strip_width, &options, settings.tuning(1), None);
+    let run = settings.on_threads(|| fit::measure(&plan))??;
+    Destination::Stdout.write_text(&format!("{}\n", serde_json::json!(run)))
+}
+
+/// Reads such lines, and prints the name and the value of each number of the model.
+pub fn fit() -> Result<()> {
+    let runs: Vec<MeasuredRun> = serde_json::Deserializer::from_reader(io::stdin().lock())
+        .into_iter()
+        .collect::<serde_json::Result<_>>()
+        .map_err(|cause| {
+            Error::new(ErrorKind::Input, format!("this is not the output of `measure`: {cause}"))
+        })?;
+    let mut model = fit::fit(&runs);
+    runs.iter().for_each(|run| say(&run.comparison(&model)));
+    let lines: String = model.by_name().iter().map(|(name, value)| format!("{name} {value:.4}\n")).collect();
+    Destination::Stdout.write_text(&lines)
+}

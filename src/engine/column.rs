@@ -1,0 +1,259 @@
+//! One column: dividing it into phases whose groups fit the arenas, and running them.
+
+use std::{cell::Cell, cmp::Reverse};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    exchange::{Index, RankInput},
+    group::{MAX_SITES, SiteRange},
+    order::Cut,
+    phase::{Coordination, Halt, Phase, PhaseOutput},
+    tasks,
+    team::Team,
+    threads,
+    worker::Worker,
+};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    store::{Lifetime, SpillArea, Stream},
+    strip::Rules,
+};
+
+/// More threads than this share the files of a stream.
+const MAX_LANES: usize = 4;
+
+/// A column that takes less than this in an arena is not worth a second thread.
+const SMALL_COLUMN: f64 = 256e3;
+
+/// Tasks are no larger, unless a group is, so that their lists stay short and their cells in cache.
+const LARGEST_TASK: u64 = 256 << 10;
+
+/// A column in an arena, over the stream that enters it.
+const ARENA_OVER_STREAM: f64 = 3.3;
+
+/// The share of a group's bytes that have an edge in a given row, for the heaviest group.
+const OCCUPIED_SHARE: f64 = 0.69;
+
+/// About what the heaviest group takes in an arena, if its cells with the same gaps are `stream_bytes` in a
+/// stream, and groups differ in `outside` rows.
+pub fn group_bytes(stream_bytes: f64, outside: usize) -> f64 {
+    ARENA_OVER_STREAM * stream_bytes * OCCUPIED_SHARE.powi(outside as i32)
+}
+
+/// What the engine is given to work with, whatever the job.
+#[derive(Clone, Copy)]
+pub struct SweepSettings<'a> {
+    pub team: &'a dyn Team,
+    pub area: &'a SpillArea,
+    /// The most sites in a phase. With 1, the streams between phases are the paper's two files.
+    pub sites_per_phase: usize,
+    pub extent_bytes: usize,
+    /// The most extents that a job may have in its indexes.
+    pub max_extents: usize,
+    pub should_stop: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// What a rank, or a whole team, can take on in a phase.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Capacity {
+    arena: u64,
+    threads: usize,
+    sites: usize,
+    message: usize,
+}
+
+impl Capacity {
+    fn with(self, other: Self) -> Self {
+        Self {
+            arena: self.arena.min(other.arena),
+            threads: self.threads + other.threads,
+            sites: self.sites.min(other.sites),
+            message: self.message.min(other.message),
+        }
+    }
+}
+
+/// What a phase leaves.
+struct PhaseResult<'a> {
+    to: Cut,
+    /// The input of the next phase, not yet indexed. The last phase of a column has none.
+    between: Option<Stream<'a>>,
+    outputs: Vec<PhaseOutput>,
+}
+
+/// The input of a phase, and where the column's results go.
+#[derive(Clone, Copy)]
+struct PhaseStart<'s> {
+    sweep: usize,
+    cut: Cut,
+    input: &'s Stream<'s>,
+    waiting: &'s [&'s Stream<'s>],
+}
+
+/// Takes the streams of one job through their columns.
+pub struct Columns<'a> {
+    rules: &'a Rules<'a>,
+    settings: SweepSettings<'a>,
+    /// Of the whole team: ranks may differ, and must still choose alike.
+    capacity: Capacity,
+    /// A few states fan out to nearly all within one column, so groups are about as large in an early sweep
+    /// as in the heaviest.
+    heaviest: f64,
+    /// How many threads can append to a stream at once.
+    pub lanes: usize,
+    /// How much more than [`group_bytes`] to allow for, after groups have overflowed.
+    caution: Cell<f64>,
+    exchanged: Cell<u64>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker], heaviest: f64) -> Self {
+        let own = Capacity {
+            arena: workers[0].arena_bytes(),
+            threads: workers.len(),
+            sites: settings.sites_per_phase.min(MAX_SITES),
+            message: settings.extent_bytes,
+        };
+        let capacity = settings.team.gather(own).into_iter().reduce(Capacity::with).unwrap_or(own);
+        let lanes = workers.len().min(MAX_LANES);
+        Self { rules, settings, capacity, heaviest, lanes, caution: Cell::new(1.0), exchanged: Cell::new(0) }
+    }
+
+    /// The bytes that all ranks have sent each other.
+    pub fn exchanged_bytes(&self) -> u64 {
+        self.exchanged.get()
+    }
+
+    /// Takes `input` through the column of `sweep`. Its states go to the streams that are `waiting` for the
+    /// next sweeps, and the outputs say where.
+    pub fn cross(
+        &self,
+        sweep: usize,
+        input: &Stream,
+        waiting: &[&Stream],
+        workers: &mut [Worker],
+        progress: &dyn Fn(f64),
+    ) -> Result<Vec<PhaseOutput>> {
+        let (mut cut, mut between) = (Cut::straight(self.rules.rows()), None);
+        loop {
+            let start = PhaseStart { sweep, cut, input: between.as_ref().unwrap_or(input), waiting };
+            let result = self.phase(start, workers)?;
+            let Some(stream) = result.between else { return Ok(result.outputs) };
+            (cut, between) = (result.to, Some(self.indexed(stream, result.outputs)?));
+            progress(cut.row as f64 / cut.rows as f64);
+        }
+    }
+
+    fn indexed(&self, mut stream: Stream<'a>, outputs: Vec<PhaseOutput>) -> Result<Stream<'a>> {
+        stream.extents = outputs.into_iter().flat_map(|output| output.extents).flatten().collect();
+        stream.extents.sort_by_key(|extent| extent.first_key);
+        let is_ordered = self.settings.sites_per_phase > 1 || stream.files_are_ordered();
+        let disorder =
+            || Error::new(ErrorKind::Check, "the two files of a phase are out of order; this is a bug");
+        self.settings.team.agree(is_ordered.then_some(stream).ok_or_else(disorder))
+    }
+
+    /// Adds as many sites as fit.
+    fn phase(&self, start: PhaseStart, workers: &mut [Worker]) -> Result<PhaseResult<'a>> {
+        let index = Index::gather(self.settings.team, start.input);
+        let (mut most_sites, mut task_bytes) = (self.capacity.sites, self.task_bytes(&index));
+        loop {
+            let sites = self.sites(start.cut, most_sites);
+            if let Some(result) = self.try_phase(start, &index, sites, task_bytes, workers)? {
+                return Ok(result);
+            }
+            // Smaller tasks cost little, so they are tried before smaller groups.
+            match (task_bytes, sites) {
+                (0, 1) => return Err(out_of_memory("a group")),
+                (0, _) => {
+                    most_sites = sites - 1;
+                    self.caution.set(self.caution.get() * 1.15);
+                }
+                _ => task_bytes = 0,
+            }
+        }
+    }
+
+    /// `None` if a task of any rank did not fit its arena.
+    fn try_phase(
+        &self,
+        PhaseStart { sweep, cut, input, waiting }: PhaseStart,
+        index: &Index,
+        sites: usize,
+        task_bytes: u64,
+        workers: &mut [Worker],
+    ) -> Result<Option<PhaseResult<'a>>> {
+        let SweepSettings { team, sites_per_phase, extent_bytes, should_stop, .. } = self.settings;
+        let range = SiteRange { rules: self.rules, sweep, from: cut, sites };
+        let two_files = sites_per_phase == 1 && !range.ends_column();
+
+        let tasks = tasks::divide(&index.spans, cut.group_bits(sites), task_bytes);
+        let inbox = self.stream("inbox", cut, 1, Lifetime::Phase);
+        let mut input =
+            team.agree(RankInput::deal(team, index, tasks, input, inbox, self.capacity.message))?;
+        self.exchanged.set(self.exchanged.get() + input.exchanged);
+        if !two_files {
+            input.tasks.sort_by_key(|task| Reverse(task.bytes));
+        }
+
+        let between = (!range.ends_column()).then(|| match two_files {
+            true => self.stream("phase", cut, 2, Lifetime::PhaseOnDisk),
+            false => self.stream("phase", cut, self.lanes, Lifetime::Phase),
+        });
+        let outlets = between.as_ref().map_or_else(|| waiting.to_vec(), |stream| vec![stream]);
+        let coordination = Coordination::default();
+        let phase = Phase {
+            range,
+            input: &input,
+            outlets: &outlets,
+            two_files,
+            extent_bytes,
+            should_stop,
+            coordination,
+        };
+        let outputs = team.agree_on_all(match threads::run(&phase, workers) {
+            Ok(outputs) => Ok(Some(outputs)),
+            Err(Halt::Overflow) => Ok(None),
+            Err(Halt::Failed(error)) => Err(error),
+        })?;
+        Ok(outputs.map(|outputs| PhaseResult { to: range.to(), between, outputs }))
+    }
+
+    fn stream(&self, role: &str, cut: Cut, lanes: usize, lifetime: Lifetime) -> Stream<'a> {
+        Stream::new(
+            self.settings.area,
+            &format!("{}.{role}{}", self.rules.job.name, cut.row),
+            lanes,
+            lifetime,
+        )
+    }
+
+    /// A size of task at which all threads have many, and each fits an arena.
+    fn task_bytes(&self, index: &Index) -> u64 {
+        let Capacity { arena, threads, .. } = self.capacity;
+        let total: u64 = index.spans.iter().map(|span| u64::from(span.bytes)).sum();
+        let to_fit = 8.0 * group_bytes(self.heaviest, 0) / arena as f64;
+        let to_share = 32.0 * (threads - 1) as f64;
+        ((total as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).min(LARGEST_TASK)
+    }
+
+    /// The sites for a phase from `cut`: the column in the fewest equal parts whose groups fit the arena,
+    /// and are enough for all threads.
+    fn sites(&self, cut: Cut, most: usize) -> usize {
+        let (left, Capacity { arena, threads, .. }) = (cut.rows - cut.row, self.capacity);
+        // States with different gaps are in different groups anyway.
+        let needs_no_sharing = threads == 1 || self.rules.job.has_gaps();
+        let fair_share = (group_bytes(self.heaviest, 0) / (2 * threads) as f64).max(SMALL_COLUMN);
+        let suits = |&sites: &usize| {
+            let group = group_bytes(self.heaviest, cut.rows + 1 - cut.group_bits(sites));
+            let is_shared_out = needs_no_sharing || sites <= 3 || group <= fair_share;
+            sites <= most && group * self.caution.get() <= arena as f64 && is_shared_out
+        };
+        (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1)
+    }
+}
+
+pub fn out_of_memory(what: &str) -> Error {
+    Error::new(ErrorKind::NoMemory, format!("{what} does not fit the memory budget; raise --max-memory"))
+}

@@ -1,0 +1,218 @@
+//! What a job will cost, from the numbers of states.
+//!
+//! The states of each sweep, number of edges and number of ends are counted exactly, as in table 1. What
+//! pruning leaves of them is estimated from the bonds that a typical state has spent and still needs.
+
+use super::fitted::Model;
+use crate::{
+    algebra::AlgebraSize,
+    strip::{Job, LIMB_BITS, census},
+};
+
+/// The work of a sweep that has no states.
+const EMPTY_SWEEP_SECONDS: f64 = 2e-5;
+
+/// The work of an algebra that has nothing to do.
+const EMPTY_ALGEBRA_SECONDS: f64 = 1e-3;
+
+/// The bytes of a sheet's header, with its share of the cell's.
+const SHEET_BYTES: f64 = 8.0;
+
+/// Half the sheets have a second limb once their top coefficients have this many bits, give or take the next.
+const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
+
+/// How much heavier than the average the states with the shortest gaps are, with no cap, one and two.
+const SHORT_GAP_EXCESS: [f64; 3] = [1.0, 3.0, 6.0];
+
+#[derive(Clone, Debug)]
+pub struct PlannedJob {
+    pub job: Job,
+    pub cost: JobCost,
+}
+
+impl From<Job> for PlannedJob {
+    fn from(job: Job) -> Self {
+        Self { cost: Model::FITTED.job_cost(&job), job }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct SweepCost {
+    /// The bytes of the states that enter it.
+    pub input: f64,
+    /// The bytes of all states that wait when it ends.
+    pub waiting: f64,
+    pub work: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct JobCost {
+    pub sweeps: Vec<SweepCost>,
+    /// The most states that enter a sweep with the same gaps, in bytes.
+    pub heaviest: f64,
+}
+
+/// The states of a job that have given numbers of edges and of ends still to place.
+struct StateKind {
+    edges: f64,
+    placed_ends: f64,
+    words: f64,
+    sheets: f64,
+    /// The horizontal bonds that a typical one still needs.
+    detours: f64,
+    /// The vertical bonds that it has spent at the least, and still needs.
+    vertical: f64,
+}
+
+/// What the states of one kind and one choice of gaps come to in one sweep.
+struct Load {
+    bytes: f64,
+    work: f64,
+}
+
+fn logistic(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
+/// `x.max(0)`, rounded off.
+fn softplus(x: f64) -> f64 {
+    x.max(0.0) + (-x.abs()).exp().ln_1p()
+}
+
+/// The channels that hold counts, in a cell whose signatures have `ends` ends.
+pub fn channels(job: &Job, ends: usize) -> usize {
+    // A class of one row fixes the parity of y, and any other leaves both.
+    let parities = |class: usize| job.classes[class].count_ones().min(2) as usize;
+    match (ends, job.counts_rings()) {
+        (0, true) | (2, false) => 1,
+        (_, true) => 0,
+        (1, _) => (0..job.classes.len()).map(parities).sum(),
+        _ => job.pairs.iter().map(|&(a, b)| (parities(a) * parities(b)).min(2)).sum(),
+    }
+}
+
+impl Model {
+    pub fn job_cost(&self, job: &Job) -> JobCost {
+        let last = job.limits.x;
+        let mut sweeps = vec![SweepCost { input: 0.0, waiting: 0.0, work: EMPTY_SWEEP_SECONDS }; last + 1];
+        let mut with_same_gaps = vec![0.0; last + 1];
+        for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.width + 1), 0..=2) {
+            let Some(kind) = self.state_kind(job, edges, ends) else { continue };
+            // Before an end is placed, every column has an even number of edges.
+            for sweep in (edges..=last).filter(|sweep| kind.placed_ends > 0.0 || sweep % 2 == 0) {
+                let (load, gaps) = (self.load(job, &kind, sweep), self.gap_choices(job, &kind, sweep));
+                with_same_gaps[sweep] += load.bytes;
+                sweeps[sweep].input += gaps * load.bytes;
+                sweeps[sweep].work += gaps * load.work;
+                sweeps[sweep - edges..sweep]
+                    .iter_mut()
+                    .for_each(|before| before.waiting += gaps * load.bytes);
+            }
+        }
+        let heaviest = with_same_gaps.into_iter().fold(0.0, f64::max) * SHORT_GAP_EXCESS[job.caps.count()];
+        JobCost { sweeps, heaviest }
+    }
+
+    /// `None` if the job has no such states.
+    fn state_kind(&self, job: &Job, edges: usize, ends: usize) -> Option<StateKind> {
+        let words = census::words(edges, ends) as f64;
+        let sheets = census::binomial(job.width + 1, edges) as f64 * channels(job, ends) as f64;
+        if words * sheets == 0.0 {
+            return None;
+        }
+        let (edges, feet) = (edges as f64, (edges - ends) as f64);
+        let placed_ends = if job.counts_rings() { 0.0 } else { (2 - ends) as f64 };
+        let spacing = (job.width as f64 + 2.0) / (edges + 1.0);
+        let rises = self.nested_rise * feet.powf(1.5)
+            + self.edge_rise * (edges - placed_ends).max(0.0)
+            + self.cap_rise * job.caps.count() as f64;
+        let detours = self.detour_scale * (feet - 1.0).max(0.0).powf(1.5);
+        Some(StateKind { edges, placed_ends, words, sheets, detours, vertical: spacing * rises })
+    }
+
+    fn gap_choices(&self, job: &Job, kind: &StateKind, sweep: usize) -> f64 {
+        let bonds = (sweep as f64 - self.gap_delay * kind.edges).max(0.0);
+        let lengths = 1.0 + self.gap_rate * bonds / kind.edges.powf(self.gap_crowding);
+        [1.0, lengths, lengths * lengths * self.two_gap_share][job.caps.count()]
+    }
+
+    fn load(&self, job: &Job, kind: &StateKind, sweep: usize) -> Load {
+        let (x, rows) = (sweep as f64, job.width as f64 + 1.0);
+        let (max_x, max_y, steps_left) =
+            (job.limits.x as f64, job.limits.y as f64, (job.limits.steps - sweep) as f64);
+
+        let reached = logistic((x - self.onset * kind.edges.powf(1.5)) / (self.onset_spread * kind.edges));
+        let can_end = logistic((max_x - x - kind.detours + 1.0) / (self.ending_spread * kind.edges));
+        let sheets = kind.sheets * reached * can_end;
+
+        let spread = self.rise_spread * rows.sqrt();
+        let room = (max_y.min(steps_left - kind.detours) - kind.vertical + self.rise_allowance) / spread;
+        let (alive, degrees) = (logistic(room), spread * softplus(room) / 2.0);
+
+        let bonds = x + max_y.min(steps_left) - kind.vertical / 2.0;
+        let for_caps = self.bits_per_cap * job.caps.count() as f64;
+        let bits = (self.bits_per_bond * bonds - self.bits_per_row * rows + for_caps).max(8.0);
+        let second_limb = logistic((bits - SECOND_LIMB_BITS.0) / SECOND_LIMB_BITS.1);
+        let limbs = 1.0 + second_limb + (bits / f64::from(LIMB_BITS) - 2.0).max(0.0);
+
+        // A word has a flag, and if it is alive a span and its coefficients.
+        let word_bytes = 0.125 + 2.0 * alive + degrees * bits / 8.0;
+        let word_nanoseconds = self.word_nanoseconds + self.degree_nanoseconds * degrees;
+        Load {
+            bytes: sheets * (SHEET_BYTES + kind.words * word_bytes),
+            work: sheets * rows * limbs * (self.sheet_nanoseconds + kind.words * word_nanoseconds) * 1e-9,
+        }
+    }
+
+    /// It is mostly products of matrices over the gaps.
+    pub fn algebra_work(&self, size: &AlgebraSize) -> f64 {
+        let matrices = size.matrices.map_or(0.0, |(gap, slack)| {
+            (gap as f64).powf(self.matrix_gap_power) * (slack as f64 + 2.0).powf(self.matrix_slack_power)
+        });
+        let series = (size.steps as f64).powi(6);
+        EMPTY_ALGEBRA_SECONDS
+            + self.series_picoseconds * 1e-12 * series
+            + self.matrix_nanoseconds * 1e-9 * matrices
+    }
+}
+
+pub fn algebra_work(size: &AlgebraSize) -> f64 {
+    Model::FITTED.algebra_work(size)
+}
+
+impl JobCost {
+    pub fn work(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.work).sum()
+    }
+
+    /// The work of the first `sweeps` sweeps, the last perhaps in part.
+    pub fn work_before(&self, sweeps: f64) -> f64 {
+        self.sweeps
+            .iter()
+            .zip(0..)
+            .map(|(sweep, x)| sweep.work * (sweeps - f64::from(x)).clamp(0.0, 1.0))
+            .sum()
+    }
+
+    pub fn peak_waiting(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.waiting).fold(0.0, f64::max)
+    }
+
+    /// The most bytes that enter a sweep.
+    pub fn peak_input(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.input).fold(0.0, f64::max)
+    }
+}
+
+/// How many terms the result of `job` has, at the most.
+pub fn terms(job: &Job) -> f64 {
+    let (x, y) = (job.limits.x as f64 + 1.0, job.limits.y as f64 + 1.0);
+    // A ring has two horizontal bonds for each of a gap's, and even x and y.
+    let (x, y) = if job.counts_rings() { (x / 2.0, y * 0.8) } else { (x, y) };
+    let gaps = match (job.caps.bottom, job.caps.top) {
+        (true, true) => x * x / 9.0,
+        (false, false) => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
+        _ => x / 2.5,
+    };
+    (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.pairs.len().max(1) as f64
+}

@@ -1,0 +1,17 @@
+//! What a request will cost, and how memory and jobs are divided. Nothing here touches a file.
+
+mod calibration;
+mod choice;
+mod cost;
+#[cfg(feature = "fit")]
+pub mod fit;
+mod fitted;
+mod forecast;
+mod memory;
+mod schedule;
+
+pub use calibration::calibrate;
+pub use choice::Plan;
+pub use cost::{PlannedJob, algebra_work};
+pub use forecast::{CHEAP_SHARE, SPENT_SHARE};
+pub use schedule::Schedule;

@@ -1,0 +1,38 @@
+//! One process's go at a run.
+
+use std::{collections::BTreeMap, path::Path};
+
+use super::report::Observer;
+use crate::{
+    engine::Team,
+    error::{Error, ErrorKind, Result},
+    options::{Options, Tuning},
+    plan::Plan,
+    problem::Request,
+    store,
+};
+
+pub struct Run<'a> {
+    pub request: Request,
+    pub options: &'a Options,
+    pub tuning: Tuning,
+    /// Where a long run goes if the options name no directory.
+    pub default_dir: Option<&'a Path>,
+    /// What the caller wants back when the run is resumed.
+    pub notes: BTreeMap<String, String>,
+    pub observer: &'a dyn Observer,
+    pub team: &'a dyn Team,
+}
+
+impl Run<'_> {
+    pub(super) fn plan(&self, width: Option<usize>, dir: Option<&Path>) -> Result<Plan> {
+        let plan = Plan::new(self.request, width, self.options, self.tuning, dir.and_then(store::free_space));
+        plan.check_memory()?;
+        Ok(plan)
+    }
+}
+
+pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}. Lower --threads")))
+}

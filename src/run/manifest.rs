@@ -1,0 +1,75 @@
+//! Which run a directory holds.
+
+use std::{collections::BTreeMap, path::Path};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    error::{Error, ErrorKind, Result},
+    problem::Request,
+    store::{Kind, RUN, WorkDir},
+};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub request: Request,
+    /// The widest direct strip.
+    pub width: usize,
+    /// The settings of the last command, by name.
+    pub notes: BTreeMap<String, String>,
+}
+
+impl Manifest {
+    /// The run that `dir` holds, if any. Fails if it holds only somebody else's files.
+    pub fn find(dir: &WorkDir) -> Result<Option<Self>> {
+        let mut contents = dir.list()?;
+        contents.ours.sort_by_key(|entry| entry.kind != Kind::Manifest);
+        for entry in contents.ours.iter().filter(|entry| !entry.unfinished && entry.kind != Kind::Spill) {
+            match dir.read::<Self>(entry.stem(), entry.kind) {
+                Ok(Some(found)) if found.request.check(Some(found.width)).is_ok() => {
+                    return Ok(Some(found));
+                }
+                Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
+                _ => {}
+            }
+        }
+        // Without a sign of a run, a file that is only named like ours may be the user's too.
+        let marked = contents.ours.iter().any(|entry| entry.stem() == RUN && entry.kind == Kind::Manifest);
+        let unmarked = contents.ours.iter().filter(|_| !marked).map(|entry| &entry.name);
+        match contents.foreign.iter().chain(unmarked).min() {
+            None => Ok(None),
+            Some(name) => {
+                let path = dir.path().display();
+                let message = format!(
+                    "{path} holds files that are not a run's, such as {name:?}; name a new or empty directory"
+                );
+                Err(Error::new(ErrorKind::Directory, message))
+            }
+        }
+    }
+
+    /// The run in the directory at `path`, which must hold one.
+    pub fn of(path: &Path) -> Result<Self> {
+        let advice = "name the directory of a run, or start one with `sawmill count N --work-dir DIR`";
+        let none = || Error::new(ErrorKind::Directory, format!("{} holds no run; {advice}", path.display()));
+        if !path.is_dir() {
+            return Err(none());
+        }
+        Self::find(&WorkDir::at(path))?.ok_or_else(none)
+    }
+
+    pub fn check_is_of(&self, request: Request, width: Option<usize>, path: &Path) -> Result<()> {
+        let (path, held) = (path.display(), self.request);
+        let message = if held != request {
+            format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
+        } else if width.is_some_and(|width| width != self.width) {
+            let width = self.width;
+            format!(
+                "{path} holds this count with --strip-width {width}; leave the width out, or choose another --work-dir"
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::Directory, message))
+    }
+}

@@ -1,0 +1,108 @@
+//! One rank's part of an assignment: its memory, its threads, and the jobs that they take.
+
+use std::sync::{
+    Mutex,
+    atomic::{AtomicUsize, Ordering},
+};
+
+use rayon::{ThreadPool, prelude::*};
+
+use super::{assignment::Assignment, job::JobRunner, recorder::Recorder};
+use crate::{
+    engine::{Effort, SweepSettings, Team, Worker},
+    error::Result,
+    options::Options,
+    plan::{Plan, PlannedJob},
+    store::{Pages, SpillArea, Traffic, WorkDir},
+    strip::{Tally, WordTables},
+};
+
+pub struct RankRunner<'a> {
+    pub team: &'a dyn Team,
+    pub plan: &'a Plan,
+    pub options: &'a Options,
+    pub dir: &'a WorkDir,
+    pub recorder: Option<&'a Recorder<'a>>,
+    pub threads: &'a ThreadPool,
+}
+
+impl RankRunner<'_> {
+    /// Does this rank's part of `assignment`. All ranks return the same.
+    pub fn carry_out(&self, assignment: &Assignment) -> Result<()> {
+        let Self { team, plan, options, dir, recorder, .. } = *self;
+        let area = SpillArea::new(dir.path(), Pages::new(plan.budget.pages), dir.is_durable(), team.rank());
+        let settings = SweepSettings {
+            team,
+            area: &area,
+            sites_per_phase: plan.sites_per_phase,
+            extent_bytes: plan.budget.extent_bytes as usize,
+            max_extents: plan.budget.max_extents as usize,
+            should_stop: &|| options.should_stop(),
+        };
+        let runner = JobRunner { options, dir, recorder, tables: &WordTables::default(), settings };
+        let workers = (0..plan.budget.workers).map(|_| Worker::new(plan.budget.arena, plan.tuning.kernel));
+        let mut workers: Vec<Worker> = team.agree(workers.collect())?;
+
+        let result = self.threads.install(|| {
+            self.share(runner, &assignment.begun, &mut workers)?;
+            self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workers)?;
+            self.share(runner, &assignment.rest.shared, &mut workers)
+        });
+        self.log_totals(workers.iter().map(Worker::effort).sum(), area.traffic());
+        result
+    }
+
+    /// Has all threads of all ranks work on one job after another.
+    fn share(&self, runner: JobRunner, places: &[usize], workers: &mut [Worker]) -> Result<()> {
+        for planned in places.iter().map(|&place| &self.plan.jobs[place]) {
+            runner.settings.area.pages.reserve(self.plan.forecast(planned).reserve as u64);
+            runner.finish(planned, workers)?;
+        }
+        Ok(())
+    }
+
+    /// Has each thread take whole jobs. They never wait for each other, and need no streams between phases.
+    fn take_whole(&self, runner: JobRunner, places: &[usize], workers: &mut [Worker]) -> Result<()> {
+        runner.settings.area.pages.reserve(0);
+        let (taken, unsaved) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let take = |worker: &mut Worker| {
+            while let Some(&place) = places.get(taken.fetch_add(1, Ordering::Relaxed)) {
+                let finished = runner.alone().finish(&self.plan.jobs[place], std::slice::from_mut(worker));
+                let tally = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
+                if self.recorder.is_none() {
+                    unsaved.lock().expect("no thread panics").push((place, tally));
+                }
+            }
+            Ok(())
+        };
+        let outcomes: Vec<Result<()>> = workers.par_iter_mut().with_max_len(1).map(take).collect();
+        // What the other ranks have finished is kept even if this one has failed.
+        let kept = self.hand_in(unsaved.into_inner().expect("no thread panics"));
+        self.team.agree(kept.and(outcomes.into_iter().collect()))
+    }
+
+    /// Has rank 0 save the results of the other ranks' whole jobs, one of each rank at a time.
+    fn hand_in(&self, mut unsaved: Vec<(usize, Tally)>) -> Result<()> {
+        let mut outcome = Ok(());
+        for _ in 0..self.team.gather(unsaved.len()).into_iter().max().unwrap_or(0) {
+            for (rank, finished) in self.team.gather_to_leader(unsaved.pop()).into_iter().enumerate() {
+                if let (Some(recorder), Some((place, tally))) = (self.recorder, finished) {
+                    let planned: &PlannedJob = &self.plan.jobs[place];
+                    outcome = recorder.keep(planned, &tally, &format!("done by rank {rank}")).and(outcome);
+                }
+            }
+        }
+        outcome
+    }
+
+    fn log_totals(&self, effort: Effort, traffic: Traffic) {
+        let (efforts, traffics): (Vec<_>, Vec<_>) =
+            self.team.gather_to_leader((effort, traffic)).into_iter().unzip();
+        let Some(Recorder { reporter, .. }) = self.recorder else { return };
+        let written: u64 = traffics.iter().map(|traffic| traffic.written).sum();
+        let peak: u64 = traffics.iter().map(|traffic| traffic.peak_on_disk).sum();
+        reporter.save_progress();
+        reporter.log(&format!("threads: {}", efforts.into_iter().sum::<Effort>()));
+        reporter.log(&format!("spill files: {written} bytes written, {peak} bytes at the peak"));
+    }
+}
