@@ -172,6 +172,10 @@ section_ranks() {
     sawmill=$plain
 }
 
+section_flips() {
+    cargo test --quiet --release --locked --test bad_memory -- --ignored --nocapture | grep '=>'
+}
+
 section_analysis() {
     published 79 >"$bench/series"
     /usr/bin/time -f '=> analyze, 80 terms: %e s' "$sawmill" analyze "$bench/series" 2>&1

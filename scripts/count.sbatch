@@ -21,29 +21,43 @@ export SAWMILL_OUTPUT=${SAWMILL_OUTPUT:-c$steps.txt}
 export SAWMILL_THREADS=${SAWMILL_THREADS:-${SLURM_CPUS_PER_TASK:-1}}
 
 # Slurm's warning signal can come a minute early, and may not pass through mpirun, so sawmill watches the clock.
-end=$(squeue --noheader --job "$SLURM_JOB_ID" --format %e)
+margin=${MARGIN:-30}
+end=$(SLURM_TIME_FORMAT=standard squeue --noheader --job "$SLURM_JOB_ID" --format %e)
 seconds=
 if [[ $end == [0-9]* ]]; then
-    seconds=$(($(date --date "$end" +%s) - $(date +%s) - ${MARGIN:-30}))
+    seconds=$(($(date --date "$end" +%s) - $(date +%s) - margin))
     export SAWMILL_MAX_TIME=$((seconds > 1 ? seconds : 1))s
 fi
+export SAWMILL_STOP_WITHIN=${SAWMILL_STOP_WITHIN:-$((margin > 10 ? margin - 5 : (margin + 1) / 2))s}
 
 launcher=()
 ((${SLURM_NTASKS:-1} == 1)) || launcher=(mpirun --bind-to none)
-progress() { "${PROGRAM:-sawmill}" status "$SAWMILL_WORK_DIR" --format json 2>/dev/null | grep '"progress"' || true; }
+progress() {
+    "${PROGRAM:-sawmill}" status "$SAWMILL_WORK_DIR" --format json 2>/dev/null |
+        sed -n 's/.*"progress": \(.*\),/\1/p' | grep . || echo 0
+}
 
-# A requeued script starts from its top, and the same count goes on from the last checkpoint.
+# A requeued script starts from its top, and the same count goes on from the last checkpoint. How far earlier
+# turns got is kept here, since the work directory may be on a scratch disk that is wiped between them.
+record=.sawmill-$SLURM_JOB_ID.progress
 before=$(progress)
+reached=$(cat "$record" 2>/dev/null || echo 0)
 began=$SECONDS
 code=0
 "${launcher[@]}" "${PROGRAM:-sawmill}" count "$@" || code=$?
+rm -f "$record"
 
 # Exit code 75 before the time is up is a full disk or a cancellation, and another turn would mend neither.
 if ((code == 75)) && [[ -n $seconds ]] && ((SECONDS - began + 1 >= seconds)); then
-    if [[ $(progress) == "$before" ]]; then
+    after=$(progress)
+    if awk "BEGIN { exit !($before < $reached) }"; then
+        echo "The work of earlier turns is gone. Set SAWMILL_WORK_DIR to a disk that outlasts a job." >&2
+        exit 1
+    elif awk "BEGIN { exit !($after <= $before) }"; then
         echo "No checkpoint was reached within the time limit. Submit again with a longer --time." >&2
         exit 1
     fi
+    echo "$after" >"$record"
     scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$code"

@@ -21,7 +21,7 @@ pub enum ErrorKind {
     NoMemory,
     /// The work directory is in use, or is not this run's to write in.
     Directory,
-    /// A stored file is not what was written.
+    /// A stored file, or data in memory, is not what was written.
     Damaged,
     /// A result failed a mathematical check, and was withheld.
     Check,
@@ -29,12 +29,14 @@ pub enum ErrorKind {
     Input,
     /// The operating system refused something else.
     Io,
+    /// A stored file could not be read, even after waiting. Nothing was removed.
+    Unreadable,
 }
 
 impl ErrorKind {
     /// Whether the same run can go on, once the cause is gone.
     pub(crate) fn is_resumable(self) -> bool {
-        matches!(self, Self::Stopped | Self::NoRoom | Self::NoMemory)
+        matches!(self, Self::Stopped | Self::NoRoom | Self::NoMemory | Self::Unreadable)
     }
 }
 
@@ -70,8 +72,12 @@ impl Error {
         Self { kind: ErrorKind::Damaged, message: format!("{} is damaged: {why}", path.display()), file }
     }
 
-    pub(crate) fn is_damage_to(&self, file: &str) -> bool {
-        self.file.as_deref() == Some(file)
+    pub(crate) fn damaged_in_memory(what: &str) -> Self {
+        Self::new(ErrorKind::Damaged, format!("{what} changed in memory, which may be faulty"))
+    }
+
+    pub(crate) fn damaged_file(&self) -> Option<&str> {
+        self.file.as_deref()
     }
 
     pub(crate) fn on_rank(self, rank: usize) -> Self {

@@ -73,4 +73,5 @@ fn finish(request: Request, options: &Options) -> Result<Outcome> {
     let (tuning, notes) = (Tuning::default(), Default::default());
     Run { request, options, tuning, default_dir: None, notes, observer: &Silent, team: &engine::Alone }
         .finish()
+        .map(|finished| finished.outcome)
 }

@@ -2,19 +2,43 @@
 
 use std::{fs, path::Path};
 
+use rustix::process::{Resource, getrlimit};
+
 use crate::units;
 
 const DEFAULT_MEMORY: u64 = 2 << 30;
+
+/// Stacks and libraries.
+const UNTOUCHED_MAPPINGS: u64 = 16 << 20;
 
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
+pub fn host() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}
+
+/// The memory of the machine, or of the cgroup if that is less.
+pub fn memory() -> Option<u64> {
+    [kibibytes("/proc/meminfo", "MemTotal:"), cgroup_limit(Path::new("/"))].into_iter().flatten().min()
+}
+
+/// What `ulimit -v` and `ulimit -d` allow.
+pub fn address_limit() -> Option<u64> {
+    [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+}
+
+/// The largest budget that [`address_limit`] has room for, beside all that is mapped and never resident.
+pub fn addressable_memory() -> Option<u64> {
+    address_limit().map(|limit| (limit / 4 * 3).saturating_sub(UNTOUCHED_MAPPINGS))
+}
+
 /// For each of the `processes` on this machine: 2 GiB, or its share of three quarters of what there is. The
 /// page cache of the spill files needs the rest.
 pub fn default_memory(processes: usize) -> u64 {
-    let limits = [kibibytes("/proc/meminfo", "MemTotal:"), cgroup_limit(Path::new("/"))];
-    limits.into_iter().flatten().map(|limit| limit / 4 * 3 / processes as u64).fold(DEFAULT_MEMORY, u64::min)
+    let share = memory().map(|memory| memory / 4 * 3 / processes as u64);
+    share.into_iter().chain(addressable_memory()).fold(DEFAULT_MEMORY, u64::min)
 }
 
 /// The processor time and the peak memory of this process, as the end of a line of the log.

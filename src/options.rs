@@ -24,7 +24,7 @@ const MAX_THREADS: usize = 1024;
 #[non_exhaustive]
 pub struct Options {
     /// The most bytes of resident memory, for a process that does nothing else. By default 2 GiB, or less
-    /// if the machine or the cgroup has less.
+    /// if the machine, the cgroup or a limit on the address space allows less.
     pub max_memory: Option<u64>,
     /// By default, the cores that the process may use. Fewer run if the memory budget is tight.
     pub threads: Option<usize>,
@@ -37,6 +37,9 @@ pub struct Options {
     pub sites_per_phase: Option<usize>,
     /// The time between checkpoints. Five minutes by default.
     pub checkpoint_every: Duration,
+    /// Compute every job twice, in different ways, and the algebra twice. It takes over twice as long, and
+    /// guards against faults of the processor and the memory.
+    pub double_check: bool,
     /// Set this from another thread to end the run with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
     pub stop: Arc<AtomicBool>,
 }
@@ -50,6 +53,7 @@ impl Default for Options {
             strip_width: None,
             sites_per_phase: None,
             checkpoint_every: Duration::from_secs(300),
+            double_check: false,
             stop: Arc::default(),
         }
     }
@@ -85,10 +89,20 @@ pub struct Tuning {
     pub always_spill: bool,
     /// How many MPI ranks share the run.
     pub ranks: usize,
+    /// The run may be stopped by the clock, so even a short one keeps its work.
+    pub has_time_limit: bool,
+    /// How long the process lives on after it is told to stop.
+    pub stop_within: Option<Duration>,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { kernel: Kernel::best(), always_spill: false, ranks: 1 }
+        Self {
+            kernel: Kernel::best(),
+            always_spill: false,
+            ranks: 1,
+            has_time_limit: false,
+            stop_within: None,
+        }
     }
 }

@@ -45,7 +45,21 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     if bytes < power(6) { Ok(bytes as u64) } else { Err("that is more than any machine has".into()) }
 }
 
-/// Reads a time such as `30s`, `0.2s`, `11h` or `1h 30m`. A bare number is seconds.
+/// The seconds in a time as Slurm writes it: `M:S`, `H:M:S`, `D-H`, `D-H:M` or `D-H:M:S`.
+fn clock_seconds(text: &str) -> Option<f64> {
+    let number = |part: &str| part.parse::<u32>().ok().map(f64::from);
+    let (days, clock) = text.split_once('-').map_or((None, text), |(days, clock)| (Some(days), clock));
+    let parts: Vec<f64> = clock.split(':').map(number).collect::<Option<_>>()?;
+    let scales: &[f64] = match (days, parts.len()) {
+        (None, 2) => &[60.0, 1.0],
+        (None, 3) | (Some(_), 1..=3) => &[3600.0, 60.0, 1.0],
+        _ => return None,
+    };
+    let days = days.map_or(Some(0.0), number)?;
+    Some(86400.0 * days + parts.iter().zip(scales).map(|(part, scale)| part * scale).sum::<f64>())
+}
+
+/// Reads a time such as `30s`, `0.2s`, `11h`, `1h 30m` or `1-12:00:00`. A bare number is seconds.
 pub fn parse_duration(text: &str) -> Result<Duration, String> {
     let units: [(&[&str], f64); 5] = [
         (&["s", "sec", "seconds", ""], 1.0),
@@ -54,7 +68,7 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
         (&["d", "days"], 86400.0),
         (&["ms"], 0.001),
     ];
-    match quantity(text, &units, "30s, 5m or 1.5h") {
+    match clock_seconds(text.trim()).map_or_else(|| quantity(text, &units, "30s, 5m, 1.5h or 12:00:00"), Ok) {
         Ok(seconds) if seconds < 1e10 => Ok(Duration::from_secs_f64(seconds)),
         Ok(_) => Err("that is longer than any run".into()),
         Err(advice) => humantime::parse_duration(text.trim()).map_err(|_| advice),
@@ -95,9 +109,17 @@ mod tests {
         for (text, bytes) in [("512M", 512 << 20), ("1.5GiB", 3 << 29), (" 2 gb ", 2 << 30), ("4096", 4096)] {
             assert_eq!(parse_size(text), Ok(bytes));
         }
-        for (text, millis) in
-            [("30s", 30_000), ("0.2s", 200), ("2d", 172_800_000), ("1h 30m", 5_400_000), ("0", 0)]
-        {
+        for (text, millis) in [
+            ("30s", 30_000),
+            ("0.2s", 200),
+            ("2d", 172_800_000),
+            ("1h 30m", 5_400_000),
+            ("0", 0),
+            ("12:00:00", 43_200_000),
+            ("1-12:00:00", 129_600_000),
+            ("1-12", 129_600_000),
+            ("30:05", 1_805_000),
+        ] {
             assert_eq!(parse_duration(text), Ok(Duration::from_millis(millis)));
         }
         assert!(parse_size("2Gi").unwrap_err().contains("2GiB"));

@@ -132,6 +132,51 @@ fn flags_beat_variables_which_beat_the_file() {
 }
 
 #[test]
+fn an_empty_variable_is_unset() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command("count 3");
+    for name in
+        ["MAX_MEMORY", "WORK_DIR", "THREADS", "MAX_TIME", "FORMAT", "KERNEL", "CONFIG", "OUTPUT", "OTHER"]
+    {
+        command.env(format!("SAWMILL_{name}"), "");
+    }
+    assert_eq!(finish(&mut command).gives_walks(3).stderr, "");
+}
+
+#[test]
+fn a_budget_may_be_a_share_and_the_plan_allows_for_a_stop() {
+    let sandbox = Sandbox::new();
+    let plan = |budget: &str| {
+        sandbox.run(&format!("plan 63 --max-memory {budget} --max-time 1-12:00:00 --format json")).json()
+    };
+    let [half, all] = ["50%", "100%"].map(|share| plan(share)["max_memory_bytes"].as_u64().unwrap());
+    assert_eq!(half, all / 2);
+    let roomy = plan("8G");
+    assert!(roomy["stop_disk_bytes"].as_u64().unwrap() > 5 * roomy["peak_disk_bytes"].as_u64().unwrap());
+}
+
+#[test]
+fn the_help_of_a_command_has_an_example_and_only_its_own_settings() {
+    let sandbox = Sandbox::new();
+    for (command, used, unused) in [
+        ("count", "--double-check", "--plot"),
+        ("strip", "--max-memory", "--strip-width"),
+        ("plan", "--strip-width", "--max-time"),
+        ("status", "--format", "--threads"),
+        ("analyze", "--threads", "--checkpoint-every"),
+        ("verify", "--max-memory", "--work-dir"),
+    ] {
+        let help = sandbox.run(&format!("{command} --help")).output();
+        assert!(
+            help.contains(&format!("Example: sawmill {command}"))
+                && help.contains(used)
+                && !help.contains(unused),
+            "{help}"
+        );
+    }
+}
+
+#[test]
 fn configuration_files_are_read_as_editors_save_them() {
     let sandbox = Sandbox::new();
     let text = "\u{feff}# für später\r\n[sawmill]\r\nformat = \"csv\"\r\n";

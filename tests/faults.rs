@@ -8,11 +8,10 @@ use std::{
     collections::{BTreeMap, BTreeSet},
     fs,
     os::unix::fs::{FileExt, MetadataExt},
-    path::Path,
     process::Command,
 };
 
-use support::{Ended, Sandbox, finish, signal, wait};
+use support::{Ended, Sandbox, finish, fixture, signal, wait};
 
 type Files = BTreeMap<String, Vec<u8>>;
 
@@ -24,27 +23,14 @@ struct Rig(Sandbox);
 
 impl Rig {
     fn new() -> Self {
-        let sandbox = Sandbox::new();
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/support/faults.c");
-        let built = Command::new("cc")
-            .args(["-shared", "-fPIC", "-o"])
-            .arg(sandbox.path("faults.so"))
-            .arg(source)
-            .status();
-        assert!(built.unwrap().success());
-        Self(sandbox)
+        Self(Sandbox::new())
     }
 
     fn command(&self, call: usize, errno: i32) -> Command {
-        let mut command = self.0.command(
+        let mut command = self.0.with_faults(
             "count 9 --strip-width 2 --threads 1 --sites-per-phase 2 --spill always --checkpoint-every 0",
         );
-        let directory = self.0.path("").canonicalize().unwrap().join("w");
-        command
-            .arg("--work-dir")
-            .arg(&directory)
-            .env("FAULT_DIR", &directory)
-            .env("LD_PRELOAD", self.0.path("faults.so"));
+        command.arg("--work-dir").arg(self.0.path("").canonicalize().unwrap().join("w"));
         command.env("FAULT_AT", call.to_string()).env("FAULT_ERRNO", errno.to_string());
         command
     }
@@ -146,10 +132,6 @@ fn too_little_disk_is_said_before_the_work() {
     assert!(!sandbox.files("w").keys().any(|name| name.ends_with(".tally")));
 }
 
-fn fixture(name: &str) -> Files {
-    support::files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1").join(name))
-}
-
 /// The file cut short, emptied, with a bit flipped in each part of it, and gone.
 fn damages(bytes: &[u8]) -> Vec<Option<Vec<u8>>> {
     let flipped = [0, 7, 8, 13, 21, 24, (24 + bytes.len()) / 2, bytes.len() - 1].map(|at| {
@@ -166,7 +148,7 @@ fn damages(bytes: &[u8]) -> Vec<Option<Vec<u8>>> {
 #[test]
 fn any_damage_to_any_file_is_reported_and_repaired() {
     let sandbox = Sandbox::new();
-    for intact in [fixture("direct"), fixture("capped")] {
+    for intact in [fixture("format-1/direct"), fixture("format-1/capped")] {
         // One file of each kind stands for the rest.
         let by_kind: BTreeMap<&str, &String> =
             intact.keys().map(|name| (name.rsplit('.').next().unwrap(), name)).collect();
@@ -202,7 +184,7 @@ fn any_damage_to_any_file_is_reported_and_repaired() {
 
 #[test]
 fn a_damaged_result_is_worked_out_again_from_the_jobs() {
-    let (sandbox, intact) = (Sandbox::new(), fixture("finished"));
+    let (sandbox, intact) = (Sandbox::new(), fixture("format-1/finished"));
     for damaged in damages(&intact["sawmill.result"]).into_iter().flatten() {
         sandbox.lay_out("w", &intact);
         sandbox.write("w/sawmill.result", damaged);
@@ -213,25 +195,11 @@ fn a_damaged_result_is_worked_out_again_from_the_jobs() {
 
 #[test]
 fn a_result_of_another_job_is_not_believed() {
-    let (sandbox, mut files) = (Sandbox::new(), fixture("finished"));
+    let (sandbox, mut files) = (Sandbox::new(), fixture("format-1/finished"));
     files.remove("sawmill.result");
     files.insert("direct-2.tally".into(), files["direct-3.tally"].clone());
     sandbox.lay_out("w", &files);
     sandbox.run("resume w").gives_walks(23).says("another run or job");
-}
-
-/// As bad memory would do it: the count is wrong, and the checksum is of the wrong count.
-#[test]
-fn a_wrong_count_fails_a_check_and_prints_no_series() {
-    let (sandbox, mut files) = (Sandbox::new(), fixture("finished"));
-    files.remove("sawmill.result");
-    let tally = files.get_mut("direct-2.tally").unwrap();
-    let end = tally.len() - 4;
-    tally[end - 1] ^= 1;
-    let checksum = crc32fast::hash(&tally[24..end]);
-    tally[end..].copy_from_slice(&checksum.to_le_bytes());
-    sandbox.lay_out("w", &files);
-    sandbox.run("resume w").fails(1, "a check failed");
 }
 
 #[test]

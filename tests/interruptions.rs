@@ -1,10 +1,10 @@
-//! Kills, signals, time limits, and who may use a work directory.
+//! Kills, signals and time limits.
 
 mod support;
 
-use std::{fs, path::Path, thread::sleep, time::Duration};
+use std::{fs, thread::sleep, time::Duration};
 
-use support::{Sandbox, finish, published, signal, wait};
+use support::{Sandbox, published, signal, wait};
 
 /// A count that is sure to be running when a test acts on it.
 const LONG: &str = "count 63 --work-dir w --checkpoint-every 0.1s";
@@ -57,12 +57,17 @@ fn two_hundred_kills_change_no_digit() {
 #[test]
 fn each_signal_stops_the_run_with_the_command_that_resumes() {
     let sandbox = Sandbox::new();
-    for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1] {
+    for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGXCPU] {
         let _ = fs::remove_file(sandbox.path("w/sawmill.log"));
         let child = sandbox.through(&["env", "--default-signal"], LONG).spawn().unwrap();
         sandbox.await_log("w", "kernel");
         signal(child.id(), number);
-        wait(child).fails(75, "sawmill resume w");
+        let cause = format!("by {}, with ", signal_hook::low_level::signal_name(number).unwrap());
+        wait(child).fails(75, "sawmill resume w").says(&cause).says("% of the work kept");
+        assert!(
+            sandbox.read("w/sawmill.log").contains(&cause)
+                && sandbox.run("status w").output().contains(&cause)
+        );
     }
 }
 
@@ -92,88 +97,40 @@ fn a_time_limit_keeps_the_work_and_a_moved_directory_resumes() {
 }
 
 #[test]
-fn a_series_goes_where_it_was_sent_and_no_report_replaces_it() {
+fn a_time_limit_that_is_too_short_for_any_work_says_so() {
     let sandbox = Sandbox::new();
-    assert!(matches!(sandbox.run("count 30 --work-dir w --output - --max-time 0").code, Some(0 | 75)));
-    sandbox.run("resume w").gives_walks(30);
-    sandbox.write("config.toml", "[sawmill]\noutput = 'walks.txt'\n");
-    assert_eq!(sandbox.run("count 30 --work-dir w").output(), "");
-    assert!(finish(sandbox.command("status w").env("SAWMILL_OUTPUT", "walks.txt")).output().contains("done"));
-    assert_eq!(sandbox.read("walks.txt"), published::walks_up_to(30));
+    sandbox.run("count 63 --work-dir w --max-time 0").fails(75, "by the time limit").says("raise --max-time");
 }
 
 #[test]
-fn a_temporary_directory_goes_on_a_stop_too() {
+fn a_stop_without_time_for_its_checkpoint_leaves_no_useless_file() {
     let sandbox = Sandbox::new();
-    let mut command = sandbox.command("count 59 --max-time 0.2s --spill always");
-    finish(command.env("TMPDIR", sandbox.path(""))).fails(75, "Run the same command again");
-    assert!(sandbox.files("").is_empty());
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_run_that_spills_avoids_a_temporary_directory_in_memory() {
-    let (sandbox, memory) = (Sandbox::new(), tempfile::tempdir_in("/dev/shm").unwrap());
-    for (settings, is_used) in [("--spill always", false), ("", true)] {
-        fs::File::open(memory.path()).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
-        finish(sandbox.command(&format!("count 20 {settings}")).env("TMPDIR", memory.path())).gives_walks(20);
-        assert_eq!(memory.path().metadata().unwrap().modified().unwrap() != std::time::UNIX_EPOCH, is_used);
-    }
+    // The clock is fast for the checkpoint's deadline, but not for the sleep after which the process is ended.
+    let mut command =
+        sandbox.with_faults("strip --width 11 --steps 60 --work-dir w --checkpoint-every 9999d");
+    let child = command.env("FAULT_CLOCK", "100000").spawn().unwrap();
+    sandbox.await_log("w", "sweep 4 of");
+    signal(child.id(), libc::SIGTERM);
+    wait(child).fails(75, "could not be written in time; --stop-within");
+    assert!(!sandbox.files("w").keys().any(|name| name.ends_with(".spill")));
 }
 
 #[test]
-fn a_long_run_announces_its_own_directory() {
+fn status_says_who_runs_what_and_finds_the_directory_in_the_configuration() {
     let sandbox = Sandbox::new();
-    sandbox
-        .run("count 77 --max-time 0.2s")
-        .fails(75, "sawmill resume ./sawmill-77")
-        .says("starting count 77 in ./sawmill-77");
-    // A short run has no need of its default directory, whatever is in the way.
-    sandbox.write("sawmill-9/notes", "mine");
-    sandbox.run("count 9").gives_walks(9);
-}
-
-#[test]
-fn one_run_to_a_directory_and_the_lock_dies_with_it() {
-    let sandbox = Sandbox::new();
-    let mut first = sandbox.start(LONG);
-    sandbox.await_log("w", "kernel");
-    signal(first.id(), libc::SIGSTOP);
-    sandbox.run(LONG).fails(1, "another sawmill is running");
-    assert_eq!(sandbox.run("status w --format json").json()["state"], "running");
-    first.kill().unwrap();
-    first.wait().unwrap();
-    assert_eq!(sandbox.run("status w --format json").json()["state"], "stopped");
-    sandbox.run("resume w --max-time 0.1s").fails(75, "resuming");
-}
-
-#[test]
-fn a_directory_that_is_not_this_runs_is_left_alone() {
-    let sandbox = Sandbox::new();
-    let refuses = |arguments: &str, words: &str| {
-        let before = sandbox.files("w");
-        sandbox.run(arguments).fails(1, words);
-        assert_eq!(sandbox.files("w"), before);
-    };
-    for name in ["thesis.tex", "direct-1.spill", "sawmill.result"] {
-        sandbox.lay_out("w", &[(name.to_owned(), b"mine".to_vec())].into());
-        refuses("count 20 --work-dir w", name);
-    }
-
-    fs::remove_dir_all(sandbox.path("w")).unwrap();
-    sandbox.run("count 20 --strip-width 4 --work-dir w").gives_walks(20);
-    refuses("count 21 --work-dir w", "another run, `sawmill count 20`");
-    refuses("count 20 --strip-width 5 --work-dir w", "--strip-width 4");
-    sandbox.write("w/notes.spill", "mine");
-    sandbox.run("resume w").gives_walks(20);
-    assert_eq!(sandbox.read("w/notes.spill"), "mine");
-
-    let mut newer = sandbox.files("w")["direct-1.tally"].clone();
-    newer[8] += 1;
-    let checksum = crc32fast::hash(&newer[..20]);
-    newer[20..24].copy_from_slice(&checksum.to_le_bytes());
-    sandbox.write("w/direct-1.tally", newer);
-    refuses("resume w", "upgrade sawmill");
+    sandbox.run("status").fails(2, "name the directory");
+    sandbox.write("config.toml", "[sawmill]\nwork-dir = 'w'\n");
+    let mut child = sandbox.start(&format!("{LONG} --output walks.txt"));
+    sandbox.await_log("w", "checkpoint before");
+    let status = std::iter::repeat_with(|| sandbox.run("status --format json").json())
+        .find(|status| status["current_job"].is_string())
+        .unwrap();
+    assert_eq!((&status["state"], &status["process"]), (&"running".into(), &child.id().into()));
+    assert!(status["output"].as_str().unwrap().ends_with("/walks.txt") && status["last_stop"].is_null());
+    assert_eq!(status["host"], fs::read_to_string("/proc/sys/kernel/hostname").unwrap().trim());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(sandbox.run("status").output().contains("a kill, a crash or a power cut"));
 }
 
 /// The fixtures are never made anew: every later version must resume them as they are.
@@ -181,9 +138,7 @@ fn a_directory_that_is_not_this_runs_is_left_alone() {
 fn directories_of_format_1_resume() {
     let sandbox = Sandbox::new();
     for (fixture, job) in [("direct", "direct-4"), ("capped", "two-caps-4"), ("finished", "")] {
-        let files = support::files(
-            &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1").join(fixture),
-        );
+        let files = support::fixture(&format!("format-1/{fixture}"));
         assert!(files.contains_key(&format!("{job}.checkpoint")) || files.contains_key("sawmill.result"));
         sandbox.lay_out("w", &files);
         let ended = sandbox.run("resume w");

@@ -18,6 +18,20 @@ fn without_mpi_several_ranks_are_refused() {
 }
 
 #[test]
+fn a_shell_from_srun_can_use_every_command() {
+    let sandbox = Sandbox::new();
+    let in_shell = |arguments| {
+        finish(sandbox.command(arguments).env("SLURM_STEP_NUM_TASKS", "4").env("SLURM_PROCID", "0"))
+    };
+    assert!(
+        in_shell("--help").output().contains("Usage") && in_shell("plan 20").output().contains("peak disk")
+    );
+    in_shell("count 9 --alone").gives_walks(9);
+    #[cfg(not(feature = "mpi"))]
+    in_shell("count 9").fails(2, "add --alone");
+}
+
+#[test]
 fn the_plan_divides_disk_and_time_among_ranks() {
     let sandbox = Sandbox::new();
     let [one, eight] = [1, 8].map(|ranks| {
@@ -69,6 +83,7 @@ mod with_mpi {
             ("count 23 --strip-width 5", "--checkpoint-every 0 --sites-per-phase 1"),
             ("strip --width 5 --steps 70", "--checkpoint-every 0 --spill always --sites-per-phase 3"),
             ("count 2", ""),
+            ("count 27", "--checkpoint-every 0 --double-check"),
         ] {
             let expected = sandbox.run(request).output();
             for ranks in 2..=4 {

@@ -14,11 +14,7 @@ use crate::{
 };
 
 fn failure(what: String) -> Error {
-    let message = format!(
-        "a check failed, so no series is given: {what}. Test this machine's memory and run again in an empty \
-         work directory; if it fails again, it is a bug"
-    );
-    Error::new(ErrorKind::Check, message)
+    Error::new(ErrorKind::Check, format!("a check failed: {what}"))
 }
 
 /// An irreducible component crosses every level twice, a bridge three times, and no count is negative.

@@ -93,10 +93,8 @@ fn critical_point(text: &str) -> Parsed<Number> {
 }
 
 pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
-    let (destination, picture) = (
-        Destination::new(settings.output.as_deref()),
-        arguments.plot.as_deref().map(|path| Destination::new(Some(path))),
-    );
+    let (destination, picture) =
+        (settings.destination(), arguments.plot.as_deref().map(|path| Destination::new(Some(path))));
     for written in [Some(&destination), picture.as_ref()].into_iter().flatten() {
         written.check()?;
         written.check_spares(&arguments.file)?;

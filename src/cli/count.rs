@@ -1,26 +1,40 @@
-//! `count`, `strip`, `components` and `resume`: the commands that run jobs.
+//! The commands that count, and `resume`.
 
 use std::{
+    os::unix::ffi::OsStrExt,
     path::{Path, PathBuf},
     sync::Arc,
+    time::Duration,
 };
 
 use super::{
     exit::RESUMABLE,
-    output::Destination,
+    limits,
+    notes::Notes,
+    output::{Destination, fingerprint_of},
     progress::{Display, say},
     ranks,
     settings::{self, Settings},
-    signals,
+    signals::StopWatcher,
 };
 use crate::{
     engine::Team,
     error::{Error, ErrorKind, Result},
+    options::Options,
     problem::{Request, View},
-    run::{Manifest, Observer, Run},
+    run::{Finished, Manifest, Observer, Run},
 };
 
-const BY_DIRECTION: &str = "by-direction";
+/// What to count, and where and how to give it.
+struct CountCommand {
+    request: Request,
+    view: View,
+    settings: Settings,
+    /// The fingerprint of what the output file held when the user named it.
+    output_held: Option<String>,
+    /// The name is an earlier command's, so what has been put there since is not to be replaced.
+    output_is_recalled: bool,
+}
 
 /// Returns the exit code.
 pub fn run(request: Request, view: View, settings: Settings, team: &dyn Team) -> Result<u8> {
@@ -28,90 +42,156 @@ pub fn run(request: Request, view: View, settings: Settings, team: &dyn Team) ->
     if !request.takes_strip_width() {
         settings.strip_width = None;
     }
-    carry_out(request, view, &settings, team)
+    let output_held = settings.destination().fingerprint();
+    CountCommand { request, view, settings, output_held, output_is_recalled: false }.carry_out(team)
 }
 
-pub fn resume(dir: PathBuf, flags: Settings, team: &dyn Team) -> Result<u8> {
-    let flags = flags.with_output_variable();
+pub fn resume(dir: Option<PathBuf>, flags: Settings, team: &dyn Team) -> Result<u8> {
+    let (dir, flags) = (team.agree(flags.directory(dir))?, flags.with_output_variable());
     let Manifest { request, notes, .. } = team.led(|| Manifest::of(&dir))?;
-    let view = View::new(notes.get(BY_DIRECTION).is_some_and(|note| note == "true"));
-    let mut settings =
-        team.agree(Settings { work_dir: Some(dir), ..flags.clone() }.with_notes(&notes).with_config())?;
+    let notes = Notes(notes);
+    let recalled = notes.output().filter(|_| flags.output.is_none());
+    let output_is_recalled = recalled.is_some();
+    let settings =
+        Settings { work_dir: Some(dir), output: recalled.or(flags.output.clone()), ..flags.clone() };
+    let mut settings = team.agree(settings.with_notes(&notes.0).with_config())?;
     settings.strip_width = flags.strip_width;
     if team.leads()
         && flags.output.is_none()
-        && let Err(error) = Destination::new(settings.output.as_deref()).check()
+        && let Err(error) = settings.destination().check()
     {
         say(&format!("warning: {error}. The result goes to standard output instead"));
         settings.output = None;
     }
-    carry_out(request, view, &settings, team)
+    let output_held =
+        if output_is_recalled { notes.output_held() } else { settings.destination().fingerprint() };
+    CountCommand { request, view: notes.view(), settings, output_held, output_is_recalled }.carry_out(team)
 }
 
-fn carry_out(request: Request, view: View, settings: &Settings, team: &dyn Team) -> Result<u8> {
-    let leads = team.leads();
-    let options = ranks::with_fair_defaults(settings.options());
-    let destination = Destination::new(settings.output.as_deref());
-    // The result may be meant for a work directory that is yet to be made.
-    let is_inside = settings.work_dir.is_some()
-        && settings.output.as_deref().and_then(Path::parent) == settings.work_dir.as_deref();
-    team.agree(if leads && !is_inside { destination.check() } else { Ok(()) })?;
-    let display = Arc::new(Display::new(settings.quiet == Some(true) || !leads));
-    if leads {
-        settings::stray_variables().iter().for_each(|warning| display.warn(warning));
+impl CountCommand {
+    fn carry_out(&self, team: &dyn Team) -> Result<u8> {
+        let Self { request, settings, .. } = self;
+        // The result may be meant for a work directory that is yet to be made.
+        let is_inside = settings.work_dir.is_some()
+            && settings.output.as_deref().and_then(Path::parent) == settings.work_dir.as_deref();
+        team.agree(if team.leads() && !is_inside { settings.destination().check() } else { Ok(()) })?;
+        let (options, display) = prepare(settings, team);
+        let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
+        let run = Run {
+            request: *request,
+            options: &options,
+            tuning: settings.tuning(team.size()),
+            team,
+            default_dir: Some(&default_dir),
+            notes: Notes::new(settings, self.view, self.output_held.as_deref()).0,
+            observer: &*display,
+        };
+        if !team.leads() {
+            run.follow();
+            return Ok(0);
+        }
+        let finished = run.finish();
+        display.clear();
+        match finished {
+            Err(error) if error.kind().is_resumable() => {
+                explain_stop(&error, &display);
+                Ok(RESUMABLE)
+            }
+            finished => self.deliver(finished?, &display).map(|()| 0),
+        }
     }
+
+    fn deliver(&self, Finished { outcome, dir, is_disposable }: Finished, display: &Display) -> Result<()> {
+        let mut bytes = Vec::new();
+        let listing = self.request.listing(&outcome, self.view);
+        listing.write(self.settings.format(), &mut bytes).expect("memory can be written to");
+        let write = |destination: &Destination| destination.write(&|out| out.write_all(&bytes));
+        let destination = self.destination_for(&bytes, display);
+        write(&destination).map_err(|error| match destination {
+            Destination::File(_) if write(&Destination::Stdout).is_ok() => {
+                error.and("The result is on standard output instead")
+            }
+            _ => error,
+        })?;
+        if is_disposable {
+            // It only takes a little space if it stays.
+            let _ = dir.remove_all();
+        } else if dir.is_durable() {
+            let line = success(&destination, dir.path());
+            dir.log(&line);
+            display.note(&line);
+        }
+        Ok(())
+    }
+
+    fn destination_for(&self, result: &[u8], display: &Display) -> Destination {
+        let destination = self.settings.destination();
+        let is_news =
+            |held: String| Some(&held) != self.output_held.as_ref() && held != fingerprint_of(result);
+        match &destination {
+            Destination::File(path)
+                if self.output_is_recalled && destination.fingerprint().is_some_and(is_news) =>
+            {
+                display.warn(&format!(
+                    "{} has been written since this run was given its name, so it stays, and the result goes to \
+                     standard output. To replace it, resume with --output",
+                    path.display()
+                ));
+                Destination::Stdout
+            }
+            _ => destination,
+        }
+    }
+}
+
+/// The options of a run, and its display. From now on, a signal or the time limit stops it.
+pub fn prepare(settings: &Settings, team: &dyn Team) -> (Options, Arc<Display>) {
+    let (leads, neighbours) = (team.leads(), if team.size() > 1 { ranks::on_this_machine() } else { 1 });
+    let mut options = ranks::with_fair_defaults(settings.options(), neighbours);
+    let watcher = Arc::new(StopWatcher::new(&options.stop, settings.max_time));
+    let display = Arc::new(Display::new(settings.quiet == Some(true) || !leads, Arc::clone(&watcher)));
+    let warnings =
+        limits::check_budget(&mut options, neighbours).into_iter().chain(settings::stray_variables());
+    warnings.filter(|_| leads).for_each(|warning| display.warn(&warning));
+
     let watched = Arc::clone(&display);
-    signals::watch(Arc::clone(&options.stop), settings.max_time, move || {
-        if let Some((dir, false)) = watched.place() {
-            let _ = std::fs::remove_dir_all(dir);
+    watcher.watch(Arc::clone(&options.stop), settings.stop_within(), move |cause| {
+        let message = format!(
+            "{}, {cause}, with no time for a last checkpoint; --stop-within allows longer",
+            Error::stopped()
+        );
+        match watched.place() {
+            Some((dir, false)) => drop(std::fs::remove_dir_all(dir)),
+            Some((dir, true)) if leads => crate::store::WorkDir::at(&dir).log(&message),
+            _ => {}
         }
         if !leads {
             // If rank 0 is stopping too, it speaks first, and the launcher ends the rest.
-            std::thread::sleep(std::time::Duration::from_millis(500));
+            std::thread::sleep(Duration::from_millis(500));
         }
-        explain_stop(&Error::stopped(), &watched);
+        explain_stop(&Error::new(ErrorKind::Stopped, message), &watched);
     });
+    (options, display)
+}
 
-    let mut notes = settings.to_notes();
-    notes.insert(BY_DIRECTION.into(), (view == View::ByDirection).to_string());
-    let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
-    let run = Run {
-        request,
-        options: &options,
-        tuning: settings.tuning(team.size()),
-        team,
-        default_dir: Some(&default_dir),
-        notes,
-        observer: &*display,
-    };
-    if !leads {
-        run.follow();
-        return Ok(0);
+fn success(destination: &Destination, dir: &Path) -> String {
+    let name = shell_word(dir);
+    match destination {
+        Destination::Stdout => format!("done. Once you have kept the result, {name} can be removed"),
+        Destination::File(path) => {
+            let is_inside = matches!((path.canonicalize(), dir.canonicalize()), (Ok(path), Ok(dir)) if path.starts_with(&dir));
+            let rest = if is_inside { "the rest of " } else { "" };
+            format!("done. The result is in {}, and {rest}{name} can be removed", shell_word(path))
+        }
     }
-    let outcome = run.finish();
-    display.clear();
-    let listing = match outcome {
-        Err(error) if error.kind().is_resumable() => {
-            explain_stop(&error, &display);
-            return Ok(RESUMABLE);
-        }
-        outcome => request.listing(&outcome?, view),
-    };
-    let write = |destination: &Destination| destination.write(&|out| listing.write(settings.format(), out));
-    write(&destination).map(|()| 0).map_err(|error| match destination {
-        Destination::File(_) if write(&Destination::Stdout).is_ok() => {
-            error.and("The result is on standard output instead")
-        }
-        _ => error,
-    })
 }
 
 /// Says why the run ends early, and how to go on.
 fn explain_stop(error: &Error, display: &Display) {
     display.clear();
     let next = match display.place() {
-        Some((dir, true)) if Manifest::of(dir).is_ok() => {
-            format!("To go on: sawmill resume {}", shell_word(dir))
+        Some((dir, true)) if Manifest::of(&dir).is_ok() => {
+            format!("To go on: sawmill resume {}", shell_word(&dir))
         }
         Some((_, false)) => {
             "Nothing is kept of a run this short unless it has a --work-dir. Run the same command again"
@@ -125,8 +205,10 @@ fn explain_stop(error: &Error, display: &Display) {
 
 /// `path` as one word that a shell takes literally, and that is not taken for a flag.
 pub fn shell_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
-    let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c));
-    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    let path = if path.as_os_str().as_bytes().starts_with(b"-") { &Path::new(".").join(path) } else { path };
+    match path.to_str() {
+        Some(text) if text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c)) => text.into(),
+        Some(text) => format!("'{}'", text.replace('\'', r"'\''")),
+        None => format!("$'{}'", path.as_os_str().as_bytes().escape_ascii()),
+    }
 }

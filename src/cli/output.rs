@@ -2,14 +2,20 @@
 
 use std::{
     fs::{self, File, Permissions},
-    io::{self, BufWriter, Write},
+    io::{self, BufRead, BufReader, BufWriter, Write},
     os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
 };
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, ErrorKind, IoContext, Result};
+use crate::{
+    error::{Error, ErrorKind, IoContext, Result},
+    store::sync_directory,
+};
+
+/// As many as the system follows.
+const MAX_LINKS: usize = 40;
 
 type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
@@ -29,15 +35,16 @@ impl Destination {
             Self::File(path) if path.is_dir() => {
                 Err(Error::usage(format!("{} is a directory; name a file", path.display())))
             }
-            Self::File(path) if !is_special(path) => {
-                draft_for(path).map(drop).doing("write", path).map_err(|error| {
+            Self::File(path) => replaceable(path)
+                .map_or(Ok(()), |file| draft_for(&file).map(drop))
+                .doing("write", path)
+                .map_err(|error| {
                     if error.kind() == ErrorKind::NoRoom {
                         error
                     } else {
                         Error::usage(error.and("Name another file").to_string())
                     }
-                })
-            }
+                }),
             _ => Ok(()),
         }
     }
@@ -65,19 +72,36 @@ impl Destination {
                 Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
                 written => written.doing("write", Path::new("standard output")),
             },
-            Self::File(path) if is_special(path) => {
-                File::create(path).and_then(|mut file| fill(&mut file)).doing("write", path)
-            }
-            Self::File(path) => {
-                let replace = || {
-                    let mut draft = draft_for(path)?;
-                    fill(draft.as_file_mut())?;
-                    draft.as_file().sync_all()?;
-                    draft.persist(path).map(drop).map_err(io::Error::from)
-                };
-                replace().doing("write", path)
-            }
+            Self::File(path) => match replaceable(path) {
+                Some(file) => {
+                    let replace = || {
+                        let mut draft = draft_for(&file)?;
+                        fill(draft.as_file_mut())?;
+                        draft.as_file().sync_all()?;
+                        draft.persist(&file).map(drop).map_err(io::Error::from)
+                    };
+                    replace().doing("write", path).and_then(|()| sync_directory(directory_of(&file)))
+                }
+                None => File::options()
+                    .append(true)
+                    .open(path)
+                    .and_then(|mut file| fill(&mut file))
+                    .doing("write", path),
+            },
         }
+    }
+
+    /// What the file holds now, in short. `None` if writing here replaces nothing.
+    pub fn fingerprint(&self) -> Option<String> {
+        let Self::File(path) = self else { return None };
+        let (mut file, mut hasher) =
+            (BufReader::new(File::open(replaceable(path)?).ok()?), crc32fast::Hasher::new());
+        while let Ok(bytes @ [_, ..]) = file.fill_buf() {
+            hasher.update(bytes);
+            let len = bytes.len();
+            file.consume(len);
+        }
+        Some(hasher.finalize().to_string())
     }
 
     pub fn write_text(&self, text: &str) -> Result<()> {
@@ -89,13 +113,32 @@ impl Destination {
     }
 }
 
-/// A device, a pipe or a link is written to, not replaced.
-fn is_special(path: &Path) -> bool {
-    fs::symlink_metadata(path).is_ok_and(|found| !found.is_file())
+/// The fingerprint of a file that holds `bytes`.
+pub fn fingerprint_of(bytes: &[u8]) -> String {
+    crc32fast::hash(bytes).to_string()
+}
+
+/// The regular file that `path` leads to, which need not exist. `None` for a device, a pipe, or an open
+/// descriptor such as /dev/stdout: those are added to, never replaced.
+fn replaceable(path: &Path) -> Option<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else {
+            return fs::metadata(&path).ok().is_none_or(|found| found.is_file()).then_some(path);
+        };
+        let directory =
+            directory_of(&path).canonicalize().ok().filter(|directory| !directory.starts_with("/proc"))?;
+        path = directory.join(target);
+    }
+    None
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
-    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let directory = directory_of(path);
     // A missing directory is reported without the draft's random name.
     fs::metadata(directory)?;
     let permissions = fs::metadata(path).map_or(Permissions::from_mode(0o666), |old| old.permissions());

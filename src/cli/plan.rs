@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::{
-    output::{Destination, aligned, table},
+    output::{aligned, table},
     settings::Settings,
 };
 use crate::{
@@ -39,7 +39,7 @@ pub fn run(request: Request, ranks: usize, settings: &Settings) -> Result<()> {
     let others = budgets.into_iter().map(|bytes| with_memory(Some(bytes))).collect();
 
     let report = PlanReport { plan, others, least, free_disk, pace: calibrate(tuning.kernel)? };
-    let destination = Destination::new(settings.output.as_deref());
+    let destination = settings.destination();
     match settings.format() {
         Format::Json => destination.write_json(&report.json()),
         _ => destination.write_text(&report.text()),
@@ -68,16 +68,19 @@ impl PlanReport {
             }
             Err(_) => format!("{} is too little; the figures below are for the least", size(plan.max_memory)),
         };
+        let at_stop = (plan.stop_disk > plan.peak_disk)
+            .then(|| format!(", or {} with the checkpoint of a stop", size(plan.stop_disk)));
+        let flag = if plan.double_check { " --double-check" } else { "" };
         let free = self.free_disk.map(|free| {
-            format!(", {} {} free", if free < plan.peak_disk { "but only" } else { "of" }, size(free))
+            format!(", {} {} free", if free < plan.stop_disk { "but only" } else { "of" }, size(free))
         });
         let mut summary = vec![
-            ("run", format!("sawmill {}", plan.request)),
+            ("run", format!("sawmill {}{flag}", plan.request)),
             ("split", format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.width)),
             ("memory", verdict),
             ("least memory", size(self.least)),
             ("useful memory", size(plan.useful_memory)),
-            ("peak disk", size(plan.peak_disk) + &free.unwrap_or_default()),
+            ("peak disk", size(plan.peak_disk) + &at_stop.unwrap_or_default() + &free.unwrap_or_default()),
             ("bytes written", size(plan.bytes_written)),
             ("time", duration(pace * plan.seconds)),
         ];
@@ -151,6 +154,8 @@ impl PlanReport {
             "least_memory_bytes": self.least,
             "useful_memory_bytes": plan.useful_memory,
             "peak_disk_bytes": plan.peak_disk,
+            "stop_disk_bytes": plan.stop_disk,
+            "double_check": plan.double_check,
             "free_disk_bytes": self.free_disk,
             "bytes_written": plan.bytes_written,
             "seconds": pace * plan.seconds,

@@ -4,10 +4,11 @@ use std::{collections::BTreeMap, num::IntErrorKind, path::PathBuf, time::Duratio
 
 use clap::{Args, ValueEnum};
 
-use super::config;
+use super::{config, output::Destination};
 use crate::{
     engine::Kernel,
     error::{Error, Result},
+    machine,
     options::{Options, Tuning},
     run,
     series::Format,
@@ -15,7 +16,7 @@ use crate::{
 };
 
 /// The names of the settings, as flags and as keys of the configuration file.
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 15] = [
     "max-memory",
     "work-dir",
     "threads",
@@ -28,7 +29,12 @@ const KEYS: [&str; 12] = [
     "quiet",
     "spill",
     "kernel",
+    "double-check",
+    "stop-within",
+    "alone",
 ];
+
+const DEFAULT_STOP_WITHIN: Duration = Duration::from_millis(3500);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Spill {
@@ -39,8 +45,8 @@ pub enum Spill {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Settings")]
 pub struct Settings {
-    /// Cap on the peak resident memory, such as 512M or 1.5G [default: 2G, or less if the machine has less]
-    #[arg(long, global = true, env = "SAWMILL_MAX_MEMORY", value_name = "SIZE", value_parser = parse_size)]
+    /// Cap on the peak resident memory, such as 512M, 1.5G or 50% [default: 2G, or less if the machine has less]
+    #[arg(long, global = true, env = "SAWMILL_MAX_MEMORY", value_name = "SIZE", value_parser = memory)]
     pub max_memory: Option<u64>,
     /// For spill files, checkpoints and the log [default: temporary for a run of under a minute, else ./sawmill-N]
     #[arg(long, global = true, env = "SAWMILL_WORK_DIR", value_name = "DIR")]
@@ -57,9 +63,20 @@ pub struct Settings {
     /// The time between checkpoints, such as 30s or 1h [default: 5m]
     #[arg(long, global = true, env = "SAWMILL_CHECKPOINT_EVERY", value_name = "TIME", value_parser = parse_duration)]
     pub checkpoint_every: Option<Duration>,
-    /// Stop after this long, with exit code 75
+    /// Stop after this long, such as 11h or 1-12:00:00, with exit code 75
     #[arg(long, global = true, env = "SAWMILL_MAX_TIME", value_name = "TIME", value_parser = parse_duration)]
     pub max_time: Option<Duration>,
+    /// How long the checkpoint of a stop may take [default: 3.5s]
+    #[arg(long, global = true, env = "SAWMILL_STOP_WITHIN", value_name = "TIME", value_parser = parse_duration)]
+    pub stop_within: Option<Duration>,
+    /// Compute every job twice, in different ways, against faults of the memory or the processor
+    #[arg(long, global = true, env = "SAWMILL_DOUBLE_CHECK", value_parser = yes_or_no)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    pub double_check: Option<bool>,
+    /// Run as one process, whatever the variables of mpirun or srun say
+    #[arg(long, global = true, env = "SAWMILL_ALONE", value_parser = yes_or_no)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    pub alone: Option<bool>,
     /// How to write the result [default: bfile]
     #[arg(long, global = true, env = "SAWMILL_FORMAT", ignore_case = true)]
     pub format: Option<Format>,
@@ -91,6 +108,15 @@ pub fn whole_number(text: &str) -> Parsed<usize> {
     })
 }
 
+/// A size, or a share of the machine's memory.
+fn memory(text: &str) -> Parsed<u64> {
+    let Some(percent) = text.trim().strip_suffix('%') else { return parse_size(text) };
+    let percent = percent.trim().parse::<f64>().ok().filter(|percent| *percent > 0.0 && *percent <= 100.0);
+    let percent = percent.ok_or("write a share above 0% and up to 100%")?;
+    let all = machine::memory().ok_or("the memory of this machine is not known; write a size such as 2G")?;
+    Ok((all as f64 * percent / 100.0) as u64)
+}
+
 fn yes_or_no(text: &str) -> Parsed<bool> {
     match text.trim().to_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),
@@ -117,7 +143,7 @@ impl Settings {
             value.map(|value| _ = setting.get_or_insert(value))
         }
         let filled = match key.to_lowercase().replace('_', "-").as_str() {
-            "max-memory" => fill(&mut self.max_memory, parse_size(text)),
+            "max-memory" => fill(&mut self.max_memory, memory(text)),
             "work-dir" => fill(&mut self.work_dir, Ok(text.into())),
             "threads" => fill(&mut self.threads, whole_number(text)),
             "strip-width" => fill(&mut self.strip_width, whole_number(text)),
@@ -129,6 +155,9 @@ impl Settings {
             "quiet" => fill(&mut self.quiet, yes_or_no(text)),
             "spill" => fill(&mut self.spill, choice(text)),
             "kernel" => fill(&mut self.kernel, text.parse()),
+            "double-check" => fill(&mut self.double_check, yes_or_no(text)),
+            "stop-within" => fill(&mut self.stop_within, parse_duration(text)),
+            "alone" => fill(&mut self.alone, yes_or_no(text)),
             other => {
                 let nearest = units::nearest(other, KEYS);
                 let nearest = if key.contains('_') { nearest.replace('-', "_") } else { nearest.to_owned() };
@@ -161,15 +190,12 @@ impl Settings {
 
     /// What `resume` should take over. The time limit and the kernel belong to one job on one machine.
     pub fn to_notes(&self) -> BTreeMap<String, String> {
-        let file = self.output.as_ref().filter(|path| path.as_os_str() != "-");
-        let output = file.and_then(|path| std::path::absolute(path).ok()?.to_str().map(str::to_owned));
         let notes = [
             ("max-memory", self.max_memory.map(|bytes| bytes.to_string())),
             ("threads", self.threads.map(|threads| threads.to_string())),
             ("sites-per-phase", self.sites_per_phase.map(|sites| sites.to_string())),
             ("checkpoint-every", self.checkpoint_every.map(|time| time.as_secs_f64().to_string())),
             ("format", Some(name_of(self.format()))),
-            ("output", output),
             ("spill", self.spill.map(name_of)),
         ];
         notes.into_iter().filter_map(|(key, text)| Some((key.to_owned(), text?))).collect()
@@ -182,6 +208,20 @@ impl Settings {
             let _ = self.offer(key, text);
         }
         self
+    }
+
+    /// The directory that is `named`, or else the work directory of the settings.
+    pub fn directory(&self, named: Option<PathBuf>) -> Result<PathBuf> {
+        let missing = || Error::usage("name the directory of the run, or set work-dir in the configuration");
+        named.map_or_else(|| self.clone().with_config()?.work_dir.ok_or_else(missing), Ok)
+    }
+
+    pub fn destination(&self) -> Destination {
+        Destination::new(self.output.as_deref())
+    }
+
+    pub fn stop_within(&self) -> Duration {
+        self.stop_within.unwrap_or(DEFAULT_STOP_WITHIN)
     }
 
     pub fn format(&self) -> Format {
@@ -197,6 +237,7 @@ impl Settings {
             strip_width: self.strip_width,
             sites_per_phase: self.sites_per_phase,
             checkpoint_every: self.checkpoint_every.unwrap_or(defaults.checkpoint_every),
+            double_check: self.double_check == Some(true),
             ..defaults
         }
     }
@@ -211,6 +252,8 @@ impl Settings {
             kernel: self.kernel.unwrap_or_else(Kernel::best),
             always_spill: self.spill == Some(Spill::Always),
             ranks,
+            has_time_limit: self.max_time.is_some(),
+            stop_within: Some(self.stop_within()),
         }
     }
 }
@@ -219,8 +262,9 @@ impl Settings {
 pub fn stray_variables() -> Vec<String> {
     let known: Vec<String> =
         KEYS.iter().chain(&["config"]).map(|key| key.to_uppercase().replace('-', "_")).collect();
-    let names =
-        std::env::vars_os().filter_map(|(name, _)| Some(name.to_str()?.strip_prefix("SAWMILL_")?.to_owned()));
+    let names = std::env::vars_os()
+        .filter(|(_, value)| !value.is_empty())
+        .filter_map(|(name, _)| Some(name.to_str()?.strip_prefix("SAWMILL_")?.to_owned()));
     let warning = |name: String| {
         let nearest = units::nearest(&name, known.iter().map(String::as_str));
         format!("SAWMILL_{name} is not a setting; did you mean SAWMILL_{nearest}?")

@@ -3,21 +3,20 @@
 use std::{
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
     thread,
     time::{Duration, Instant},
 };
 
 use signal_hook::{
-    consts::{SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ},
+    consts::{SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ},
     flag,
+    low_level::signal_name,
 };
 
 use super::exit::RESUMABLE;
-
-/// How long a last checkpoint may take. Past it the process just ends, which every file is written to bear.
-const GRACE: Duration = Duration::from_millis(3500);
+use crate::run::StopCause;
 
 const POLL: Duration = Duration::from_millis(10);
 
@@ -35,24 +34,55 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-/// Sets `stop` on a signal or after `max_time`. If the process is still there a little later, calls
-/// `last_words` and ends it.
-pub fn watch(stop: Arc<AtomicBool>, max_time: Option<Duration>, last_words: impl FnOnce() + Send + 'static) {
-    for signal in [SIGINT, SIGTERM, SIGUSR1].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP)) {
-        flag::register(signal, Arc::clone(&stop)).expect("these signals can be caught");
-    }
-    // A file that is cut short just while it is mapped. The next start finds the damage and repairs it.
-    flag::register_conditional_shutdown(SIGBUS, RESUMABLE.into(), Arc::new(true.into()))
-        .expect("this signal can be caught");
+/// The signals and the time limit of a run.
+pub struct StopWatcher {
+    /// The last signal, or 0.
+    signal: Arc<AtomicUsize>,
+    began: Instant,
+    max_time: Option<Duration>,
+}
 
-    let began = Instant::now();
-    thread::spawn(move || {
-        while !stop.load(Ordering::Relaxed) && max_time.is_none_or(|limit| began.elapsed() < limit) {
-            thread::sleep(POLL);
+impl StopWatcher {
+    /// From now on a signal sets `stop`.
+    pub fn new(stop: &Arc<AtomicBool>, max_time: Option<Duration>) -> Self {
+        let last = Arc::default();
+        for signal in
+            [SIGINT, SIGTERM, SIGUSR1, SIGXCPU].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP))
+        {
+            flag::register_usize(signal, Arc::clone(&last), signal as usize)
+                .expect("these signals can be caught");
+            flag::register(signal, Arc::clone(stop)).expect("these signals can be caught");
         }
-        stop.store(true, Ordering::Relaxed);
-        thread::sleep(GRACE);
-        last_words();
-        signal_hook::low_level::exit(RESUMABLE.into());
-    });
+        // A file that is cut short just while it is mapped. The next start finds the damage and repairs it.
+        flag::register_conditional_shutdown(SIGBUS, RESUMABLE.into(), Arc::new(true.into()))
+            .expect("this signal can be caught");
+        Self { signal: last, began: Instant::now(), max_time }
+    }
+
+    pub fn cause(&self) -> Option<StopCause> {
+        let signal = signal_name(self.signal.load(Ordering::Relaxed) as i32).map(StopCause::Signal);
+        signal.or(self.max_time.filter(|&limit| self.began.elapsed() >= limit).map(StopCause::TimeLimit))
+    }
+
+    /// Sets `stop` once there is a cause. If the process is still there after `grace`, calls `last_words` and
+    /// ends it, which every file is written to bear.
+    pub fn watch(
+        self: Arc<Self>,
+        stop: Arc<AtomicBool>,
+        grace: Duration,
+        last_words: impl FnOnce(StopCause) + Send + 'static,
+    ) {
+        thread::spawn(move || {
+            let cause = loop {
+                match self.cause() {
+                    Some(cause) => break cause,
+                    None => thread::sleep(POLL),
+                }
+            };
+            stop.store(true, Ordering::Relaxed);
+            thread::sleep(grace);
+            last_words(cause);
+            signal_hook::low_level::exit(RESUMABLE.into());
+        });
+    }
 }

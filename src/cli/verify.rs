@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{
     exit::FAILED,
-    output::{Destination, aligned},
+    output::aligned,
     settings::{self, Settings},
 };
 use crate::{
@@ -37,7 +37,7 @@ pub struct Arguments {
 
 /// Returns the exit code.
 pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
-    let destination = Destination::new(settings.output.as_deref());
+    let destination = settings.destination();
     destination.check()?;
     std::iter::once(&arguments.file)
         .chain(&arguments.against)

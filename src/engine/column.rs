@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     exchange::{Index, RankInput},
     group::{MAX_SITES, SiteRange},
-    order::Cut,
+    order::{Cut, PATTERN_BITS},
     phase::{Coordination, Halt, Phase, PhaseOutput},
     tasks,
     team::Team,
@@ -188,7 +188,10 @@ impl<'a> Columns<'a> {
         let range = SiteRange { rules: self.rules, sweep, from: cut, sites };
         let two_files = sites_per_phase == 1 && !range.ends_column();
 
-        let tasks = tasks::divide(&index.spans, cut.group_bits(sites), task_bytes);
+        // With many gaps and many runs for each, the index would be larger than the states.
+        let whole_columns = self.rules.job.has_gaps() && !two_files && task_bytes > 0 && self.fits(0);
+        let together = if whole_columns { PATTERN_BITS } else { cut.group_bits(sites) };
+        let tasks = tasks::divide(&index.spans, together, task_bytes);
         let inbox = self.stream("inbox", cut, 1, Lifetime::Phase);
         let mut input =
             team.agree(RankInput::deal(team, index, tasks, input, inbox, self.capacity.message))?;
@@ -208,6 +211,7 @@ impl<'a> Columns<'a> {
             input: &input,
             outlets: &outlets,
             two_files,
+            whole_columns,
             extent_bytes,
             should_stop,
             coordination,
@@ -235,20 +239,26 @@ impl<'a> Columns<'a> {
         let total: u64 = index.spans.iter().map(|span| u64::from(span.bytes)).sum();
         let to_fit = 8.0 * group_bytes(self.heaviest, 0) / arena as f64;
         let to_share = 32.0 * (threads - 1) as f64;
-        ((total as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).min(LARGEST_TASK)
+        ((total as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).clamp(1, LARGEST_TASK)
+    }
+
+    /// Whether groups that differ in `outside` rows fit an arena.
+    fn fits(&self, outside: usize) -> bool {
+        group_bytes(self.heaviest, outside) * self.caution.get() <= self.capacity.arena as f64
     }
 
     /// The sites for a phase from `cut`: the column in the fewest equal parts whose groups fit the arena,
     /// and are enough for all threads.
     fn sites(&self, cut: Cut, most: usize) -> usize {
-        let (left, Capacity { arena, threads, .. }) = (cut.rows - cut.row, self.capacity);
+        let (left, threads) = (cut.rows - cut.row, self.capacity.threads);
         // States with different gaps are in different groups anyway.
         let needs_no_sharing = threads == 1 || self.rules.job.has_gaps();
         let fair_share = (group_bytes(self.heaviest, 0) / (2 * threads) as f64).max(SMALL_COLUMN);
         let suits = |&sites: &usize| {
-            let group = group_bytes(self.heaviest, cut.rows + 1 - cut.group_bits(sites));
-            let is_shared_out = needs_no_sharing || sites <= 3 || group <= fair_share;
-            sites <= most && group * self.caution.get() <= arena as f64 && is_shared_out
+            let outside = cut.rows + 1 - cut.group_bits(sites);
+            let is_shared_out =
+                needs_no_sharing || sites <= 3 || group_bytes(self.heaviest, outside) <= fair_share;
+            sites <= most && self.fits(outside) && is_shared_out
         };
         (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1)
     }

@@ -67,6 +67,9 @@ impl Cut {
     }
 }
 
+/// How many low bits of a key vary among the cells that have the same gaps.
+pub const PATTERN_BITS: usize = GAPS_SHIFT;
+
 /// The part of a key that holds the gaps.
 pub fn gaps_of(key: u64) -> u64 {
     key >> GAPS_SHIFT

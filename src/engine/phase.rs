@@ -9,7 +9,7 @@ use super::{arena::Overflow, exchange::RankInput, group::SiteRange};
 use crate::{
     error::{Error, Result},
     store::{Extent, Stream},
-    strip::Term,
+    strip::Terms,
 };
 
 /// Why a phase was given up.
@@ -37,7 +37,7 @@ impl From<Error> for Halt {
 pub struct PhaseOutput {
     /// For each of the phase's outlets.
     pub extents: Vec<Vec<Extent>>,
-    pub terms: Vec<Term>,
+    pub terms: Terms,
 }
 
 pub struct Phase<'a> {
@@ -47,6 +47,8 @@ pub struct Phase<'a> {
     pub outlets: &'a [&'a Stream<'a>],
     /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
     pub two_files: bool,
+    /// Each task has all cells of its gaps, so it can put them in order, as one run.
+    pub whole_columns: bool,
     /// An extent is closed once it has this many bytes.
     pub extent_bytes: usize,
     pub should_stop: &'a (dyn Fn() -> bool + Sync),

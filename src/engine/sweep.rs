@@ -3,7 +3,7 @@
 //! Sweep x takes every state with x horizontal bonds behind it through one column, whatever column that is.
 //! A state that leaves through k edges waits for sweep x + k, and a chain that is finished has that x.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, time::Instant};
 
 use super::{
     column::{Columns, SweepSettings, out_of_memory},
@@ -13,7 +13,7 @@ use super::{
 use crate::{
     error::Result,
     store::{Extent, Lifetime, Part, Stream},
-    strip::{Rules, Term},
+    strip::{Rules, Terms},
 };
 
 /// This rank's part of a job between two sweeps.
@@ -23,7 +23,7 @@ pub struct Sweeps<'a> {
     columns: Columns<'a>,
     next: usize,
     waiting: BTreeMap<usize, Stream<'a>>,
-    terms: Vec<Term>,
+    terms: Terms,
 }
 
 impl<'a> Sweeps<'a> {
@@ -37,7 +37,7 @@ impl<'a> Sweeps<'a> {
         sweep: usize,
     ) -> Self {
         let columns = Columns::new(rules, settings, workers, heaviest);
-        Self { rules, settings, columns, next: sweep, waiting: BTreeMap::new(), terms: Vec::new() }
+        Self { rules, settings, columns, next: sweep, waiting: BTreeMap::new(), terms: Terms::default() }
     }
 
     /// Adds the state that a job starts from.
@@ -48,14 +48,19 @@ impl<'a> Sweeps<'a> {
     /// Adds the states and results of a part of a checkpoint.
     pub fn adopt(&mut self, part: Part) -> Result<()> {
         let area = self.settings.area;
-        self.terms.extend(part.terms);
+        part.terms.check()?;
+        self.terms.append(part.terms);
         part.streams.iter().try_for_each(|saved| self.stream_for(saved.sweep).adopt(area, saved))
     }
 
-    /// Makes all states durable, and says where they are.
-    pub fn save(&mut self) -> Result<Part> {
-        let streams =
-            self.waiting.iter_mut().map(|(&sweep, stream)| stream.save(sweep)).collect::<Result<_>>()?;
+    /// Makes all states durable, and says where they are. Gives up, as stopped, at the `deadline`.
+    pub fn save(&mut self, deadline: Option<Instant>) -> Result<Part> {
+        self.check()?;
+        let streams = self
+            .waiting
+            .iter_mut()
+            .map(|(&sweep, stream)| stream.save(sweep, deadline))
+            .collect::<Result<_>>()?;
         Ok(Part { terms: self.terms.clone(), streams })
     }
 
@@ -81,7 +86,7 @@ impl<'a> Sweeps<'a> {
     /// The waiting bytes that a checkpoint would have to write.
     pub fn bytes_in_memory(&self) -> u64 {
         let extents = self.waiting.values().flat_map(|stream| &stream.extents);
-        extents.filter(|extent| extent.location.checksum.is_none()).map(Extent::bytes).sum()
+        extents.filter(|extent| !extent.location.is_in_file()).map(Extent::bytes).sum()
     }
 
     /// The bytes that all ranks have sent each other.
@@ -89,8 +94,13 @@ impl<'a> Sweeps<'a> {
         self.columns.exchanged_bytes()
     }
 
-    pub fn into_terms(self) -> Vec<Term> {
-        self.terms
+    pub fn into_terms(self) -> Result<Terms> {
+        self.check().map(|()| self.terms)
+    }
+
+    /// States are checked as they are read. This is the rest of what a result rests on.
+    fn check(&self) -> Result<()> {
+        self.rules.tables.check().and_then(|()| self.terms.check())
     }
 
     fn stream_for(&mut self, sweep: usize) -> &mut Stream<'a> {
@@ -113,7 +123,7 @@ impl<'a> Sweeps<'a> {
         let outputs = self.columns.cross(sweep, &self.waiting[&sweep], &outlets, workers, progress)?;
         self.check_index_fits(&outputs)?;
         for output in outputs {
-            self.terms.extend(output.terms);
+            self.terms.append(output.terms);
             for (later, extents) in (sweep + 1..).zip(output.extents) {
                 self.stream_for(later).extents.extend(extents);
             }

@@ -44,7 +44,7 @@ fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
     while !sweeps.is_finished() {
         sweeps.sweep(&mut workers, &|_| ())?;
     }
-    let tally = Tally::new(job, sweeps.into_terms());
+    let tally = Tally::new(job, sweeps.into_terms()?);
     assert_eq!(area.traffic().on_disk, 0);
     let mut found = CountsByKey::new();
     for pair in 0..job.pairs.len().max(1) {

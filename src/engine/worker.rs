@@ -18,7 +18,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Result},
     store::{Piece, Stream},
-    strip::{Exit, Gaps, Place, Rules, Term},
+    strip::{Exit, Gaps, Place, Rules, Term, Terms},
 };
 
 /// Cells that arrive with the same `RunKey` arrive in ascending order. With one site a phase, `new_edges` is
@@ -155,6 +155,7 @@ impl Worker {
         let (rules, to, first_row) = (range.rules, range.to(), range.from.first_row());
         // The edges that this phase is the last to touch. A whole column needs no telling apart.
         let new_rows = match (range.ends_column(), first_row) {
+            _ if phase.whole_columns => 0,
             (true, 0) => 0,
             (true, _) => to.rows - first_row,
             (false, _) => to.first_row() - first_row,
@@ -201,7 +202,10 @@ impl Worker {
         let mut pieces = Vec::new();
         encoder.clear();
         let mut runs = std::mem::take(runs).into_iter().peekable();
-        while let Some((run, cells)) = runs.next() {
+        while let Some((run, mut cells)) = runs.next() {
+            if phase.whole_columns {
+                cells.sort_unstable_by_key(|&(key, _)| key);
+            }
             let (outlet, lane) = place(&run);
             let mut first = 0;
             for (index, &(key, cell)) in cells.iter().enumerate() {
@@ -237,14 +241,7 @@ impl Worker {
 }
 
 /// Adds the finished chains in `cell`, which has no occupied edge, to `terms`.
-fn collect_finished(
-    arena: &Arena,
-    cell: Cell,
-    rules: &Rules,
-    sweep: usize,
-    gaps: Gaps,
-    terms: &mut Vec<Term>,
-) {
+fn collect_finished(arena: &Arena, cell: Cell, rules: &Rules, sweep: usize, gaps: Gaps, terms: &mut Terms) {
     let (view, channels) = (arena.view(cell), 2 * rules.stages());
     let results = (0..rules.stages()).filter_map(|stage| Some((stage, rules.result(stage)?)));
     for ((stage, (pair, number)), parity, limb) in

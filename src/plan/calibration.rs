@@ -49,7 +49,7 @@ impl Stopwatch {
             sweeps.sweep(workers, &|_| ())?;
             note(input, began.elapsed());
         }
-        Ok(Tally::new(&planned.job, sweeps.into_terms()))
+        Ok(Tally::new(&planned.job, sweeps.into_terms()?))
     }
 }
 

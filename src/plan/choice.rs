@@ -6,6 +6,7 @@ use super::{
     cost::{self, PlannedJob},
     forecast::{Conditions, Forecast, Sharing, arena_for},
     memory::{Budget, MemoryNeeds},
+    pass::Pass,
     schedule::Schedule,
 };
 use crate::{
@@ -21,6 +22,9 @@ use crate::{
 /// The bytes of a term in a saved result.
 const STORED_TERM: f64 = 9.0;
 
+/// The time that a run takes with the second best kernel, over that with the best.
+const OTHER_KERNEL: f64 = 1.3;
+
 /// What arenas and pages get beyond their estimates, where there is room.
 const ARENA_MARGIN: f64 = 1.3;
 const PAGES_MARGIN: f64 = 1.15;
@@ -30,7 +34,10 @@ pub struct Plan {
     pub request: Request,
     /// The widest direct strip.
     pub width: usize,
+    pub pass: Pass,
     pub jobs: Vec<PlannedJob>,
+    /// If set, the totals below take in the second pass.
+    pub double_check: bool,
     pub tuning: Tuning,
     pub max_memory: u64,
     pub threads: usize,
@@ -42,6 +49,8 @@ pub struct Plan {
     /// If `max_memory` is too small, this and the figures below are for `least_memory`.
     pub budget: Budget,
     pub peak_disk: u64,
+    /// The same if the run is stopped at the worst time, and writes all that it holds in memory.
+    pub stop_disk: u64,
     /// With less than this, the run has no hope.
     least_disk: u64,
     pub bytes_written: u64,
@@ -107,7 +116,9 @@ impl Plan {
         let mut plan = Self {
             request,
             width,
+            pass: Pass::First,
             jobs,
+            double_check: options.double_check,
             tuning,
             max_memory,
             threads,
@@ -116,6 +127,7 @@ impl Plan {
             useful_memory: needs.for_all(threads, arena, pages),
             budget,
             peak_disk: 0,
+            stop_disk: 0,
             least_disk: 0,
             bytes_written: 0,
             bytes_exchanged: 0,
@@ -124,14 +136,49 @@ impl Plan {
             runnable: width <= MAX_WIDTH && needs.is_addressable,
         };
         plan.add_up_forecasts();
+        if options.double_check {
+            plan.add_second_pass();
+        }
         plan
+    }
+
+    /// The plan for another `pass` over the jobs of this one, which is for the first.
+    pub fn for_pass(&self, pass: Pass) -> Self {
+        let again = |planned: &PlannedJob| PlannedJob {
+            job: pass.job(&planned.job),
+            cost: planned.cost.clone(),
+            sites: pass.sites(planned.job.width + 1, self.forecast(planned).phases),
+        };
+        let mut plan =
+            Self { pass, jobs: self.jobs.iter().map(again).collect(), double_check: false, ..self.clone() };
+        if pass == Pass::Second {
+            plan.tuning.kernel = plan.tuning.kernel.other();
+        }
+        plan.add_up_forecasts();
+        plan
+    }
+
+    fn add_second_pass(&mut self) {
+        let (second, results) = (self.for_pass(Pass::Second), self.result_bytes() as u64);
+        self.peak_disk = self.peak_disk.max(second.peak_disk + results);
+        self.stop_disk = self.stop_disk.max(second.stop_disk + results);
+        self.least_disk = self.least_disk.max(second.least_disk + results);
+        self.bytes_written += second.bytes_written;
+        self.bytes_exchanged += second.bytes_exchanged;
+        self.seconds +=
+            second.seconds * if second.tuning.kernel == self.tuning.kernel { 1.0 } else { OTHER_KERNEL };
+    }
+
+    fn result_bytes(&self) -> f64 {
+        self.jobs.iter().map(|planned| STORED_TERM * cost::terms(&planned.job)).sum()
     }
 
     fn add_up_forecasts(&mut self) {
         let forecasts: Vec<Forecast> = self.jobs.iter().map(|job| self.forecast(job)).collect();
         let each = |measure: fn(&Forecast) -> f64| forecasts.iter().map(measure);
-        let results: f64 = self.jobs.iter().map(|planned| STORED_TERM * cost::terms(&planned.job)).sum();
+        let results = self.result_bytes();
         self.peak_disk = (results + each(|job| job.disk_with_checkpoint).fold(0.0, f64::max)) as u64;
+        self.stop_disk = (results + each(|job| job.disk_at_stop).fold(0.0, f64::max)) as u64;
         self.least_disk = (results + each(|job| job.disk).fold(0.0, f64::max)) as u64;
         self.bytes_written = (results + each(|job| job.written).sum::<f64>()) as u64;
         let shared = self.schedule((0..forecasts.len()).collect()).shared;
@@ -149,8 +196,13 @@ impl Plan {
         }
     }
 
+    /// The most sites in a phase of `planned`.
+    pub fn sites(&self, planned: &PlannedJob) -> usize {
+        planned.sites.unwrap_or(self.sites_per_phase)
+    }
+
     pub fn forecast(&self, planned: &PlannedJob) -> Forecast {
-        self.conditions().forecast(planned)
+        Conditions { sites_per_phase: self.sites(planned), ..self.conditions() }.forecast(planned)
     }
 
     /// Who takes the jobs at `places`.
@@ -164,7 +216,8 @@ impl Plan {
 
     /// In seconds of one thread of the model's machine, without spilling.
     pub fn work(&self) -> f64 {
-        self.jobs.iter().map(|job| job.cost.work()).sum::<f64>() + self.algebra_work()
+        let once = self.jobs.iter().map(|job| job.cost.work()).sum::<f64>() + self.algebra_work();
+        if self.double_check { 2.0 * once } else { once }
     }
 
     pub fn spills(&self) -> bool {
@@ -189,15 +242,27 @@ impl Plan {
     }
 
     /// Fails if the `pending` jobs have no hope in `room` bytes, and gives a warning if it will be close.
-    pub fn check_disk(&self, pending: &[usize], room: u64) -> Result<Option<String>> {
+    pub fn check_disk(&self, pending: &[usize], room: u64, is_durable: bool) -> Result<Option<String>> {
         let spill = pending.iter().map(|&place| self.forecast(&self.jobs[place]).disk).fold(0.0, f64::max);
         let needed = if spill > 0.0 { self.least_disk.min(2 * spill as u64) } else { 0 };
         if (room as f64) < 0.8 * needed as f64 {
             return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
         }
-        let is_close = (room as f64) < 1.2 * self.peak_disk as f64 * self.tuning.ranks as f64;
-        let (wanted, room) = (self.for_all_ranks(self.peak_disk), units::size(room));
-        Ok(is_close.then(|| format!("the run may need {wanted} of disk, and there is room for {room}")))
+        let is_close = |bytes: u64| (room as f64) < 1.2 * bytes as f64 * self.tuning.ranks as f64;
+        let (peak, stop, room) =
+            (self.for_all_ranks(self.peak_disk), self.for_all_ranks(self.stop_disk), units::size(room));
+        Ok(if is_close(self.peak_disk) {
+            Some(format!(
+                "the run may need {peak} of disk, or {stop} if it is stopped, and there is room for {room}"
+            ))
+        } else {
+            let warning = || {
+                format!(
+                    "a stop may need {stop} of disk to keep the job in hand, and there is room for {room}"
+                )
+            };
+            (is_durable && is_close(self.stop_disk)).then(warning)
+        })
     }
 
     /// Whether ranks share a disk is not known here, so both figures are given.
@@ -213,7 +278,7 @@ impl Plan {
         let free = free.map(|free| format!(", and the file system has {} free", units::size(free)));
         format!(
             "The run needs about {} in {}{}. Make room, lift any quota or file-size limit, or move the directory; more memory also saves disk",
-            self.for_all_ranks(self.peak_disk + self.peak_disk / 5),
+            self.for_all_ranks(self.stop_disk + self.stop_disk / 5),
             path.display(),
             free.unwrap_or_default()
         )

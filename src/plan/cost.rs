@@ -28,11 +28,13 @@ const SHORT_GAP_EXCESS: [f64; 3] = [1.0, 3.0, 6.0];
 pub struct PlannedJob {
     pub job: Job,
     pub cost: JobCost,
+    /// The most sites in a phase, if that is not as for the whole plan.
+    pub sites: Option<usize>,
 }
 
 impl From<Job> for PlannedJob {
     fn from(job: Job) -> Self {
-        Self { cost: Model::FITTED.job_cost(&job), job }
+        Self { cost: Model::FITTED.job_cost(&job), job, sites: None }
     }
 }
 

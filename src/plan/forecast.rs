@@ -42,6 +42,8 @@ pub struct Forecast {
     pub disk: f64,
     /// The same, with such a checkpoint.
     pub disk_with_checkpoint: f64,
+    /// The same, with the checkpoint of a stop.
+    pub disk_at_stop: f64,
     pub written: f64,
     /// The bytes that all ranks send each other.
     pub exchanged: f64,
@@ -141,6 +143,8 @@ impl Conditions<'_> {
         self.add_traffic(planned, &mut forecast);
         forecast.seconds = self.seconds(planned, &forecast);
         self.add_checkpoints(planned, &mut forecast);
+        let waiting = sharing.part() * planned.cost.peak_waiting();
+        forecast.disk_at_stop = forecast.disk_with_checkpoint.max(waiting);
         forecast
     }
 

@@ -108,7 +108,7 @@ impl MemoryNeeds {
             (0..=edges(&planned.job)).map(|edges| dense_cell(&planned.job, edges)).fold(0.0, f64::max)
         });
         // With gaps, a column in several phases would take more for its index than it saves.
-        let column = most(&|PlannedJob { job, cost }| {
+        let column = most(&|PlannedJob { job, cost, .. }| {
             let whole = job.has_gaps() && job.width < sites_per_phase;
             if whole { 1.3 * group_bytes(cost.heaviest, 0) } else { 0.0 }
         });

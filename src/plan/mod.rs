@@ -8,10 +8,12 @@ pub mod fit;
 mod fitted;
 mod forecast;
 mod memory;
+mod pass;
 mod schedule;
 
 pub use calibration::calibrate;
 pub use choice::Plan;
 pub use cost::{PlannedJob, algebra_work};
 pub use forecast::{CHEAP_SHARE, SPENT_SHARE};
+pub use pass::Pass;
 pub use schedule::Schedule;

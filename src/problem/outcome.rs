@@ -63,7 +63,7 @@ pub struct Component {
     pub table: Table,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Table(Table),
     Components(Vec<Component>),

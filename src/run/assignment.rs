@@ -1,13 +1,13 @@
 //! Which jobs are left.
 
-use std::ffi::OsString;
+use std::{ffi::OsString, ops::Range};
 
 use serde::{Deserialize, Serialize};
 
 use super::recorder::Recorder;
 use crate::{
     error::Result,
-    plan::{Plan, Schedule},
+    plan::{Pass, Plan, Schedule},
     store::{self, Kind, RUN},
 };
 
@@ -15,6 +15,7 @@ use crate::{
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Assignment {
     pub width: usize,
+    pub pass: Pass,
     /// The work directory, unless it is a temporary one.
     pub dir: Option<OsString>,
     /// The working files that must stay.
@@ -24,8 +25,8 @@ pub struct Assignment {
     pub rest: Schedule,
 }
 
-/// Finds the jobs that have no intact result, removes what none of them needs, and divides them.
-pub fn assign(plan: &Plan, recorder: &Recorder) -> Result<Assignment> {
+/// Finds the jobs at the places `wanted` that have no intact result, and divides them. Removes what no job needs.
+pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<Assignment> {
     let Recorder { files, reporter, .. } = recorder;
     let (mut pending, mut resumable) = (Vec::new(), Vec::new());
     let mut needed = vec![Kind::Progress.file_name(RUN)];
@@ -37,20 +38,20 @@ pub fn assign(plan: &Plan, recorder: &Recorder) -> Result<Assignment> {
         }
         if let Some(checkpoint) = reporter.unless_damaged(files.checkpoint(job), "That job starts again")? {
             reporter.inherit(planned, checkpoint.sweep);
-            needed.push(Kind::Checkpoint.file_name(&job.name));
-            needed.extend(checkpoint.files().map(|file| file.name.clone()));
+            needed.extend(checkpoint.file_names());
             resumable.push(place);
             recorder.hold(checkpoint);
         }
-        pending.push(place);
+        pending.extend(wanted.contains(&place).then_some(place));
     }
     let dir = files.dir;
-    files.tidy(&plan.request.jobs(plan.width), &needed)?;
+    files.tidy(&files.manifest.jobs(&[plan.pass]), &needed)?;
     reporter.save_progress();
     if let Some(free) = store::free_space(dir.path())
-        && let Some(warning) = plan.check_disk(&pending, free + dir.bytes_in_use(&dir.list()?))?
+        && let Some(warning) =
+            plan.check_disk(&pending, free + dir.bytes_in_use(&dir.list()?), dir.is_durable())?
     {
-        reporter.warn(&warning);
+        reporter.warn_of_disk(&warning);
     }
 
     // The files of a checkpoint may be spread over the ranks.
@@ -60,6 +61,7 @@ pub fn assign(plan: &Plan, recorder: &Recorder) -> Result<Assignment> {
     begun.extend(rest.shared.extract_if(.., |place| resumable.contains(place)));
     Ok(Assignment {
         width: plan.width,
+        pass: plan.pass,
         dir: dir.is_durable().then(|| dir.path().into()),
         needed,
         begun,

@@ -24,6 +24,16 @@ pub struct Progress {
     pub kept: Vec<String>,
 }
 
+/// Who has the run, or had it last. It follows the [`Progress`] in its file, except in those of release 0.1.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Activity {
+    pub process: u32,
+    pub host: String,
+    pub doing: String,
+    /// Why the process ended, if it could say.
+    pub stopped: Option<String>,
+}
+
 pub struct RunFiles<'a> {
     pub dir: &'a WorkDir,
     pub manifest: Manifest,
@@ -66,6 +76,7 @@ impl<'a> RunFiles<'a> {
     }
 
     pub fn write_tally(&self, job: &Job, tally: &Tally) -> Result<()> {
+        tally.check()?;
         self.write(&job.name, Kind::Tally, &(job, tally))
     }
 
@@ -73,6 +84,10 @@ impl<'a> RunFiles<'a> {
         self.read(&job.name, Kind::Tally, |(stored, tally): (Job, Tally)| {
             (stored == *job && tally.suits(job)).then_some(tally)
         })
+    }
+
+    pub fn remove_tally(&self, job: &Job) -> Result<()> {
+        self.dir.remove(&Kind::Tally.file_name(&job.name))
     }
 
     pub fn required_tally(&self, job: &Job) -> Result<Tally> {
@@ -101,16 +116,26 @@ impl<'a> RunFiles<'a> {
         self.write(RUN, Kind::Outcome, &outcome.to_stored())
     }
 
+    /// The saved result, unless it lacks a double check that the manifest asks for.
     pub fn outcome(&self) -> Result<Option<Outcome>> {
+        if self.manifest.double_checks()
+            && self.dir.read::<Manifest>(RUN, Kind::Outcome)?.is_some_and(|saved| !saved.double_checks())
+        {
+            return Ok(None);
+        }
         self.read(RUN, Kind::Outcome, |stored| Outcome::from_stored(self.manifest.request.steps(), stored))
     }
 
-    pub fn write_progress(&self, progress: &Progress) -> Result<()> {
-        self.write(RUN, Kind::Progress, progress)
+    pub fn write_progress(&self, progress: &Progress, activity: &Activity) -> Result<()> {
+        self.write(RUN, Kind::Progress, &(progress, activity))
     }
 
     pub fn progress(&self) -> Result<Option<Progress>> {
         self.read(RUN, Kind::Progress, Some)
+    }
+
+    pub fn activity(&self) -> Option<Activity> {
+        self.read(RUN, Kind::Progress, |(_, activity): (Progress, Activity)| Some(activity)).ok().flatten()
     }
 
     /// Removes the working files of `jobs` and of the run, but for those named in `needed`.
@@ -127,6 +152,20 @@ impl<'a> RunFiles<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Removes all that no checkpoint of the `jobs` needs, after a run has ended early.
+    pub fn trim(&self, jobs: &[Job]) -> Result<()> {
+        // An older checkpoint must not come back once its files are gone.
+        self.dir.sync()?;
+        let mut needed = vec![Kind::Progress.file_name(RUN)];
+        for job in jobs {
+            if let Some(checkpoint) = self.checkpoint(job)? {
+                needed.extend(checkpoint.file_names());
+                checkpoint.files().try_for_each(|file| self.dir.truncate(&file.name, file.len))?;
+            }
+        }
+        self.tidy(jobs, &needed)
     }
 }
 

@@ -1,21 +1,23 @@
-//! One job, from its checkpoint to its saved result, and again if its files turn out damaged.
+//! One job, from its checkpoint to its saved result, and again if anything turns out damaged.
 
-use std::time::Instant;
+use std::{
+    sync::{Arc, Mutex},
+    time::{Duration, Instant},
+};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{recorder::Recorder, report::Reporter};
+use super::{checkpoints::Checkpoints, recorder::Recorder, report::Reporter};
 use crate::{
     engine::{Alone, SweepSettings, Sweeps, Worker},
     error::{Error, ErrorKind, Result},
     options::Options,
-    plan::{CHEAP_SHARE, PlannedJob, SPENT_SHARE},
-    store::{self, Checkpoint, Part, WorkDir},
-    strip::{Job, Rules, Tally, WordTables},
-    units,
+    plan::PlannedJob,
+    store::{self, Part, WorkDir},
+    strip::{Job, Rules, Tally, Terms, WordTables},
 };
 
-/// Damage that keeps coming back means a failing disk, not bad luck.
+/// Damage that keeps coming back means failing hardware, not bad luck.
 pub const MAX_REPAIRS: usize = 3;
 
 #[derive(Clone, Copy)]
@@ -24,7 +26,11 @@ pub struct JobRunner<'a> {
     pub dir: &'a WorkDir,
     /// Only rank 0 has one.
     pub recorder: Option<&'a Recorder<'a>>,
-    pub tables: &'a WordTables,
+    /// All jobs share them, until they are found damaged.
+    pub tables: &'a Mutex<Arc<WordTables>>,
+    pub stop_within: Option<Duration>,
+    /// When to stop with a checkpoint, so that the run can move out of its temporary directory.
+    pub move_at: Option<Instant>,
     pub settings: SweepSettings<'a>,
 }
 
@@ -33,6 +39,7 @@ pub struct JobRunner<'a> {
 struct Vote {
     wants_checkpoint: bool,
     wants_stop: bool,
+    wants_move: bool,
     waiting_bytes: u64,
 }
 
@@ -41,18 +48,6 @@ struct Vote {
 struct Restart {
     sweep: usize,
     parts: Vec<Part>,
-}
-
-/// When a job's last checkpoint was taken, or the job was started.
-struct LastSave {
-    time: Instant,
-    sweep: usize,
-}
-
-impl LastSave {
-    fn now(sweeps: &Sweeps) -> Self {
-        Self { time: Instant::now(), sweep: sweeps.next() }
-    }
 }
 
 /// The most bytes that waited at one time, and the largest rank's part of them.
@@ -95,31 +90,38 @@ impl<'a> JobRunner<'a> {
     /// Runs `planned` to its end. The team's first rank gets its result, and saves that if it has the recorder.
     pub fn finish(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<Tally> {
         let (job, began) = (&planned.job, Instant::now());
-        let mut repairs = 0;
-        let tally = loop {
-            match self.attempt(planned, workers) {
+        for repairs in 0.. {
+            let tables = Arc::clone(&self.tables.lock().expect("no thread panics"));
+            let kept = self.attempt(planned, &tables, workers).and_then(|tally| {
+                let line = format!("done in {:.2} s", began.elapsed().as_secs_f64());
+                self.record(|recorder| recorder.keep(planned, &tally, &line)).map(|()| tally)
+            });
+            match kept {
                 Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => {
-                    repairs += 1;
+                    if tables.check().is_err() {
+                        *self.tables.lock().expect("no thread panics") = Arc::default();
+                    }
                     self.fall_back(job, &error)?;
                 }
                 Err(error) if error.kind() == ErrorKind::Damaged => {
-                    return Err(error.and("It keeps happening; check the disk"));
+                    return Err(error.and("It keeps happening; check the disk and the memory"));
                 }
-                result => break result?,
+                kept => return kept.inspect(|_| self.settings.area.delete_retired(&job.name)),
             }
-        };
-        let line = format!("done in {:.2} s", began.elapsed().as_secs_f64());
-        self.record(|recorder| recorder.keep(planned, &tally, &line))?;
-        self.settings.area.delete_retired(&job.name);
-        Ok(tally)
+        }
+        unreachable!("the repairs are limited")
     }
 
-    /// Keeps the checkpoint of `job` for the next attempt if the `damage` is not to any of its files.
+    /// Keeps the checkpoint of `job` for the next attempt, unless the `damage` is to what that needs.
     fn fall_back(&self, job: &Job, damage: &Error) -> Result<()> {
         let is_intact = self.record(|Recorder { files, reporter, .. }| {
-            let saved = files.checkpoint(job).ok().flatten();
-            let is_intact =
-                saved.is_some_and(|saved| !saved.files().any(|file| damage.is_damage_to(&file.name)));
+            let is_intact = match (
+                reporter.unless_damaged(files.checkpoint(job), "It is of no use")?,
+                damage.damaged_file(),
+            ) {
+                (Some(saved), Some(name)) => store::is_intact(self.dir.path(), &saved, name)?,
+                (saved, _) => saved.is_some(),
+            };
             let remedy = if is_intact { "goes back to its checkpoint" } else { "starts again" };
             reporter.warn(&format!("{damage}. Job {} {remedy}", job.name));
             if is_intact { Ok(true) } else { files.remove_checkpoint(job).map(|()| false) }
@@ -132,36 +134,42 @@ impl<'a> JobRunner<'a> {
     }
 
     /// Runs `planned` from its checkpoint, or from the start.
-    fn attempt(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<Tally> {
-        let (team, rules) = (self.settings.team, Rules::new(&planned.job, self.tables));
+    fn attempt(&self, planned: &PlannedJob, tables: &WordTables, workers: &mut [Worker]) -> Result<Tally> {
+        let (team, rules) = (self.settings.team, Rules::new(&planned.job, tables));
         let mut sweeps = self.start(&rules, planned, workers)?;
-        let takes_checkpoints = self.record(|_| Ok(self.dir.is_durable()))?;
-        let (mut saved, mut peak) = (LastSave::now(&sweeps), Peak::default());
+        let is_durable = self.record(|_| Ok(self.dir.is_durable()))?;
+        let mut checkpoints =
+            Checkpoints::new(planned, self.dir, self.recorder, self.settings, sweeps.next());
+        let mut peak = Peak::default();
         while !sweeps.is_finished() {
-            let votes = team.gather(self.vote(&planned.job, &sweeps, &saved));
+            let votes = team.gather(self.vote(&checkpoints, &sweeps));
             peak.note(&votes);
-            let mut save = |sweeps: &mut Sweeps| {
-                if takes_checkpoints && sweeps.next() > saved.sweep {
-                    self.checkpoint(planned, sweeps)?;
-                    saved = LastSave::now(sweeps);
-                }
-                Ok(())
-            };
-            if votes.iter().any(|vote| vote.wants_checkpoint) {
-                save(&mut sweeps)?;
+            let any = |wants: fn(&Vote) -> bool| votes.iter().any(wants);
+            if any(|vote| vote.wants_move) {
+                return checkpoints.take(&mut sweeps, None).and(Err(Error::stopped()));
             }
-            let is_stopping = votes.iter().any(|vote| vote.wants_stop);
+            let is_stopping = any(|vote| vote.wants_stop);
+            if is_durable && !is_stopping && any(|vote| vote.wants_checkpoint) {
+                checkpoints.take(&mut sweeps, None)?;
+            }
             match if is_stopping { Err(Error::stopped()) } else { self.sweep(planned, &mut sweeps, workers) }
             {
-                Err(stop) if stop.kind() == ErrorKind::Stopped => return save(&mut sweeps).and(Err(stop)),
+                // The job is as it was before the sweep, and there may be room to keep it.
+                Err(error)
+                    if is_durable && error.kind().is_resumable() && error.kind() != ErrorKind::NoRoom =>
+                {
+                    let limit = self.stop_within.filter(|_| error.kind() == ErrorKind::Stopped);
+                    return checkpoints.take(&mut sweeps, limit).and(Err(error));
+                }
                 swept => swept?,
             }
         }
         self.log_balance(&planned.job, sweeps.exchanged_bytes(), &peak);
-        Ok(Tally::new(
-            &planned.job,
-            team.gather_to_leader(sweeps.into_terms()).into_iter().flatten().collect(),
-        ))
+        let mut terms = Terms::default();
+        team.gather_to_leader(team.agree(sweeps.into_terms())?)
+            .into_iter()
+            .for_each(|part| terms.append(part));
+        Ok(Tally::new(&planned.job, terms))
     }
 
     /// This rank's part of the checkpoint, or else of the first state.
@@ -198,47 +206,20 @@ impl<'a> JobRunner<'a> {
         Ok(team.scatter(restarts))
     }
 
-    fn vote(&self, job: &Job, sweeps: &Sweeps, saved: &LastSave) -> Vote {
+    fn vote(&self, checkpoints: &Checkpoints, sweeps: &Sweeps) -> Vote {
         let waiting_bytes = sweeps.waiting_bytes();
-        let is_due = saved.time.elapsed() >= self.options.checkpoint_every;
         Vote {
-            wants_checkpoint: is_due || self.should_free_disk(job, sweeps, waiting_bytes as f64),
+            wants_checkpoint: checkpoints.is_due(self.options.checkpoint_every, sweeps, waiting_bytes),
             wants_stop: self.options.should_stop(),
+            wants_move: self.move_at.is_some_and(|time| Instant::now() >= time),
             waiting_bytes,
         }
-    }
-
-    /// Whether to replace the last checkpoint early, for the spent files that it holds on to: if that costs
-    /// little and frees much, or if their space will soon be wanted.
-    fn should_free_disk(&self, job: &Job, sweeps: &Sweeps, waiting: f64) -> bool {
-        let spent = self.settings.area.retired_bytes(&job.name) as f64;
-        let is_bargain =
-            || spent > SPENT_SHARE * waiting && sweeps.bytes_in_memory() as f64 <= CHEAP_SHARE * waiting;
-        let is_tight = |free: u64| (free as f64) < waiting * self.settings.team.size() as f64;
-        spent > 0.0 && (is_bargain() || store::free_space(self.dir.path()).is_some_and(is_tight))
     }
 
     fn sweep(&self, planned: &PlannedJob, sweeps: &mut Sweeps, workers: &mut [Worker]) -> Result<()> {
         let done = sweeps.next() as f64;
         let progress = |share: f64| self.report(|reporter| reporter.advance(planned, done + share));
         sweeps.sweep(workers, &progress).inspect(|()| progress(1.0))
-    }
-
-    /// The checkpoint is written, and so counts, only when the part of every rank is durable.
-    fn checkpoint(&self, planned: &PlannedJob, sweeps: &mut Sweeps) -> Result<()> {
-        let (team, began, sweep) = (self.settings.team, Instant::now(), sweeps.next());
-        // The names of the spill files must not reach the disk after that of the checkpoint.
-        let part = team.agree(sweeps.save().and_then(|part| self.dir.sync().map(|()| part)))?;
-        let checkpoint = Checkpoint { job: planned.job.clone(), sweep, parts: team.gather_to_leader(part) };
-        self.record(|recorder| recorder.files.write_checkpoint(&checkpoint))?;
-        self.settings.area.delete_retired(&planned.job.name);
-        self.report(|reporter| {
-            let size = units::size(checkpoint.files().map(|file| file.len).sum());
-            let seconds = began.elapsed().as_secs_f64();
-            reporter.kept(planned, &format!("checkpoint before sweep {sweep}, of {size}, in {seconds:.3} s"));
-            reporter.save_progress();
-        });
-        Ok(())
     }
 
     fn log_balance(&self, job: &Job, exchanged: u64, peak: &Peak) {

@@ -1,141 +1,148 @@
-//! A run as a lone process sees it, or rank 0: from the choice of a directory to the saved result.
+//! A run as a lone process sees it, or rank 0: from its directory to the saved result.
 
-use std::{path::Path, time::Instant};
+use std::time::Instant;
 
 use super::{
-    assignment::{self, Assignment},
+    assignment::Assignment,
+    directory::{Claim, SHORT_RUN},
     files::RunFiles,
     invocation::{Run, thread_pool},
-    job::MAX_REPAIRS,
-    manifest::Manifest,
-    rank::RankRunner,
+    manifest::{DOUBLE_CHECK, Manifest},
+    passes::Passes,
     recorder::Recorder,
     report::Reporter,
 };
 use crate::{
-    error::{Error, ErrorKind, Result},
-    plan::Plan,
+    error::{ErrorKind, Result},
+    plan::{Pass, Plan},
     problem::Outcome,
     store::{self, WorkDir},
-    strip::Job,
     units,
 };
 
-/// A run that is planned to be shorter than this needs no lasting directory.
-const SHORT_RUN_SECONDS: f64 = 60.0;
+/// A result, and the directory that holds it.
+pub struct Finished {
+    pub outcome: Outcome,
+    pub dir: WorkDir,
+    /// Nobody asked for the directory, and the run was short.
+    pub is_disposable: bool,
+}
+
+/// How a run starts in a directory.
+struct Start {
+    width: usize,
+    /// A run that is resumed has none yet.
+    plan: Option<Plan>,
+    is_announced: bool,
+    move_at: Option<Instant>,
+}
 
 impl Run<'_> {
-    pub fn finish(&self) -> Result<Outcome> {
-        let outcome = self.lead();
+    pub fn finish(&self) -> Result<Finished> {
+        let finished = self.lead();
         // The other ranks wait for assignments until they are told that there is none.
         self.team.led(|| Ok(None::<Assignment>))?;
-        outcome
+        finished
     }
 
-    fn lead(&self) -> Result<Outcome> {
-        let (request, asked_width) = (self.request, self.options.strip_width);
+    fn lead(&self) -> Result<Finished> {
+        let (request, asked_width, began) = (self.request, self.options.strip_width, Instant::now());
         self.options.check()?;
         request.check(asked_width)?;
-        let (dir, plan) = self.claim_directory()?;
-        let (width, fresh_plan) = match Manifest::find(&dir)? {
+        let Claim { mut dir, plan, is_precaution } = self.claim_directory()?;
+        let (width, plan) = match Manifest::find(&dir)? {
             Some(found) => (found.check_is_of(request, asked_width, dir.path()).map(|()| found.width)?, None),
             None => {
                 let plan = plan.map_or_else(|| self.plan(asked_width, Some(dir.path())), Ok)?;
                 (plan.width, Some(plan))
             }
         };
-        let files = RunFiles::new(&dir, Manifest { request, width, notes: self.notes.clone() });
-        let reporter = Reporter::new(&files, self.observer);
-        self.finish_in(&files, &reporter, fresh_plan).inspect_err(|error| dir.log(&error.to_string()))
-    }
-
-    /// A directory that does not exist is planned for first, so that a run that is refused leaves none.
-    fn claim_directory(&self) -> Result<(WorkDir, Option<Plan>)> {
-        let (named, width) = (self.options.work_dir.as_deref(), self.options.strip_width);
-        let holds_this_run = |path: &&Path| {
-            Manifest::of(path).and_then(|found| found.check_is_of(self.request, width, path)).is_ok()
-        };
-        let existing = match named {
-            Some(path) => path.is_dir().then_some(path),
-            None => self.default_dir.filter(holds_this_run),
-        };
-        if let Some(path) = existing {
-            return Ok((WorkDir::claim(path)?, None));
+        let move_at = (!dir.is_durable() && self.default_dir.is_some()).then(|| began + SHORT_RUN);
+        let is_announced = dir.is_durable() && !is_precaution;
+        let mut outcome = self.finish_in(&dir, Start { width, plan, is_announced, move_at });
+        if is_time_to_move(&outcome, move_at) {
+            if let Some(lasting) = self.new_lasting_directory() {
+                lasting.take_over(&dir)?;
+                dir = lasting;
+            }
+            outcome = self
+                .finish_in(&dir, Start { width, plan: None, is_announced: dir.is_durable(), move_at: None });
         }
-        let plan = self.plan(width, named.or(self.default_dir))?;
-        let dir = match named.or(self.default_dir.filter(|_| plan.seconds >= SHORT_RUN_SECONDS)) {
-            Some(path) => WorkDir::claim(path)?,
-            None => WorkDir::temporary(plan.spills())?,
-        };
-        Ok((dir, Some(plan)))
+        Ok(Finished { outcome: outcome?, dir, is_disposable: is_precaution && began.elapsed() < SHORT_RUN })
     }
 
-    /// A run that is resumed has no `fresh_plan`.
-    fn finish_in(&self, files: &RunFiles, reporter: &Reporter, fresh_plan: Option<Plan>) -> Result<Outcome> {
-        let (dir, width) = (files.dir, files.manifest.width);
-        let jobs = self.request.jobs(width);
+    fn finish_in(&self, dir: &WorkDir, start: Start) -> Result<Outcome> {
+        let mut notes = self.notes.clone();
+        notes.extend(self.options.double_check.then(|| (DOUBLE_CHECK.into(), true.to_string())));
+        let files = RunFiles::new(dir, Manifest { request: self.request, width: start.width, notes });
+        let (reporter, jobs) = (Reporter::new(&files, self.observer), files.manifest.jobs(&Pass::ALL));
+        if let Some(cause) = dir.lock_failure() {
+            reporter.warn(&format!(
+                "cannot lock {}: {cause}. Take care to start no second run there",
+                dir.path().display()
+            ));
+        }
         if let Some(outcome) = reporter.unless_damaged(files.outcome(), "It is worked out again")? {
             // The result does not depend on this: the disk may be full, or read-only.
             let _ = files.tidy(&jobs, &[]);
             reporter.note("the run is finished; this is its saved result");
             return Ok(outcome);
         }
-        let resumed = fresh_plan.is_none();
-        let plan = fresh_plan.map_or_else(|| self.plan(Some(width), None), Ok)?;
+        let resumed = start.plan.is_none();
+        let plan = start.plan.map_or_else(|| self.plan(Some(start.width), None), Ok)?;
         self.observer.started(dir.path(), dir.is_durable());
-        let outcome = self.work(files, reporter, &plan, resumed).map_err(|error| match error.kind() {
-            ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path(), store::free_space(dir.path()))),
-            _ => error,
-        })?;
-        reporter.finished();
-        // The result is saved, and the next start tries again.
-        let _ = files.tidy(&jobs, &[]);
-        Ok(outcome)
+        let outcome = self.prepare(&files, &reporter, &plan, resumed, start.is_announced).and_then(|()| {
+            let (recorder, threads) = (&Recorder::new(&files, &reporter), &thread_pool(plan.budget.workers)?);
+            let outcome =
+                Passes { run: self, plan: &plan, recorder, threads, move_at: start.move_at }.outcome()?;
+            files.write_outcome(&outcome).map(|()| outcome)
+        });
+        // What is not tidied away now is at the next start.
+        match outcome {
+            Ok(_) => {
+                reporter.finished();
+                let _ = files.tidy(&jobs, &[]);
+                outcome
+            }
+            _ if is_time_to_move(&outcome, start.move_at) => outcome,
+            Err(mut error) => {
+                let _ = files.trim(&jobs);
+                if error.kind() == ErrorKind::NoRoom {
+                    error = error.and(plan.disk_advice(dir.path(), store::free_space(dir.path())));
+                }
+                Err(reporter.ended_early(error))
+            }
+        }
     }
 
-    fn work(&self, files: &RunFiles, reporter: &Reporter, plan: &Plan, resumed: bool) -> Result<Outcome> {
-        let dir = files.dir;
+    fn prepare(
+        &self,
+        files: &RunFiles,
+        reporter: &Reporter,
+        plan: &Plan,
+        resumed: bool,
+        is_announced: bool,
+    ) -> Result<()> {
         if resumed {
             reporter.report_losses()?;
-        } else {
-            files.write_manifest()?;
         }
-        reporter.announce(plan, resumed);
-        if plan.spills() && store::is_in_memory(dir.path()) {
-            let most = units::size(plan.peak_disk);
-            reporter.warn(&format!(
-                "{} is in memory, not on a disk, and will take up to {most} of it",
-                dir.path().display()
-            ));
+        // Only with the files of a killed run gone is there sure to be room.
+        files.write_manifest().or_else(|error| match resumed {
+            true => files.trim(&files.manifest.jobs(&Pass::ALL)).and_then(|()| files.write_manifest()),
+            false => Err(error),
+        })?;
+        reporter.announce(plan, resumed, is_announced);
+        let path = files.dir.path();
+        if plan.spills() && store::is_in_memory(path) {
+            let (path, most) = (path.display(), units::size(plan.peak_disk));
+            reporter.warn(&format!("{path} is in memory, not on a disk, and will take up to {most} of it"));
         }
-        let threads = thread_pool(plan.budget.workers)?;
-        let mut repairs = 0;
-        loop {
-            let recorder = Recorder::new(files, reporter);
-            let assignment = assignment::assign(plan, &recorder)?;
-            if resumed {
-                // Only now, with stray files gone, is there sure to be room.
-                files.write_manifest()?;
-            }
-            self.team.led(|| Ok(Some(assignment.clone())))?;
-            // The other ranks say whether they are ready.
-            self.team.agree(Ok(()))?;
-            let (team, options) = (self.team, self.options);
-            RankRunner { team, plan, options, dir, recorder: Some(&recorder), threads: &threads }
-                .carry_out(&assignment)?;
-            reporter.begin_algebra();
-            let (request, began) = (self.request, Instant::now());
-            let tallies = |job: &Job| {
-                if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) }
-            };
-            let outcome = threads.install(|| request.assemble(plan.width, &tallies));
-            reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
-            match outcome {
-                Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => repairs += 1,
-                outcome => {
-                    return outcome.and_then(|outcome| files.write_outcome(&outcome).map(|()| outcome));
-                }
-            }
-        }
+        Ok(())
     }
+}
+
+/// Whether the run has paused to leave its temporary directory.
+fn is_time_to_move(outcome: &Result<Outcome>, move_at: Option<Instant>) -> bool {
+    outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Stopped)
+        && move_at.is_some_and(|time| Instant::now() >= time)
 }

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::{Error, ErrorKind, Result},
+    plan::Pass,
     problem::Request,
     store::{Kind, RUN, WorkDir},
+    strip::Job,
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,7 +21,20 @@ pub struct Manifest {
     pub notes: BTreeMap<String, String>,
 }
 
+/// The note that says whether every job is computed twice.
+pub const DOUBLE_CHECK: &str = "double-check";
+
 impl Manifest {
+    pub fn double_checks(&self) -> bool {
+        self.notes.get(DOUBLE_CHECK).is_some_and(|note| note == "true")
+    }
+
+    /// The jobs of the given `passes`.
+    pub fn jobs(&self, passes: &[Pass]) -> Vec<Job> {
+        let jobs = self.request.jobs(self.width);
+        passes.iter().flat_map(|pass| jobs.iter().map(|job| pass.job(job))).collect()
+    }
+
     /// The run that `dir` holds, if any. Fails if it holds only somebody else's files.
     pub fn find(dir: &WorkDir) -> Result<Option<Self>> {
         let mut contents = dir.list()?;

@@ -1,11 +1,8 @@
 //! How much of a run is done, and how long the rest will take.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    time::{Duration, Instant},
-};
+use std::collections::BTreeMap;
 
-use super::files::Progress;
+use super::{clock::AwakeClock, files::Progress};
 use crate::plan::{Plan, PlannedJob};
 
 /// The plan's pace counts for as much as a measurement over this share of the work, or over this much.
@@ -19,15 +16,17 @@ pub struct ProgressMeter {
     inherited: f64,
     /// Seconds of this run for a second of work, before any are measured.
     expected_pace: f64,
-    /// The jobs that have a result or a checkpoint.
-    kept: BTreeSet<String>,
-    began: Instant,
+    /// The work that is in the results and checkpoints of jobs.
+    kept: BTreeMap<String, f64>,
+    /// Whether this process has added to that.
+    has_gained: bool,
+    clock: AwakeClock,
 }
 
 impl ProgressMeter {
     pub fn new() -> Self {
-        let (by_job, kept) = Default::default();
-        Self { total: 1.0, by_job, inherited: 0.0, expected_pace: 1.0, kept, began: Instant::now() }
+        let (by_job, kept, clock) = (BTreeMap::new(), BTreeMap::new(), AwakeClock::start());
+        Self { total: 1.0, by_job, inherited: 0.0, expected_pace: 1.0, kept, has_gained: false, clock }
     }
 
     pub fn expect(&mut self, plan: &Plan) {
@@ -37,7 +36,7 @@ impl ProgressMeter {
     /// An earlier process left `planned` with so many `sweeps` done.
     pub fn inherit(&mut self, planned: &PlannedJob, sweeps: usize) {
         self.inherited += self.advance(planned, sweeps as f64);
-        self.note_kept(planned);
+        self.kept.insert(planned.job.name.clone(), planned.cost.work_before(sweeps as f64));
     }
 
     /// Returns the work that is new.
@@ -46,23 +45,35 @@ impl ProgressMeter {
         work - self.by_job.insert(planned.job.name.clone(), work).unwrap_or(0.0)
     }
 
+    /// All that is done of `planned` is saved.
     pub fn note_kept(&mut self, planned: &PlannedJob) {
-        self.kept.insert(planned.job.name.clone());
+        let name = &planned.job.name;
+        self.kept.insert(name.clone(), self.by_job.get(name).copied().unwrap_or(0.0));
+        self.has_gained = true;
     }
 
-    pub fn elapsed(&self) -> Duration {
-        self.began.elapsed()
+    /// The result of the job `name` was removed on purpose.
+    pub fn forget(&mut self, name: &str) {
+        self.kept.remove(name);
+    }
+
+    pub fn kept_share(&self) -> f64 {
+        (self.kept.values().fold(0.0, |sum, work| sum + work) / self.total).min(1.0)
+    }
+
+    pub fn has_gained(&self) -> bool {
+        self.has_gained
     }
 
     pub fn progress(&self) -> Progress {
         let done: f64 = self.by_job.values().sum();
         let (measured, assumed) =
             ((done - self.inherited).max(0.0), (PLAN_WEIGHT.0 * self.total).min(PLAN_WEIGHT.1));
-        let pace = (self.elapsed().as_secs_f64() + assumed * self.expected_pace) / (measured + assumed);
+        let pace = (self.clock.elapsed().as_secs_f64() + assumed * self.expected_pace) / (measured + assumed);
         Progress {
             done: (done / self.total).min(1.0),
             total_seconds: self.total * pace,
-            kept: self.kept.iter().cloned().collect(),
+            kept: self.kept.keys().cloned().collect(),
         }
     }
 }

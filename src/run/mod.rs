@@ -1,6 +1,9 @@
 //! Carrying out a plan: the directory, the jobs, their checkpoints, the ranks, and the algebra at the end.
 
 mod assignment;
+mod checkpoints;
+mod clock;
+mod directory;
 mod files;
 mod follower;
 mod invocation;
@@ -8,12 +11,14 @@ mod job;
 mod leader;
 mod manifest;
 mod meter;
+mod passes;
 mod rank;
 mod recorder;
 mod report;
 mod status;
 
 pub use invocation::{Run, thread_pool};
+pub use leader::Finished;
 pub use manifest::Manifest;
-pub use report::{Observer, Silent};
+pub use report::{Observer, Silent, StopCause};
 pub use status::{State, Status};

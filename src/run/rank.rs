@@ -1,8 +1,11 @@
 //! One rank's part of an assignment: its memory, its threads, and the jobs that they take.
 
-use std::sync::{
-    Mutex,
-    atomic::{AtomicUsize, Ordering},
+use std::{
+    sync::{
+        Mutex,
+        atomic::{AtomicUsize, Ordering},
+    },
+    time::Instant,
 };
 
 use rayon::{ThreadPool, prelude::*};
@@ -14,7 +17,7 @@ use crate::{
     options::Options,
     plan::{Plan, PlannedJob},
     store::{Pages, SpillArea, Traffic, WorkDir},
-    strip::{Tally, WordTables},
+    strip::Tally,
 };
 
 pub struct RankRunner<'a> {
@@ -24,12 +27,14 @@ pub struct RankRunner<'a> {
     pub dir: &'a WorkDir,
     pub recorder: Option<&'a Recorder<'a>>,
     pub threads: &'a ThreadPool,
+    /// When the run leaves its temporary directory.
+    pub move_at: Option<Instant>,
 }
 
 impl RankRunner<'_> {
     /// Does this rank's part of `assignment`. All ranks return the same.
     pub fn carry_out(&self, assignment: &Assignment) -> Result<()> {
-        let Self { team, plan, options, dir, recorder, .. } = *self;
+        let Self { team, plan, options, dir, recorder, move_at, .. } = *self;
         let area = SpillArea::new(dir.path(), Pages::new(plan.budget.pages), dir.is_durable(), team.rank());
         let settings = SweepSettings {
             team,
@@ -39,7 +44,15 @@ impl RankRunner<'_> {
             max_extents: plan.budget.max_extents as usize,
             should_stop: &|| options.should_stop(),
         };
-        let runner = JobRunner { options, dir, recorder, tables: &WordTables::default(), settings };
+        let runner = JobRunner {
+            options,
+            dir,
+            recorder,
+            tables: &Mutex::default(),
+            stop_within: plan.tuning.stop_within,
+            move_at,
+            settings,
+        };
         let workers = (0..plan.budget.workers).map(|_| Worker::new(plan.budget.arena, plan.tuning.kernel));
         let mut workers: Vec<Worker> = team.agree(workers.collect())?;
 
@@ -52,11 +65,16 @@ impl RankRunner<'_> {
         result
     }
 
+    fn adapted<'r>(&self, mut runner: JobRunner<'r>, planned: &PlannedJob) -> JobRunner<'r> {
+        runner.settings.sites_per_phase = self.plan.sites(planned);
+        runner
+    }
+
     /// Has all threads of all ranks work on one job after another.
     fn share(&self, runner: JobRunner, places: &[usize], workers: &mut [Worker]) -> Result<()> {
         for planned in places.iter().map(|&place| &self.plan.jobs[place]) {
             runner.settings.area.pages.reserve(self.plan.forecast(planned).reserve as u64);
-            runner.finish(planned, workers)?;
+            self.adapted(runner, planned).finish(planned, workers)?;
         }
         Ok(())
     }
@@ -67,7 +85,9 @@ impl RankRunner<'_> {
         let (taken, unsaved) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         let take = |worker: &mut Worker| {
             while let Some(&place) = places.get(taken.fetch_add(1, Ordering::Relaxed)) {
-                let finished = runner.alone().finish(&self.plan.jobs[place], std::slice::from_mut(worker));
+                let planned = &self.plan.jobs[place];
+                let finished =
+                    self.adapted(runner, planned).alone().finish(planned, std::slice::from_mut(worker));
                 let tally = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
                 if self.recorder.is_none() {
                     unsaved.lock().expect("no thread panics").push((place, tally));
@@ -83,6 +103,8 @@ impl RankRunner<'_> {
 
     /// Has rank 0 save the results of the other ranks' whole jobs, one of each rank at a time.
     fn hand_in(&self, mut unsaved: Vec<(usize, Tally)>) -> Result<()> {
+        // A result that was damaged while it waited is missed later, and done again.
+        unsaved.retain(|(_, tally)| tally.check().is_ok());
         let mut outcome = Ok(());
         for _ in 0..self.team.gather(unsaved.len()).into_iter().max().unwrap_or(0) {
             for (rank, finished) in self.team.gather_to_leader(unsaved.pop()).into_iter().enumerate() {

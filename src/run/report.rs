@@ -1,22 +1,43 @@
 //! Telling the log, the progress file and the caller how a run is going.
 
 use std::{
+    fmt,
     path::Path,
-    sync::{Mutex, MutexGuard},
+    sync::{Mutex, MutexGuard, Once},
     time::{Duration, Instant},
 };
 
-use super::{files::RunFiles, meter::ProgressMeter};
+use super::{
+    files::{Activity, RunFiles},
+    meter::ProgressMeter,
+};
 use crate::{
-    error::{ErrorKind, Result},
+    error::{Error, ErrorKind, Result},
     machine,
     plan::{Plan, PlannedJob},
-    store::Kind,
+    store::{Kind, RUN},
     units,
 };
 
 const SAVE_PROGRESS_EVERY: Duration = Duration::from_secs(1);
 const LOG_PROGRESS_EVERY: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy, Debug)]
+pub enum StopCause {
+    Signal(&'static str),
+    TimeLimit(Duration),
+}
+
+impl fmt::Display for StopCause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Signal(name) => write!(f, "by {name}"),
+            Self::TimeLimit(limit) => {
+                write!(f, "by the time limit of {}", units::duration(limit.as_secs_f64()))
+            }
+        }
+    }
+}
 
 /// Hears how a run is going. The library itself prints nothing.
 pub trait Observer: Sync {
@@ -27,6 +48,10 @@ pub trait Observer: Sync {
     fn note(&self, _line: &str) {}
     /// Something that the user should hear of even in a quiet run.
     fn warn(&self, _line: &str) {}
+    /// What stopped the run, if the observer knows.
+    fn stop_cause(&self) -> Option<StopCause> {
+        None
+    }
 }
 
 pub struct Silent;
@@ -58,6 +83,9 @@ pub struct Reporter<'a> {
     files: &'a RunFiles<'a>,
     observer: &'a dyn Observer,
     meter: Mutex<ProgressMeter>,
+    activity: Mutex<Activity>,
+    began: Instant,
+    warned: Once,
     saving: Throttle,
     logging: Throttle,
 }
@@ -65,11 +93,29 @@ pub struct Reporter<'a> {
 impl<'a> Reporter<'a> {
     pub fn new(files: &'a RunFiles<'a>, observer: &'a dyn Observer) -> Self {
         let (saving, logging) = (Throttle::new(SAVE_PROGRESS_EVERY), Throttle::new(LOG_PROGRESS_EVERY));
-        Self { files, observer, meter: Mutex::new(ProgressMeter::new()), saving, logging }
+        let activity = Mutex::new(Activity {
+            process: std::process::id(),
+            host: machine::host(),
+            ..Activity::default()
+        });
+        Self {
+            files,
+            observer,
+            meter: Mutex::new(ProgressMeter::new()),
+            activity,
+            began: Instant::now(),
+            warned: Once::new(),
+            saving,
+            logging,
+        }
     }
 
     fn meter(&self) -> MutexGuard<'_, ProgressMeter> {
         self.meter.lock().expect("no thread panics")
+    }
+
+    fn activity(&self) -> MutexGuard<'_, Activity> {
+        self.activity.lock().expect("no thread panics")
     }
 
     pub fn log(&self, line: &str) {
@@ -84,6 +130,11 @@ impl<'a> Reporter<'a> {
     pub fn warn(&self, line: &str) {
         self.log(line);
         self.observer.warn(line);
+    }
+
+    /// One such warning is enough.
+    pub fn warn_of_disk(&self, line: &str) {
+        self.warned.call_once(|| self.warn(line));
     }
 
     /// What was `found`, or nothing if it is damaged; then the user hears of that and of the `remedy`.
@@ -109,7 +160,7 @@ impl<'a> Reporter<'a> {
         Ok(())
     }
 
-    pub fn announce(&self, plan: &Plan, resumed: bool) {
+    pub fn announce(&self, plan: &Plan, resumed: bool, is_announced: bool) {
         self.meter().expect(plan);
         let (dir, budget) = (self.files.dir, &plan.budget);
         let line = format!(
@@ -129,7 +180,8 @@ impl<'a> Reporter<'a> {
                 String::new()
             },
         );
-        if dir.is_durable() {
+        let line = if plan.double_check { line + "; every job is done twice" } else { line };
+        if is_announced {
             self.note(&line)
         } else {
             self.log(&line)
@@ -155,6 +207,10 @@ impl<'a> Reporter<'a> {
         self.log(&format!("{}: {line}", job.job.name));
     }
 
+    pub fn forget(&self, job: &str) {
+        self.meter().forget(job);
+    }
+
     pub fn begin_algebra(&self) {
         self.publish("algebra");
     }
@@ -162,6 +218,7 @@ impl<'a> Reporter<'a> {
     fn publish(&self, doing: &str) {
         let progress = self.meter().progress();
         let (done, left) = (progress.done, progress.total_seconds * (1.0 - progress.done));
+        doing.clone_into(&mut self.activity().doing);
         self.observer.progress(done, left, doing);
         if self.logging.is_due() {
             self.log(&format!("{:.1}% done, about {} left: {doing}", 100.0 * done, units::duration(left)));
@@ -176,12 +233,41 @@ impl<'a> Reporter<'a> {
         let meter = self.meter();
         if self.files.dir.is_durable() {
             // Only `status` loses by a failure, and a full disk will show where it matters.
-            let _ = self.files.write_progress(&meter.progress());
+            let _ = self.files.write_progress(&meter.progress(), &self.activity());
+        }
+    }
+
+    /// Records that the run ends with `error`. A stop is given its cause and its progress.
+    pub fn ended_early(&self, error: Error) -> Error {
+        let error = if error.kind() == ErrorKind::Stopped { self.explain_stop(&error) } else { error };
+        self.log(&error.to_string());
+        self.activity().stopped = Some(error.to_string());
+        if self.files.has(RUN, Kind::Manifest) {
+            self.save_progress();
+        }
+        error
+    }
+
+    fn explain_stop(&self, stop: &Error) -> Error {
+        let (cause, meter, is_durable) =
+            (self.observer.stop_cause(), self.meter(), self.files.dir.is_durable());
+        let by = cause.map(|cause| format!(", {cause}")).unwrap_or_default();
+        let (share, fate) =
+            if is_durable { (meter.kept_share(), "kept") } else { (meter.progress().done, "done") };
+        let stop = Error::new(
+            ErrorKind::Stopped,
+            format!("{stop}{by}, with {:.1}% of the work {fate}", 100.0 * share),
+        );
+        match cause {
+            Some(StopCause::TimeLimit(_)) if is_durable && !meter.has_gained() => stop.and(
+                "No sweep was finished and saved in that time, so the run got no further: raise --max-time",
+            ),
+            _ => stop,
         }
     }
 
     pub fn finished(&self) {
-        let elapsed = self.meter().elapsed().as_secs_f64();
+        let elapsed = self.began.elapsed().as_secs_f64();
         self.log(&format!("finished; this process took {elapsed:.2} s{}", machine::usage()));
     }
 }

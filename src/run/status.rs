@@ -2,11 +2,14 @@
 
 use std::{path::Path, time::Duration};
 
-use super::{files::RunFiles, manifest::Manifest};
+use super::{
+    files::{Activity, RunFiles},
+    manifest::Manifest,
+};
 use crate::{
     error::Result,
-    plan::{self, PlannedJob},
-    problem::Request,
+    machine,
+    plan::{self, Pass, PlannedJob},
     store::{Kind, WorkDir},
 };
 
@@ -18,8 +21,8 @@ pub enum State {
 }
 
 pub struct Status {
-    pub request: Request,
-    pub width: usize,
+    pub manifest: Manifest,
+    pub activity: Option<Activity>,
     pub state: State,
     /// The share of the work that is done or, in a stopped run, kept.
     pub done: f64,
@@ -31,20 +34,30 @@ pub struct Status {
     pub checkpoint_age: Option<Duration>,
 }
 
+/// For a file system without locks. A process on another machine is taken at its word.
+fn seems_live(activity: &Activity) -> bool {
+    let exists = || Path::new("/proc").join(activity.process.to_string()).exists();
+    activity.stopped.is_none() && (activity.host != machine::host() || exists())
+}
+
 impl Status {
     pub fn of(path: &Path) -> Result<Self> {
         let dir = WorkDir::at(path);
         let files = RunFiles::new(&dir, Manifest::of(path)?);
         let Manifest { request, width, .. } = files.manifest;
-        let state = match (files.outcome(), dir.is_live()?) {
+        let activity = files.activity();
+        let is_live = dir.is_live().unwrap_or_else(|| activity.as_ref().is_some_and(seems_live));
+        let state = match (files.outcome(), is_live) {
             (Ok(Some(_)), _) => State::Done,
             (_, true) => State::Running,
             (_, false) => State::Stopped,
         };
 
-        let jobs: Vec<_> = request.jobs(width).into_iter().map(PlannedJob::from).collect();
-        let (mut jobs_done, mut kept, mut total) = (0, 0.0, plan::algebra_work(&request.algebra_size(width)));
-        for PlannedJob { job, cost } in &jobs {
+        let passes = &Pass::ALL[..1 + usize::from(files.manifest.double_checks())];
+        let jobs: Vec<_> = files.manifest.jobs(passes).into_iter().map(PlannedJob::from).collect();
+        let (mut jobs_done, mut kept, mut total) =
+            (0, 0.0, passes.len() as f64 * plan::algebra_work(&request.algebra_size(width)));
+        for PlannedJob { job, cost, .. } in &jobs {
             total += cost.work();
             if files.has(&job.name, Kind::Tally) {
                 (jobs_done, kept) = (jobs_done + 1, kept + cost.work());
@@ -69,8 +82,8 @@ impl Status {
         let last_save =
             saves.filter_map(|entry| path.join(&entry.name).metadata().ok()?.modified().ok()).max();
         Ok(Self {
-            request,
-            width,
+            manifest: files.manifest,
+            activity,
             state,
             done,
             seconds_left: total_seconds.map(|total| total * (1.0 - done)),

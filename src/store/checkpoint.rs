@@ -5,8 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{envelope::HEADER_LEN, extent::Extent};
-use crate::strip::{Job, Term};
+use super::{
+    envelope::{HEADER_LEN, Kind},
+    extent::{Extent, Location},
+};
+use crate::strip::{Job, Terms};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -20,7 +23,7 @@ pub struct Checkpoint {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Part {
     /// The chains that are finished.
-    pub terms: Vec<Term>,
+    pub terms: Terms,
     pub streams: Vec<SavedStream>,
 }
 
@@ -49,6 +52,19 @@ impl Checkpoint {
         self.parts.iter().flat_map(|part| &part.streams).flat_map(|stream| &stream.files)
     }
 
+    /// Its own file, and those that it needs.
+    pub fn file_names(&self) -> impl Iterator<Item = String> {
+        self.files().map(|file| file.name.clone()).chain([Kind::Checkpoint.file_name(&self.job.name)])
+    }
+
+    /// The extents in the file `name`.
+    pub fn locations_in(&self, name: &str) -> impl Iterator<Item = Location> {
+        self.parts.iter().flat_map(|part| &part.streams).flat_map(move |stream| {
+            let is_inside = move |extent: &&Extent| stream.files[extent.spool as usize].name == name;
+            stream.extents.iter().filter(is_inside).map(|extent| extent.location)
+        })
+    }
+
     /// Whether it is of `job`, and points only into spill files of its own directory.
     pub fn suits(&self, job: &Job) -> bool {
         let is_local = |file: &SavedFile| file.name.ends_with(".spill") && !file.name.contains('/');
@@ -56,9 +72,7 @@ impl Checkpoint {
             let lies_in_file = |extent: &Extent| {
                 let (at, file) = (extent.location, stream.files.get(extent.spool as usize));
                 let end = at.offset.saturating_add(extent.bytes());
-                at.checksum.is_some()
-                    && at.offset >= HEADER_LEN as u64
-                    && file.is_some_and(|file| end <= file.len)
+                at.is_in_file() && at.offset >= HEADER_LEN as u64 && file.is_some_and(|file| end <= file.len)
             };
             (self.sweep..=job.limits.x).contains(&stream.sweep) && stream.extents.iter().all(lies_in_file)
         };

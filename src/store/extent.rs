@@ -7,13 +7,34 @@ use serde::{Deserialize, Serialize};
 pub struct Location {
     pub offset: u64,
     pub len: u32,
-    /// The checksum of bytes in a file. Bytes in memory have none.
-    pub checksum: Option<u32>,
+    pub checksum: Checksum,
+}
+
+/// The checksum of some bytes, and which part of their spool holds them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Checksum {
+    InMemory(u32),
+    InFile(u32),
 }
 
 impl Location {
-    pub fn of(bytes: &[u8], offset: u64, in_file: bool) -> Self {
-        Self { offset, len: bytes.len() as u32, checksum: in_file.then(|| crc32fast::hash(bytes)) }
+    pub fn is_in_file(self) -> bool {
+        matches!(self.checksum, Checksum::InFile(_))
+    }
+
+    pub fn holds(self, bytes: &[u8]) -> bool {
+        let (Checksum::InMemory(expected) | Checksum::InFile(expected)) = self.checksum;
+        crc32fast::hash(bytes) == expected
+    }
+
+    /// The same bytes, once the memory of their spool has been copied to its file from `start` on.
+    pub fn moved_to_file(self, start: u64) -> Self {
+        match self.checksum {
+            Checksum::InMemory(sum) => {
+                Self { offset: start + self.offset, checksum: Checksum::InFile(sum), ..self }
+            }
+            Checksum::InFile(_) => self,
+        }
     }
 }
 

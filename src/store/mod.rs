@@ -2,18 +2,26 @@
 //!
 //! `docs/file-format.md` gives the bytes.
 
+mod area;
 mod checkpoint;
 pub mod envelope;
 mod extent;
+mod file_system;
+mod lock;
 mod pages;
+mod spill_file;
 mod spool;
 mod stream;
+mod temporary;
 mod workdir;
 
+pub use area::{SpillArea, Traffic};
 pub use checkpoint::{Checkpoint, Part};
 pub use envelope::Kind;
 pub use extent::{Extent, Piece};
+pub use file_system::{free_space, is_in_memory, sync_directory};
 pub use pages::{Pages, anonymous_memory};
-pub use spool::{Lifetime, SpillArea, Traffic};
+pub use spill_file::is_intact;
+pub use spool::Lifetime;
 pub use stream::Stream;
-pub use workdir::{RUN, WorkDir, free_space, is_in_memory};
+pub use workdir::{RUN, WorkDir};

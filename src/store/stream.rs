@@ -1,13 +1,14 @@
 //! A stream: ordered runs of cells, and the index that finds them.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Instant};
 
 use super::{
+    area::SpillArea,
     checkpoint::SavedStream,
-    extent::{Extent, Location, Piece},
-    spool::{Lifetime, SpillArea, Spool},
+    extent::{Checksum, Extent, Location, Piece},
+    spool::{Lifetime, Spool},
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The states between two phases, or those that wait for one sweep.
 pub struct Stream<'a> {
@@ -37,7 +38,9 @@ impl<'a> Stream<'a> {
         let (offset, in_file) = self.spools[lane].append(bytes)?;
         let mut start = 0;
         for &Piece { first_key, last_key, end } in pieces {
-            let location = Location::of(&bytes[start..end], offset + start as u64, in_file);
+            let sum = crc32fast::hash(&bytes[start..end]);
+            let checksum = if in_file { Checksum::InFile(sum) } else { Checksum::InMemory(sum) };
+            let location = Location { offset: offset + start as u64, len: (end - start) as u32, checksum };
             extents.push(Extent { first_key, last_key, spool: lane as u32, location });
             start = end;
         }
@@ -45,7 +48,7 @@ impl<'a> Stream<'a> {
     }
 
     pub fn expect(&self, extent: &Extent) {
-        self.spools[extent.spool as usize].expect(extent.location);
+        self.spools.get(extent.spool as usize).inspect(|spool| spool.expect(extent.location));
     }
 
     pub fn read<T>(
@@ -54,7 +57,9 @@ impl<'a> Stream<'a> {
         buffer: &mut Vec<u8>,
         consume: impl FnOnce(&[u8]) -> T,
     ) -> Result<T> {
-        self.spools[extent.spool as usize].read(extent.location, buffer, consume)
+        let spool =
+            self.spools.get(extent.spool as usize).ok_or_else(|| Error::damaged_in_memory("an index"))?;
+        spool.read(extent.location, buffer, consume)
     }
 
     pub fn path(&self, extent: &Extent) -> PathBuf {
@@ -69,16 +74,17 @@ impl<'a> Stream<'a> {
         })
     }
 
-    /// Moves all that is in memory to files, and makes them durable.
-    pub fn save(&mut self, sweep: usize) -> Result<SavedStream> {
-        let starts = self.spools.iter().map(Spool::copy_memory_to_file).collect::<Result<Vec<u64>>>()?;
+    /// Moves all that is in memory to files, and makes them durable. Gives up, as stopped, at the `deadline`.
+    pub fn save(&mut self, sweep: usize, deadline: Option<Instant>) -> Result<SavedStream> {
+        // Damage must not get into a checkpoint, which is what repairs it.
         let mut buffer = Vec::new();
-        for Extent { spool, location, .. } in
-            self.extents.iter_mut().filter(|extent| extent.location.checksum.is_none())
-        {
-            let offset = starts[*spool as usize] + location.offset;
-            *location = self.spools[*spool as usize]
-                .read(*location, &mut buffer, |bytes| Location::of(bytes, offset, true))?;
+        for extent in self.extents.iter().filter(|extent| !extent.location.is_in_file()) {
+            self.read(extent, &mut buffer, |_| ())?;
+        }
+        let starts: Vec<u64> =
+            self.spools.iter().map(|spool| spool.copy_memory_to_file(deadline)).collect::<Result<_>>()?;
+        for Extent { spool, location, .. } in &mut self.extents {
+            *location = location.moved_to_file(starts[*spool as usize]);
         }
         let (mut files, mut renumbered) = (Vec::new(), Vec::new());
         for spool in &mut self.spools {

@@ -1,19 +1,21 @@
-//! The work directory: its lock, its log, and the small files that are replaced whole.
+//! The work directory: its log, and the small files that are replaced whole.
 
 use std::{
-    fs::{self, File, OpenOptions, TryLockError},
+    fs::{self, File, OpenOptions},
     io::{self, Read, Write},
     path::{Path, PathBuf},
     time::{Duration, SystemTime},
 };
 
 use serde::{Serialize, de::DeserializeOwned};
-use tempfile::TempDir;
 
-use super::envelope::{self, HEADER_LEN, Kind};
+use super::{
+    envelope::{self, HEADER_LEN, Kind},
+    file_system::{read_patiently, sync_directory},
+    lock::{DirLock, LOCK, LOG},
+    temporary::{MARKER, Temporary},
+};
 use crate::error::{Error, ErrorKind, IoContext, Result};
-
-const LOG: &str = "sawmill.log";
 
 /// The stem of the files that belong to the run as a whole.
 pub const RUN: &str = "sawmill";
@@ -51,9 +53,8 @@ pub struct DirContents {
 
 pub struct WorkDir {
     path: PathBuf,
-    /// Held open for the lock, which the system drops when the process dies.
-    lock: Option<File>,
-    temporary: Option<TempDir>,
+    lock: Option<DirLock>,
+    temporary: Option<Temporary>,
 }
 
 impl WorkDir {
@@ -70,7 +71,7 @@ impl WorkDir {
         }
         // `status` holds the lock for a moment when it asks whether a run is live.
         for _ in 0..20 {
-            if let Some(lock) = try_lock(path, File::try_lock)? {
+            if let Ok(lock) = DirLock::take(path) {
                 return Ok(Self { lock: Some(lock), ..Self::at(path) });
             }
             std::thread::sleep(Duration::from_millis(25));
@@ -84,12 +85,7 @@ impl WorkDir {
 
     /// A directory that is removed with this value. If the run `will_spill`, it is not put in memory.
     pub fn temporary(will_spill: bool) -> Result<Self> {
-        let places = [std::env::temp_dir(), "/var/tmp".into(), ".".into()];
-        let mut suitable = places.iter().filter(|place| !(will_spill && is_in_memory(place)));
-        let made =
-            suitable.find_map(|place| tempfile::Builder::new().prefix("sawmill-").tempdir_in(place).ok());
-        let advice = "cannot make a temporary directory on a disk; name one with --work-dir";
-        let temporary = made.ok_or_else(|| Error::new(ErrorKind::Directory, advice))?;
+        let temporary = Temporary::new(will_spill)?;
         Ok(Self { path: temporary.path().to_owned(), lock: None, temporary: Some(temporary) })
     }
 
@@ -102,9 +98,14 @@ impl WorkDir {
         self.temporary.is_none()
     }
 
-    /// Whether a process holds the lock.
-    pub fn is_live(&self) -> Result<bool> {
-        Ok(self.lock.is_some() || try_lock(&self.path, File::try_lock_shared)?.is_none())
+    /// Whether a process holds the lock. `None` if the file system has no locks.
+    pub fn is_live(&self) -> Option<bool> {
+        DirLock::is_held(&self.path)
+    }
+
+    /// Why this process could not lock the directory.
+    pub fn lock_failure(&self) -> Option<&io::Error> {
+        self.lock.as_ref()?.failure.as_ref()
     }
 
     /// Fails if any file is of a newer format.
@@ -124,7 +125,7 @@ impl WorkDir {
                     }
                     contents.ours.push(entry);
                 }
-                None if name == LOG || name == "lost+found" => {}
+                None if [LOG, LOCK, MARKER, "lost+found"].contains(&name.as_str()) => {}
                 None => contents.foreign.push(name),
             }
         }
@@ -139,11 +140,11 @@ impl WorkDir {
     /// `None` if there is no such file.
     pub fn read<T: DeserializeOwned>(&self, stem: &str, kind: Kind) -> Result<Option<T>> {
         let path = self.file(stem, kind);
-        match fs::read(&path) {
-            Ok(bytes) => envelope::open(kind, &bytes, &path).map(Some),
+        let read = || match fs::read(&path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(cause) => Err(Error::io("read", &path, &cause)),
-        }
+            bytes => bytes.map(Some),
+        };
+        read_patiently(&path, read)?.map(|bytes| envelope::open(kind, &bytes, &path)).transpose()
     }
 
     /// Replaces a file so that a power cut leaves the old one or the new one.
@@ -174,6 +175,45 @@ impl WorkDir {
         }
     }
 
+    /// Takes over the files of the temporary directory `from`, and makes them durable.
+    pub fn take_over(&self, from: &Self) -> Result<()> {
+        let mut files = from.list()?.ours;
+        // The manifest marks the directory as a run's, and a checkpoint comes after the files that it names.
+        files.sort_by_key(|file| (file.kind != Kind::Manifest, file.kind == Kind::Checkpoint));
+        let log = from.path.join(LOG).exists().then_some(LOG);
+        for name in files.iter().map(|file| file.name.as_str()).chain(log) {
+            let (old, new) = (from.path.join(name), self.path.join(name));
+            fs::rename(&old, &new).or_else(|_| fs::copy(&old, &new).map(drop)).doing("write", &new)?;
+            File::open(&new).and_then(|file| file.sync_all()).doing("sync", &new)?;
+        }
+        self.sync()
+    }
+
+    /// Cuts the file `name` back to `len` bytes, if it is longer.
+    pub fn truncate(&self, name: &str, len: u64) -> Result<()> {
+        let path = self.path.join(name);
+        if path.metadata().is_ok_and(|file| file.len() > len) {
+            OpenOptions::new()
+                .write(true)
+                .open(&path)
+                .and_then(|file| file.set_len(len))
+                .doing("truncate", &path)?;
+        }
+        Ok(())
+    }
+
+    /// Removes our files, and then the directory if it holds no others.
+    pub fn remove_all(self) -> Result<()> {
+        self.list()?
+            .ours
+            .iter()
+            .map(|file| file.name.as_str())
+            .chain([LOG])
+            .try_for_each(|name| self.remove(name))?;
+        drop(self.lock);
+        fs::remove_dir(&self.path).doing("remove", &self.path)
+    }
+
     /// The bytes of our files.
     pub fn bytes_in_use(&self, contents: &DirContents) -> u64 {
         contents
@@ -187,53 +227,7 @@ impl WorkDir {
     /// Adds a line with the time to the log. A run does not fail for want of its log.
     pub fn log(&self, line: &str) {
         let line = format!("{} {line}\n", humantime::format_rfc3339_seconds(SystemTime::now()));
-        let _ = open_log(&self.path).and_then(|mut log| log.write_all(line.as_bytes()));
+        let log = OpenOptions::new().append(true).create(true).open(self.path.join(LOG));
+        let _ = log.and_then(|mut log| log.write_all(line.as_bytes()));
     }
-}
-
-fn open_log(directory: &Path) -> io::Result<File> {
-    OpenOptions::new().read(true).append(true).create(true).open(directory.join(LOG))
-}
-
-/// `None` if another process has the lock.
-fn try_lock(
-    directory: &Path,
-    lock: fn(&File) -> std::result::Result<(), TryLockError>,
-) -> Result<Option<File>> {
-    let attempt = |file: io::Result<File>| {
-        let file = file?;
-        match lock(&file) {
-            Ok(()) => Ok(Some(file)),
-            Err(TryLockError::WouldBlock) => Ok(None),
-            Err(TryLockError::Error(cause)) => Err(cause),
-        }
-    };
-    // NFS locks only files that are open for writing.
-    let on_nfs = file_system(directory) == Some(NFS);
-    attempt(if on_nfs { open_log(directory) } else { File::open(directory) }).doing("lock", directory)
-}
-
-fn sync_directory(path: &Path) -> Result<()> {
-    File::open(path).and_then(|directory| directory.sync_all()).doing("sync", path)
-}
-
-// Linux's numbers for types of file system.
-const NFS: u32 = 0x6969;
-const TMPFS: u32 = 0x0102_1994;
-const RAMFS: u32 = 0x8584_58f6;
-
-fn file_system(path: &Path) -> Option<u32> {
-    rustix::fs::statfs(path).ok().map(|system| system.f_type as u32)
-}
-
-/// Whether files in `path` take memory, not disk.
-pub fn is_in_memory(path: &Path) -> bool {
-    matches!(file_system(path), Some(TMPFS | RAMFS))
-}
-
-/// The bytes that can still be written at `path`, which need not exist yet.
-pub fn free_space(path: &Path) -> Option<u64> {
-    let system =
-        std::path::absolute(path).ok()?.ancestors().find_map(|path| rustix::fs::statvfs(path).ok())?;
-    Some(system.f_bavail.saturating_mul(system.f_frsize))
 }

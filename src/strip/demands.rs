@@ -1,6 +1,9 @@
 //! What each word still needs, whatever rows its edges lie in, as tables for [`super::bounds`].
 
-use super::signature::{Label, Signature};
+use super::{
+    checked::Checked,
+    signature::{Label, Signature},
+};
 
 /// Bounds are worked out for this many words at a time, in loops that the compiler turns into vector code.
 pub(super) const CEILING_CHUNK: usize = 32;
@@ -8,7 +11,7 @@ pub(super) const CEILING_CHUNK: usize = 32;
 pub(super) type Chunk = [i8; CEILING_CHUNK];
 
 /// For each chunk of words and each edge: -1 at a lower foot, 1 at an upper foot, and 0 at an end.
-pub(super) fn feet(words: &[Signature], edges: usize) -> Box<[Chunk]> {
+pub(super) fn feet(words: &[Signature], edges: usize) -> Checked<Chunk> {
     let sign = |label| match label {
         Label::Lower => -1,
         Label::Upper => 1,
@@ -19,7 +22,7 @@ pub(super) fn feet(words: &[Signature], edges: usize) -> Box<[Chunk]> {
 }
 
 /// The horizontal bonds that each word needs when its lowest `ahead` edges are one column further on.
-pub(super) fn horizontal(words: &[Signature], ahead: usize) -> Box<[Chunk]> {
+pub(super) fn horizontal(words: &[Signature], ahead: usize) -> Checked<Chunk> {
     words.chunks(CEILING_CHUNK).map(|chunk| tabulate(chunk, |word| detours(word, ahead))).collect()
 }
 

@@ -29,10 +29,17 @@ impl Caps {
 }
 
 /// The lengths of the caps' runs so far: 0 for no cap, or for one that is not begun.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Gaps {
     pub bottom: u8,
     pub top: u8,
+}
+
+impl Gaps {
+    /// Upside down.
+    pub fn flipped(self) -> Self {
+        Self { bottom: self.top, top: self.bottom }
+    }
 }
 
 /// The most bonds that a counted chain may have.

@@ -4,17 +4,20 @@
 
 mod bounds;
 pub mod census;
+mod checked;
 mod demands;
 mod job;
 mod rules;
 mod signature;
 mod table2;
 mod tally;
+mod terms;
 mod words;
 
 pub use bounds::Place;
 pub use job::{Caps, Gaps, Job, Limits, MAX_WIDTH, Rows, rows};
 pub use rules::{Exit, Rules};
 pub use table2::Move;
-pub use tally::{Counts, LIMB_BITS, Tally, Term};
+pub use tally::{Counts, Tally};
+pub use terms::{LIMB_BITS, Term, Terms};
 pub use words::{Map, WordTables};

@@ -115,6 +115,7 @@ impl<'a> Rules<'a> {
         let caps = self.job.caps;
         if pattern == 0 {
             let capped = caps.bottom == (gaps.bottom > 0) && caps.top == (gaps.top > 0);
+
             return if capped { Exit::Finished } else { Exit::Dropped };
         }
         let sweep = sweep + pattern.count_ones() as usize;

@@ -26,7 +26,8 @@ pub enum Label {
 }
 
 /// The non-zero labels of a state, from the bottom row up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, bytemuck::NoUninit)]
+#[repr(transparent)]
 pub struct Signature(u64);
 
 impl Signature {

@@ -1,24 +1,16 @@
 //! The result of a job.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use itertools::Itertools;
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::job::{Gaps, Job};
-
-/// A count is the sum of its limbs, limb i weighing 2^(56 i). A limb may itself be larger than 2^56.
-pub const LIMB_BITS: u32 = 56;
-
-/// One limb of one count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Term {
-    /// Which of the job's pairs of classes the ends lie in.
-    pub pair: u8,
-    pub gaps: Gaps,
-    pub x: u8,
-    pub y: u8,
-    pub limb: u8,
-    pub value: u64,
-}
+use super::{
+    job::{Gaps, Job},
+    terms::{LIMB_BITS, Term, Terms},
+};
+use crate::error::Result;
 
 /// Counts by (x, y), in ascending order.
 pub type Counts = Vec<(usize, usize, Integer)>;
@@ -28,19 +20,32 @@ pub type Counts = Vec<(usize, usize, Integer)>;
 pub struct Tally {
     /// If set, gaps are in ascending order, and where they differ the terms add up to twice the count.
     mirrored: bool,
-    terms: Vec<Term>,
+    terms: Terms,
 }
 
 impl Tally {
-    pub fn new(job: &Job, mut terms: Vec<Term>) -> Self {
+    pub fn new(job: &Job, mut terms: Terms) -> Self {
         let mirrored = job.is_mirrored();
-        // Two ends on one site make no chain.
-        terms.retain(|term| (term.x, term.y) != (0, 0));
-        for term in terms.iter_mut().filter(|term| mirrored && term.gaps.bottom > term.gaps.top) {
-            term.gaps = flipped(term.gaps);
-        }
-        terms.sort_unstable();
+        terms.sort_rewritten(|term| {
+            let gaps = if mirrored { term.gaps.min(term.gaps.flipped()) } else { term.gaps };
+            // Two ends on one site make no chain.
+            ((term.x, term.y) != (0, 0)).then_some(Term { gaps, ..term })
+        });
         Self { mirrored, terms }
+    }
+
+    /// Fails if it has changed since it was counted or read.
+    pub fn check(&self) -> Result<()> {
+        self.terms.check()
+    }
+
+    /// Equal for two tallies with the same counts, however those are divided into limbs.
+    pub fn digest(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for pair in self.terms.as_slice().iter().map(|term| usize::from(term.pair)).dedup() {
+            self.by_gaps(pair).for_each(|counts| (pair, counts).hash(&mut hasher));
+        }
+        hasher.finish()
     }
 
     /// Whether every term is one that `job` could have counted.
@@ -51,12 +56,13 @@ impl Tally {
                 !job.counts_rings() || y >= 2 && x >= 2 * usize::from(term.gaps.bottom.max(term.gaps.top));
             x <= job.limits.x && y <= job.limits.y && x + y <= job.limits.steps && closes
         };
-        self.mirrored == job.is_mirrored() && self.terms.is_sorted() && self.terms.iter().all(is_possible)
+        let terms = self.terms.as_slice();
+        self.mirrored == job.is_mirrored() && terms.is_sorted() && terms.iter().all(is_possible)
     }
 
     /// The counts for one pair of classes, for each choice of gaps that has any.
     pub fn by_gaps(&self, pair: usize) -> impl Iterator<Item = (Gaps, Counts)> {
-        let blocks = self.terms.chunk_by(|a, b| (a.pair, a.gaps) == (b.pair, b.gaps));
+        let blocks = self.terms.as_slice().chunk_by(|a, b| (a.pair, a.gaps) == (b.pair, b.gaps));
         blocks.filter(move |block| usize::from(block[0].pair) == pair).flat_map(|block| {
             let gaps = block[0].gaps;
             let twice = self.mirrored && gaps.bottom != gaps.top;
@@ -66,7 +72,7 @@ impl Tally {
                 (limbs[0].x.into(), limbs[0].y.into(), sum >> u32::from(twice))
             };
             let counts: Counts = block.chunk_by(|a, b| (a.x, a.y) == (b.x, b.y)).map(count).collect();
-            let image = twice.then(|| (flipped(gaps), counts.clone()));
+            let image = twice.then(|| (gaps.flipped(), counts.clone()));
             std::iter::once((gaps, counts)).chain(image)
         })
     }
@@ -75,8 +81,4 @@ impl Tally {
     pub fn counts(&self, pair: usize) -> Counts {
         self.by_gaps(pair).next().map(|(_, counts)| counts).unwrap_or_default()
     }
-}
-
-fn flipped(gaps: Gaps) -> Gaps {
-    Gaps { bottom: gaps.top, top: gaps.bottom }
 }

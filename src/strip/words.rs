@@ -6,22 +6,24 @@
 use std::sync::OnceLock;
 
 use super::{
+    checked::Checked,
     demands::{self, Chunk},
     job::MAX_WIDTH,
     signature::Signature,
     table2::Move,
 };
+use crate::error::{Error, Result};
 
 /// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
 pub struct Map {
-    numbers: Box<[u32]>,
+    numbers: Checked<u32>,
     range: usize,
     is_identity: bool,
 }
 
 impl Map {
     /// No entry exceeds [`Self::range`]; the vector code relies on that.
-    fn new(numbers: Box<[u32]>, range: usize) -> Self {
+    fn new(numbers: Checked<u32>, range: usize) -> Self {
         assert!(numbers.iter().all(|&number| number as usize <= range));
         let is_identity = numbers.iter().copied().eq(1..=range as u32);
         Self { numbers, range, is_identity }
@@ -45,21 +47,21 @@ impl Map {
 #[derive(Default)]
 struct Position {
     moves: [OnceLock<Map>; Move::COUNT],
-    horizontal: OnceLock<Box<[Chunk]>>,
+    horizontal: OnceLock<Checked<Chunk>>,
 }
 
 /// All signatures with given numbers of edges and of ends.
 pub struct Words {
-    signatures: Vec<Signature>,
+    signatures: Checked<Signature>,
     ends: usize,
     same: Map,
-    feet: Box<[Chunk]>,
+    feet: Checked<Chunk>,
     positions: Box<[Position]>,
 }
 
 impl Words {
     fn new(edges: usize, ends: usize) -> Self {
-        let signatures = Signature::all(edges, ends);
+        let signatures: Checked<Signature> = Signature::all(edges, ends).into_iter().collect();
         Self {
             same: Map::new((1..=signatures.len() as u32).collect(), signatures.len()),
             feet: demands::feet(&signatures, edges),
@@ -71,6 +73,14 @@ impl Words {
 
     pub fn len(&self) -> usize {
         self.signatures.len()
+    }
+
+    fn is_intact(&self) -> bool {
+        let moves = self.positions.iter().flat_map(|position| &position.moves).filter_map(OnceLock::get);
+        let horizontal = self.positions.iter().filter_map(|position| position.horizontal.get());
+        self.signatures.is_intact()
+            && moves.chain([&self.same]).all(|map| map.numbers.is_intact())
+            && horizontal.chain([&self.feet]).all(Checked::is_intact)
     }
 
     /// The map that changes nothing.
@@ -115,6 +125,12 @@ impl Default for WordTables {
 }
 
 impl WordTables {
+    /// Fails if any table has changed since it was made. Then all that was counted with them is in doubt.
+    pub fn check(&self) -> Result<()> {
+        let is_intact = self.shapes.iter().flatten().filter_map(OnceLock::get).all(Words::is_intact);
+        is_intact.then_some(()).ok_or_else(|| Error::damaged_in_memory("the tables of moves"))
+    }
+
     #[inline]
     pub fn words(&self, edges: usize, ends: usize) -> &Words {
         self.shapes[edges][ends].get_or_init(|| Words::new(edges, ends))

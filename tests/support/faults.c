@@ -6,6 +6,9 @@
 //   FAULT_ERRNO  its error; 0 ends the process instead
 //   FAULT_DISK   optional: a directory that gets what a power cut would leave. That is each file's bytes at
 //                its last fsync, named by its inode, and in `names` the directory at its last fsync.
+//   FAULT_REFUSE optional: "CALL ERRNO TIMES" has that call fail so many times. The calls are pread, mmap,
+//                madvise, flock and dirsync. With "dirlock 0 TIMES", the lock of a directory is always free.
+//   FAULT_CLOCK  optional: how many times too fast the clock runs
 #define _GNU_SOURCE
 #include <dirent.h>
 #include <errno.h>
@@ -13,9 +16,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { PATH = 4096, POWER_CUT = 99 };
@@ -40,6 +45,53 @@ static int fails(const char *call, const char *path) {
     errno = atoi(getenv("FAULT_ERRNO"));
     if (errno == 0) _exit(POWER_CUT);
     return 1;
+}
+
+static int refuses(const char *call, const char *path) {
+    static int calls;
+    char name[16];
+    int error, times;
+    const char *refusal = getenv("FAULT_REFUSE");
+    if (!refusal || sscanf(refusal, "%15s %d %d", name, &error, &times) != 3 || strcmp(name, call) != 0) return 0;
+    if ((path && !is_watched(path)) || __atomic_add_fetch(&calls, 1, __ATOMIC_SEQ_CST) > times) return 0;
+    if (calls == 1) dprintf(2, "refused %s\n", call);
+    errno = error;
+    return 1;
+}
+
+static int is_directory(int fd) {
+    struct stat file;
+    return fstat(fd, &file) == 0 && S_ISDIR(file.st_mode);
+}
+
+ssize_t pread64(int fd, void *bytes, size_t count, off64_t offset) {
+    char path[PATH];
+    return refuses("pread", path_of(fd, path)) ? -1 : syscall(SYS_pread64, fd, bytes, count, offset);
+}
+
+void *mmap64(void *at, size_t len, int protection, int flags, int fd, off64_t offset) {
+    char path[PATH];
+    if (fd >= 0 && refuses("mmap", path_of(fd, path))) return MAP_FAILED;
+    return (void *)syscall(SYS_mmap, at, len, protection, flags, fd, offset);
+}
+
+int madvise(void *at, size_t len, int advice) {
+    enum { POPULATE_READ = 22 };
+    return advice == POPULATE_READ && refuses("madvise", NULL) ? -1 : syscall(SYS_madvise, at, len, advice);
+}
+
+int flock(int fd, int operation) {
+    if (is_directory(fd) && refuses("dirlock", NULL)) return 0;
+    return refuses("flock", NULL) ? -1 : syscall(SYS_flock, fd, operation);
+}
+
+int clock_gettime(clockid_t clock, struct timespec *time) {
+    int result = syscall(SYS_clock_gettime, clock, time);
+    if (clock == CLOCK_MONOTONIC && getenv("FAULT_CLOCK")) {
+        long long speed = atoi(getenv("FAULT_CLOCK")), nanoseconds = time->tv_nsec * speed;
+        *time = (struct timespec){time->tv_sec * speed + nanoseconds / 1000000000, nanoseconds % 1000000000};
+    }
+    return result;
 }
 
 // A second link keeps the inode's number from being used again.
@@ -91,6 +143,7 @@ int rename(const char *from, const char *to) {
 // The real disk is not asked: it is the model that must be convinced.
 int fsync(int fd) {
     char path[PATH];
+    if (is_directory(fd) && refuses("dirsync", NULL)) return -1;
     if (fails("fsync", path_of(fd, path))) return -1;
     if (is_watched(path) && getenv("FAULT_DISK")) remember(path, getenv("FAULT_DISK"));
     return 0;

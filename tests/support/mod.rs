@@ -11,6 +11,7 @@ use std::{
     fs,
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
+    sync::OnceLock,
     time::{Duration, Instant},
 };
 
@@ -24,8 +25,8 @@ pub struct Ended {
 
 impl From<Output> for Ended {
     fn from(output: Output) -> Self {
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
     }
 }
 
@@ -108,6 +109,31 @@ impl Sandbox {
         command
     }
 
+    /// The same, with `faults.c` loaded and watching the directory `w`.
+    pub fn with_faults(&self, arguments: &str) -> Command {
+        static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
+        let library = LIBRARY.get_or_init(|| {
+            let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/support/faults.c");
+            let (draft, library) =
+                (self.path("faults.so"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("faults.so"));
+            assert!(
+                Command::new("cc")
+                    .args(["-shared", "-fPIC", "-o"])
+                    .arg(&draft)
+                    .arg(source)
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+            fs::rename(draft, &library).unwrap();
+            library
+        });
+        let mut command = self.command(arguments);
+        command.env("LD_PRELOAD", library).env("FAULT_AT", "0");
+        command.env("FAULT_DIR", self.path("").canonicalize().unwrap().join("w"));
+        command
+    }
+
     pub fn run(&self, arguments: &str) -> Ended {
         finish(&mut self.command(arguments))
     }
@@ -141,8 +167,15 @@ impl Sandbox {
 pub fn files(directory: &Path) -> BTreeMap<String, Vec<u8>> {
     let entries = fs::read_dir(directory).into_iter().flatten().map(Result::unwrap);
     entries
-        .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
+        .map(|entry| {
+            (entry.file_name().to_string_lossy().into_owned(), fs::read(entry.path()).unwrap_or_default())
+        })
         .collect()
+}
+
+/// A stored work directory.
+pub fn fixture(name: &str) -> BTreeMap<String, Vec<u8>> {
+    files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name))
 }
 
 pub fn finish(command: &mut Command) -> Ended {

@@ -93,6 +93,11 @@ impl Kernel {
         Self::available().pop().unwrap_or(Self(Isa::Portable))
     }
 
+    /// The fastest of the others, or this one if there is none.
+    pub fn other(self) -> Self {
+        Self::available().into_iter().rfind(|&kernel| kernel != self).unwrap_or(self)
+    }
+
     /// Runs plain code, compiled with this kernel's instructions as far as it is inlined.
     #[inline(always)]
     pub fn run<R>(self, code: impl FnOnce() -> R) -> R {

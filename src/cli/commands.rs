@@ -1,0 +1,119 @@
+//! The commands, and their arguments.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+use clap_complete::Shell;
+
+use super::{
+    analyze,
+    settings::{self, Settings},
+    verify,
+};
+use crate::problem::{Components, Ends, Request, Strip, View, Walks};
+
+/// Exact counts of self-avoiding walks on the square lattice, with the state on disk
+#[derive(Parser)]
+#[command(
+    version,
+    max_term_width = 110,
+    after_help = "Exit codes: 0 done, 1 failed, 2 wrong usage, 75 stopped and resumable."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Count the walks of 0 to N steps
+    #[command(after_help = "Example: sawmill count 71 --max-memory 1G --output c71.txt")]
+    Count {
+        /// The longest walk, at most 127
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+        /// Give `x y C_xy`, by horizontal and vertical steps
+        #[arg(long)]
+        anisotropic: bool,
+    },
+    /// Count the chains in one strip: the paper's G
+    #[command(after_help = "Example: sawmill strip --width 4 --ends=+-+ --steps 60 --total")]
+    Strip {
+        /// The strip has one row more than this; at most 30
+        #[arg(long, value_name = "K", value_parser = settings::whole_number)]
+        width: usize,
+        /// Where a chain may end: a sign each for the top row, the bottom row and the inner rows
+        #[arg(long, value_name = "SIGNS", default_value = "+++", allow_hyphen_values = true)]
+        ends: Ends,
+        /// The longest chain, at most 255
+        #[arg(long, value_name = "N", value_parser = settings::whole_number)]
+        steps: usize,
+        /// Give `n count`, by length, instead of `x y count`
+        #[arg(long)]
+        total: bool,
+    },
+    /// Give the irreducible components P, Q, R, S and T of the walks of up to N steps
+    #[command(after_help = "Example: sawmill components 20 --format csv")]
+    Components {
+        /// The longest walk, at most 127
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+    },
+    /// Say what `count N` will take: jobs, memory, disk and time
+    #[command(after_help = "Example: sawmill plan 83 --max-memory 2G")]
+    Plan {
+        /// The longest walk, at most 127
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+        /// Plan for this many MPI ranks, each with these settings
+        #[arg(long, value_name = "R", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+        ranks: u16,
+    },
+    /// Go on with the run in a work directory, and print what it would have printed
+    #[command(after_help = "Example: sawmill resume sawmill-83 --max-time 11h")]
+    Resume {
+        /// The work directory [default: the work-dir of the settings]
+        dir: Option<PathBuf>,
+    },
+    /// Say how the run in a work directory stands
+    #[command(after_help = "Example: sawmill status sawmill-83")]
+    Status {
+        /// The work directory [default: the work-dir of the settings]
+        dir: Option<PathBuf>,
+    },
+    /// Estimate the critical point, the exponent and the amplitudes of a series
+    #[command(after_help = "Example: sawmill analyze c71.txt --plot c71.svg")]
+    Analyze(Box<analyze::Arguments>),
+    /// Check the terms of a series, and name the first bad one
+    #[command(after_help = "Example: sawmill verify c71.txt")]
+    Verify(verify::Arguments),
+    /// Print the script that completes sawmill's commands in a shell
+    #[command(
+        after_help = "Example: sawmill completions bash > ~/.local/share/bash-completion/completions/sawmill"
+    )]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
+    /// Print what each sweep of a count costs on one thread
+    #[cfg(feature = "fit")]
+    Measure { steps: usize },
+    /// Fit the cost model to what `measure` printed
+    #[cfg(feature = "fit")]
+    Fit,
+}
+
+impl Command {
+    /// What it counts, if it starts a count.
+    pub fn request(&self) -> Option<(Request, View)> {
+        let (request, by_direction) = match *self {
+            Self::Count { steps, anisotropic } => (Walks { steps }.into(), anisotropic),
+            Self::Strip { width, ends, steps, total } => (Strip { width, ends, steps }.into(), !total),
+            Self::Components { steps } => (Components { steps }.into(), true),
+            _ => return None,
+        };
+        Some((request, View::new(by_direction)))
+    }
+}

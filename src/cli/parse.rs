@@ -1,0 +1,40 @@
+//! Reading the command line. Every command accepts every setting, but its help shows those that it uses.
+
+use clap::{Arg, Command, CommandFactory, FromArgMatches};
+
+use super::commands::Cli;
+
+/// Whether `command` has a use for `setting`.
+fn uses(command: &str, setting: &str) -> bool {
+    let is_among = |settings: &str| settings.split(' ').any(|listed| listed == setting);
+    match command {
+        "completions" => is_among("output"),
+        "status" => is_among("work-dir format output config"),
+        "analyze" => is_among("threads format output config"),
+        "verify" => is_among("max-memory threads sites-per-phase double-check format output quiet config"),
+        "plan" => !is_among("max-time stop-within quiet alone"),
+        "strip" | "components" | "resume" => !is_among("strip-width"),
+        _ => true,
+    }
+}
+
+fn without_empty_variable(argument: Arg) -> Arg {
+    let is_empty = argument.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
+    if is_empty { argument.env(None) } else { argument }
+}
+
+fn with_own_settings(command: Command) -> Command {
+    let name = command.get_name().to_owned();
+    command.mut_args(|argument| {
+        let is_unused =
+            argument.is_global_set() && argument.get_long().is_some_and(|long| !uses(&name, long));
+        if is_unused { argument.hide(true) } else { argument }
+    })
+}
+
+pub fn arguments() -> Result<Cli, clap::Error> {
+    let mut command = Cli::command().mut_args(without_empty_variable);
+    // This hands the settings down to the commands.
+    command.build();
+    Cli::from_arg_matches(&command.mut_subcommands(with_own_settings).try_get_matches()?)
+}
