@@ -14,9 +14,10 @@ sawmill=$target/release/sawmill
 
 # Each is the arguments of `plan`.
 runs=(
-    "39 --strip-width 9" "47 --strip-width 9" "47 --strip-width 11" "51 --strip-width 12"
-    "55 --strip-width 10" "59 --strip-width 11" "63 --strip-width 12" "67 --strip-width 13"
-    "71 --strip-width 13" "75 --strip-width 14"
+    "47 --strip-width 9" "47 --strip-width 11" "55 --strip-width 10" "63 --strip-width 12" "67 --strip-width 12"
+    "71 --strip-width 13" "75 --strip-width 14" "32 --for half-plane" "42 --for half-plane"
+    "59 --for symmetric" "71 --for symmetric" "82 --for polygons --strip-width 13"
+    "94 --for polygons --strip-width 14" "106 --for polygons --strip-width 16"
 )
 
 if [[ ${1:-} != --again ]]; then
@@ -29,5 +30,5 @@ fi
 
 echo "What the new model says, over what was measured:" >&2
 "$sawmill" fit <"$target/measured.jsonl" | while read -r name value; do
-    sed -i -E "s/^(    $name = ).*;/\1$value;/" src/plan/fitted.rs
+    sed -i -E "s/^( +$name = ).*;/\1$value;/" src/plan/fitted.rs
 done

@@ -67,6 +67,10 @@ impl Error {
         Self::new(ErrorKind::Stopped, "stopped before the end")
     }
 
+    pub(crate) fn out_of_memory(what: &str) -> Self {
+        Self::new(ErrorKind::NoMemory, format!("{what} does not fit the memory budget; raise --max-memory"))
+    }
+
     pub(crate) fn damaged(path: &Path, why: impl fmt::Display) -> Self {
         let file = path.file_name().map(|name| name.to_string_lossy().into_owned());
         Self { kind: ErrorKind::Damaged, message: format!("{} is damaged: {why}", path.display()), file }

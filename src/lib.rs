@@ -42,13 +42,35 @@ pub use problem::{Component, Ends, Table};
 pub use rug::Integer;
 
 use options::Tuning;
-use problem::{Components, Outcome, Request, Strip, Walks};
+use problem::{Components, HalfPlane, Outcome, Polygons, Request, Strip, Walks};
 use run::{Run, Silent};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
 /// steps. `steps` is at most 127.
 pub fn count(steps: usize, options: &Options) -> Result<Table> {
     Ok(finish(Walks { steps }.into(), options)?.table().clone())
+}
+
+/// The self-avoiding walks of up to `steps` steps that start at a horizontal wall and never go below it. y counts
+/// their steps across the wall's direction. `steps` is at most 61.
+///
+/// ```
+/// assert_eq!(sawmill::half_plane(4, &sawmill::Options::default())?.by_length(), [1, 3, 7, 19, 49]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn half_plane(steps: usize, options: &Options) -> Result<Table> {
+    Ok(finish(HalfPlane { steps }.into(), options)?.table().clone())
+}
+
+/// The self-avoiding polygons of up to the given `perimeter`, up to shifts, by their horizontal and vertical bonds.
+/// An odd perimeter means the even one below it, which is at most 190.
+///
+/// ```
+/// assert_eq!(sawmill::polygons(8, &sawmill::Options::default())?.by_length()[8], 7);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn polygons(perimeter: usize, options: &Options) -> Result<Table> {
+    Ok(finish(Polygons::up_to(perimeter).into(), options)?.table().clone())
 }
 
 /// The paper's G: the chains of up to `steps` bonds in a strip of `width + 1` rows, up to horizontal shifts,

@@ -1,6 +1,6 @@
 //! What the machine has, and what the process has used.
 
-use std::{fs, path::Path};
+use std::{fs, path::Path, time::Duration};
 
 use rustix::process::{Resource, getrlimit};
 
@@ -39,6 +39,21 @@ pub fn addressable_memory() -> Option<u64> {
 pub fn default_memory(processes: usize) -> u64 {
     let share = memory().map(|memory| memory / 4 * 3 / processes as u64);
     share.into_iter().chain(addressable_memory()).fold(DEFAULT_MEMORY, u64::min)
+}
+
+/// Gives the free parts of the heap back to the system, so that the next job has the budget to itself.
+pub fn trim_heap() {
+    // SAFETY: the call takes no pointer.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0)
+    };
+}
+
+/// The processor time of this thread.
+pub fn thread_time() -> Duration {
+    let clock = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    Duration::new(clock.tv_sec as u64, clock.tv_nsec as u32)
 }
 
 /// The processor time and the peak memory of this process, as the end of a line of the log.

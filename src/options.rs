@@ -31,7 +31,7 @@ pub struct Options {
     /// Where spill files, checkpoints, results and the log go. The same call with the same directory goes
     /// on from its last checkpoint. By default, a temporary directory.
     pub work_dir: Option<PathBuf>,
-    /// For [`count`](crate::count), the widest direct strip. By default, the cheapest that fits.
+    /// For a count that has a choice of splits, the widest direct strip. By default, the cheapest that fits.
     pub strip_width: Option<usize>,
     /// The most sites in a phase; 1 is the paper's two-file scheme. By default, what the budget allows.
     pub sites_per_phase: Option<usize>,

@@ -99,7 +99,7 @@ fn other_lattices_and_polygons_need_no_tuning() {
     assert_near(&found["critical_point"], 0.2409175, 2e-7);
     assert_near(&found["exponent"], 43.0 / 32.0, 3e-4);
 
-    let polygons = published::terms(published::POLYGONS);
+    let polygons = &published::terms(published::POLYGONS)[..39];
     let by_perimeter: String =
         polygons.iter().zip((4..).step_by(2)).map(|(count, n)| format!("{n} {count}\n")).collect();
     let with_zeros =

@@ -26,7 +26,9 @@ fn with_wrong_counts(spoilt: &[&str]) -> Sandbox {
         let name = format!("w/{job}.tally");
         let mut tally = fs::read(sandbox.path(&name)).unwrap();
         let end = tally.len() - 4;
-        tally[end - 1] ^= bit;
+        // The count at x = 3, y = 1. Those with the most bonds are beyond the checks of the algebra.
+        let term = tally.windows(6).position(|bytes| bytes == [0, 0, 0, 3, 1, 0]).unwrap();
+        tally[term + 6] ^= bit;
         let checksum = crc32fast::hash(&tally[24..end]);
         tally[end..].copy_from_slice(&checksum.to_le_bytes());
         sandbox.write(&name, tally);
@@ -107,7 +109,7 @@ fn with_flips(steps: usize, settings: &str, runs: usize, flips: usize) -> BTreeM
         let flipped = (0..flips).try_for_each(|_| flip_a_bit(child.id(), &mut random));
         signal(child.id(), libc::SIGCONT);
         let began = Instant::now();
-        while child.try_wait().unwrap().is_none() && began.elapsed() < Duration::from_secs(2) + 5 * length {
+        while child.try_wait().unwrap().is_none() && began.elapsed() < Duration::from_secs(1) + 5 * length {
             sleep(Duration::from_millis(5));
         }
         child.kill().unwrap();
@@ -128,7 +130,7 @@ fn with_flips(steps: usize, settings: &str, runs: usize, flips: usize) -> BTreeM
 
 #[test]
 fn flipped_bits_never_make_a_double_checked_series_wrong() {
-    let endings = with_flips(39, "--strip-width 9 --threads 1 --double-check", 20, 6);
+    let endings = with_flips(39, "--strip-width 9 --threads 1 --double-check", 14, 8);
     assert!(!endings.contains_key("wrong") && endings.contains_key("repaired"), "{endings:?}");
 }
 

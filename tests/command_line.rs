@@ -164,7 +164,7 @@ fn the_help_of_a_command_has_an_example_and_only_its_own_settings() {
         ("plan", "--strip-width", "--max-time"),
         ("status", "--format", "--threads"),
         ("analyze", "--threads", "--checkpoint-every"),
-        ("verify", "--max-memory", "--work-dir"),
+        ("verify", "--symmetry", "--strip-width"),
     ] {
         let help = sandbox.run(&format!("{command} --help")).output();
         assert!(

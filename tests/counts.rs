@@ -7,18 +7,8 @@ use std::collections::BTreeMap;
 use sawmill::{Ends, Integer, Options, Table};
 use support::{
     backtracker::{self, Counts},
-    published,
+    published, small, with_width,
 };
-
-fn with_width(width: usize) -> Options {
-    let mut options = Options::default();
-    options.strip_width = Some(width);
-    options
-}
-
-fn small(table: &Table) -> Counts {
-    table.iter().map(|(x, y, count)| ((x, y), count.to_u64().unwrap())).collect()
-}
 
 fn chains_by_length(width: usize, steps: usize) -> Vec<Integer> {
     sawmill::strip(width, "+++".parse().unwrap(), steps, &Options::default()).unwrap().by_length()

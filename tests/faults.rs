@@ -148,7 +148,7 @@ fn damages(bytes: &[u8]) -> Vec<Option<Vec<u8>>> {
 #[test]
 fn any_damage_to_any_file_is_reported_and_repaired() {
     let sandbox = Sandbox::new();
-    for intact in [fixture("format-1/direct"), fixture("format-1/capped")] {
+    for intact in [fixture("format-1/direct"), fixture("format-2/capped")] {
         // One file of each kind stands for the rest.
         let by_kind: BTreeMap<&str, &String> =
             intact.keys().map(|name| (name.rsplit('.').next().unwrap(), name)).collect();
@@ -206,7 +206,7 @@ fn a_result_of_another_job_is_not_believed() {
 fn files_that_are_damaged_under_a_live_run_cost_one_job() {
     let sandbox = Sandbox::new();
     let child = sandbox.start("count 47 --strip-width 11 --spill always --work-dir w");
-    sandbox.await_log("w", "direct-10: done");
+    sandbox.await_log("w", "direct-3: done");
     let waiting = || {
         fs::read_dir(sandbox.path("w"))
             .unwrap()

@@ -4,7 +4,7 @@ mod support;
 
 use std::{fs, thread::sleep, time::Duration};
 
-use support::{Sandbox, published, signal, wait};
+use support::{Sandbox, signal, wait};
 
 /// A count that is sure to be running when a test acts on it.
 const LONG: &str = "count 63 --work-dir w --checkpoint-every 0.1s";
@@ -14,11 +14,12 @@ fn progress(sandbox: &Sandbox) -> f64 {
     if status.code == Some(0) { status.json()["progress"].as_f64().unwrap() } else { 0.0 }
 }
 
-#[test]
-fn two_hundred_kills_change_no_digit() {
+/// Kills the `commands`, in turn, until they have been killed so often and have each finished.
+fn survives_kills(commands: &[&str], least_kills: usize) {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(1993));
+    let expected = sandbox.run(commands[0]).output();
     let (mut kills, mut finished, mut reached, mut patience) = (0, 0, 0.0, 40);
-    while kills < 200 || finished < 2 {
+    while kills < least_kills || finished < commands.len() {
         let settings = format!(
             "--threads {} --max-memory {} --sites-per-phase {} --spill {} --checkpoint-every {}",
             random.usize(1..=3),
@@ -27,14 +28,15 @@ fn two_hundred_kills_change_no_digit() {
             random.choice(["auto", "always"]).unwrap(),
             random.choice(["0", "0.01s"]).unwrap(),
         );
-        let again = format!("count 39 --strip-width {} --work-dir w", 7 + 2 * (finished % 2));
+        let again = format!("{} --work-dir w", commands[finished % commands.len()]);
         let command = if reached > 0.0 && random.bool() { "resume w" } else { &again };
         let mut child = sandbox.start(&format!("{command} {settings}"));
         sleep(Duration::from_millis(random.u64(..patience)));
         child.kill().unwrap();
         let ended = wait(child);
         if ended.code.is_some() {
-            assert!(!ended.gives_walks(39).stderr.contains("warning"));
+            assert!(!ended.stderr.contains("warning"), "{ended:?}");
+            assert_eq!(ended.output(), expected);
             assert!(
                 sandbox.files("w").keys().all(|name| ["log", "manifest", "result", "tally"]
                     .iter()
@@ -52,6 +54,16 @@ fn two_hundred_kills_change_no_digit() {
         (kills, reached) = (kills + 1, now);
         assert!(patience < 5000, "the run does not advance");
     }
+}
+
+#[test]
+fn two_hundred_kills_change_no_digit() {
+    survives_kills(&["count 39 --strip-width 7", "count 39 --strip-width 9"], 200);
+}
+
+#[test]
+fn kills_change_no_polygon() {
+    survives_kills(&["polygons 50 --strip-width 7 --anisotropic"], 30);
 }
 
 #[test]
@@ -135,14 +147,27 @@ fn status_says_who_runs_what_and_finds_the_directory_in_the_configuration() {
 
 /// The fixtures are never made anew: every later version must resume them as they are.
 #[test]
-fn directories_of_format_1_resume() {
+fn stored_directories_resume_without_losing_work() {
     let sandbox = Sandbox::new();
-    for (fixture, job) in [("direct", "direct-4"), ("capped", "two-caps-4"), ("finished", "")] {
-        let files = support::fixture(&format!("format-1/{fixture}"));
+    for (format, (fixture, job)) in
+        itertools::iproduct!(1..=2, [("direct", "direct-4"), ("capped", "two-caps-4"), ("finished", "")])
+    {
+        let files = support::fixture(&format!("format-{format}/{fixture}"));
         assert!(files.contains_key(&format!("{job}.checkpoint")) || files.contains_key("sawmill.result"));
-        sandbox.lay_out("w", &files);
-        let ended = sandbox.run("resume w");
-        assert!(!ended.stderr.contains("warning"), "{ended:?}");
-        assert_eq!(ended.output(), published::walks_up_to(23));
+        for command in ["resume w", "count 23 --work-dir w", "resume w --double-check"] {
+            sandbox.lay_out("w", &files);
+            // The first process leaves files of both formats.
+            let first = sandbox.run(&format!("{command} --checkpoint-every 0 --max-time 0.02s"));
+            let ended = sandbox.run(&format!("{command} --checkpoint-every 0")).gives_walks(23);
+            assert!(!(first.stderr + &ended.stderr).contains("warning"), "{format} {fixture}");
+            let log = sandbox.read("w/sawmill.log");
+            let is_redone = |name: &String| {
+                name.strip_suffix(".tally").is_some_and(|job| log.contains(&format!(" {job}: done")))
+            };
+            assert!(
+                !files.keys().any(is_redone) && !log.contains(&format!(" {job}: checkpoint before sweep 2,")),
+                "{log}"
+            );
+        }
     }
 }

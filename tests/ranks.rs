@@ -83,6 +83,8 @@ mod with_mpi {
             ("count 23 --strip-width 5", "--checkpoint-every 0 --sites-per-phase 1"),
             ("strip --width 5 --steps 70", "--checkpoint-every 0 --spill always --sites-per-phase 3"),
             ("count 2", ""),
+            ("polygons 40 --anisotropic --strip-width 6", "--checkpoint-every 0"),
+            ("symmetric 23 --anisotropic", "--checkpoint-every 0"),
             ("count 27", "--checkpoint-every 0 --double-check"),
         ] {
             let expected = sandbox.run(request).output();
@@ -164,7 +166,7 @@ mod with_mpi {
 
         // The disk of one rank goes away in the middle of a job.
         let child = on_ranks(&sandbox, 2, "mkdir -p node$rank; cd node$rank;", count).spawn().unwrap();
-        sandbox.await_log("node0/w", "direct-10: done");
+        sandbox.await_log("node0/w", "direct-11: checkpoint");
         fs::rename(sandbox.path("node1/w"), sandbox.path("node1/gone")).unwrap();
         assert_eq!(wait(child).fails(1, "rank 1: cannot").stderr.matches("error:").count(), 1);
     }

@@ -5,9 +5,14 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
 use rug::Integer;
 
-use super::{Split, equation_3_5::Components};
+use super::{
+    equation_3_5::Irreducible,
+    power_series::{PowerSeries, Slot},
+    split::Split,
+};
 use crate::{
     error::{Error, ErrorKind, Result},
     strip::Counts,
@@ -17,21 +22,24 @@ fn failure(what: String) -> Error {
     Error::new(ErrorKind::Check, format!("a check failed: {what}"))
 }
 
-/// An irreducible component crosses every level twice, a bridge three times, and no count is negative.
-pub fn irreducible(split: Split, components: &Components) -> Result<()> {
-    for (letter, series) in components.by_letter(split) {
-        let crossings = if letter == 'T' { 3 } else { 2 };
-        if let Some((y, levels)) = series.support().find(|&(y, levels)| y < crossings * levels) {
-            return Err(failure(format!("{letter}_{levels} has a term with only {y} vertical bonds")));
-        }
-        for levels in 0..=split.width {
-            if let Some((x, y, _)) = series.counts(split.slot(), levels).iter().find(|(.., count)| *count < 0)
-            {
-                return Err(failure(format!("{letter}_{levels} is negative at x = {x}, y = {y}")));
-            }
+/// No count is negative, and a term that spans so many levels has the `least_y` of them.
+pub fn crosses(slot: Slot, name: &str, series: &PowerSeries, least_y: impl Fn(usize) -> usize) -> Result<()> {
+    if let Some((_, levels)) = series.support().find(|&(y, levels)| y < least_y(levels)) {
+        return Err(failure(format!("a term of {name} with span {levels} has too few vertical bonds")));
+    }
+    for levels in series.support().map(|(_, levels)| levels).unique() {
+        if series.counts(slot, levels).iter().any(|(.., count)| *count < 0) {
+            return Err(failure(format!("a term of {name} with span {levels} is negative")));
         }
     }
     Ok(())
+}
+
+/// An irreducible component crosses every level twice, and a bridge three times.
+pub fn irreducible(split: Split, components: &Irreducible) -> Result<()> {
+    crosses(split.slot(), "X", &components.bridges, |levels| 3 * levels)?;
+    crosses(split.slot(), "H", &components.halves, |levels| 2 * levels)?;
+    crosses(split.slot(), "A", &components.chains, |levels| 2 * levels)
 }
 
 /// C_xy is positive, it equals C_yx where both were computed, and c_n = 4 mod 8 from n = 1 on.
@@ -45,13 +53,44 @@ pub fn walks(split: Split, counts: &Counts) -> Result<()> {
             let Some(&count) = by_bonds.get(&(x, y)).filter(|count| ***count > 0) else {
                 return Err(failure(format!("C_xy is not positive at x = {x}, y = {y}")));
             };
-            if x <= split.max_y() && by_bonds.get(&(y, x)) != Some(&count) {
+            if x <= split.max_y && by_bonds.get(&(y, x)) != Some(&count) {
                 return Err(failure(format!("C_xy differs from C_yx at x = {x}, y = {y}")));
             }
             total += count * if x == y { 1 } else { 2 };
         }
         if n > 0 && total.mod_u(8) != 4 {
             return Err(failure(format!("c_{n} is not 4 modulo 8")));
+        }
+    }
+    Ok(())
+}
+
+/// Every (x, y) has walks, and the mirror pairs them off unless they are straight.
+pub fn half_plane(split: Split, counts: &Counts) -> Result<()> {
+    let mut found = counts.iter();
+    for (x, y) in (0..=split.steps).flat_map(|x| (0..=split.steps - x).map(move |y| (x, y))) {
+        if !found
+            .next()
+            .is_some_and(|term| (term.0, term.1) == (x, y) && term.2 > 0 && term.2.is_odd() == (x == 0))
+        {
+            return Err(failure(format!(
+                "the count at x = {x}, y = {y} is not positive, or has the wrong parity"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// P_xy is positive, and equals P_yx where both were computed. Lengths are in pairs of bonds.
+pub fn polygons(half: usize, counts: &Counts) -> Result<()> {
+    let by_bonds: HashMap<_, _> = counts.iter().map(|(x, y, count)| ((*x, *y), count)).collect();
+    for (x, y) in (1..=half / 2).flat_map(|y| (1..=half - y).map(move |x| (x, y))) {
+        let (count, place) = (by_bonds.get(&(x, y)), format!("x = {}, y = {}", 2 * x, 2 * y));
+        if count.is_none_or(|count| **count <= 0) {
+            return Err(failure(format!("P_xy is not positive at {place}")));
+        }
+        if x <= half / 2 && by_bonds.get(&(y, x)) != count {
+            return Err(failure(format!("P_xy differs from P_yx at {place}")));
         }
     }
     Ok(())

@@ -4,21 +4,31 @@
 //! C = 1 + 2A + 2w H² / (1 - wX)        at z = 1
 //! ```
 
-use super::{Split, equation_3_5::Components, power_series::Region};
+use super::{
+    equation_3_5::Irreducible,
+    power_series::{PowerSeries, Region},
+    split::Split,
+};
 use crate::strip::Counts;
 
-/// C_xy for y ≤ B.
-pub fn walks(split: Split, components: &Components) -> Counts {
-    let whole = Region::new(split.slot(), split.max_y(), 0, |y, _| Some(split.steps - y));
-    let [bridges, halves, chains] =
-        [&components.bridges, &components.halves, &components.chains].map(|series| {
-            let mut sum = whole.zero();
-            sum.add_relevelled(1, series, |_| Some(0));
-            sum.finish()
-        });
-    let pairs = whole.product(&halves, &halves.shifted(1, 0));
-    let joined = whole.over_one_plus(&pairs, &bridges.shifted(1, 0).negated());
+/// The terms with x + y ≤ N and y ≤ B, at z = 1.
+pub fn whole_region(split: Split) -> Region {
+    Region::new(split.slot(), split.max_y, 0, |y, _| Some(split.steps - y))
+}
 
+/// The walks that start in their lowest row: H / (1 - wX).
+pub fn half_plane(split: Split, components: &Irreducible) -> PowerSeries {
+    let whole = whole_region(split);
+    let link = whole.without_levels(&components.bridges).shifted(1, 0);
+    whole.over_one_plus(&whole.without_levels(&components.halves), &link.negated())
+}
+
+/// C_xy for y ≤ B.
+pub fn walks(split: Split, components: &Irreducible) -> Counts {
+    let whole = whole_region(split);
+    let [halves, chains] =
+        [&components.halves, &components.chains].map(|series| whole.without_levels(series));
+    let joined = whole.product(&half_plane(split, components), &halves.shifted(1, 0));
     whole.combine(&[(1, &whole.one()), (2, &chains), (2, &joined)]).counts(split.slot(), 0)
 }
 
@@ -26,7 +36,7 @@ pub fn walks(split: Split, components: &Components) -> Counts {
 pub fn by_symmetry(split: Split, mut counts: Counts) -> Counts {
     let images: Counts = counts
         .iter()
-        .filter(|(x, ..)| *x > split.max_y())
+        .filter(|(x, ..)| *x > split.max_y)
         .map(|(x, y, count)| (*y, *x, count.clone()))
         .collect();
     counts.extend(images);

@@ -10,41 +10,25 @@
 //! The last line is misprinted in the paper. Past B/3 no irreducible bridge fits, so there T* follows from
 //! the narrower strips by equations 3.5 and 3.4, and the jobs leave it out.
 
-use rug::Integer;
-
 use super::{
-    Role, Split, Tallies,
-    power_series::{PowerSeries, Region},
+    equation_3_5::Irreducible,
+    power_series::PowerSeries,
+    spans::{self, Spanning, short_region},
+    split::{Role, Split},
 };
-use crate::{error::Result, strip::Counts};
+use crate::{error::Result, strip::Tallies};
 
-/// Generating functions with z marking the span.
+/// The paper's series, with z marking the span.
 pub struct Unrestricted {
+    pub spanning: Spanning,
     /// (P-1)/2, the horizontal chains.
-    pub flat: PowerSeries,
-    /// X* = P + T*.
-    pub bridges: PowerSeries,
-    /// X = P + T, the bridges with no level crossed only once.
-    pub irreducible_bridges: PowerSeries,
-    pub q: PowerSeries,
-    pub r: PowerSeries,
-    pub s: PowerSeries,
-}
-
-/// The terms that the components of span up to M are needed for. Every product must be cut to this, or the
-/// truncated tails would not cancel.
-pub fn short_region(split: Split) -> Region {
-    region_to_span(split, split.width)
-}
-
-fn region_to_span(split: Split, span: usize) -> Region {
-    Region::new(split.slot(), split.max_y(), span, |y, levels| split.steps.checked_sub(y.max(2 * levels)))
+    flat: PowerSeries,
+    r: PowerSeries,
 }
 
 pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
     let short = short_region(split);
-    let ones: Counts = (1..=split.steps).map(|x| (x, 0, Integer::from(1))).collect();
-    let (one, flat) = (short.one(), short.series(&ones, 0));
+    let flat = spans::flat(split);
 
     // Each G is summed over m with z^m. Then multiplying by z gives G_m-1, and by z/(1-z) the sum over n < m.
     let [mut top, mut upper, mut inner, mut crossing] = [(); 4].map(|()| short.zero());
@@ -63,8 +47,7 @@ pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
     let (top_before, upper_before) = (top.shifted(0, 1), upper.shifted(0, 1));
 
     let r = short.combine(&[(1, &top), (-1, &top_before), (-1, &flat)]);
-    let (bridges, irreducible_bridges) =
-        bridges(split, &short.combine(&[(1, &one), (2, &flat), (1, &crossing)]));
+    let (bridges, irreducible_bridges) = spans::bridges(split, &crossing, 2);
     let (mut q, mut s) = (short.zero(), short.zero());
     // The two sums over n < m, kept at the power of z that they are next wanted at.
     let (mut q_below, mut s_below) = (PowerSeries::default(), PowerSeries::default());
@@ -90,12 +73,28 @@ pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
         q.add(1, &q_m);
         s.add(1, &s_m);
     }
-    Ok(Unrestricted { flat, bridges, irreducible_bridges, q: q.finish(), r, s: s.finish() })
+    let (q, s) = (q.finish(), s.finish());
+    let halves = short.combine(&[(1, &bridges), (1, &s), (2, &r)]);
+    let mut chains = short.zero();
+    chains.add(1, &short.combine(&[(1, &flat), (1, &q), (2, &r), (2, &s)]));
+    chains.add_relevelled(1, &bridges, |levels| (levels > 0).then_some(levels));
+    Ok(Unrestricted {
+        spanning: Spanning { bridges, irreducible_bridges, halves, chains: chains.finish() },
+        flat,
+        r,
+    })
 }
 
-/// X* and X up to span M, from X* up to span B/3.
-fn bridges(split: Split, narrow: &PowerSeries) -> (PowerSeries, PowerSeries) {
-    let counted = region_to_span(split, split.bridge_width());
-    let irreducible = counted.over_one_plus(narrow, &narrow.linked());
-    (short_region(split).over_one_plus(&irreducible, &irreducible.linked().negated()), irreducible)
+impl Unrestricted {
+    /// The paper's P, Q, R, S and T, from X = P + T, H = X + S + 2R and A = (P-1)/2 + Q + 2R + 2S + T.
+    pub fn by_letter(&self, split: Split, components: &Irreducible) -> [(char, PowerSeries); 5] {
+        let short = short_region(split);
+        let mut bridges = short.zero();
+        bridges.add(1, &components.bridges);
+        let (p, t) = (bridges.take_level(0), bridges.finish());
+        let s = short.combine(&[(1, &components.halves), (-1, &components.bridges), (-2, &self.r)]);
+        let q =
+            short.combine(&[(1, &components.chains), (-1, &self.flat), (-2, &self.r), (-2, &s), (-1, &t)]);
+        [('P', p), ('Q', q), ('R', self.r.clone()), ('S', s), ('T', t)]
+    }
 }

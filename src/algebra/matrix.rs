@@ -2,7 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::power_series::{PowerSeries, Region};
+use super::power_series::{Accumulator, PowerSeries, Region};
+use crate::{
+    error::Result,
+    strip::{Counts, Gaps, Job, Tallies},
+};
 
 pub type Vector = Vec<PowerSeries>;
 pub type Matrix = Vec<Vector>;
@@ -72,4 +76,30 @@ pub fn solve<'a>(
         });
     }
     sums.into_iter().map(|(_, solved)| solved.finish()).collect()
+}
+
+/// The results of `jobs` by their gaps, up to `max_gap`. Row g is kept within `region(g)`. `place` is given a
+/// job's width, the gaps, the number of one of its results, and that result's counts, to add them.
+pub fn by_gaps<'a>(
+    jobs: impl Iterator<Item = Job>,
+    tallies: Tallies,
+    max_gap: usize,
+    region: impl Fn(usize) -> &'a Region,
+    place: impl Fn(&mut Accumulator, usize, Gaps, usize, &Counts),
+) -> Result<Matrix> {
+    let mut matrix = vec![vec![PowerSeries::default(); max_gap + 1]; max_gap + 1];
+    for job in jobs {
+        let tally = tallies(&job)?;
+        for result in 0..job.results() {
+            for (gaps, counts) in tally.by_gaps(result) {
+                let row = matrix.get_mut(usize::from(gaps.bottom));
+                let Some(entry) = row.and_then(|row| row.get_mut(usize::from(gaps.top))) else { continue };
+                let mut sum = region(gaps.bottom.into()).zero();
+                sum.add(1, entry);
+                place(&mut sum, job.width, gaps, result, &counts);
+                *entry = sum.finish();
+            }
+        }
+    }
+    Ok(matrix)
 }

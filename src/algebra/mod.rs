@@ -2,52 +2,76 @@
 //!
 //! | File | The paper | Gives |
 //! |---|---|---|
-//! | `equation_4_4` | 4.4 | R, T*, Q*, S* from the four G |
+//! | `equation_4_4` | 4.4 | X*, H*, A* and R from the four G |
+//! | `spans` | not in it | X*, H* and A* from cheaper jobs |
 //! | `equation_3_5` | 3.5, 3.10, 3.13 | the irreducible components of span up to M |
+//! | `arches` | not in it | what may stand in place of a cap |
 //! | `tall` | not in it | those of greater span, from capped jobs and rings |
-//! | `equation_2_17` | 2.17, 1.1 | C_xy |
+//! | `equation_2_17` | 2.17, 1.1 | C_xy, and the walks beside a wall |
+//! | `rings` | not in it | polygons |
+//! | `half_turn` | not in it | the symmetric chains |
 //!
 //! u marks horizontal bonds, w vertical ones, and z the levels that a component spans.
 
+mod arches;
 mod checks;
 mod equation_2_17;
 mod equation_3_5;
 mod equation_4_4;
+mod half_turn;
 mod matrix;
 mod power_series;
+mod rings;
 mod size;
+mod spans;
 mod split;
 mod tall;
 
+pub use half_turn::HalfTurn;
+pub use rings::RingSplit;
 pub use size::AlgebraSize;
-pub use split::{Role, Split};
+pub use split::{Role, Scheme, Split};
 
 use crate::{
     error::Result,
-    strip::{Counts, Job, Tally},
+    strip::{Counts, Tallies},
 };
-
-/// Fetches the result of a job.
-pub type Tallies<'a> = &'a (dyn Fn(&Job) -> Result<Tally> + Sync);
 
 /// The number of walks for every x + y ≤ N. Fails if a check does.
 pub fn walks(split: Split, tallies: Tallies) -> Result<Counts> {
-    let mut components = equation_3_5::irreducible(split, &equation_4_4::unrestricted(split, tallies)?);
+    let spanning = match split.scheme {
+        Scheme::FourG => equation_4_4::unrestricted(split, tallies)?.spanning,
+        _ => spans::spanning(split, tallies)?,
+    };
+    let mut components = equation_3_5::irreducible(split, &spanning);
     checks::irreducible(split, &components)?;
     if split.slack().is_some() {
-        tall::add(split, tallies, &mut components)?;
+        tall::add(split, tallies, &spanning.halves, &mut components)?;
     }
     let counts = equation_2_17::walks(split, &components);
     checks::walks(split, &counts)?;
     Ok(equation_2_17::by_symmetry(split, counts))
 }
 
+/// The same for the walks that start at a horizontal wall and stay on one side of it.
+pub fn half_plane(split: Split, tallies: Tallies) -> Result<Counts> {
+    let components = equation_3_5::irreducible(split, &spans::spanning(split, tallies)?);
+    checks::irreducible(split, &components)?;
+    let counts = equation_2_17::half_plane(split, &components).counts(split.slot(), 0);
+    checks::half_plane(split, &counts)?;
+    Ok(counts)
+}
+
 /// The paper's irreducible components, each with its letter and span.
 pub fn components(split: Split, tallies: Tallies) -> Result<Vec<(char, usize, Counts)>> {
-    let components = equation_3_5::irreducible(split, &equation_4_4::unrestricted(split, tallies)?);
-    checks::irreducible(split, &components)?;
+    let unrestricted = equation_4_4::unrestricted(split, tallies)?;
+    let components = equation_3_5::irreducible(split, &unrestricted.spanning);
+    let letters = unrestricted.by_letter(split, &components);
+    for (letter, series) in &letters {
+        let crossings = if *letter == 'T' { 3 } else { 2 };
+        checks::crosses(split.slot(), &letter.to_string(), series, |levels| crossings * levels)?;
+    }
     checks::walks(split, &equation_2_17::walks(split, &components))?;
-    let letters = components.by_letter(split);
     let spans = letters.iter().flat_map(|(letter, series)| {
         (0..=split.width).map(move |span| (*letter, span, series.counts(split.slot(), span)))
     });

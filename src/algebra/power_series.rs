@@ -20,6 +20,11 @@ impl Slot {
         Self((steps * 8 / 5 + 12) as u32)
     }
 
+    /// Walks and so polygons number less than 2.7^steps, but for the first few.
+    pub fn for_rings(steps: usize) -> Self {
+        Self((steps * 23 / 16 + 8) as u32)
+    }
+
     pub fn bits(self) -> usize {
         self.0 as usize
     }
@@ -150,7 +155,18 @@ impl Region {
     /// `counts` times z^levels.
     pub fn series(&self, counts: &Counts, levels: usize) -> PowerSeries {
         let mut sum = self.zero();
-        counts.iter().for_each(|(x, y, count)| sum.add_term(1, *x, *y, levels, count));
+        sum.add_counts(1, counts, levels);
+        sum.finish()
+    }
+
+    pub fn times_one_minus_z(&self, series: &PowerSeries) -> PowerSeries {
+        self.combine(&[(1, series), (-1, &series.shifted(0, 1))])
+    }
+
+    /// `series` at z = 1.
+    pub fn without_levels(&self, series: &PowerSeries) -> PowerSeries {
+        let mut sum = self.zero();
+        sum.add_relevelled(1, series, |_| Some(0));
         sum.finish()
     }
 
@@ -193,11 +209,18 @@ impl Accumulator<'_> {
     pub fn add_term(&mut self, factor: u32, x: usize, y: usize, levels: usize, count: &Integer) {
         let (index, powers) = self.region.cell(y, levels);
         if x < powers && factor != 0 {
-            let (cell, bits) = (&mut self.cells[index], self.region.slot.times(powers) as usize + 64);
-            cell.reserve(bits.saturating_sub(cell.significant_bits() as usize));
+            let cell = &mut self.cells[index];
+            if cell.capacity() == 0 {
+                cell.reserve(self.region.slot.times(powers) as usize + 64);
+            }
             self.scratch[0].assign(count << self.region.slot.times(x));
             *cell += &self.scratch[0] * factor;
         }
+    }
+
+    /// Adds `counts` times z^levels.
+    pub fn add_counts(&mut self, factor: u32, counts: &Counts, levels: usize) {
+        counts.iter().for_each(|(x, y, count)| self.add_term(factor, *x, *y, levels, count));
     }
 
     pub fn add(&mut self, factor: i32, series: &PowerSeries) {
@@ -229,7 +252,7 @@ impl Accumulator<'_> {
     fn add_row_product(&mut self, sign: i32, a: &PackedRow, b: &PowerSeries) {
         /// `packed` modulo 2^bits, since higher powers of u would be multiplied only to be dropped.
         fn cut<'a>(packed: &'a Integer, bits: u32, scratch: &'a mut Integer) -> &'a Integer {
-            if packed.significant_bits() <= bits {
+            if 64 * packed.as_limbs().len() <= bits as usize + 64 {
                 return packed;
             }
             scratch.assign(packed.keep_bits_ref(bits));

@@ -12,7 +12,13 @@ const ROW_OVERHEAD: f64 = 64.0;
 const SHORT_SERIES: f64 = 10.0;
 
 /// The same for matrices over the gaps, each of which fills about a third of its powers of u.
-const MATRICES: f64 = 1.2;
+const MATRICES: f64 = 0.7;
+const RING_MATRICES: f64 = 1.2;
+
+fn matrix_bytes(gap: usize, slack: usize, coefficient_bits: usize) -> f64 {
+    let (gaps, slot) = (gap as f64 + 1.0, coefficient_bits as f64 / 8.0);
+    gaps * gaps * (slack as f64 + 3.0).powi(2) * (gaps * slot / 3.0 + ROW_OVERHEAD)
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AlgebraSize {
@@ -20,6 +26,8 @@ pub struct AlgebraSize {
     pub steps: usize,
     /// If there are matrices over the gaps: the longest gap, and σ.
     pub matrices: Option<(usize, usize)>,
+    /// Whether it is that of polygons.
+    pub has_rings_only: bool,
     /// The most memory that the series take, beside the results that they are read from.
     pub series_bytes: f64,
     pub listing_bytes: f64,
@@ -33,15 +41,20 @@ impl AlgebraSize {
     pub fn of(split: Split) -> Self {
         let (steps, slot) = (split.steps as f64, split.coefficient_bits() as f64 / 8.0);
         let short = (steps / 2.0) * (split.width as f64 + 1.0) * (steps * slot + ROW_OVERHEAD);
-        let gaps = split.tall_x() as f64 + 1.0;
-        let matrix =
-            |slack: usize| gaps * gaps * (slack as f64 + 3.0).powi(2) * (gaps * slot / 3.0 + ROW_OVERHEAD);
+        let matrix = |slack| matrix_bytes(split.tall_x(), slack, split.coefficient_bits());
         Self {
             steps: split.steps,
             matrices: split.slack().map(|slack| (split.tall_x(), slack)),
             series_bytes: SHORT_SERIES * short + MATRICES * split.slack().map_or(0.0, matrix),
             ..Self::listing_only(split.steps)
         }
+    }
+
+    /// For polygons. `half` is half their perimeter, and the `matrices` are in pairs of bonds too.
+    pub fn of_rings(half: usize, matrices: Option<(usize, usize)>, coefficient_bits: usize) -> Self {
+        let matrix = |(gap, slack): (usize, usize)| matrix_bytes(gap, slack, coefficient_bits);
+        let series_bytes = RING_MATRICES * matrices.map_or(0.0, matrix);
+        Self { steps: half, matrices, has_rings_only: true, series_bytes, ..Self::listing_only(half) }
     }
 
     pub fn bytes(&self) -> f64 {

@@ -3,13 +3,15 @@
 use std::ops::RangeInclusive;
 
 use super::power_series::Slot;
-use crate::strip::{Caps, Job, Limits, rows};
+use crate::strip::{Caps, Job, Limits, Stage, Symmetry, rows};
 
 /// What a job is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// The paper's four G. Its pairs of ends are top-top, top-inner, inner-inner and top-bottom.
+    /// All chains in a strip. Its results depend on the [`Scheme`].
     Direct,
+    /// The chains with an end in each outer row.
+    Bridge,
     /// Chains under a cap. Its pairs of ends are bottom-bottom, bottom-inner and inner-inner.
     OneCap,
     /// Chains between two caps.
@@ -21,17 +23,38 @@ pub enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 5] = [Self::Direct, Self::Arch, Self::Storey, Self::OneCap, Self::TwoCaps];
+    pub const ALL: [Self; 6] =
+        [Self::Direct, Self::Bridge, Self::Arch, Self::Storey, Self::OneCap, Self::TwoCaps];
 
-    fn name(self) -> &'static str {
-        match self {
+    pub fn job_name(self, width: usize) -> String {
+        let name = match self {
             Self::Direct => "direct",
+            Self::Bridge => "bridge",
             Self::OneCap => "one-cap",
             Self::TwoCaps => "two-caps",
             Self::Arch => "arch",
             Self::Storey => "storey",
+        };
+        format!("{name}-{width}")
+    }
+
+    pub fn caps(self) -> Caps {
+        Caps {
+            bottom: matches!(self, Self::TwoCaps | Self::Arch | Self::Storey),
+            top: matches!(self, Self::OneCap | Self::TwoCaps | Self::Storey),
         }
     }
+}
+
+/// What the direct jobs tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    /// The paper's four G, as the pairs of ends top-top, top-inner, inner-inner and top-bottom.
+    FourG,
+    /// The chains whose second end is in an outer row, and all chains.
+    SecondEnd,
+    /// Only the former.
+    OuterEnd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,12 +63,25 @@ pub struct Split {
     pub steps: usize,
     /// M, the widest direct strip.
     pub width: usize,
+    /// B, the most vertical bonds that are counted.
+    pub max_y: usize,
+    pub scheme: Scheme,
 }
 
 impl Split {
+    /// For walks, whose terms with y > N/2 follow from C_xy = C_yx.
+    pub fn walks(steps: usize, width: usize) -> Self {
+        Self { steps, width, max_y: steps / 2, scheme: Scheme::SecondEnd }
+    }
+
     /// The paper's method, which needs no caps.
     pub fn paper(steps: usize) -> Self {
-        Self { steps, width: steps / 4 }
+        Self { scheme: Scheme::FourG, ..Self::walks(steps, steps / 4) }
+    }
+
+    /// For walks beside a wall, which have no such symmetry.
+    pub fn half_plane(steps: usize) -> Self {
+        Self { steps, width: steps / 2, max_y: steps, scheme: Scheme::OuterEnd }
     }
 
     /// Every M that gives all walks of up to `steps` steps.
@@ -53,14 +89,9 @@ impl Split {
         steps / 2 / 3..=steps / 4
     }
 
-    /// B, the most vertical bonds that are counted. The rest follows from C_xy = C_yx.
-    pub fn max_y(self) -> usize {
-        self.steps / 2
-    }
-
     /// σ, the most vertical bonds that a tall component has beyond two a level, if any is tall.
     pub fn slack(self) -> Option<usize> {
-        self.max_y().checked_sub(2 * (self.width + 1))
+        self.max_y.checked_sub(2 * (self.width + 1))
     }
 
     /// L, the most horizontal bonds of a tall component.
@@ -70,7 +101,7 @@ impl Split {
 
     /// The greatest span of an irreducible bridge, which crosses every level three times.
     pub fn bridge_width(self) -> usize {
-        self.max_y() / 3
+        self.max_y / 3
     }
 
     pub(super) fn slot(self) -> Slot {
@@ -86,6 +117,8 @@ impl Split {
     pub fn job_widths(self, role: Role) -> std::ops::Range<usize> {
         match (role, self.slack()) {
             (Role::Direct, _) => 1..self.width + 1,
+            (Role::Bridge, _) if self.scheme == Scheme::FourG => 0..0,
+            (Role::Bridge, _) => 1..self.bridge_width() + 1,
             (_, None) => 0..0,
             (Role::OneCap, Some(slack)) => 1..slack + 2,
             (Role::TwoCaps, Some(slack)) => 2..slack + 3,
@@ -94,31 +127,52 @@ impl Split {
         }
     }
 
+    /// The limits and the stages of a direct job.
+    fn direct(self, width: usize) -> (Limits, Vec<Stage>) {
+        let (top, inner, bottom) = (1 << width, rows(1..=width - 1), 1);
+        let stages = match self.scheme {
+            Scheme::FourG if width <= self.bridge_width() => {
+                Stage::for_pairs(width, &[top, inner, bottom], &[(0, 0), (0, 1), (1, 1), (0, 2)])
+            }
+            Scheme::FourG => Stage::for_pairs(width, &[top, inner], &[(0, 0), (0, 1), (1, 1)]),
+            Scheme::SecondEnd | Scheme::OuterEnd => {
+                let second = |rows| Stage::fed(0, width, &[(1, rows)]);
+                let mut stages = vec![
+                    Stage::first(2),
+                    Stage::fed(1, width, &[(0, top | inner | bottom)]),
+                    Stage { is_ordered: true, ..second(top | bottom) },
+                ];
+                stages.extend((self.scheme == Scheme::SecondEnd).then(|| second(top | inner | bottom)));
+                stages
+            }
+        };
+        (Limits { x: self.steps - 2 * width, y: self.max_y, steps: self.steps }, stages)
+    }
+
     pub fn job(self, role: Role, width: usize) -> Job {
         let (top, inner, bottom) = (1 << width, rows(1..=width - 1), 1);
         let (slack, tall_x) = (self.slack().unwrap_or(0), self.tall_x());
         let within = |x: usize, y: usize| Limits { x, y, steps: x + y };
-        let (classes, pairs, limits) = match role {
-            Role::Direct => {
-                let limits = Limits { x: self.steps - 2 * width, y: self.max_y(), steps: self.steps };
-                if width <= self.bridge_width() {
-                    (vec![top, inner, bottom], vec![(0, 0), (0, 1), (1, 1), (0, 2)], limits)
-                } else {
-                    (vec![top, inner], vec![(0, 0), (0, 1), (1, 1)], limits)
-                }
-            }
+        let ends = |classes: &[_], pairs: &[_]| Stage::for_pairs(width, classes, pairs);
+        let (limits, stages) = match role {
+            Role::Direct => self.direct(width),
+            Role::Bridge => (
+                Limits { x: self.steps - 3 * width, y: self.max_y, steps: self.steps },
+                ends(&[top, bottom], &[(0, 1)]),
+            ),
             Role::OneCap => {
-                (vec![bottom, inner], vec![(0, 0), (0, 1), (1, 1)], within(tall_x + 2 - width, 3 * slack + 4))
+                (within(tall_x + 2 - width, 3 * slack + 4), ends(&[bottom, inner], &[(0, 0), (0, 1), (1, 1)]))
             }
-            Role::TwoCaps => (vec![inner], vec![(0, 0)], within(tall_x + 2 - width, 2 * width + slack)),
-            Role::Arch => (vec![], vec![], within(2 * tall_x, 2 * slack + 4)),
-            Role::Storey => (vec![], vec![], within(2 * tall_x, 2 * width + slack)),
+            Role::TwoCaps => (within(tall_x + 2 - width, 2 * width + slack), ends(&[inner], &[(0, 0)])),
+            Role::Arch => (within(2 * tall_x, 2 * slack + 4), ends(&[], &[])),
+            Role::Storey => (within(2 * tall_x, 2 * width + slack), ends(&[], &[])),
         };
-        let caps = Caps {
-            bottom: matches!(role, Role::TwoCaps | Role::Arch | Role::Storey),
-            top: matches!(role, Role::OneCap | Role::TwoCaps | Role::Storey),
+        let symmetry = match (role.caps().count(), self.scheme) {
+            (1, _) | (0, Scheme::FourG) => Symmetry::Unused,
+            (_, Scheme::FourG) => Symmetry::LeadingCap,
+            _ => Symmetry::Mirror,
         };
-        Job { name: format!("{}-{width}", role.name()), width, classes, pairs, caps, limits }
+        Job { name: role.job_name(width), width, stages, caps: role.caps(), limits, symmetry }
     }
 
     /// All jobs, role by role, the narrowest first.

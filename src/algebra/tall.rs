@@ -9,14 +9,15 @@
 use rayon::prelude::*;
 
 use super::{
-    Role, Split, Tallies,
-    equation_3_5::Components,
-    matrix::{Matrix, Vector, solve, transposed},
+    arches::{ArchRegions, Arches},
+    equation_3_5::Irreducible,
+    matrix::{Matrix, Vector, by_gaps, transposed},
     power_series::{Accumulator, PowerSeries, Region},
+    split::{Role, Split},
 };
 use crate::{
     error::Result,
-    strip::{Counts, Gaps},
+    strip::{Counts, Gaps, Tallies},
 };
 
 struct Tall<'a> {
@@ -29,10 +30,15 @@ struct Tall<'a> {
 }
 
 /// Adds the tall components to `components`. None of them is a bridge.
-pub fn add(split: Split, tallies: Tallies, components: &mut Components) -> Result<()> {
+pub fn add(
+    split: Split,
+    tallies: Tallies,
+    all_halves: &PowerSeries,
+    components: &mut Irreducible,
+) -> Result<()> {
     let tall = Tall { split, tallies, slack: split.slack().unwrap_or(0), max_x: split.tall_x() };
-    let (slack, any_height) = (tall.slack, tall.region(split.max_y() / 2));
-    let (arches, capped) = rayon::join(|| tall.arches(), || tall.capped(components));
+    let (slack, any_height) = (tall.slack, tall.region(split.max_y / 2));
+    let (arches, capped) = rayon::join(|| tall.arches(), || tall.capped(&components.bridges, all_halves));
     let (Arches { step_columns, shortest, arches }, Capped { halves, one_cap, two_caps }) =
         (arches?, capped?);
 
@@ -54,7 +60,7 @@ pub fn add(split: Split, tallies: Tallies, components: &mut Components) -> Resul
     };
     let both_sides: Vector = half_peeled.into_par_iter().enumerate().map(with_lower_arch).collect();
 
-    let all = Region::new(split.slot(), split.max_y(), split.max_y() / 2, |y, _| Some(split.steps - y));
+    let all = Region::new(split.slot(), split.max_y, split.max_y / 2, |y, _| Some(split.steps - y));
     let extend = |short: &PowerSeries, cores: &Vector| {
         let mut sum = all.zero();
         sum.add(1, short);
@@ -71,15 +77,6 @@ pub fn add(split: Split, tallies: Tallies, components: &mut Components) -> Resul
     Ok(())
 }
 
-struct Arches {
-    /// The columns of I: from a gap to the next level that is crossed exactly twice.
-    step_columns: Matrix,
-    /// k0: the arches with no such level.
-    shortest: Vector,
-    /// k: all arches.
-    arches: Vector,
-}
-
 /// Capped chains with no level crossed only once.
 struct Capped {
     /// Hc.
@@ -93,7 +90,7 @@ struct Capped {
 impl Tall<'_> {
     /// The terms that may be part of a tall component.
     fn region(&self, max_levels: usize) -> Region {
-        let max_y = self.split.max_y().min(2 * max_levels + self.slack);
+        let max_y = self.split.max_y.min(2 * max_levels + self.slack);
         Region::new(self.split.slot(), max_y, max_levels, |y, levels| {
             (y <= 2 * levels + self.slack).then_some(self.max_x)
         })
@@ -101,35 +98,20 @@ impl Tall<'_> {
 
     /// Those of them that the capped jobs reach.
     fn core_region(&self, max_levels: usize) -> Region {
-        Region::new(self.split.slot(), self.split.max_y(), max_levels, |y, levels| {
+        Region::new(self.split.slot(), self.split.max_y, max_levels, |y, levels| {
             (self.max_x + 2).checked_sub(levels.max(2)).filter(|_| y <= 2 * levels + self.slack)
         })
     }
 
-    /// The results of all jobs with `role`, by their gaps: `place` adds a job's counts for a pair of ends.
+    /// The results of all jobs with `role`, by their gaps.
     fn matrix(
         &self,
         role: Role,
         region: &Region,
         place: impl Fn(&mut Accumulator, usize, Gaps, usize, &Counts),
     ) -> Result<Matrix> {
-        let mut matrix = vec![vec![PowerSeries::default(); self.max_x + 1]; self.max_x + 1];
-        for width in self.split.job_widths(role) {
-            let tally = (self.tallies)(&self.split.job(role, width))?;
-            for pair in 0..3 {
-                for (gaps, counts) in tally.by_gaps(pair) {
-                    let row = matrix.get_mut(usize::from(gaps.bottom));
-                    let Some(entry) = row.and_then(|row| row.get_mut(usize::from(gaps.top))) else {
-                        continue;
-                    };
-                    let mut sum = region.zero();
-                    sum.add(1, entry);
-                    place(&mut sum, width, gaps, pair, &counts);
-                    *entry = sum.finish();
-                }
-            }
-        }
-        Ok(matrix)
+        let jobs = self.split.job_widths(role).map(|width| self.split.job(role, width));
+        by_gaps(jobs, self.tallies, self.max_x, |_| region, place)
     }
 
     fn arches(&self) -> Result<Arches> {
@@ -137,7 +119,7 @@ impl Tall<'_> {
         // A gap of g comes with g horizontal bonds of the core, which leaves fewer for the arch.
         let by_gap = |region: Region| (0..=self.max_x).map(|gap| region.narrowed(gap)).collect::<Vec<_>>();
         let (step, any_height) =
-            (by_gap(self.region(self.slack / 2 + 1)), by_gap(self.region(self.split.max_y() / 2)));
+            (by_gap(self.region(self.slack / 2 + 1)), by_gap(self.region(self.split.max_y / 2)));
         // A ring less its bottom cap, the cap that it replaces, and the level between them.
         let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
             let gap = usize::from(gaps.bottom);
@@ -149,47 +131,35 @@ impl Tall<'_> {
         let any_slack =
             Region::new(self.split.slot(), 2 * self.slack + 2, self.slack / 2, |_, _| Some(self.max_x));
         let fitting = self.matrix(Role::Arch, &any_slack, without_cap)?;
-        let spanning: Vector =
-            fitting.iter().map(|row| low.combine(&[(1, &row[0]), (-1, &row[0].shifted(0, 1))])).collect();
+        let spanning: Vector = fitting.iter().map(|row| low.times_one_minus_z(&row[0])).collect();
         let storeys = self.matrix(Role::Storey, &step[0], without_cap)?;
 
-        let storey_columns = transposed(storeys.clone());
-        let steps: Matrix = storeys
-            .into_par_iter()
-            .zip(&step)
-            .map(|(row, step)| solve(|_| step, &row, -1, &storey_columns))
-            .collect();
-        drop(storey_columns);
-        let shortest: Vector =
-            spanning.par_iter().zip(&steps).map(|(own, row)| low.add_dot(own, -1, row, &spanning)).collect();
-        let arches = solve(|gap| &any_height[gap], &shortest, 1, &steps);
-        Ok(Arches { step_columns: transposed(steps), shortest, arches })
+        Ok(Arches::new(
+            &spanning,
+            storeys,
+            ArchRegions { shortest: &vec![low; self.max_x + 1], step: &step, any_height: &any_height },
+        ))
     }
 
-    fn capped(&self, short: &Components) -> Result<Capped> {
-        let max_y = self.split.max_y().min(3 * self.slack + 4);
+    fn capped(&self, bridges: &PowerSeries, short_halves: &PowerSeries) -> Result<Capped> {
+        let max_y = self.split.max_y.min(3 * self.slack + 4);
         let slab = Region::new(self.split.slot(), max_y, self.slack + 2, |_, levels| {
             (self.max_x + 2).checked_sub(levels)
         });
         let core = self.core_region(self.slack + 2);
         let weighted = |weights: [u32; 3]| {
             move |sum: &mut Accumulator, width: usize, _, pair: usize, counts: &Counts| {
-                counts.iter().for_each(|(x, y, count)| sum.add_term(weights[pair], *x, *y, width, count));
+                sum.add_counts(weights[pair], counts, width);
             }
         };
         // A chain with both ends on the bottom row is two walks that start there.
         let all_halves = self.matrix(Role::OneCap, &slab, weighted([2, 1, 0]))?.swap_remove(0);
         let fitting = self.matrix(Role::OneCap, &slab, weighted([1, 1, 1]))?.swap_remove(0);
-        let link = short.bridges.linked();
+        let link = bridges.linked();
         let halves: Vector = all_halves.par_iter().map(|all| slab.add_product(all, -1, all, &link)).collect();
         let linked: Vector = halves.iter().map(PowerSeries::linked).collect();
         let one_cap = fitting.par_iter().zip(&linked).map(|(fitting, linked)| {
-            core.add_product(
-                &slab.combine(&[(1, fitting), (-1, &fitting.shifted(0, 1))]),
-                -1,
-                linked,
-                &short.all_halves,
-            )
+            core.add_product(&slab.times_one_minus_z(fitting), -1, linked, short_halves)
         });
         let one_cap = one_cap.collect();
 

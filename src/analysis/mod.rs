@@ -10,6 +10,7 @@ mod roots;
 mod statistics;
 mod survey;
 pub mod verify;
+pub mod verify_directions;
 
 use num_complex::Complex64;
 use rug::Rational;

@@ -19,7 +19,7 @@ const FEWEST_DIGITS: usize = 2;
 pub struct Finding {
     pub n: i64,
     pub is_bad: bool,
-    /// `compared`, `recomputed`, `congruence`, `predicted` or `unchecked`.
+    /// `compared`, `recomputed`, `congruence`, `symmetry`, `predicted` or `unchecked`.
     pub check: &'static str,
     /// To how many digits it was confirmed, unless to all or to none.
     pub digits: Option<usize>,
@@ -27,16 +27,22 @@ pub struct Finding {
 }
 
 impl Finding {
-    fn new(n: i64, check: &'static str, detail: impl Into<String>) -> Self {
+    pub(super) fn new(n: i64, check: &'static str, detail: impl Into<String>) -> Self {
         Self { n, is_bad: false, check, digits: None, detail: detail.into() }
     }
 
-    fn bad(n: i64, check: &'static str, detail: String) -> Self {
+    pub(super) fn bad(n: i64, check: &'static str, detail: String) -> Self {
         Self { is_bad: true, ..Self::new(n, check, detail) }
     }
 
     /// `term` beside the `other` value that `source` has.
-    fn of_comparison(n: i64, check: &'static str, term: &Number, other: &Number, source: &str) -> Self {
+    pub(super) fn of_comparison(
+        n: i64,
+        check: &'static str,
+        term: &Number,
+        other: &Number,
+        source: &str,
+    ) -> Self {
         if !term.agrees_with(other) {
             return Self::bad(n, check, format!("it is {term}, but {source} is {other}"));
         }

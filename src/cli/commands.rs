@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand};
+use clap::{Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
 use super::{
@@ -10,7 +10,7 @@ use super::{
     settings::{self, Settings},
     verify,
 };
-use crate::problem::{Components, Ends, Request, Strip, View, Walks};
+use crate::problem::{Components, Ends, HalfPlane, Polygons, Request, Strip, Symmetric, View, Walks};
 
 /// Exact counts of self-avoiding walks on the square lattice, with the state on disk
 #[derive(Parser)]
@@ -38,6 +38,36 @@ pub enum Command {
         #[arg(long)]
         anisotropic: bool,
     },
+    /// Count the polygons of perimeter 4 to N
+    #[command(after_help = "Example: sawmill polygons 110 --max-memory 1G")]
+    Polygons {
+        /// The longest perimeter, at most 190; an odd one means the even one below it
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+        /// Give `x y P_xy`, by horizontal and vertical bonds
+        #[arg(long)]
+        anisotropic: bool,
+    },
+    /// Count the walks of 0 to N steps that start at a wall and stay on one side of it
+    #[command(after_help = "Example: sawmill half-plane 40")]
+    HalfPlane {
+        /// The longest walk, at most 61
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+        /// Give `x y count`, by steps along the wall and across it
+        #[arg(long)]
+        anisotropic: bool,
+    },
+    /// Count the chains of odd length up to N that a mirror or the half turn fixes, as `verify --symmetry` does
+    #[command(after_help = "Example: sawmill symmetric 59 --anisotropic")]
+    Symmetric {
+        /// The longest chain, at most 123
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+        /// Give `x y count`, by horizontal and vertical steps
+        #[arg(long)]
+        anisotropic: bool,
+    },
     /// Count the chains in one strip: the paper's G
     #[command(after_help = "Example: sawmill strip --width 4 --ends=+-+ --steps 60 --total")]
     Strip {
@@ -61,12 +91,15 @@ pub enum Command {
         #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
         steps: usize,
     },
-    /// Say what `count N` will take: jobs, memory, disk and time
+    /// Say what a count will take: jobs, memory, disk and time
     #[command(after_help = "Example: sawmill plan 83 --max-memory 2G")]
     Plan {
         /// The longest walk, at most 127
         #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
         steps: usize,
+        /// What is to be counted
+        #[arg(long = "for", value_name = "COMMAND", default_value = "count")]
+        series: SeriesName,
         /// Plan for this many MPI ranks, each with these settings
         #[arg(long, value_name = "R", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
         ranks: u16,
@@ -99,10 +132,34 @@ pub enum Command {
     },
     /// Print what each sweep of a count costs on one thread
     #[cfg(feature = "fit")]
-    Measure { steps: usize },
+    Measure {
+        steps: usize,
+        #[arg(long = "for", default_value = "count")]
+        series: SeriesName,
+    },
     /// Fit the cost model to what `measure` printed
     #[cfg(feature = "fit")]
     Fit,
+}
+
+/// The commands that count up to a length N.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SeriesName {
+    Count,
+    Polygons,
+    HalfPlane,
+    Symmetric,
+}
+
+impl SeriesName {
+    pub fn request(self, steps: usize) -> Request {
+        match self {
+            Self::Count => Walks { steps }.into(),
+            Self::Polygons => Polygons::up_to(steps).into(),
+            Self::HalfPlane => HalfPlane { steps }.into(),
+            Self::Symmetric => Symmetric { steps }.into(),
+        }
+    }
 }
 
 impl Command {
@@ -111,6 +168,9 @@ impl Command {
         let (request, by_direction) = match *self {
             Self::Count { steps, anisotropic } => (Walks { steps }.into(), anisotropic),
             Self::Strip { width, ends, steps, total } => (Strip { width, ends, steps }.into(), !total),
+            Self::Polygons { steps, anisotropic } => (Polygons::up_to(steps).into(), anisotropic),
+            Self::HalfPlane { steps, anisotropic } => (HalfPlane { steps }.into(), anisotropic),
+            Self::Symmetric { steps, anisotropic } => (Symmetric { steps }.into(), anisotropic),
             Self::Components { steps } => (Components { steps }.into(), true),
             _ => return None,
         };

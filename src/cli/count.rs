@@ -18,10 +18,10 @@ use super::{
     signals::StopWatcher,
 };
 use crate::{
-    engine::Team,
+    engine::{Alone, Team},
     error::{Error, ErrorKind, Result},
     options::Options,
-    problem::{Request, View},
+    problem::{Outcome, Request, View},
     run::{Finished, Manifest, Observer, Run},
 };
 
@@ -75,29 +75,10 @@ impl CountCommand {
         let is_inside = settings.work_dir.is_some()
             && settings.output.as_deref().and_then(Path::parent) == settings.work_dir.as_deref();
         team.agree(if team.leads() && !is_inside { settings.destination().check() } else { Ok(()) })?;
-        let (options, display) = prepare(settings, team);
-        let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
-        let run = Run {
-            request: *request,
-            options: &options,
-            tuning: settings.tuning(team.size()),
-            team,
-            default_dir: Some(&default_dir),
-            notes: Notes::new(settings, self.view, self.output_held.as_deref()).0,
-            observer: &*display,
-        };
-        if !team.leads() {
-            run.follow();
-            return Ok(0);
-        }
-        let finished = run.finish();
-        display.clear();
-        match finished {
-            Err(error) if error.kind().is_resumable() => {
-                explain_stop(&error, &display);
-                Ok(RESUMABLE)
-            }
-            finished => self.deliver(finished?, &display).map(|()| 0),
+        let notes = Notes::new(settings, self.view, self.output_held.as_deref());
+        match finish(*request, notes, settings, team)? {
+            Some((finished, display)) => self.deliver(finished, &display).map(|()| 0),
+            None => Ok(if team.leads() { RESUMABLE } else { 0 }),
         }
     }
 
@@ -144,8 +125,59 @@ impl CountCommand {
     }
 }
 
+/// The result of a count that another command needs, unless it is stopped.
+pub fn for_check(request: Request, settings: &Settings) -> Result<Option<Outcome>> {
+    let settings = Settings { output: None, format: None, strip_width: None, ..settings.clone() };
+    let finished = finish(request, Notes::new(&settings, View::ByLength, None), &settings, &Alone)?;
+    Ok(finished.map(|(Finished { outcome, dir, is_disposable }, display)| {
+        if is_disposable {
+            let _ = dir.remove_all();
+        } else if dir.is_durable() {
+            display.note(&format!(
+                "{} keeps this count for the next check, and can be removed",
+                shell_word(dir.path())
+            ));
+        }
+        outcome
+    }))
+}
+
+/// `None` on all ranks but the first, and on that after a stop, which is then explained.
+fn finish(
+    request: Request,
+    Notes(notes): Notes,
+    settings: &Settings,
+    team: &dyn Team,
+) -> Result<Option<(Finished, Arc<Display>)>> {
+    let (options, display) = prepare(settings, team);
+    let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
+    let tuning = settings.tuning(team.size());
+    let run = Run {
+        request,
+        options: &options,
+        tuning,
+        team,
+        default_dir: Some(&default_dir),
+        notes,
+        observer: &*display,
+    };
+    if !team.leads() {
+        run.follow();
+        return Ok(None);
+    }
+    let finished = run.finish();
+    display.clear();
+    match finished {
+        Err(error) if error.kind().is_resumable() => {
+            explain_stop(&error, &display);
+            Ok(None)
+        }
+        finished => Ok(Some((finished?, display))),
+    }
+}
+
 /// The options of a run, and its display. From now on, a signal or the time limit stops it.
-pub fn prepare(settings: &Settings, team: &dyn Team) -> (Options, Arc<Display>) {
+fn prepare(settings: &Settings, team: &dyn Team) -> (Options, Arc<Display>) {
     let (leads, neighbours) = (team.leads(), if team.size() > 1 { ranks::on_this_machine() } else { 1 });
     let mut options = ranks::with_fair_defaults(settings.options(), neighbours);
     let watcher = Arc::new(StopWatcher::new(&options.stop, settings.max_time));

@@ -7,7 +7,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     plan::{
         Plan,
-        fit::{self, MeasuredRun},
+        fit::{self, MeasuredRun, Models},
     },
     problem::Request,
 };
@@ -29,8 +29,7 @@ pub fn fit() -> Result<()> {
         .map_err(|cause| {
             Error::new(ErrorKind::Input, format!("this is not the output of `measure`: {cause}"))
         })?;
-    let mut model = fit::fit(&runs);
-    runs.iter().for_each(|run| say(&run.comparison(&model)));
-    let lines: String = model.by_name().iter().map(|(name, value)| format!("{name} {value:.4}\n")).collect();
-    Destination::Stdout.write_text(&lines)
+    let models = Models::fit(&runs);
+    runs.iter().for_each(|run| say(&run.comparison(&models)));
+    Destination::Stdout.write_text(&models.lines())
 }

@@ -30,7 +30,6 @@ use self::{
 use crate::{
     engine::Team,
     error::{Error, Result},
-    problem::Walks,
 };
 
 /// Runs the command that the process was given.
@@ -88,10 +87,16 @@ fn count_on(team: &dyn Team, parsed: std::result::Result<Cli, clap::Error>) -> u
 /// Runs a command that one process does alone, and returns the exit code.
 fn report(command: Command, settings: Settings) -> Result<u8> {
     match command {
-        Command::Verify(arguments) => return verify::run(&arguments, &settings.for_report()?),
+        Command::Verify(arguments) => {
+            // The directory in the configuration is that of a count.
+            return verify::run(
+                &arguments,
+                &Settings { work_dir: settings.work_dir.clone(), ..settings.for_report()? },
+            );
+        }
         Command::Analyze(arguments) => analyze::run(&arguments, &settings.for_report()?),
-        Command::Plan { steps, ranks } => {
-            plan::run(Walks { steps }.into(), ranks.into(), &settings.for_report()?)
+        Command::Plan { steps, series, ranks } => {
+            plan::run(series.request(steps), ranks.into(), &settings.for_report()?)
         }
         Command::Status { dir } => status::run(&settings.directory(dir)?, &settings.for_report()?),
         Command::Completions { shell } => {
@@ -100,7 +105,7 @@ fn report(command: Command, settings: Settings) -> Result<u8> {
             settings.destination().write(&|out| out.write_all(&script))
         }
         #[cfg(feature = "fit")]
-        Command::Measure { steps } => fit::measure(Walks { steps }.into(), &settings),
+        Command::Measure { steps, series } => fit::measure(series.request(steps), &settings),
         #[cfg(feature = "fit")]
         Command::Fit => fit::fit(),
         _ => unreachable!("a count has a team"),

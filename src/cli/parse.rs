@@ -11,9 +11,9 @@ fn uses(command: &str, setting: &str) -> bool {
         "completions" => is_among("output"),
         "status" => is_among("work-dir format output config"),
         "analyze" => is_among("threads format output config"),
-        "verify" => is_among("max-memory threads sites-per-phase double-check format output quiet config"),
+        "verify" => !is_among("strip-width alone"),
         "plan" => !is_among("max-time stop-within quiet alone"),
-        "strip" | "components" | "resume" => !is_among("strip-width"),
+        "strip" | "components" | "half-plane" | "symmetric" | "resume" => !is_among("strip-width"),
         _ => true,
     }
 }

@@ -20,7 +20,8 @@ use crate::{
 };
 
 pub fn run(request: Request, ranks: usize, settings: &Settings) -> Result<()> {
-    let (options, tuning) = (settings.options(), settings.tuning(ranks));
+    let (mut options, tuning) = (settings.options(), settings.tuning(ranks));
+    options.strip_width = options.strip_width.filter(|_| request.takes_strip_width());
     options.check()?;
     request.check(options.strip_width)?;
     let free_disk = store::free_space(options.work_dir.as_deref().unwrap_or(Path::new(".")));
@@ -38,7 +39,8 @@ pub fn run(request: Request, ranks: usize, settings: &Settings) -> Result<()> {
     budgets.dedup();
     let others = budgets.into_iter().map(|bytes| with_memory(Some(bytes))).collect();
 
-    let report = PlanReport { plan, others, least, free_disk, pace: calibrate(tuning.kernel)? };
+    let pace = calibrate(tuning.kernel, plan.budget.workers)?;
+    let report = PlanReport { plan, others, least, free_disk, pace };
     let destination = settings.destination();
     match settings.format() {
         Format::Json => destination.write_json(&report.json()),
@@ -60,8 +62,11 @@ impl PlanReport {
     fn text(&self) -> String {
         let Self { plan, pace, .. } = self;
         let (narrowest, widest) = plan.request.widths().into_inner();
-        let method =
-            if plan.width == widest { "the paper's method" } else { "with caps for taller components" };
+        let method = if plan.jobs.iter().any(|planned| planned.job.has_gaps()) {
+            "with caps for taller components"
+        } else {
+            "the paper's method"
+        };
         let verdict = match plan.check_memory() {
             Ok(()) => {
                 format!("{} for {} of {} threads", size(plan.max_memory), plan.budget.workers, plan.threads)

@@ -7,23 +7,30 @@ use rug::Integer;
 use serde_json::json;
 
 use super::{
-    exit::FAILED,
+    count,
+    exit::{FAILED, RESUMABLE},
     output::aligned,
     settings::{self, Settings},
 };
 use crate::{
-    analysis::verify::{self, Finding},
+    analysis::{
+        verify::{self, Finding},
+        verify_directions,
+    },
     error::{Error, ErrorKind, Result},
     options::Options,
-    series::{self, Format, Hints, Series},
+    problem::{Request, Symmetric, Table},
+    series::{self, ByDirection, Format, Hints, Input, Number, Series},
 };
 
 /// Enough terms to recognise the square lattice's series by, in no time.
 const GLANCE: usize = 30;
 
+const WALKS: &str = "walks on the square lattice";
+
 #[derive(Args)]
 pub struct Arguments {
-    /// The series, or - for standard input
+    /// The series or the table of `x y C_xy`, or - for standard input
     file: PathBuf,
     /// Compare with this series instead
     #[arg(long, value_name = "FILE")]
@@ -31,6 +38,9 @@ pub struct Arguments {
     /// Recompute the square lattice's walks up to this length
     #[arg(long, value_name = "N", default_value_t = 51, value_parser = settings::whole_number, conflicts_with = "against")]
     recompute: usize,
+    /// Also count the symmetric walks up to this length, which fix the odd terms modulo 16, or C_xy modulo 8
+    #[arg(long, value_name = "N", value_parser = settings::whole_number)]
+    symmetry: Option<usize>,
     #[command(flatten)]
     hints: Hints,
 }
@@ -42,26 +52,32 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
     std::iter::once(&arguments.file)
         .chain(&arguments.against)
         .try_for_each(|input| destination.check_spares(input))?;
-    let series = series::read(&arguments.file, &arguments.hints)?;
-    let (findings, subject) = match &arguments.against {
+    let symmetric = arguments.symmetry.map(|steps| Symmetric { steps });
+    symmetric.map_or(Ok(()), |symmetric| Request::from(symmetric).check(None))?;
+    let input = series::read_either(&arguments.file, &arguments.hints)?;
+    let (mut findings, subject) = match &arguments.against {
         Some(other) if other == Path::new("-") && *other == arguments.file => {
             return Err(Error::usage("only one of the two series can come from standard input"));
         }
         Some(other) => (
-            verify::compare(&series, &series::read(other, &Hints::default())?),
+            compare(&input, &series::read_either(other, &Hints::default())?)?,
             "compared with the other file",
         ),
-        None => match recompute(&series, arguments.recompute, settings)? {
-            Some(walks) => (
-                settings.on_threads(|| verify::examine(&series, Some(&walks)))?,
-                "walks on the square lattice",
-            ),
-            None => (
-                settings.on_threads(|| verify::examine(&series, None))?,
-                "not the square lattice's walks, so only predictions apply",
-            ),
-        },
+        None => examine(&input, arguments.recompute, settings)?,
     };
+    if let Some(Symmetric { steps }) = symmetric {
+        if subject != WALKS && examine(&input, 0, settings)?.1 != WALKS {
+            return Err(Error::new(
+                ErrorKind::Input,
+                "these are not the square lattice's walks, and --symmetry holds only for those",
+            ));
+        }
+        let steps = steps.min(findings.last().map_or(0, |last| last.n.max(0) as usize));
+        let Some(outcome) = count::for_check(Symmetric { steps }.into(), settings)? else {
+            return Ok(RESUMABLE);
+        };
+        verify_directions::hold_against_symmetric(&mut findings, &input, &by_direction(outcome.table()));
+    }
     let checked = findings.iter().filter(|finding| finding.check != "unchecked").count();
     if checked == 0 {
         let why = match arguments.against {
@@ -88,10 +104,57 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
     Ok(if first_bad.is_some() { FAILED } else { 0 })
 }
 
+fn compare(input: &Input, other: &Input) -> Result<Vec<Finding>> {
+    match (input, other) {
+        (Input::Series(series), Input::Series(other)) => Ok(verify::compare(series, other)),
+        (Input::Table(table), Input::Table(other)) => Ok(verify_directions::compare(table, other)),
+        _ => Err(Error::new(
+            ErrorKind::Input,
+            "one file has `x y count` and the other a series; give two of a kind",
+        )),
+    }
+}
+
+/// What can be found of `input` by itself, and what it is taken for. Walks are recomputed to `most` steps.
+fn examine(input: &Input, most: usize, settings: &Settings) -> Result<(Vec<Finding>, &'static str)> {
+    match input {
+        Input::Series(series) => {
+            let walks = recompute(series, most, settings)?;
+            let subject = if walks.is_some() {
+                WALKS
+            } else {
+                "not the square lattice's walks, so only predictions apply"
+            };
+            Ok((settings.on_threads(|| verify::examine(series, walks.as_deref()))?, subject))
+        }
+        Input::Table(table) => {
+            let up_to =
+                |steps| Ok(verify_directions::examine(table, &by_direction(&walks(steps, settings)?)));
+            let first: Vec<Finding> = up_to(GLANCE)?.into_iter().take(10).collect();
+            if 3 * first.iter().filter(|finding| !finding.is_bad).count() < 2 * first.len() {
+                let message = "this table is not of the square lattice's walks; compare it with --against";
+                return Err(Error::new(ErrorKind::Input, message));
+            }
+            Ok((up_to(table.0.keys().last().map_or(0, |&last| last.min(most)))?, WALKS))
+        }
+    }
+}
+
+fn walks(steps: usize, settings: &Settings) -> Result<Table> {
+    crate::count(steps, &Options { work_dir: None, strip_width: None, ..settings.options() })
+}
+
+fn by_direction(table: &Table) -> ByDirection {
+    let mut lengths = ByDirection(Default::default());
+    for (x, y, count) in table.iter() {
+        lengths.0.entry(x + y).or_default().insert(x, Number::exact(count));
+    }
+    lengths
+}
+
 /// c_0 and on, if `series` is of them.
 fn recompute(series: &Series, most: usize, settings: &Settings) -> Result<Option<Vec<Integer>>> {
-    let options = Options { work_dir: None, strip_width: None, ..settings.options() };
-    let count = |steps: usize| crate::count(steps, &options).map(|walks| walks.by_length());
+    let count = |steps: usize| walks(steps, settings).map(|walks| walks.by_length());
     let last = usize::try_from(series.last_index()).unwrap_or(0).min(most);
     // A file that starts late can only be recognised by late terms.
     let glance = count(if series.offset + 5 > GLANCE as i64 { last.max(GLANCE) } else { GLANCE })?;

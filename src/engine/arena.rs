@@ -19,7 +19,13 @@ const SMALLEST_BLOCK: usize = 32;
 /// A larger cell could make an extent too long for the 32 bits that files and messages give its length.
 const LARGEST_BLOCK: usize = 7 << 25;
 
-const PREFETCH_LINES: usize = 64;
+/// A job has no more channels than this, and a count no more limbs: 255 steps need eight.
+pub const MAX_CHANNELS: usize = 32;
+pub const MAX_LIMBS: usize = 16;
+
+type Directory = [u64; MAX_CHANNELS * MAX_LIMBS];
+
+const PREFETCH_LINES: usize = 4;
 
 /// The group does not fit the arena.
 #[derive(Debug)]
@@ -66,6 +72,7 @@ fn unpack(bits: u64) -> Range<usize> {
 pub struct CellView<'a> {
     data: &'a [u64],
     directory: &'a [u64],
+    channels: u32,
 }
 
 impl<'a> CellView<'a> {
@@ -73,6 +80,18 @@ impl<'a> CellView<'a> {
     #[inline(always)]
     pub fn entries(self) -> usize {
         self.directory.len()
+    }
+
+    /// A bit for each channel that has a sheet.
+    #[inline(always)]
+    pub fn channels(self) -> u32 {
+        self.channels
+    }
+
+    /// Whether it has a sheet of any of the `stages` whose bits are set.
+    pub fn has_any_of(self, stages: u32) -> bool {
+        (0..MAX_CHANNELS / 2)
+            .any(|stage| stages >> stage & 1 == 1 && self.channels >> channel(stage, 0) & 3 != 0)
     }
 
     /// The machine words that the cell takes.
@@ -94,9 +113,9 @@ pub struct Cells<'a>(&'a [u64]);
 impl<'a> Cells<'a> {
     #[inline(always)]
     pub fn view(self, cell: Cell) -> CellView<'a> {
-        let Some((&entries, rest)) = self.0[cell.range()].split_last() else { return CellView::default() };
-        let (data, directory) = rest.split_at(rest.len() - entries as usize);
-        CellView { data, directory }
+        let Some((&trailer, rest)) = self.0[cell.range()].split_last() else { return CellView::default() };
+        let (data, directory) = rest.split_at(rest.len() - trailer as u32 as usize);
+        CellView { data, directory, channels: (trailer >> 32) as u32 }
     }
 }
 
@@ -104,7 +123,9 @@ impl<'a> Cells<'a> {
 pub struct Draft<'a> {
     space: &'a mut [u64],
     len: usize,
-    directory: &'a mut Vec<u64>,
+    directory: &'a mut Directory,
+    entries: usize,
+    channels: u32,
 }
 
 impl Draft<'_> {
@@ -114,12 +135,10 @@ impl Draft<'_> {
         self.space.get_mut(self.len + 1..self.len + 1 + len).ok_or(Overflow)
     }
 
-    /// Keeps the first `len` machine words of the last room as the sheet of `entry`.
+    /// Keeps the first `len` machine words of the last room as the sheet of `entry`, which is one of `channel`.
     #[inline(always)]
-    pub fn keep(&mut self, entry: usize, words: usize, len: usize) {
-        while self.directory.len() <= entry {
-            self.directory.push(0);
-        }
+    pub fn keep(&mut self, channel: usize, entry: usize, words: usize, len: usize) {
+        (self.entries, self.channels) = (self.entries.max(entry + 1), self.channels | 1 << channel);
         self.space[self.len] = words as u64;
         self.directory[entry] = pack(self.len, 1 + len);
         self.len += 1 + len;
@@ -131,7 +150,7 @@ pub struct Arena {
     top: usize,
     /// Released blocks by size class. The last released is the first reused, while it is still in cache.
     released: Vec<Vec<u32>>,
-    directory: Vec<u64>,
+    directory: Box<Directory>,
 }
 
 /// The size class of `len` machine words, and the size of its blocks: four classes to a doubling.
@@ -145,7 +164,7 @@ fn size_class(len: usize) -> (usize, usize) {
 impl Arena {
     pub fn new(bytes: usize) -> io::Result<Self> {
         let memory = crate::store::anonymous_memory(bytes / 8 * 8)?;
-        Ok(Self { memory, top: 0, released: vec![Vec::new(); 128], directory: Vec::new() })
+        Ok(Self { memory, top: 0, released: vec![Vec::new(); 128], directory: Box::new([0; _]) })
     }
 
     pub fn bytes(&self) -> usize {
@@ -170,18 +189,17 @@ impl Arena {
     ) -> Result<Cell, E> {
         let memory: &mut [u64] = bytemuck::cast_slice_mut(&mut self.memory);
         let (finished, space) = memory.split_at_mut(self.top);
-        self.directory.clear();
-        let mut draft = Draft { space, len: 0, directory: &mut self.directory };
-        write(Cells(finished), &mut draft)?;
-        let (sheets, entries) = (draft.len, draft.directory.len());
+
+        let mut draft = Draft { space, len: 0, directory: &mut self.directory, entries: 0, channels: 0 };
+        let written = write(Cells(finished), &mut draft);
+        let Draft { len: sheets, entries, channels, .. } = draft;
+        let (class, size) = size_class(sheets + entries + 1);
+        let fits = if size <= space.len().min(LARGEST_BLOCK) { Ok(()) } else { Err(Overflow.into()) };
+        written.and(fits).inspect_err(|_| self.directory.fill(0))?;
         if entries == 0 {
             return Ok(Cell::EMPTY);
         }
 
-        let (class, size) = size_class(sheets + entries + 1);
-        if size > space.len().min(LARGEST_BLOCK) {
-            return Err(Overflow.into());
-        }
         let at = if let Some(at) = self.released[class].pop() {
             finished[at as usize..][..sheets].copy_from_slice(&space[..sheets]);
             at as usize
@@ -189,8 +207,10 @@ impl Arena {
             self.top += size;
             self.top - size
         };
-        memory[at + sheets..][..entries].copy_from_slice(&self.directory);
-        memory[at + sheets + entries] = entries as u64;
+        for (to, entry) in memory[at + sheets..][..entries].iter_mut().zip(self.directory.iter_mut()) {
+            *to = std::mem::take(entry);
+        }
+        memory[at + sheets + entries] = u64::from(channels) << 32 | entries as u64;
         Ok(Cell(pack(at, sheets + entries + 1)))
     }
 

@@ -1,12 +1,13 @@
 //! A new cell as the sum of others: the kernel, over every channel and limb.
 
 use super::{
-    arena::{Arena, Cell, Cells, Draft, Overflow, channel},
+    arena::{Arena, Cell, CellView, Cells, Draft, MAX_CHANNELS, Overflow, channel},
+    bundle,
     effort::Effort,
     kernel::{Kernel, Pruning, Source, Sources},
     sheet::{COEFFICIENT_BITS, Sheet, SheetWriter, split_limb},
 };
-use crate::strip::{Move, Place, Rules};
+use crate::strip::{Move, Place, Rules, Seed};
 
 /// One term of a sum of cells.
 #[derive(Clone, Copy)]
@@ -39,118 +40,217 @@ pub struct CellBuilder {
     pub arena: Arena,
     pub kernel: Kernel,
     pub effort: Effort,
+    /// Whether the cells that are summed now are bundles.
+    pub has_bundles: bool,
     ceilings: Vec<i16>,
     carry: Vec<u64>,
 }
 
 impl CellBuilder {
     pub fn new(arena: Arena, kernel: Kernel) -> Self {
-        Self { arena, kernel, effort: Effort::default(), ceilings: Vec::new(), carry: Vec::new() }
+        Self {
+            arena,
+            kernel,
+            effort: Effort::default(),
+            has_bundles: false,
+            ceilings: Vec::new(),
+            carry: Vec::new(),
+        }
     }
 
-    /// The cell that a job starts from.
-    pub fn seed(&mut self, rules: &Rules) -> Result<Cell, Overflow> {
+    /// A cell that a job starts from.
+    pub fn seed(&mut self, seed: &Seed) -> Result<Cell, Overflow> {
         self.arena.make(|_, draft| {
-            let words = rules.words(0, 0).len();
-            let mut writer = SheetWriter::new(draft.room(words + 2)?, words);
-            writer.word(rules.seed(), 0, 1)[0] = 1;
+            let mut writer = SheetWriter::new(draft.room(1 + seed.words + seed.numbers.len())?, seed.words);
+            seed.numbers.iter().for_each(|&number| writer.word(number as usize, 0, 1)[0] = 1);
             let len = writer.len();
-            draft.keep(channel(0, 0), words, len);
+            draft.keep(0, 0, seed.words, len);
             Ok(())
         })
     }
 
-    /// The pruned cell at `place` that is the sum of the `inputs`. The last one has an end of the chain
-    /// placed in the row of `place`.
-    pub fn sum(&mut self, rules: &Rules, place: &Place, inputs: [&Input; 3]) -> Result<Cell, Overflow> {
-        if inputs[0].cell.is_empty() && inputs[1].cell.is_empty() && inputs[2].cell.is_empty() {
+    /// The pruned cell at `place` that is the sum of three: one `kept` as it is, one `moved`, and one `ended`
+    /// by an end of the chain in the row of `place`.
+    #[inline(always)]
+    pub fn sum(
+        &mut self,
+        rules: &Rules,
+        place: &Place,
+        kept: Cell,
+        moved: &Input,
+        ended: &Input,
+    ) -> Result<Cell, Overflow> {
+        if kept.is_empty() && moved.cell.is_empty() && ended.cell.is_empty() {
             return Ok(Cell::EMPTY);
         }
-        self.kernel.run(
-            #[inline(always)]
-            || self.sum_channels(rules, place, inputs),
-        )
+        match self.has_bundles {
+            true => self.sum_of::<true>(rules, place, kept, moved, ended),
+            false => self.sum_of::<false>(rules, place, kept, moved, ended),
+        }
     }
 
     #[inline(always)]
-    fn sum_channels(&mut self, rules: &Rules, place: &Place, inputs: [&Input; 3]) -> Result<Cell, Overflow> {
-        let Self { arena, kernel, effort, ceilings, carry } = self;
-        let edges = place.pattern.count_ones() as usize;
-        let channels = 2 * rules.stages();
-        arena.make(
+    fn sum_of<const BUNDLES: bool>(
+        &mut self,
+        rules: &Rules,
+        place: &Place,
+        kept: Cell,
+        moved: &Input,
+        ended: &Input,
+    ) -> Result<Cell, Overflow> {
+        let Self { arena, kernel, effort, ceilings, carry, .. } = self;
+        kernel.run(
             #[inline(always)]
-            |cells: Cells, draft: &mut Draft| {
-                let views =
-                    [cells.view(inputs[0].cell), cells.view(inputs[1].cell), cells.view(inputs[2].cell)];
-                let entries = views[0].entries().max(views[1].entries()).max(views[2].entries());
-                let mut ends = edges % 2;
-                while ends <= 2 {
-                    let words = rules.tables.words(edges, ends);
-                    let mut highest = None;
-                    let stages = rules.stages_with(ends);
-                    for target in channel(stages.start, 0)..channel(stages.end, 0) {
-                        let (stage, parity) = (target / 2, target % 2);
-                        let fed = rules.feeder(place.row, stage).map(|feeder| channel(feeder, parity));
-                        let (mut limb_start, mut carrying) = (0, false);
-                        while limb_start < entries || carrying {
-                            let mut sources = Sources::default();
-                            for (index, from) in [(0, Some(target)), (1, Some(target)), (2, fed)] {
-                                let input = inputs[index];
-                                let Some(from) = from else { continue };
-                                let Some(sheet) =
-                                    views[index].sheet(limb_start + (from ^ usize::from(input.rises)))
-                                else {
-                                    continue;
-                                };
-                                let map = match input.step {
-                                    Some((step, at)) => words.map(rules.tables, step, at),
-                                    None => words.same(),
-                                };
-                                sources.push(Source {
-                                    sheet,
-                                    map,
-                                    raise: usize::from(input.rises && parity == 0),
-                                });
-                            }
-                            if carrying {
-                                sources.push(Source {
-                                    sheet: Sheet::new(carry, words.len()),
-                                    map: words.same(),
-                                    raise: 0,
-                                });
-                            }
-                            let entry = limb_start + target;
-                            (limb_start, carrying) = (limb_start + channels, false);
-                            if sources.is_empty() {
-                                continue;
-                            }
-                            let highest = match highest {
-                                Some(known) => known,
-                                None => *highest.insert(rules.ceilings(words, ends, place, ceilings)),
-                            };
-                            if highest == 0 {
-                                continue;
-                            }
-                            let pruning = Pruning { ceilings: &ceilings[..words.len()], highest, parity };
-                            let out = draft.room(pruning.room())?;
-                            let sum = kernel.sum(&sources, pruning, out);
-                            drop(sources);
-                            effort.states += words.len() as u64;
-                            effort.bytes += 8 * sum.len as u64;
-                            if sum.len == words.len() + 1 {
-                                continue;
-                            }
-                            if sum.bits >> COEFFICIENT_BITS != 0 {
-                                split_limb(&mut out[..sum.len], words.len(), carry);
-                                carrying = true;
-                            }
-                            draft.keep(entry, words.len(), sum.len);
-                        }
-                    }
-                    ends += 2;
-                }
-                Ok(())
+            || {
+                arena.make(
+                    #[inline(always)]
+                    |cells: Cells, draft: &mut Draft| {
+                        let summands = Summands::new(rules, place, cells, kept, moved, ended);
+                        summands.add_up::<BUNDLES>(
+                            rules,
+                            place,
+                            *kernel,
+                            Scratch { effort, ceilings, carry },
+                            draft,
+                        )
+                    },
+                )
             },
         )
+    }
+
+    /// `moved` alone, pruned for `place`.
+    pub fn copy(&mut self, rules: &Rules, place: &Place, moved: &Input) -> Result<Cell, Overflow> {
+        self.sum(rules, place, Cell::EMPTY, moved, &Input::NONE)
+    }
+}
+
+struct Scratch<'a> {
+    effort: &'a mut Effort,
+    ceilings: &'a mut Vec<i16>,
+    carry: &'a mut Vec<u64>,
+}
+
+/// The cells of a sum, and which of their channels go into which of the new one.
+struct Summands<'a> {
+    views: [CellView<'a>; 3],
+    steps: [Option<(Move, usize)>; 3],
+    rises: bool,
+    /// For each of the three, a bit for each new channel that it adds to.
+    reaches: [u32; 3],
+    /// For each new stage, the stage of the ended cell that it comes from.
+    feeders: [u8; MAX_CHANNELS / 2],
+}
+
+impl<'a> Summands<'a> {
+    #[inline(always)]
+    fn new(rules: &Rules, place: &Place, cells: Cells<'a>, kept: Cell, moved: &Input, ended: &Input) -> Self {
+        let views = [cells.view(kept), cells.view(moved.cell), cells.view(ended.cell)];
+        let mut reaches = [views[0].channels(), views[1].channels(), 0];
+        let both_parities =
+            |channels: u32, from: usize, to: usize| (channels >> channel(from, 0) & 3) << channel(to, 0);
+        if moved.rises {
+            reaches[1] = (reaches[1] & 0x5555_5555) << 1 | reaches[1] >> 1 & 0x5555_5555;
+        } else if let Some((Move::Flip, _)) = moved.step {
+            let flipped = |stage| both_parities(reaches[1], stage, rules.flipped_stage(stage));
+            reaches[1] = (0..rules.stages())
+                .filter(|stage| rules.ordered_stages() >> stage & 1 == 0)
+                .map(flipped)
+                .sum();
+        }
+        let mut feeders = [0; _];
+        if views[2].channels() != 0 {
+            for &(from, to) in rules.feeds(place.row) {
+                reaches[2] |= both_parities(views[2].channels(), from, to);
+                feeders[to % feeders.len()] = from as u8;
+            }
+        }
+        Self { views, steps: [None, moved.step, ended.step], rises: moved.rises, reaches, feeders }
+    }
+
+    /// The channel of each of the three cells that goes into the channel `target`.
+    #[inline(always)]
+    fn origins(&self, rules: &Rules, target: usize) -> [usize; 3] {
+        let (stage, parity) = (target / 2, target % 2);
+        let moved = match self.steps[1] {
+            Some((Move::Flip, _)) => channel(rules.flipped_stage(stage), parity),
+            _ => target ^ usize::from(self.rises),
+        };
+        [target, moved, channel(self.feeders[stage % self.feeders.len()].into(), parity)]
+    }
+
+    #[inline(always)]
+    fn add_up<const BUNDLES: bool>(
+        &self,
+        rules: &Rules,
+        place: &Place,
+        kernel: Kernel,
+        scratch: Scratch,
+        draft: &mut Draft,
+    ) -> Result<(), Overflow> {
+        let Scratch { effort, ceilings, carry } = scratch;
+        let (edges, channels) = (place.pattern.count_ones() as usize, 2 * rules.stages());
+        let entries = self.views[0].entries().max(self.views[1].entries()).max(self.views[2].entries());
+        let mut targets = self.reaches[0] | self.reaches[1] | self.reaches[2];
+        while targets != 0 {
+            // Stages with as many ends have the same words, and so the same ceilings.
+            let ends = rules.ends(targets.trailing_zeros() as usize / 2);
+            let words = rules.tables.words(edges, ends);
+            let highest = rules.ceilings(words, ends, place, ceilings);
+            while targets != 0 && rules.ends(targets.trailing_zeros() as usize / 2) == ends {
+                let target = targets.trailing_zeros() as usize;
+                targets &= targets - 1;
+                let pruning = Pruning { ceilings, words: words.len(), highest, parity: target % 2 };
+                let origins = self.origins(rules, target);
+                let (mut limb_start, mut carrying) = (0, false);
+                while highest > 0 && (limb_start < entries || carrying) {
+                    let mut sources = Sources::default();
+                    for (term, origin) in origins.into_iter().enumerate() {
+                        if self.reaches[term] >> target & 1 == 1
+                            && let Some(sheet) = self.views[term].sheet(limb_start + origin)
+                        {
+                            let map = self.steps[term]
+                                .map_or(words.same(), |(step, at)| words.map(rules.tables, step, at));
+                            sources.push(Source {
+                                sheet,
+                                map,
+                                raise: usize::from(term == 1 && self.rises && pruning.parity == 0),
+                            });
+                        }
+                    }
+                    if carrying {
+                        sources.push(Source {
+                            sheet: Sheet::new(carry, words.len()),
+                            map: words.same(),
+                            raise: 0,
+                        });
+                    }
+                    let entry = limb_start + target;
+                    (limb_start, carrying) = (limb_start + channels, false);
+                    if sources.is_empty() {
+                        continue;
+                    }
+                    let out = draft.room(if BUNDLES { bundle::room(pruning) } else { pruning.room() })?;
+                    let written = if BUNDLES {
+                        bundle::sum(&sources, pruning, out)
+                    } else {
+                        kernel.sum(&sources, pruning, out)
+                    };
+                    drop(sources);
+                    effort.sheets += 1;
+                    effort.states += words.len() as u64;
+                    effort.bytes += 8 * written.len as u64;
+                    if written.bits >> COEFFICIENT_BITS != 0 {
+                        let split = if BUNDLES { bundle::split_limb } else { split_limb };
+                        split(&mut out[..written.len], words.len(), carry);
+                        carrying = true;
+                    }
+                    if written.len > words.len() + 1 {
+                        draft.keep(target, entry, words.len(), written.len);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -1,23 +1,21 @@
-//! Cells as bytes.
+//! Cells as bytes. `docs/file-format.md` has the layout.
 //!
-//! ```text
-//! cell  = key:u64 length:u32 sheet*
-//! sheet = channel:u8 limb:u8 width:u8 alive:bit[words] (first:u8 count:u8)[alive] coefficient:u8[width][…]
-//! ```
-//!
-//! All is little-endian. A pruned word costs one bit, and a coefficient the bytes of the largest in its sheet.
+//! A pruned word costs one bit, and any other mostly one byte, beside its coefficients.
 
 use super::{
-    arena::{Arena, Cell, CellView, Overflow},
-    kernel::{Kernel, SPARE_SPANS, coefficients_in},
-    sheet::{COEFFICIENT_BITS, Sheet, Window},
+    arena::{Arena, Cell, CellView, MAX_LIMBS, Overflow},
+    kernel::{Kernel, SPARE_BYTES, SPARE_SPANS, coefficients_in},
+    sheet::{Sheet, Span, Window},
 };
 use crate::strip::Rules;
 
 const CELL_HEADER: usize = 12;
 
-/// 255 steps need eight.
-const MAX_LIMBS: usize = 16;
+/// The third byte of a sheet. Up to 8 it is the width of all coefficients, as format 1 has them.
+const LONG_SPANS: u8 = 9;
+
+/// From here on, spans take a byte each, and the excess is the degree that their first ones are counted from.
+const SHORT_SPANS: u8 = 128;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum DecodeError {
@@ -31,55 +29,13 @@ impl From<Overflow> for DecodeError {
     }
 }
 
-/// Calls a function that is generic over a width of 1 to 8 bytes.
-macro_rules! by_width {
-    ($width:expr, $function:ident($($argument:expr),*)) => {
-        match $width {
-            1 => $function::<1>($($argument),*),
-            2 => $function::<2>($($argument),*),
-            3 => $function::<3>($($argument),*),
-            4 => $function::<4>($($argument),*),
-            5 => $function::<5>($($argument),*),
-            6 => $function::<6>($($argument),*),
-            7 => $function::<7>($($argument),*),
-            _ => $function::<8>($($argument),*),
-        }
-    };
-}
-
-/// `bytes` has a machine word to spare, so that every coefficient can be written with one store.
-#[inline(always)]
-fn pack<const WIDTH: usize>(coefficients: &[u64], bytes: &mut [u8]) {
-    let bytes = &mut bytes[..coefficients.len() * WIDTH + 8];
-    for (index, coefficient) in coefficients.iter().enumerate() {
-        bytes[index * WIDTH..][..8].copy_from_slice(&coefficient.to_le_bytes());
-    }
-}
-
-/// Returns the bits of the coefficients, if they are wide enough to be too large. `bytes` may go on past
-/// them, which saves piecing the last ones together.
-#[inline(always)]
-fn unpack<const WIDTH: usize>(bytes: &[u8], coefficients: &mut [u64]) -> u64 {
-    let mut words = bytes.windows(8).step_by(WIDTH);
-    let (quick, last) = coefficients.split_at_mut(words.len().min(coefficients.len()));
-    for (coefficient, word) in quick.iter_mut().zip(&mut words) {
-        *coefficient =
-            u64::from_le_bytes(word.try_into().expect("eight bytes")) & u64::MAX >> (64 - 8 * WIDTH);
-    }
-    for (coefficient, narrow) in last.iter_mut().zip(bytes[quick.len() * WIDTH..].as_chunks::<WIDTH>().0) {
-        let mut wide = [0; 8];
-        wide[..WIDTH].copy_from_slice(narrow);
-        *coefficient = u64::from_le_bytes(wide);
-    }
-    if WIDTH < 8 { 0 } else { coefficients.iter().fold(0, |bits, coefficient| bits | coefficient) }
-}
-
 /// Collects the bytes of an extent.
 #[derive(Default)]
 pub struct Encoder {
     /// Initialised past `len`, so that nothing is zeroed twice.
     buffer: Vec<u8>,
     len: usize,
+    spans: Vec<Span>,
 }
 
 impl Encoder {
@@ -91,21 +47,24 @@ impl Encoder {
         self.len = 0;
     }
 
+    /// Adds the sheets of the `stages` whose bits are set.
     #[inline(always)]
-    pub fn push(&mut self, kernel: Kernel, key: u64, cell: CellView, channels: usize) {
+    pub fn push(&mut self, kernel: Kernel, key: u64, cell: CellView, channels: usize, stages: u32) {
         // Nothing is longer here than in the arena.
-        let room = self.len + CELL_HEADER + 8 * cell.len() + 2 * SPARE_SPANS;
+        let room = self.len + CELL_HEADER + 8 * cell.len() + SPARE_BYTES;
         if self.buffer.len() < room {
             self.buffer.reserve_exact(room - self.buffer.len());
             self.buffer.resize(room, 0);
         }
         let (header, body) = self.buffer[self.len..].split_at_mut(CELL_HEADER);
-        let mut len = 0;
+        let (mut len, mut channel, mut limb) = (0, 0, 0);
         for entry in 0..cell.entries() {
-            if let Some(sheet) = cell.sheet(entry) {
-                body[len..len + 2].copy_from_slice(&[(entry % channels) as u8, (entry / channels) as u8]);
-                len += 2 + encode_sheet(kernel, sheet, &mut body[len + 2..]);
+            if let Some(sheet) = cell.sheet(entry).filter(|_| stages >> (channel / 2) & 1 == 1) {
+                body[len..len + 2].copy_from_slice(&[channel as u8, limb]);
+                len += 2 + encode_windows(kernel, sheet, &mut self.spans, &mut body[len + 2..]);
+                len += kernel.pack(sheet.coefficients(), &mut body[len..]);
             }
+            (channel, limb) = if channel + 1 == channels { (0, limb + 1) } else { (channel + 1, limb) };
         }
         header[..8].copy_from_slice(&key.to_le_bytes());
         header[8..].copy_from_slice(&(len as u32).to_le_bytes());
@@ -113,16 +72,44 @@ impl Encoder {
     }
 }
 
+/// Returns the bytes written.
 #[inline(always)]
-fn encode_sheet(kernel: Kernel, sheet: Sheet, out: &mut [u8]) -> usize {
-    let coefficients = sheet.coefficients();
-    let bits = coefficients.iter().fold(1, |bits, coefficient| bits | coefficient);
-    let width = bits.ilog2() as usize / 8 + 1;
-    out[0] = width as u8;
-    let (alive, rest) = out[1..].split_at_mut(sheet.words().div_ceil(8));
-    let len = 2 * kernel.to_spans(&sheet.data()[1..=sheet.words()], alive, rest.as_chunks_mut().0);
-    by_width!(width, pack(coefficients, &mut rest[len..]));
-    1 + alive.len() + len + coefficients.len() * width
+fn encode_windows(kernel: Kernel, sheet: Sheet, spans: &mut Vec<Span>, out: &mut [u8]) -> usize {
+    if spans.len() < sheet.words() + SPARE_SPANS {
+        spans.resize(sheet.words() + SPARE_SPANS, [0; 2]);
+    }
+    let (head, rest) = out.split_at_mut(1 + sheet.words().div_ceil(8));
+    let alive = kernel.to_spans(&sheet.data()[1..=sheet.words()], &mut head[1..], spans);
+    let spans = &spans[..alive];
+    // As 16-bit numbers, the loops over spans become vector code.
+    let halves = || spans.iter().map(|&span| u16::from_le_bytes(span)).map(|span| (span & 0xff, span >> 8));
+    let (lowest, highest, longest) =
+        halves().fold((u16::MAX, 0, 0), |(lowest, highest, longest), (first, count)| {
+            (lowest.min(first), highest.max(first), longest.max(count))
+        });
+    if alive > 0 && highest - lowest < 16 && longest <= 16 {
+        head[0] = SHORT_SPANS + lowest as u8;
+        rest.iter_mut()
+            .zip(halves())
+            .for_each(|(byte, (first, count))| *byte = ((first - lowest) << 4 | (count - 1)) as u8);
+        head.len() + alive
+    } else {
+        head[0] = LONG_SPANS;
+        rest[..2 * alive].copy_from_slice(spans.as_flattened());
+        head.len() + 2 * alive
+    }
+}
+
+/// Format 1 gives all coefficients of a sheet one `width`, and lets them have a bit more than sheets may now.
+fn unpack_format_1(body: &mut &[u8], width: usize, coefficients: &mut [u64]) -> Result<(), DecodeError> {
+    for coefficient in coefficients {
+        let bytes = take(body, width)?;
+        *coefficient = bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
+        if *coefficient >> 62 != 0 {
+            return Err(DecodeError::Malformed);
+        }
+    }
+    Ok(())
 }
 
 #[inline(always)]
@@ -138,52 +125,82 @@ pub fn next_cell<'a>(bytes: &mut &'a [u8]) -> Result<(u64, &'a [u8]), DecodeErro
     Ok((u64::from_le_bytes(*key), take(bytes, u32::from_le_bytes(*len) as usize)?))
 }
 
-/// Puts the cell with the given `body`, whose signatures have `edges` labels, in the arena. Whatever the
-/// bytes are, a cell that is returned is safe for the kernels.
-#[inline(always)]
-pub fn decode(
-    kernel: Kernel,
-    mut body: &[u8],
-    rules: &Rules,
-    edges: usize,
-    arena: &mut Arena,
-) -> Result<Cell, DecodeError> {
-    let channels = 2 * rules.stages();
-    arena.make(
-        #[inline(always)]
-        |_, draft| {
-            while !body.is_empty() {
-                let head = take(&mut body, 3)?;
-                let (channel, limb, width) =
-                    (usize::from(head[0]), usize::from(head[1]), usize::from(head[2]));
-                if channel >= channels
-                    || limb >= MAX_LIMBS
-                    || !(1..=8).contains(&width)
-                    || edges > rules.job.max_edges()
-                {
-                    return Err(DecodeError::Malformed);
-                }
-                let words = rules.words(edges, channel / 2).len();
-                let alive = take(&mut body, words.div_ceil(8))?;
-                let spans = take(
-                    &mut body,
-                    2 * alive.iter().map(|flags| flags.count_ones() as usize).sum::<usize>(),
-                )?;
-                let spans = spans.as_chunks::<2>().0;
-                let stray_flags = !words.is_multiple_of(8) && alive[words / 8] >> (words % 8) != 0;
-                let total = coefficients_in(spans).filter(|_| !stray_flags).ok_or(DecodeError::Malformed)?;
-                let packed = body;
-                take(&mut body, total * width)?;
+/// Whether the cell with this `body` is of format 1. Then it must go through a sum before it is encoded again.
+pub fn is_of_format_1(body: &[u8]) -> bool {
+    body.get(2).is_some_and(|&layout| layout < LONG_SPANS)
+}
 
-                let (windows, coefficients) = draft.room(1 + words + total)?.split_at_mut(1 + words);
-                windows[0] = Window::EMPTY.0;
-                kernel.to_windows(alive, spans, &mut windows[1..]);
-                if by_width!(width, unpack(packed, coefficients)) >> COEFFICIENT_BITS != 0 {
-                    return Err(DecodeError::Malformed);
+#[derive(Default)]
+pub struct Decoder {
+    spans: Vec<Span>,
+}
+
+impl Decoder {
+    /// Puts the cell with the given `body`, whose signatures have `edges` labels, in the arena. Whatever the
+    /// bytes are, a cell that is returned is safe for the kernels.
+    #[inline(always)]
+    pub fn decode(
+        &mut self,
+        kernel: Kernel,
+        mut body: &[u8],
+        rules: &Rules,
+        edges: usize,
+        arena: &mut Arena,
+    ) -> Result<Cell, DecodeError> {
+        let channels = 2 * rules.stages();
+        arena.make(
+            #[inline(always)]
+            |_, draft| {
+                while !body.is_empty() {
+                    let head = take(&mut body, 3)?;
+                    let (channel, limb, layout) = (usize::from(head[0]), usize::from(head[1]), head[2]);
+                    if channel >= channels || limb + 1 >= MAX_LIMBS || edges > rules.job.max_edges() {
+                        return Err(DecodeError::Malformed);
+                    }
+                    let words = rules.words(edges, channel / 2).len();
+                    let alive = take(&mut body, words.div_ceil(8))?;
+                    let spans = self.spans(&mut body, layout, alive)?;
+                    let stray_flags = !words.is_multiple_of(8) && alive[words / 8] >> (words % 8) != 0;
+                    let total = coefficients_in(spans).filter(|&total| !stray_flags && total <= body.len());
+                    let total = total.ok_or(DecodeError::Malformed)?;
+
+                    let (windows, coefficients) = draft.room(1 + words + total)?.split_at_mut(1 + words);
+                    windows[0] = Window::EMPTY.0;
+                    kernel.to_windows(alive, spans, &mut windows[1..]);
+                    match layout {
+                        ..LONG_SPANS => unpack_format_1(&mut body, layout.into(), coefficients)?,
+                        _ => body = kernel.unpack(body, coefficients).ok_or(DecodeError::Malformed)?,
+                    }
+                    draft.keep(channel, limb * channels + channel, words, 1 + words + total);
                 }
-                draft.keep(limb * channels + channel, words, 1 + words + total);
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn spans<'s, 'b: 's>(
+        &'s mut self,
+        body: &mut &'b [u8],
+        layout: u8,
+        alive: &[u8],
+    ) -> Result<&'s [Span], DecodeError> {
+        let count = alive.iter().map(|flags| flags.count_ones() as usize).sum::<usize>();
+        match layout {
+            1..=LONG_SPANS => Ok(take(body, 2 * count)?.as_chunks().0),
+            SHORT_SPANS.. => {
+                self.spans.clear();
+                let widen = |&byte: &u8| {
+                    (u16::from(layout - SHORT_SPANS)
+                        + u16::from(byte >> 4)
+                        + (u16::from(byte & 15) << 8)
+                        + 0x100)
+                        .to_le_bytes()
+                };
+                self.spans.extend(take(body, count)?.iter().map(widen));
+                Ok(&self.spans)
             }
-            Ok(())
-        },
-    )
+            _ => Err(DecodeError::Malformed),
+        }
+    }
 }

@@ -5,11 +5,12 @@ use std::{cell::Cell, cmp::Reverse};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    bundle::LANES,
     exchange::{Index, RankInput},
     group::{MAX_SITES, SiteRange},
     order::{Cut, PATTERN_BITS},
     phase::{Coordination, Halt, Phase, PhaseOutput},
-    tasks,
+    tasks::{self, Task},
     team::Team,
     threads,
     worker::Worker,
@@ -29,8 +30,14 @@ const SMALL_COLUMN: f64 = 256e3;
 /// Tasks are no larger, unless a group is, so that their lists stay short and their cells in cache.
 const LARGEST_TASK: u64 = 256 << 10;
 
+/// But they are large enough for runs of this size.
+const SMALLEST_RUN: u64 = 1 << 10;
+
+/// How much more room is allowed for after each overflow.
+const CAUTION: f64 = 1.15;
+
 /// A column in an arena, over the stream that enters it.
-const ARENA_OVER_STREAM: f64 = 3.3;
+const ARENA_OVER_STREAM: f64 = 4.4;
 
 /// The share of a group's bytes that have an edge in a given row, for the heaviest group.
 const OCCUPIED_SHARE: f64 = 0.69;
@@ -39,6 +46,11 @@ const OCCUPIED_SHARE: f64 = 0.69;
 /// stream, and groups differ in `outside` rows.
 pub fn group_bytes(stream_bytes: f64, outside: usize) -> f64 {
     ARENA_OVER_STREAM * stream_bytes * OCCUPIED_SHARE.powi(outside as i32)
+}
+
+/// The same for a whole column of bundles, with the cells that are taken out of them.
+pub fn bundle_bytes(stream_bytes: f64) -> f64 {
+    1.25 * LANES as f64 * group_bytes(stream_bytes, 0)
 }
 
 /// What the engine is given to work with, whatever the job.
@@ -135,7 +147,7 @@ impl<'a> Columns<'a> {
         workers: &mut [Worker],
         progress: &dyn Fn(f64),
     ) -> Result<Vec<PhaseOutput>> {
-        let (mut cut, mut between) = (Cut::straight(self.rules.rows()), None);
+        let (mut cut, mut between) = (Cut::first(self.rules, sweep), None);
         loop {
             let start = PhaseStart { sweep, cut, input: between.as_ref().unwrap_or(input), waiting };
             let result = self.phase(start, workers)?;
@@ -146,8 +158,8 @@ impl<'a> Columns<'a> {
     }
 
     fn indexed(&self, mut stream: Stream<'a>, outputs: Vec<PhaseOutput>) -> Result<Stream<'a>> {
-        stream.extents = outputs.into_iter().flat_map(|output| output.extents).flatten().collect();
-        stream.extents.sort_by_key(|extent| extent.first_key);
+        *stream.extents_mut() = outputs.into_iter().flat_map(|output| output.extents).flatten().collect();
+        stream.extents_mut().sort_unstable_by_key(|extent| extent.first_key);
         let is_ordered = self.settings.sites_per_phase > 1 || stream.files_are_ordered();
         let disorder =
             || Error::new(ErrorKind::Check, "the two files of a phase are out of order; this is a bug");
@@ -157,7 +169,7 @@ impl<'a> Columns<'a> {
     /// Adds as many sites as fit.
     fn phase(&self, start: PhaseStart, workers: &mut [Worker]) -> Result<PhaseResult<'a>> {
         let index = Index::gather(self.settings.team, start.input);
-        let (mut most_sites, mut task_bytes) = (self.capacity.sites, self.task_bytes(&index));
+        let (mut most_sites, mut task_bytes) = (self.capacity.sites, self.task_bytes(&index, start.cut));
         loop {
             let sites = self.sites(start.cut, most_sites);
             if let Some(result) = self.try_phase(start, &index, sites, task_bytes, workers)? {
@@ -165,10 +177,10 @@ impl<'a> Columns<'a> {
             }
             // Smaller tasks cost little, so they are tried before smaller groups.
             match (task_bytes, sites) {
-                (0, 1) => return Err(out_of_memory("a group")),
+                (0, 1) => return Err(Error::out_of_memory("a group")),
                 (0, _) => {
                     most_sites = sites - 1;
-                    self.caution.set(self.caution.get() * 1.15);
+                    self.caution.set(self.caution.get() * CAUTION);
                 }
                 _ => task_bytes = 0,
             }
@@ -191,7 +203,9 @@ impl<'a> Columns<'a> {
         // With many gaps and many runs for each, the index would be larger than the states.
         let whole_columns = self.rules.job.has_gaps() && !two_files && task_bytes > 0 && self.fits(0);
         let together = if whole_columns { PATTERN_BITS } else { cut.group_bits(sites) };
-        let tasks = tasks::divide(&index.spans, together, task_bytes);
+        let bundles = (whole_columns && sites == cut.rows).then(|| self.bundles(index)).flatten();
+        let has_bundles = bundles.is_some();
+        let tasks = bundles.unwrap_or_else(|| tasks::divide(&index.spans, together, task_bytes));
         let inbox = self.stream("inbox", cut, 1, Lifetime::Phase);
         let mut input =
             team.agree(RankInput::deal(team, index, tasks, input, inbox, self.capacity.message))?;
@@ -212,6 +226,7 @@ impl<'a> Columns<'a> {
             outlets: &outlets,
             two_files,
             whole_columns,
+            has_bundles,
             extent_bytes,
             should_stop,
             coordination,
@@ -224,6 +239,14 @@ impl<'a> Columns<'a> {
         Ok(outputs.map(|outputs| PhaseResult { to: range.to(), between, outputs }))
     }
 
+    /// The tasks of a column as bundles, if those fit the arenas and are enough for all threads.
+    fn bundles(&self, index: &Index) -> Option<Vec<Task>> {
+        let parts = tasks::divide(&index.spans, PATTERN_BITS, 0);
+        let heaviest = parts.iter().map(|part| part.bytes).max()?;
+        let fits = bundle_bytes(heaviest as f64) <= self.capacity.arena as f64;
+        (fits && parts.len() >= LANES * self.capacity.threads).then(|| tasks::bundled(parts, LANES))
+    }
+
     fn stream(&self, role: &str, cut: Cut, lanes: usize, lifetime: Lifetime) -> Stream<'a> {
         Stream::new(
             self.settings.area,
@@ -234,12 +257,15 @@ impl<'a> Columns<'a> {
     }
 
     /// A size of task at which all threads have many, and each fits an arena.
-    fn task_bytes(&self, index: &Index) -> u64 {
+    fn task_bytes(&self, index: &Index, cut: Cut) -> u64 {
         let Capacity { arena, threads, .. } = self.capacity;
         let total: u64 = index.spans.iter().map(|span| u64::from(span.bytes)).sum();
         let to_fit = 8.0 * group_bytes(self.heaviest, 0) / arena as f64;
+        // A task writes a run for each value of the new edges, and each run takes an entry of the index.
+        let sites = self.sites(cut, self.capacity.sites);
+        let largest = if sites == cut.rows { LARGEST_TASK } else { LARGEST_TASK.max(SMALLEST_RUN << sites) };
         let to_share = 32.0 * (threads - 1) as f64;
-        ((total as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).clamp(1, LARGEST_TASK)
+        ((total as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).clamp(1, largest)
     }
 
     /// Whether groups that differ in `outside` rows fit an arena.
@@ -262,8 +288,4 @@ impl<'a> Columns<'a> {
         };
         (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1)
     }
-}
-
-pub fn out_of_memory(what: &str) -> Error {
-    Error::new(ErrorKind::NoMemory, format!("{what} does not fit the memory budget; raise --max-memory"))
 }

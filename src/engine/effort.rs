@@ -8,6 +8,8 @@ use std::{
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Effort {
+    /// Calls of the kernel.
+    pub sheets: u64,
     /// Signatures that the kernel visited.
     pub states: u64,
     /// Bytes of the sheets that it wrote.
@@ -26,6 +28,7 @@ pub fn lap(mark: &mut Instant) -> Duration {
 impl Sum for Effort {
     fn sum<I: Iterator<Item = Self>>(efforts: I) -> Self {
         efforts.fold(Self::default(), |a, b| Self {
+            sheets: a.sheets + b.sheets,
             states: a.states + b.states,
             bytes: a.bytes + b.bytes,
             reading: a.reading + b.reading,
@@ -40,6 +43,6 @@ impl fmt::Display for Effort {
         let [reading, adding, writing] =
             [self.reading, self.adding, self.writing].map(|time| time.as_secs_f64());
         write!(f, "reading {reading:.2} s, adding sites {adding:.2} s, writing {writing:.2} s; ")?;
-        write!(f, "{} state updates, {} bytes of sums", self.states, self.bytes)
+        write!(f, "{} state updates, {} bytes of sums, in {} sheets", self.states, self.bytes, self.sheets)
     }
 }

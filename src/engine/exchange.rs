@@ -23,7 +23,7 @@ pub struct Index {
 
 impl Index {
     pub fn gather(team: &dyn Team, own: &Stream) -> Self {
-        let all = team.gather(own.extents.iter().map(ExtentSummary::from).collect::<Vec<_>>());
+        let all = team.gather(own.extents().iter().map(ExtentSummary::from).collect::<Vec<_>>());
         let with_homes = (0..)
             .zip(all)
             .map(|(rank, spans)| (0..).zip(spans).map(move |(place, span)| (span, (rank, place))));
@@ -68,7 +68,7 @@ impl<'a> RankInput<'a> {
             spans.dedup();
         }
         let home = |span: u32| index.homes[span as usize].0 as usize;
-        let own_extent = |span: u32| own.extents[index.homes[span as usize].1 as usize];
+        let own_extent = |span: u32| own.extents()[index.homes[span as usize].1 as usize];
         let mut found: Vec<(u32, Extent, bool)> = wanted[me]
             .iter()
             .filter(|&&span| home(span) == me)
@@ -107,7 +107,9 @@ impl<'a> RankInput<'a> {
                 if pieces.last().is_some_and(|last| last.end == received.len()) {
                     let mut extents = Vec::new();
                     outcome = outcome.and_then(|()| inbox.append(0, &received, &pieces, &mut extents));
-                    found.extend(spans.iter().zip(extents).map(|(&span, extent)| (span, extent, true)));
+                    found.extend(spans.iter().zip(extents).map(|(&span, extent)| {
+                        (span, Extent { is_image: index.spans[span as usize].is_image, ..extent }, true)
+                    }));
                 }
             }
         }
@@ -174,7 +176,7 @@ fn messages(index: &Index, spans: impl Iterator<Item = u32>, message_bytes: usiz
 
 fn pieces(index: &Index, spans: &[u32]) -> Vec<Piece> {
     let piece = |end: &mut usize, &span: &u32| {
-        let ExtentSummary { first_key, last_key, bytes } = index.spans[span as usize];
+        let ExtentSummary { first_key, last_key, bytes, .. } = index.spans[span as usize];
         *end += bytes as usize;
         Some(Piece { first_key, last_key, end: *end })
     };

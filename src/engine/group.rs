@@ -6,7 +6,7 @@
 //! rising edge are never computed: they are *folded* into cells that exist anyway, and a site writes a
 //! third of the states that it stands for. A phase of one site unfolds them, as the paper has them.
 
-use std::mem::take;
+use std::{mem::take, ops::Range};
 
 use super::{
     arena::{Cell, Overflow},
@@ -16,10 +16,10 @@ use super::{
 use crate::strip::{Gaps, Move, Place, Rules};
 
 /// The most sites in a phase. The tables of a group have an entry for each of their patterns.
-pub const MAX_SITES: usize = 14;
+pub const MAX_SITES: usize = 16;
 
-/// This many sites run on a part of a group, small enough for the cache, before the next part is touched.
-const TILE_SITES: usize = 4;
+/// While this many sites are added to some cells, the next such cells are fetched.
+const PREFETCHED_SITES: usize = 3;
 
 /// What the groups of a phase have in common.
 #[derive(Clone, Copy)]
@@ -81,33 +81,47 @@ impl Group {
         range: &SiteRange,
         go_on: impl Fn() -> bool,
     ) -> Result<bool, Overflow> {
-        let (shift, span) = (range.from.first_row(), range.span());
-        let tiles = range.sites.div_ceil(TILE_SITES);
-        let boundary = |tile: usize| range.from.row - shift + tile * range.sites / tiles;
-        for tile in 0..tiles {
-            let (start, end) = (boundary(tile), boundary(tile + 1));
-            let inner = (1_usize << end) - (1 << start.saturating_sub(1));
-            for outer in subsets(((1 << span) - 1) & !inner) {
-                if !go_on() {
-                    return Ok(false);
-                }
-                for bit in start..end {
-                    let mask = inner & !(3 << bit >> 1);
-                    for rest in subsets(mask) {
-                        if bit == start {
-                            let next = outer | rest.wrapping_sub(mask) & mask;
-                            for near in subsets(3 << bit >> 1) {
-                                builder.arena.prefetch(self.level[next | near]);
-                                builder.arena.prefetch(self.rising[next | near]);
-                            }
-                        }
-                        self.site(builder, range, bit, outer | rest)?;
-                    }
-                }
-            }
+        let first = range.from.row - range.from.first_row();
+        if !self.add_sites(builder, range, first..first + range.sites, 0, &go_on)? {
+            return Ok(false);
         }
         if !range.ends_column() && !range.to().folded {
             self.unfold(builder, range)?;
+        }
+        Ok(true)
+    }
+
+    /// Adds the `sites`, which are bits of the index, to the cells whose other bits are those of `outer`. Each half
+    /// of the sites is added to one part of those cells after another, so some part fits each of the caches.
+    fn add_sites(
+        &mut self,
+        builder: &mut CellBuilder,
+        range: &SiteRange,
+        sites: Range<usize>,
+        outer: usize,
+        go_on: &impl Fn() -> bool,
+    ) -> Result<bool, Overflow> {
+        if sites.len() == 1 {
+            return self.site(builder, range, sites.start, outer).map(|()| true);
+        }
+        let middle = sites.start + sites.len().div_ceil(2);
+        for half in [sites.start..middle, middle..sites.end] {
+            let others = bits_of(&sites) & !bits_of(&half);
+            for part in subsets(others) {
+                if sites.len() > PREFETCHED_SITES && half.len() <= PREFETCHED_SITES {
+                    if !go_on() {
+                        return Ok(false);
+                    }
+                    let next = outer | part.wrapping_sub(others) & others;
+                    for near in subsets(bits_of(&half)) {
+                        builder.arena.prefetch(self.level[next | near]);
+                        builder.arena.prefetch(self.rising[next | near]);
+                    }
+                }
+                if !self.add_sites(builder, range, half.clone(), outer | part, go_on)? {
+                    return Ok(false);
+                }
+            }
         }
         Ok(true)
     }
@@ -197,13 +211,18 @@ impl Group {
         let rules = range.rules;
         let here = 1 << (row - range.from.first_row());
         let position = edges_below(self.pattern(range, index), row);
+        if rules.is_doomed(self.pattern(range, index), row) {
+            (self.level[index], self.level[index | here]) = (Cell::EMPTY, Cell::EMPTY);
+            builder.arena.release(neither);
+            return Ok(());
+        }
         let may_begin = rules.may_begin_run(row, self.gaps);
 
         let below = if may_begin { below } else { &Input::NONE };
-        let inputs = [&Input::plain(left), below, &Input::moved(neither, Move::CloseEnd, position)];
-        let one = builder.sum(rules, &self.place(range, index | here, row), inputs)?;
-        let inputs = [&Input::plain(neither), both, &Input::moved(one, Move::OpenEnd, position)];
-        let none = builder.sum(rules, &self.place(range, index, row), inputs)?;
+        let ended = Input::moved(neither, Move::CloseEnd, position);
+        let one = builder.sum(rules, &self.place(range, index | here, row), left, below, &ended)?;
+        let ended = Input::moved(one, Move::OpenEnd, position);
+        let none = builder.sum(rules, &self.place(range, index, row), neither, both, &ended)?;
         (self.level[index], self.level[index | here]) = (none, one);
         if may_begin && row + 1 < rules.rows() {
             self.rising[index | here] = neither;
@@ -225,8 +244,7 @@ impl Group {
             {
                 let mut place = self.place(range, index, row);
                 place.pattern ^= 1 << row;
-                self.rising[index] =
-                    builder.sum(range.rules, &place, [&input, &Input::NONE, &Input::NONE])?;
+                self.rising[index] = builder.copy(range.rules, &place, &input)?;
             }
             builder.arena.release(turned);
         }
@@ -244,6 +262,11 @@ fn alone(cell: Cell, left: usize, position: usize) -> Input {
 /// A join that follows a new arc leaves a word as it was.
 fn corner(cell: Cell, left: usize, position: usize) -> Input {
     if left == 0 { Input::moved(cell, Move::Join, position) } else { Input::plain(cell) }.rising()
+}
+
+/// The bits of an index that the `sites` look at: their own rows, and the one below.
+fn bits_of(sites: &Range<usize>) -> usize {
+    (1 << sites.end) - (1 << sites.start.saturating_sub(1))
 }
 
 fn edges_below(pattern: u64, row: usize) -> usize {

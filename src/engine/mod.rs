@@ -3,17 +3,20 @@
 //! There is one engine. Memory, disk, threads and ranks differ only in where a stream lives and who takes a group.
 
 mod arena;
+mod bundle;
 mod cell;
 mod codec;
 mod column;
 mod effort;
 mod exchange;
 mod group;
+mod images;
 mod kernel;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod order;
 mod phase;
+mod reader;
 mod sheet;
 mod sweep;
 mod tasks;
@@ -22,11 +25,12 @@ mod team;
 mod tests;
 mod threads;
 mod worker;
+mod writer;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::World;
 pub use arena::MAX_ARENA_BYTES;
-pub use column::{SweepSettings, group_bytes};
+pub use column::{SweepSettings, bundle_bytes, group_bytes};
 pub use effort::Effort;
 pub use group::MAX_SITES;
 pub use kernel::Kernel;

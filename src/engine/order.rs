@@ -4,7 +4,7 @@
 //! comes first and the next to be used comes last; and whether the edge at the kink is occupied. What is
 //! left when the rows of a phase are shifted out is the paper's partial signature.
 
-use crate::strip::Gaps;
+use crate::strip::{Gaps, Rules};
 
 const GAPS_SHIFT: usize = 40;
 
@@ -30,6 +30,11 @@ pub struct Cut {
 }
 
 impl Cut {
+    /// The cut that `sweep` starts from.
+    pub fn first(rules: &Rules, sweep: usize) -> Self {
+        Self { row: rules.first_row(sweep), ..Self::straight(rules.rows()) }
+    }
+
     /// The cut between two columns.
     pub fn straight(rows: usize) -> Self {
         Self { rows, row: 0, folded: false }

@@ -49,6 +49,8 @@ pub struct Phase<'a> {
     pub two_files: bool,
     /// Each task has all cells of its gaps, so it can put them in order, as one run.
     pub whole_columns: bool,
+    /// Each task is one bundle, and the phase a whole column.
+    pub has_bundles: bool,
     /// An extent is closed once it has this many bytes.
     pub extent_bytes: usize,
     pub should_stop: &'a (dyn Fn() -> bool + Sync),

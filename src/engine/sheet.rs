@@ -7,10 +7,15 @@
 //! A word's coefficients are those of a range of *degrees*, where degree d stands for y = 2d + parity.
 //! Until an end is placed, the pattern fixes the parity of y, so splitting by it saves storing the zeros.
 
+use std::ops::Range;
+
 use crate::strip::LIMB_BITS;
 
-/// Every stored coefficient is below 2^62, so that the sum of four cannot wrap.
-pub const COEFFICIENT_BITS: u32 = 62;
+/// Every stored coefficient is below 2^61, so that the sum of four cannot wrap.
+pub const COEFFICIENT_BITS: u32 = 61;
+
+/// The low bits of a stored coefficient, which share a byte with its length. The other 56 take seven at most.
+pub const HEAD_BITS: u32 = 5;
 
 /// Degrees stay below this, as y is at most 255.
 pub const MAX_DEGREES: usize = 128;
@@ -38,6 +43,18 @@ impl Window {
     #[inline(always)]
     pub fn end(self) -> usize {
         (self.0 >> 48) as usize
+    }
+
+    #[inline(always)]
+    pub fn has(self, degree: usize) -> bool {
+        (self.first() <= degree) & (degree < self.end())
+    }
+
+    /// The degrees from the lowest to the highest that any of the `windows` has, but below `end`.
+    #[inline(always)]
+    pub fn hull<const N: usize>(windows: [Self; N], end: usize) -> Range<usize> {
+        let first = windows.iter().fold(usize::MAX, |first, window| first.min(window.first()));
+        first..windows.iter().fold(0, |last, window| window.end().max(last)).min(end)
     }
 
     /// Where `degree` is stored, or would be if the window reached it.

@@ -5,13 +5,17 @@
 
 use std::{collections::BTreeMap, time::Instant};
 
+use itertools::Itertools;
+
 use super::{
-    column::{Columns, SweepSettings, out_of_memory},
+    column::{Columns, SweepSettings},
+    images::image_entry,
+    order::gaps_of,
     phase::PhaseOutput,
     worker::Worker,
 };
 use crate::{
-    error::Result,
+    error::{Error, Result},
     store::{Extent, Lifetime, Part, Stream},
     strip::{Rules, Terms},
 };
@@ -40,9 +44,10 @@ impl<'a> Sweeps<'a> {
         Self { rules, settings, columns, next: sweep, waiting: BTreeMap::new(), terms: Terms::default() }
     }
 
-    /// Adds the state that a job starts from.
+    /// Adds the states that a job starts from.
     pub fn seed(&mut self, worker: &mut Worker) -> Result<()> {
-        worker.seed(self.rules, self.stream_for(0))
+        let rules = self.rules;
+        rules.for_each_seed(|seed| worker.sow(rules, &seed, self.stream_for(seed.sweep)))
     }
 
     /// Adds the states and results of a part of a checkpoint.
@@ -50,7 +55,7 @@ impl<'a> Sweeps<'a> {
         let area = self.settings.area;
         part.terms.check()?;
         self.terms.append(part.terms);
-        part.streams.iter().try_for_each(|saved| self.stream_for(saved.sweep).adopt(area, saved))
+        part.streams.into_iter().try_for_each(|saved| self.stream_for(saved.sweep).adopt(area, saved))
     }
 
     /// Makes all states durable, and says where they are. Gives up, as stopped, at the `deadline`.
@@ -73,20 +78,35 @@ impl<'a> Sweeps<'a> {
         self.next > self.rules.job.limits.x
     }
 
+    fn stored_extents(&self) -> impl Iterator<Item = &Extent> {
+        self.waiting.values().flat_map(Stream::extents).filter(|extent| !extent.is_image)
+    }
+
     /// The bytes of all waiting states.
     pub fn waiting_bytes(&self) -> u64 {
-        self.waiting.values().flat_map(|stream| &stream.extents).map(Extent::bytes).sum()
+        self.stored_extents().map(Extent::bytes).sum()
     }
 
     /// The bytes that wait for the next sweep.
     pub fn input_bytes(&self) -> u64 {
-        self.waiting.get(&self.next).map_or(0, |stream| stream.extents.iter().map(Extent::bytes).sum())
+        self.waiting.get(&self.next).map_or(0, |stream| stream.extents().iter().map(Extent::bytes).sum())
+    }
+
+    /// The most of those that have the same gaps.
+    pub fn heaviest_input_bytes(&self) -> u64 {
+        let extents = self.waiting.get(&self.next).into_iter().flat_map(Stream::extents);
+        extents
+            .map(|extent| (gaps_of(extent.first_key), extent.bytes()))
+            .into_grouping_map()
+            .sum()
+            .into_values()
+            .max()
+            .unwrap_or(0)
     }
 
     /// The waiting bytes that a checkpoint would have to write.
     pub fn bytes_in_memory(&self) -> u64 {
-        let extents = self.waiting.values().flat_map(|stream| &stream.extents);
-        extents.filter(|extent| !extent.location.is_in_file()).map(Extent::bytes).sum()
+        self.stored_extents().filter(|extent| !extent.location.is_in_file()).map(Extent::bytes).sum()
     }
 
     /// The bytes that all ranks have sent each other.
@@ -117,7 +137,10 @@ impl<'a> Sweeps<'a> {
         for later in sweep..=self.rules.job.limits.x.min(sweep + self.rules.rows()) {
             self.stream_for(later);
         }
-        self.stream_for(sweep).extents.sort_by_key(|extent| extent.first_key);
+        let (rules, index) = (self.rules, self.stream_for(sweep).extents_mut());
+        index.retain(|extent| !extent.is_image);
+        index.extend(index.iter().filter_map(|extent| image_entry(rules, extent)).collect::<Vec<_>>());
+        index.sort_unstable_by_key(|extent| extent.first_key);
 
         let outlets: Vec<&Stream> = self.waiting.range(sweep + 1..).map(|(_, stream)| stream).collect();
         let outputs = self.columns.cross(sweep, &self.waiting[&sweep], &outlets, workers, progress)?;
@@ -125,7 +148,7 @@ impl<'a> Sweeps<'a> {
         for output in outputs {
             self.terms.append(output.terms);
             for (later, extents) in (sweep + 1..).zip(output.extents) {
-                self.stream_for(later).extents.extend(extents);
+                self.stream_for(later).extents_mut().extend(extents);
             }
         }
         self.waiting.remove(&sweep);
@@ -135,10 +158,10 @@ impl<'a> Sweeps<'a> {
 
     fn check_index_fits(&self, outputs: &[PhaseOutput]) -> Result<()> {
         let new: usize = outputs.iter().flat_map(|output| &output.extents).map(Vec::len).sum();
-        let old: usize = self.waiting.values().map(|stream| stream.extents.len()).sum();
+        let old: usize = self.waiting.values().map(|stream| stream.extents().len()).sum();
         let fits = new + old <= self.settings.max_extents;
         self.settings
             .team
-            .agree(fits.then_some(()).ok_or_else(|| out_of_memory("the index of the waiting states")))
+            .agree(fits.then_some(()).ok_or_else(|| Error::out_of_memory("the index of the waiting states")))
     }
 }

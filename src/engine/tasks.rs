@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
+use super::order::gaps_of;
 use crate::store::Extent;
 
 /// What the index says of an extent.
@@ -10,11 +13,17 @@ pub struct ExtentSummary {
     pub first_key: u64,
     pub last_key: u64,
     pub bytes: u32,
+    pub is_image: bool,
 }
 
 impl From<&Extent> for ExtentSummary {
     fn from(extent: &Extent) -> Self {
-        Self { first_key: extent.first_key, last_key: extent.last_key, bytes: extent.location.len }
+        Self {
+            first_key: extent.first_key,
+            last_key: extent.last_key,
+            bytes: extent.location.len,
+            is_image: extent.is_image,
+        }
     }
 }
 
@@ -73,6 +82,22 @@ pub fn divide(spans: &[ExtentSummary], group_bits: usize, target: u64) -> Vec<Ta
     tasks
 }
 
+/// Joins `tasks` of one choice of gaps each into tasks of up to `lanes` choices, whose caps are begun alike.
+pub fn bundled(tasks: Vec<Task>, lanes: usize) -> Vec<Task> {
+    let begun = |task: &Task| (gaps_of(task.keys.start) >> 8 > 0, gaps_of(task.keys.start) & 0xff > 0);
+    let mut bundles = Vec::new();
+    for alike in tasks.into_iter().into_group_map_by(begun).into_values() {
+        bundles.extend(alike.chunks(lanes).map(|parts| Task {
+            keys: parts[0].keys.start..parts[parts.len() - 1].keys.end,
+            extents: parts.iter().flat_map(|part| &part.extents).copied().collect(),
+            bytes: parts.iter().map(|part| part.bytes).sum(),
+        }));
+    }
+    // All ranks must have them in the same order.
+    bundles.sort_by_key(|task| task.keys.start);
+    bundles
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -90,7 +115,7 @@ mod tests {
         ) {
             raw.sort_unstable();
             let spans: Vec<_> =
-                raw.iter().map(|&(first_key, len, bytes)| ExtentSummary { first_key, last_key: first_key + len, bytes }).collect();
+                raw.iter().map(|&(first_key, len, bytes)| ExtentSummary { first_key, last_key: first_key + len, bytes, is_image: false }).collect();
             let tasks = divide(&spans, group_bits, target);
             for task in &tasks {
                 prop_assert_eq!((task.keys.start | task.keys.end) % (1 << group_bits), 0);

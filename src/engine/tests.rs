@@ -6,13 +6,14 @@ use proptest::prelude::*;
 
 use super::{arena::Arena, cell::CellBuilder, codec, *};
 use crate::{
+    algebra::{Role, Scheme, Split},
     error::Result,
     store::{Pages, SpillArea},
-    strip::{Caps, Gaps, Job, Limits, Rules, Tally, WordTables, rows},
+    strip::{Caps, Gaps, Job, Limits, Rules, Seed, Stage, Symmetry, Tally, WordTables, rows},
     testing::{backtracker, seeded},
 };
 
-/// Counts by pair of classes, gaps, x and y.
+/// Counts by result, gaps, x and y.
 type CountsByKey = BTreeMap<(usize, Gaps, usize, usize), u64>;
 
 struct Setup {
@@ -23,7 +24,7 @@ struct Setup {
     kernel: Kernel,
 }
 
-fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
+fn tally_of(job: &Job, setup: &Setup) -> Result<Tally> {
     let (directory, tables) = (tempfile::tempdir().unwrap(), WordTables::default());
     let (area, rules) =
         (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &tables));
@@ -46,11 +47,15 @@ fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
     }
     let tally = Tally::new(job, sweeps.into_terms()?);
     assert_eq!(area.traffic().on_disk, 0);
-    let mut found = CountsByKey::new();
-    for pair in 0..job.pairs.len().max(1) {
-        for (gaps, counts) in tally.by_gaps(pair) {
+    Ok(tally)
+}
+
+fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
+    let (tally, mut found) = (tally_of(job, setup)?, CountsByKey::new());
+    for result in 0..job.results() {
+        for (gaps, counts) in tally.by_gaps(result) {
             found.extend(
-                counts.into_iter().map(|(x, y, count)| ((pair, gaps, x, y), count.to_u64().unwrap())),
+                counts.into_iter().map(|(x, y, count)| ((result, gaps, x, y), count.to_u64().unwrap())),
             );
         }
     }
@@ -66,12 +71,22 @@ fn by_backtracking(job: &Job) -> CountsByKey {
         let (Some(bottom), Some(top)) = (gap(job.caps.bottom, 0), gap(job.caps.top, job.width)) else {
             return;
         };
-        let class = |site: backtracker::Site| job.classes.iter().position(|class| class >> site.1 & 1 == 1);
-        let ends = class(path[0]).zip(class(path[path.len() - 1])).map(|(a, b)| (a.min(b), a.max(b)));
-        let pair =
-            if job.counts_rings() { Some(0) } else { job.pairs.iter().position(|&pair| Some(pair) == ends) };
-        if let Some(pair) = pair.filter(|_| x <= job.limits.x && y <= job.limits.y) {
-            *found.entry((pair, Gaps { bottom: bottom as u8, top: top as u8 }, x, y)).or_default() += 1;
+        if x > job.limits.x || y > job.limits.y {
+            return;
+        }
+        // Sites are added column by column, and from the bottom up.
+        let (first, second) = (path[0].1 as usize, path[path.len() - 1].1 as usize);
+        let ways = |stage: &Stage| {
+            let ways_in =
+                |from: usize| job.stages[from].feeds.iter().map(|feed| feed.weights[first]).sum::<u16>();
+            let ways: u16 = stage.feeds.iter().map(|feed| feed.weights[second] * ways_in(feed.from)).sum();
+            if job.counts_rings() { 1 } else { u64::from(ways) }
+        };
+        for (result, ways) in job.stages.iter().filter(|stage| stage.ends == 0).map(ways).enumerate() {
+            if ways > 0 {
+                *found.entry((result, Gaps { bottom: bottom as u8, top: top as u8 }, x, y)).or_default() +=
+                    ways;
+            }
         }
     };
     let enumerate = if job.counts_rings() { backtracker::rings } else { backtracker::chains };
@@ -96,17 +111,27 @@ fn jobs() -> impl Strategy<Value = Job> {
                     .sum::<u64>()
                     & free
             };
-            let pairs = (0..count).flat_map(|b| (0..=b).map(move |a| (a, b))).collect();
+            let pairs: Vec<_> = (0..count).flat_map(|b| (0..=b).map(move |a| (a, b))).collect();
+            let stages = Stage::for_pairs(width, &(0..count).map(class).collect::<Vec<_>>(), &pairs);
             Job {
                 name: "test-1".into(),
                 width,
-                classes: (0..count).map(class).collect(),
-                pairs,
+                stages,
                 caps: Caps { bottom, top },
                 limits,
+                symmetry: Symmetry::Unused,
             }
         },
     )
+}
+
+/// The jobs that counts have, with their symmetries, but with any limits.
+fn jobs_of_counts() -> impl Strategy<Value = Job> {
+    let schemes = prop::sample::select(vec![Scheme::FourG, Scheme::SecondEnd, Scheme::OuterEnd]);
+    (jobs(), prop::sample::select(Role::ALL.to_vec()), schemes).prop_map(|(any, role, scheme)| {
+        let job = Split { scheme, ..Split::walks(40, 7) }.job(role, any.width);
+        Job { limits: any.limits, ..job }
+    })
 }
 
 fn setups() -> impl Strategy<Value = (usize, usize, u64, Kernel)> {
@@ -122,14 +147,14 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn any_job_matches_the_backtracker(job in jobs(), (threads, sites_per_phase, pages, kernel) in setups()) {
+    fn any_job_matches_the_backtracker(job in prop_oneof![jobs(), jobs_of_counts()], (threads, sites_per_phase, pages, kernel) in setups()) {
         let setup = Setup { threads, sites_per_phase, arena: 1 << 20, pages, kernel };
         prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
     }
 
     #[test]
     fn any_bytes_decode_to_an_error_or_to_a_cell_that_is_safe_to_add(
-        head in (0..7_u8, 0..3_u8, 0..10_u8),
+        head in (0..7_u8, 0..3_u8, prop_oneof![0..11_u8, 120..140_u8, 240..=255_u8]),
         rest in prop::collection::vec(prop_oneof![0..4_u8, any::<u8>()], 0..12),
         edges in 0..9_usize,
         kernel in prop::sample::select(Kernel::available()),
@@ -140,7 +165,7 @@ proptest! {
         let bytes = [&[head.0, head.1, head.2], &rest[..]].concat();
         prop_assert!(codec::next_cell(&mut &bytes[..]).ok().is_none_or(|(_, body)| body.len() + 12 <= bytes.len()));
         for len in 0..=bytes.len() {
-            if let Ok(cell) = codec::decode(kernel, &bytes[..len], &rules, edges, &mut builder.arena) {
+            if let Ok(cell) = codec::Decoder::default().decode(kernel, &bytes[..len], &rules, edges, &mut builder.arena) {
                 let view = builder.arena.view(cell);
                 for sheet in (0..view.entries()).filter_map(|entry| view.sheet(entry)) {
                     let stored: usize = (1..=sheet.words()).map(|number| sheet.word(number).1.len()).sum();
@@ -164,16 +189,49 @@ fn groups_that_overflow_are_split_until_they_fit() {
     assert!(with_arena(4 << 10).unwrap_err().to_string().contains("raise --max-memory"));
 }
 
+/// A column in two phases has no bundles. The counts pass 2^61, and so have several limbs.
+#[test]
+fn bundles_count_as_single_cells_do() {
+    let mut most_bits = 0;
+    for role in [Role::TwoCaps, Role::OneCap, Role::Storey] {
+        let job = Job { limits: Limits { x: 70, y: 50, steps: 120 }, ..Split::walks(40, 7).job(role, 3) };
+        let tally = |sites_per_phase| {
+            tally_of(
+                &job,
+                &Setup {
+                    threads: 1,
+                    sites_per_phase,
+                    arena: 8 << 20,
+                    pages: 64 << 20,
+                    kernel: Kernel::best(),
+                },
+            )
+            .unwrap()
+        };
+        let bundled = tally(MAX_SITES);
+        assert_eq!(bundled.digest(), tally(2).digest());
+        assert!(
+            bundled
+                .by_gaps(0)
+                .flat_map(|(_, counts)| counts)
+                .any(|(.., count)| count.significant_bits() > 64)
+        );
+    }
+}
+
 #[test]
 fn a_cell_survives_encoding() {
     let (job, tables) = (Job::chains(2, 7, 20), WordTables::default());
     let rules = Rules::new(&job, &tables);
     let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), Kernel::best());
-    let (seed, mut encoder) = (builder.seed(&rules).unwrap(), codec::Encoder::default());
-    encoder.push(builder.kernel, 5, builder.arena.view(seed), 2 * rules.stages());
+    let (seed, mut encoder) = (
+        builder.seed(&Seed { sweep: 0, pattern: 0, rising: false, words: 1, numbers: vec![1] }).unwrap(),
+        codec::Encoder::default(),
+    );
+    encoder.push(builder.kernel, 5, builder.arena.view(seed), 2 * rules.stages(), u32::MAX);
     // The example in docs/file-format.md.
-    assert_eq!(encoder.bytes(), [5, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 1, 1, 0, 1, 1]);
+    assert_eq!(encoder.bytes(), [5, 0, 0, 0, 0, 0, 0, 0, 6, 0, 0, 0, 0, 0, 0x80, 1, 0, 8]);
     let (key, body) = codec::next_cell(&mut encoder.bytes()).unwrap();
-    let copy = codec::decode(builder.kernel, body, &rules, 0, &mut builder.arena).unwrap();
+    let copy = codec::Decoder::default().decode(builder.kernel, body, &rules, 0, &mut builder.arena).unwrap();
     assert_eq!((key, builder.arena.view(copy).sheet(0).unwrap().word(1)), (5, (0, &[1][..])));
 }

@@ -10,7 +10,7 @@ use super::{
     schedule::Schedule,
 };
 use crate::{
-    engine::MAX_SITES,
+    engine::{MAX_SITES, bundle_bytes},
     error::{Error, ErrorKind, Result},
     machine,
     options::{Options, Tuning},
@@ -24,6 +24,9 @@ const STORED_TERM: f64 = 9.0;
 
 /// The time that a run takes with the second best kernel, over that with the best.
 const OTHER_KERNEL: f64 = 1.3;
+
+/// The shares of the memory that are tried for the arenas.
+const ARENA_SHARES: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
 
 /// What arenas and pages get beyond their estimates, where there is room.
 const ARENA_MARGIN: f64 = 1.3;
@@ -101,17 +104,20 @@ impl Plan {
             MemoryNeeds::of(&jobs, request.algebra_size(width).bytes(), sites_per_phase, tuning.ranks);
 
         // An arena is of use up to the group of the fewest phases.
-        let arena = |job| ARENA_MARGIN * arena_for(job, Sharing::alone(sites_per_phase).least_phases(job));
+        let arena = |planned: &PlannedJob| match Sharing::alone(sites_per_phase).least_phases(planned) {
+            1 if planned.job.has_gaps() => ARENA_MARGIN * bundle_bytes(planned.cost.heaviest),
+            phases => ARENA_MARGIN * arena_for(planned, phases),
+        };
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
         let sharing =
             Sharing { sites: sites_per_phase, threads: threads * tuning.ranks, ranks: tuning.ranks };
         let state = |job| sharing.state(job, sharing.least_phases(job));
         let pages =
             if tuning.always_spill { 0.0 } else { PAGES_MARGIN * jobs.iter().map(state).fold(0.0, f64::max) };
-        let mut budget = needs.divide(max_memory.max(needs.least()), threads, arena, pages);
-        if tuning.always_spill {
-            budget.pages = 0;
-        }
+        let divided = |arena_share: f64| {
+            let budget = needs.divide(max_memory.max(needs.least()), threads, [arena, pages], arena_share);
+            Budget { pages: if tuning.always_spill { 0 } else { budget.pages }, ..budget }
+        };
 
         let mut plan = Self {
             request,
@@ -125,7 +131,7 @@ impl Plan {
             sites_per_phase,
             least_memory: needs.least(),
             useful_memory: needs.for_all(threads, arena, pages),
-            budget,
+            budget: divided(1.0),
             peak_disk: 0,
             stop_disk: 0,
             least_disk: 0,
@@ -135,6 +141,16 @@ impl Plan {
             checkpoint_seconds: options.checkpoint_every.as_secs_f64(),
             runnable: width <= MAX_WIDTH && needs.is_addressable,
         };
+        // A larger arena saves whole passes over the states, and more pages save the disk.
+        let mut seconds_with = |arena_share: f64| {
+            plan.budget = divided(arena_share);
+            plan.jobs.iter().map(|job| plan.forecast(job).seconds).sum::<f64>()
+        };
+        let best = ARENA_SHARES
+            .map(|share| (seconds_with(share), share))
+            .into_iter()
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        plan.budget = divided(best.expect("there are shares").1);
         plan.add_up_forecasts();
         if options.double_check {
             plan.add_second_pass();

@@ -3,10 +3,12 @@
 //! The states of each sweep, number of edges and number of ends are counted exactly, as in table 1. What
 //! pruning leaves of them is estimated from the bonds that a typical state has spent and still needs.
 
-use super::fitted::Model;
+use itertools::Itertools;
+
+use super::fitted::{AlgebraModel, JobModel};
 use crate::{
     algebra::AlgebraSize,
-    strip::{Job, LIMB_BITS, census},
+    strip::{Job, LIMB_BITS, Stage, Symmetry, census},
 };
 
 /// The work of a sweep that has no states.
@@ -21,8 +23,35 @@ const SHEET_BYTES: f64 = 8.0;
 /// Half the sheets have a second limb once their top coefficients have this many bits, give or take the next.
 const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 
-/// How much heavier than the average the states with the shortest gaps are, with no cap, one and two.
-const SHORT_GAP_EXCESS: [f64; 3] = [1.0, 3.0, 6.0];
+/// The pairs of gaps that a job of format 1 follows, over those of a mirrored one.
+const LEADING_CAP_EXCESS: f64 = 1.4;
+
+/// Jobs that are pruned alike, and so share the numbers of their model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Family {
+    Chains,
+    /// Chains with no limit on y but their length.
+    SteepChains,
+    Halves,
+    OneCap,
+    TwoCaps,
+    Rings,
+    CappedRings,
+}
+
+impl Family {
+    pub fn of(job: &Job) -> Self {
+        match (job.stages[0].ends, job.caps.count()) {
+            (0, 0) => Self::Rings,
+            (0, _) => Self::CappedRings,
+            (1, _) => Self::Halves,
+            (_, 1) => Self::OneCap,
+            (_, 2) => Self::TwoCaps,
+            _ if job.limits.y >= job.limits.steps => Self::SteepChains,
+            _ => Self::Chains,
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
@@ -34,7 +63,7 @@ pub struct PlannedJob {
 
 impl From<Job> for PlannedJob {
     fn from(job: Job) -> Self {
-        Self { cost: Model::FITTED.job_cost(&job), job, sites: None }
+        Self { cost: JobModel::fitted(Family::of(&job) as usize).job_cost(&job), job, sites: None }
     }
 }
 
@@ -42,6 +71,8 @@ impl From<Job> for PlannedJob {
 pub struct SweepCost {
     /// The bytes of the states that enter it.
     pub input: f64,
+    /// The same as they are stored, where a state may stand for its image.
+    pub stored: f64,
     /// The bytes of all states that wait when it ends.
     pub waiting: f64,
     pub work: f64,
@@ -52,6 +83,8 @@ pub struct JobCost {
     pub sweeps: Vec<SweepCost>,
     /// The most states that enter a sweep with the same gaps, in bytes.
     pub heaviest: f64,
+    /// The most machine words that a cell takes in an arena.
+    pub largest_cell: f64,
 }
 
 /// The states of a job that have given numbers of edges and of ends still to place.
@@ -59,7 +92,10 @@ struct StateKind {
     edges: f64,
     placed_ends: f64,
     words: f64,
-    sheets: f64,
+    patterns: f64,
+    channels: f64,
+    /// The share of the channels that is stored between columns.
+    stored_share: f64,
     /// The horizontal bonds that a typical one still needs.
     detours: f64,
     /// The vertical bonds that it has spent at the least, and still needs.
@@ -68,6 +104,8 @@ struct StateKind {
 
 /// What the states of one kind and one choice of gaps come to in one sweep.
 struct Load {
+    /// The machine words of one cell.
+    cell: f64,
     bytes: f64,
     work: f64,
 }
@@ -81,47 +119,67 @@ fn softplus(x: f64) -> f64 {
     x.max(0.0) + (-x.abs()).exp().ln_1p()
 }
 
-/// The channels that hold counts, in a cell whose signatures have `ends` ends.
-pub fn channels(job: &Job, ends: usize) -> usize {
-    // A class of one row fixes the parity of y, and any other leaves both.
-    let parities = |class: usize| job.classes[class].count_ones().min(2) as usize;
-    match (ends, job.counts_rings()) {
-        (0, true) | (2, false) => 1,
-        (_, true) => 0,
-        (1, _) => (0..job.classes.len()).map(parities).sum(),
-        _ => job.pairs.iter().map(|&(a, b)| (parities(a) * parities(b)).min(2)).sum(),
+/// The channels that hold counts, in the stages that are `chosen`.
+fn channels(job: &Job, chosen: impl Fn(&Stage) -> bool) -> usize {
+    // An end in an odd row swaps the parities of y that a stage has.
+    let mut parities: Vec<u8> = Vec::new();
+    for stage in &job.stages {
+        let fed = stage.feeds.iter().flat_map(|feed| {
+            let (same, rows) = (parities[feed.from], feed.weights.iter().positions(|&weight| weight > 0));
+            rows.map(move |row| if row % 2 == 0 { same } else { (same << 1 | same >> 1) & 3 })
+        });
+        let first = if job.counts_halves() { 3 } else { 1 };
+        let drifting = stage.drift.iter().filter_map(|&(from, _)| parities.get(from).copied());
+        parities.push(if parities.is_empty() {
+            first
+        } else {
+            fed.chain(drifting).fold(0, |all, some| all | some)
+        });
     }
+    job.stages
+        .iter()
+        .zip(parities)
+        .filter(|(stage, _)| chosen(stage))
+        .map(|(_, set)| set.count_ones() as usize)
+        .sum()
 }
 
-impl Model {
+impl JobModel {
     pub fn job_cost(&self, job: &Job) -> JobCost {
         let last = job.limits.x;
-        let mut sweeps = vec![SweepCost { input: 0.0, waiting: 0.0, work: EMPTY_SWEEP_SECONDS }; last + 1];
-        let mut with_same_gaps = vec![0.0; last + 1];
+        let mut sweeps =
+            vec![SweepCost { input: 0.0, stored: 0.0, waiting: 0.0, work: EMPTY_SWEEP_SECONDS }; last + 1];
+        let (mut with_same_gaps, mut largest_cell) = (vec![0.0; last + 1], 0.0_f64);
         for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.width + 1), 0..=2) {
             let Some(kind) = self.state_kind(job, edges, ends) else { continue };
             // Before an end is placed, every column has an even number of edges.
             for sweep in (edges..=last).filter(|sweep| kind.placed_ends > 0.0 || sweep % 2 == 0) {
                 let (load, gaps) = (self.load(job, &kind, sweep), self.gap_choices(job, &kind, sweep));
+                let stored = gaps * load.bytes * kind.stored_share;
+                largest_cell = largest_cell.max(load.cell);
                 with_same_gaps[sweep] += load.bytes;
                 sweeps[sweep].input += gaps * load.bytes;
+                sweeps[sweep].stored += stored;
                 sweeps[sweep].work += gaps * load.work;
-                sweeps[sweep - edges..sweep]
-                    .iter_mut()
-                    .for_each(|before| before.waiting += gaps * load.bytes);
+                sweeps[sweep - edges..sweep].iter_mut().for_each(|before| before.waiting += stored);
             }
         }
-        let heaviest = with_same_gaps.into_iter().fold(0.0, f64::max) * SHORT_GAP_EXCESS[job.caps.count()];
-        JobCost { sweeps, heaviest }
+        let heaviest = with_same_gaps.into_iter().fold(0.0, f64::max)
+            * if job.has_gaps() { self.heaviest_gaps } else { 1.0 };
+        JobCost { sweeps, heaviest, largest_cell }
     }
 
     /// `None` if the job has no such states.
     fn state_kind(&self, job: &Job, edges: usize, ends: usize) -> Option<StateKind> {
-        let words = census::words(edges, ends) as f64;
-        let sheets = census::binomial(job.width + 1, edges) as f64 * channels(job, ends) as f64;
-        if words * sheets == 0.0 {
+        let (words, patterns) =
+            (census::words(edges, ends) as f64, census::binomial(job.width + 1, edges) as f64);
+        let ordered = channels(job, |stage| stage.ends == ends && stage.is_ordered) as f64;
+        let channels = channels(job, |stage| stage.ends == ends) as f64;
+        if words * channels == 0.0 {
             return None;
         }
+        let is_halved = job.symmetry == Symmetry::Mirror && !job.has_gaps();
+        let stored_share = if is_halved { (channels + ordered) / (2.0 * channels) } else { 1.0 };
         let (edges, feet) = (edges as f64, (edges - ends) as f64);
         let placed_ends = if job.counts_rings() { 0.0 } else { (2 - ends) as f64 };
         let spacing = (job.width as f64 + 2.0) / (edges + 1.0);
@@ -129,13 +187,23 @@ impl Model {
             + self.edge_rise * (edges - placed_ends).max(0.0)
             + self.cap_rise * job.caps.count() as f64;
         let detours = self.detour_scale * (feet - 1.0).max(0.0).powf(1.5);
-        Some(StateKind { edges, placed_ends, words, sheets, detours, vertical: spacing * rises })
+        Some(StateKind {
+            edges,
+            placed_ends,
+            words,
+            patterns,
+            channels,
+            stored_share,
+            detours,
+            vertical: spacing * rises,
+        })
     }
 
     fn gap_choices(&self, job: &Job, kind: &StateKind, sweep: usize) -> f64 {
         let bonds = (sweep as f64 - self.gap_delay * kind.edges).max(0.0);
         let lengths = 1.0 + self.gap_rate * bonds / kind.edges.powf(self.gap_crowding);
-        [1.0, lengths, lengths * lengths * self.two_gap_share][job.caps.count()]
+        let unfolded = if job.symmetry == Symmetry::Mirror { 1.0 } else { LEADING_CAP_EXCESS };
+        [1.0, lengths, lengths * lengths * self.two_gap_share * unfolded][job.caps.count()]
     }
 
     fn load(&self, job: &Job, kind: &StateKind, sweep: usize) -> Load {
@@ -145,27 +213,32 @@ impl Model {
 
         let reached = logistic((x - self.onset * kind.edges.powf(1.5)) / (self.onset_spread * kind.edges));
         let can_end = logistic((max_x - x - kind.detours + 1.0) / (self.ending_spread * kind.edges));
-        let sheets = kind.sheets * reached * can_end;
+        let sheets = kind.patterns * kind.channels * reached * can_end;
 
         let spread = self.rise_spread * rows.sqrt();
-        let room = (max_y.min(steps_left - kind.detours) - kind.vertical + self.rise_allowance) / spread;
+        let room = (max_y.min(steps_left - self.detour_weight * kind.detours) - kind.vertical
+            + self.rise_allowance)
+            / spread;
         let (alive, degrees) = (logistic(room), spread * softplus(room) / 2.0);
 
-        let bonds = x + max_y.min(steps_left) - kind.vertical / 2.0;
-        let for_caps = self.bits_per_cap * job.caps.count() as f64;
-        let bits = (self.bits_per_bond * bonds - self.bits_per_row * rows + for_caps).max(8.0);
+        let bonds = x + max_y.min(steps_left) - self.bits_per_rise * kind.vertical;
+        let growing = self.bits_per_bond * bonds - self.bits_per_row * rows - self.bits_per_edge * kind.edges;
+        let bits = self.bits_base + 4.0 * softplus(growing / 4.0);
         let second_limb = logistic((bits - SECOND_LIMB_BITS.0) / SECOND_LIMB_BITS.1);
         let limbs = 1.0 + second_limb + (bits / f64::from(LIMB_BITS) - 2.0).max(0.0);
 
         // A word has a flag, and if it is alive a span and its coefficients.
-        let word_bytes = 0.125 + 2.0 * alive + degrees * bits / 8.0;
+        let word_bytes = 0.125 + alive + degrees * bits / 8.0;
         let word_nanoseconds = self.word_nanoseconds + self.degree_nanoseconds * degrees;
         Load {
+            cell: kind.words * kind.channels * limbs * (1.0 + degrees * reached * can_end),
             bytes: sheets * (SHEET_BYTES + kind.words * word_bytes),
             work: sheets * rows * limbs * (self.sheet_nanoseconds + kind.words * word_nanoseconds) * 1e-9,
         }
     }
+}
 
+impl AlgebraModel {
     /// It is mostly products of matrices over the gaps.
     pub fn algebra_work(&self, size: &AlgebraSize) -> f64 {
         let matrices = size.matrices.map_or(0.0, |(gap, slack)| {
@@ -179,7 +252,7 @@ impl Model {
 }
 
 pub fn algebra_work(size: &AlgebraSize) -> f64 {
-    Model::FITTED.algebra_work(size)
+    AlgebraModel::fitted(size.has_rings_only.into()).algebra_work(size)
 }
 
 impl JobCost {
@@ -200,6 +273,10 @@ impl JobCost {
         self.sweeps.iter().map(|sweep| sweep.waiting).fold(0.0, f64::max)
     }
 
+    pub fn peak_stored(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.stored).fold(0.0, f64::max)
+    }
+
     /// The most bytes that enter a sweep.
     pub fn peak_input(&self) -> f64 {
         self.sweeps.iter().map(|sweep| sweep.input).fold(0.0, f64::max)
@@ -216,5 +293,5 @@ pub fn terms(job: &Job) -> f64 {
         (false, false) => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
         _ => x / 2.5,
     };
-    (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.pairs.len().max(1) as f64
+    (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.results() as f64
 }

@@ -2,22 +2,37 @@
 
 use std::{collections::BTreeMap, time::Instant};
 
+use itertools::Itertools;
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{calibration::Stopwatch, choice::Plan, fitted::Model};
-use crate::{error::Result, problem::Request};
+use super::{
+    calibration::{MeasuredSweep, Stopwatch},
+    choice::Plan,
+    cost::Family,
+    fitted::{AlgebraModel, Fitted, JobModel},
+};
+use crate::{error::Result, problem::Request, strip::Job};
 
 /// Less than this is mostly overhead, and less than that is mostly noise.
-const FEWEST_BYTES: f64 = 20e3;
-const FEWEST_SECONDS: f64 = 2e-3;
+const FEWEST_BYTES: f64 = 100e3;
+const FEWEST_SECONDS: f64 = 0.05;
+
+/// Bytes are exact and times are not.
+const TIME_WEIGHT: f64 = 0.3;
+
+/// A job has one heaviest sweep among some dozens.
+const HEAVIEST_WEIGHT: f64 = 3.0;
+
+/// A number that was printed as 0 could never grow again.
+const SMALLEST: f64 = 1e-4;
 
 /// How hard each number is held to its old value, so that those that the runs say nothing of stay put.
-const INERTIA: f64 = 0.02;
+const INERTIA: f64 = 0.5;
 
-/// The relative step of the numerical derivatives.
+/// The step of the numerical derivatives.
 const STEP: f64 = 1e-5;
 
 /// What a request cost on one thread, with all states in memory.
@@ -29,20 +44,12 @@ pub struct MeasuredRun {
     algebra_seconds: f64,
 }
 
-#[derive(Serialize, Deserialize)]
-struct MeasuredSweep {
-    input: f64,
-    seconds: f64,
-}
-
 pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
     let mut stopwatch = Stopwatch::new(plan.budget.arena, plan.budget.pages, plan.tuning.kernel)?;
     let (mut jobs, mut tallies) = (Vec::new(), BTreeMap::new());
     for planned in &plan.jobs {
         let mut sweeps = Vec::new();
-        let tally = stopwatch.run(planned, |input, time| {
-            sweeps.push(MeasuredSweep { input: input as f64, seconds: time.as_secs_f64() });
-        })?;
+        let tally = stopwatch.run(planned, |sweep| sweeps.push(sweep))?;
         tallies.insert(&planned.job.name, tally);
         jobs.push(sweeps);
     }
@@ -62,90 +69,151 @@ fn misfit(predicted: f64, measured: f64, floor: f64) -> f64 {
 }
 
 impl MeasuredRun {
-    /// The light sweeps of a job count for less than its heavy ones, and the light jobs of a run likewise.
-    fn misfits(&self, model: &Model) -> Vec<f64> {
-        let all = || self.jobs.iter().flatten();
-        let least_bytes = FEWEST_BYTES + all().map(|sweep| sweep.input).fold(0.0, f64::max) / 20.0;
-        let least_seconds = FEWEST_SECONDS + all().map(|sweep| sweep.seconds).fold(0.0, f64::max) / 20.0;
-        let algebra = model.algebra_work(&self.request.algebra_size(self.width));
-        let mut misfits = vec![misfit(algebra, self.algebra_seconds, 10.0 * FEWEST_SECONDS)];
+    /// The light sweeps of a job count for less than its heavy ones.
+    fn job_misfits(&self, family: usize, model: &JobModel) -> Vec<f64> {
+        let mut misfits = Vec::new();
         for (job, measured) in self.request.jobs(self.width).iter().zip(&self.jobs) {
-            for (predicted, measured) in model.job_cost(job).sweeps.iter().zip(measured) {
-                misfits.push(misfit(predicted.input, measured.input, least_bytes));
-                misfits.push(misfit(predicted.work, measured.seconds, least_seconds));
+            let most = |figure: fn(&MeasuredSweep) -> f64| measured.iter().map(figure).fold(0.0, f64::max);
+            let (bytes, seconds) = (most(|sweep| sweep.input), most(|sweep| sweep.seconds));
+            if Family::of(job) as usize != family || bytes < FEWEST_BYTES {
+                continue;
+            }
+            // The largest jobs say most about larger ones still.
+            let weight = (bytes / FEWEST_BYTES).powf(0.3);
+            let (cost, heaviest) = (model.job_cost(job), most(|sweep| sweep.heaviest));
+            if job.has_gaps() && heaviest > 0.0 {
+                misfits.push(weight * HEAVIEST_WEIGHT * misfit(cost.heaviest, heaviest, 0.0));
+            }
+            for (predicted, measured) in cost.sweeps.iter().zip(measured) {
+                misfits.push(weight * misfit(predicted.stored, measured.input, bytes / 5.0));
+                misfits.push(weight * TIME_WEIGHT * misfit(predicted.work, measured.seconds, seconds / 5.0));
             }
         }
         misfits
     }
 
-    /// What the model says of the heaviest job's bytes and of the run's time, each over what was measured.
-    pub fn comparison(&self, model: &Model) -> String {
-        let costs: Vec<_> = self.request.jobs(self.width).iter().map(|job| model.job_cost(job)).collect();
-        let predicted_bytes = costs.iter().map(|cost| cost.sweeps.iter().map(|sweep| sweep.input).sum());
-        let measured_bytes = self.jobs.iter().map(|sweeps| sweeps.iter().map(|sweep| sweep.input).sum());
-        let bytes = predicted_bytes.fold(0.0, f64::max) / measured_bytes.fold(0.0, f64::max);
-        let work = costs.iter().map(|cost| cost.work()).sum::<f64>()
-            / self.jobs.iter().flatten().map(|sweep| sweep.seconds).sum::<f64>();
-        let algebra = model.algebra_work(&self.request.algebra_size(self.width)) / self.algebra_seconds;
-        format!(
-            "{}, width {}: bytes {bytes:.2}, jobs {work:.2}, algebra {algebra:.2}",
-            self.request, self.width
-        )
+    fn algebra_misfits(&self, family: usize, model: &AlgebraModel) -> Vec<f64> {
+        let size = self.request.algebra_size(self.width);
+        let misfit = misfit(model.algebra_work(&size), self.algebra_seconds, FEWEST_SECONDS);
+        Vec::from_iter((usize::from(size.has_rings_only) == family).then_some(misfit))
+    }
+
+    /// What the models say of the bytes and the time of the widest jobs, each over what was measured.
+    pub fn comparison(&self, models: &Models) -> String {
+        let (jobs, size) = (self.request.jobs(self.width), self.request.algebra_size(self.width));
+        let total = |sweeps: &[MeasuredSweep], figure: fn(&MeasuredSweep) -> f64| {
+            sweeps.iter().map(figure).sum::<f64>()
+        };
+        let mut heaviest: Vec<_> = jobs.iter().zip(&self.jobs).collect();
+        heaviest.sort_by(|a, b| total(b.1, |sweep| sweep.input).total_cmp(&total(a.1, |sweep| sweep.input)));
+        let compare = |(job, measured): (&Job, &Vec<MeasuredSweep>)| {
+            let cost = models.jobs[Family::of(job) as usize].job_cost(job);
+            let bytes = cost.sweeps.iter().map(|sweep| sweep.stored).sum::<f64>()
+                / total(measured, |sweep| sweep.input);
+            format!("{} {bytes:.2} and {:.2}", job.name, cost.work() / total(measured, |sweep| sweep.seconds))
+        };
+        let jobs = heaviest
+            .into_iter()
+            .unique_by(|(job, _)| Family::of(job) as usize)
+            .take(3)
+            .map(compare)
+            .join(", ");
+        let algebra =
+            models.algebras[usize::from(size.has_rings_only)].algebra_work(&size) / self.algebra_seconds;
+        format!("{}: {jobs}, algebra {algebra:.2}", self.request)
     }
 }
 
-/// Its parameters are the numbers of the model, each over its old value.
-struct Fit<'a> {
-    runs: &'a [MeasuredRun],
-    factors: DVector<f64>,
+/// Its parameters are the logarithms of the factors by which the numbers of a model change.
+struct Fit<'a, M> {
+    old: M,
+    misfits: &'a (dyn Fn(&M) -> Vec<f64> + Sync),
+    changes: DVector<f64>,
 }
 
-fn scaled(factors: &DVector<f64>) -> Model {
-    let mut model = Model::FITTED;
-    model.by_name().into_iter().zip(factors).for_each(|((_, value), factor)| *value *= factor);
-    model
-}
+impl<M: Fitted> Fit<'_, M> {
+    fn model_at(&self, changes: &DVector<f64>) -> M {
+        let mut model = self.old;
+        model.by_name().into_iter().zip(changes).for_each(|((_, value), change)| *value *= change.exp());
+        model
+    }
 
-impl Fit<'_> {
-    fn residuals_at(&self, factors: &DVector<f64>) -> DVector<f64> {
-        let model = scaled(factors);
-        let mut residuals: Vec<f64> = self.runs.par_iter().flat_map_iter(|run| run.misfits(&model)).collect();
-        residuals.extend(factors.iter().map(|factor| INERTIA * (factor - 1.0)));
+    fn residuals_at(&self, changes: &DVector<f64>) -> DVector<f64> {
+        let mut residuals = (self.misfits)(&self.model_at(changes));
+        residuals.extend(changes.iter().map(|change| INERTIA * change));
         residuals.into()
     }
 }
 
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Fit<'_> {
+impl<M: Fitted> LeastSquaresProblem<f64, Dyn, Dyn> for Fit<'_, M> {
     type ResidualStorage = Owned<f64, Dyn>;
     type JacobianStorage = Owned<f64, Dyn, Dyn>;
     type ParameterStorage = Owned<f64, Dyn>;
 
-    fn set_params(&mut self, factors: &DVector<f64>) {
-        self.factors.clone_from(factors);
+    fn set_params(&mut self, changes: &DVector<f64>) {
+        self.changes.clone_from(changes);
     }
 
     fn params(&self) -> DVector<f64> {
-        self.factors.clone()
+        self.changes.clone()
     }
 
     fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.residuals_at(&self.factors))
+        Some(self.residuals_at(&self.changes))
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
-        let here = self.residuals_at(&self.factors);
+        let here = self.residuals_at(&self.changes);
         let slope = |parameter: usize| {
-            let mut factors = self.factors.clone();
-            factors[parameter] += STEP;
-            (self.residuals_at(&factors) - &here) / STEP
+            let mut changes = self.changes.clone();
+            changes[parameter] += STEP;
+            (self.residuals_at(&changes) - &here) / STEP
         };
-        Some(DMatrix::from_columns(&(0..self.factors.len()).map(slope).collect::<Vec<_>>()))
+        Some(DMatrix::from_columns(&(0..self.changes.len()).into_par_iter().map(slope).collect::<Vec<_>>()))
     }
 }
 
-/// The model that fits the `runs` best.
-pub fn fit(runs: &[MeasuredRun]) -> Model {
-    let factors = DVector::repeat({ Model::FITTED }.by_name().len(), 1.0);
-    let solver = LevenbergMarquardt::new().with_ftol(1e-5).with_stepbound(0.3);
-    scaled(&solver.minimize(Fit { runs, factors }).0.factors)
+fn refit<M: Fitted>(
+    mut old: M,
+    runs: &[MeasuredRun],
+    misfits: impl Fn(&MeasuredRun, &M) -> Vec<f64> + Sync,
+) -> M {
+    let misfits = |model: &M| runs.iter().flat_map(|run| misfits(run, model)).collect();
+    let fit = Fit { changes: DVector::zeros(old.by_name().len()), old, misfits: &misfits };
+    let (fit, _) =
+        LevenbergMarquardt::new().with_ftol(1e-4).with_stepbound(1.0).with_scale_diag(false).minimize(fit);
+    fit.model_at(&fit.changes)
+}
+
+/// The models of all families.
+pub struct Models {
+    jobs: Vec<JobModel>,
+    algebras: Vec<AlgebraModel>,
+}
+
+impl Models {
+    pub fn fit(runs: &[MeasuredRun]) -> Self {
+        let job = |family| refit(JobModel::fitted(family), runs, |run, model| run.job_misfits(family, model));
+        let algebra = |family| {
+            refit(AlgebraModel::fitted(family), runs, |run, model| run.algebra_misfits(family, model))
+        };
+        Self {
+            jobs: (0..JobModel::FAMILIES).map(job).collect(),
+            algebras: (0..AlgebraModel::FAMILIES).map(algebra).collect(),
+        }
+    }
+
+    /// A line for each number, with its name and its values.
+    pub fn lines(mut self) -> String {
+        fn lines<M: Fitted>(models: &mut [M]) -> String {
+            let families: Vec<_> = models.iter_mut().map(Fitted::by_name).collect();
+            let line = |at: usize| {
+                let values =
+                    families.iter().map(|numbers| format!("{:.4}", numbers[at].1.max(SMALLEST))).join(", ");
+                format!("{} [{values}]\n", families[0][at].0)
+            };
+            (0..families[0].len()).map(line).collect()
+        }
+        lines(&mut self.jobs) + &lines(&mut self.algebras)
+    }
 }

@@ -1,16 +1,22 @@
 //! How one job will go under a budget: its phases, what spills, and how long it takes.
 
 use super::{cost::PlannedJob, memory::Budget};
-use crate::{engine::group_bytes, machine};
+use crate::{
+    engine::{bundle_bytes, group_bytes},
+    machine,
+};
 
 /// A checkpoint is cheap if no more than this share of the waiting states is in memory.
 pub const CHEAP_SHARE: f64 = 0.1;
 
 /// A cheap one is taken early once the spent files are this large, beside the waiting states.
-pub const SPENT_SHARE: f64 = 0.25;
+pub const SPENT_SHARE: f64 = 0.1;
+
+/// The time of a job with caps whose bundles do not fit the arenas, over that of one whose bundles do.
+const UNBUNDLED: f64 = 1.5;
 
 /// What each further thread adds, over the first.
-const THREAD_YIELD: f64 = 0.85;
+const THREAD_YIELD: f64 = 0.95;
 
 /// How much more a boundary costs in the paper's scheme, which unfolds the states and waits its turn.
 const TWO_FILES_FACTOR: f64 = 3.0;
@@ -97,7 +103,7 @@ impl Sharing {
     /// The most bytes that a rank's streams hold at one time.
     pub fn state(self, planned: &PlannedJob, phases: usize) -> f64 {
         let sweeps = planned.cost.sweeps.iter();
-        let held = sweeps.map(|sweep| sweep.waiting + sweep.input * (1.0 + self.between(phases)));
+        let held = sweeps.map(|sweep| sweep.waiting + sweep.stored + sweep.input * self.between(phases));
         self.part() * held.fold(0.0, f64::max)
     }
 }
@@ -154,12 +160,12 @@ impl Conditions<'_> {
         let (boundaries, for_waiting) = ((forecast.phases - 1) as f64, pages - forecast.reserve);
         for sweep in &planned.cost.sweeps {
             let (input, waiting) =
-                (sharing.part() * sweep.input, sharing.part() * (sweep.waiting + sweep.input));
+                (sharing.part() * sweep.input, sharing.part() * (sweep.waiting + sweep.stored));
             let for_between = if self.has_two_files() { 0.0 } else { pages - waiting.min(for_waiting) };
             let waiting_on_disk = (waiting - for_waiting).max(0.0);
             let between_on_disk = (sharing.between(forecast.phases) * input - for_between).max(0.0);
             forecast.disk = forecast.disk.max(waiting_on_disk + between_on_disk);
-            forecast.written += input * waiting_on_disk / waiting.max(1.0);
+            forecast.written += sharing.part() * sweep.stored * waiting_on_disk / waiting.max(1.0);
             forecast.written += between_on_disk * boundaries / boundaries.clamp(1.0, 2.0);
             forecast.exchanged +=
                 sweep.input * (1.0 + sharing.one_between() * boundaries) * sharing.foreign();
@@ -169,7 +175,11 @@ impl Conditions<'_> {
     fn seconds(&self, planned: &PlannedJob, forecast: &Forecast) -> f64 {
         let (part, rows) = (self.sharing().part(), planned.job.width as f64 + 1.0);
         let boundary = BOUNDARY_SITES * if self.has_two_files() { TWO_FILES_FACTOR } else { 1.0 };
-        let work = part * planned.cost.work() * (1.0 + boundary * (forecast.phases - 1) as f64 / rows);
+        let is_bundled =
+            forecast.phases == 1 && bundle_bytes(planned.cost.heaviest) <= self.budget.arena as f64;
+        let unbundled = if planned.job.has_gaps() && !is_bundled { UNBUNDLED } else { 1.0 };
+        let work =
+            unbundled * part * planned.cost.work() * (1.0 + boundary * (forecast.phases - 1) as f64 / rows);
         let sending = part * forecast.exchanged * SECONDS_PER_BYTE_SENT;
         (work + forecast.written * SECONDS_PER_BYTE) / self.speedup() + sending
     }
@@ -181,7 +191,7 @@ impl Conditions<'_> {
             return;
         }
         let (part, for_waiting) = (self.sharing().part(), self.budget.pages as f64 - forecast.reserve);
-        let (peak_waiting, peak_input) = (part * cost.peak_waiting(), part * cost.peak_input());
+        let (peak_waiting, peak_input) = (part * cost.peak_waiting(), part * cost.peak_stored());
         let longest_sweep = cost.sweeps.iter().map(|sweep| sweep.work).fold(0.0, f64::max);
         let checkpoints = forecast.seconds / self.checkpoint_seconds;
         let held = if for_waiting <= CHEAP_SHARE * peak_waiting { SPENT_SHARE } else { 1.0 };

@@ -6,7 +6,7 @@
 use super::cost::{self, PlannedJob};
 use crate::{
     engine::{MAX_ARENA_BYTES, MAX_SITES, group_bytes},
-    strip::{Job, LIMB_BITS, census},
+    strip::{Job, Symmetry, census},
 };
 
 const MIB: f64 = (1 << 20) as f64;
@@ -17,23 +17,37 @@ const PROCESS: f64 = 7.0 * MIB;
 /// An MPI library, and its buffers.
 const MPI_LIBRARY: f64 = 24.0 * MIB;
 
-/// An entry of an index is 40 bytes, and there are copies of it while a phase is divided or a job is saved.
-const EXTENT: f64 = 160.0;
+/// An entry of an index is 40 bytes, and has a checksum beside it while a job is saved.
+const EXTENT: f64 = 48.0;
 
-/// The same for a term of a result, which is 16 bytes.
-const TERM: f64 = 64.0;
+/// The entries that a phase reads have this many times that, in the lists that divide it.
+const PASSING_COPIES: f64 = 2.5;
 
-/// When memory is short, the arenas get this much of it, and the streams the rest.
-const ARENA_SHARE: f64 = 0.3;
+/// The bytes of an extent whose cells are small, and the tasks of a phase whose stream is.
+const TYPICAL_RUN: f64 = 400.0;
+const FEW_TASKS: u32 = 64;
+
+/// The cells that a group of one site has at one time, with the gaps between them.
+const LEAST_CELLS: f64 = 6.0;
+
+/// A term of a result is 16 bytes, and there is a copy of it while a job is saved.
+const TERM: f64 = 40.0;
+
+/// The share of the budget that is left for what was not foreseen.
+const MARGIN: f64 = 1.0 / 32.0;
 
 const SMALLEST_EXTENT: f64 = 64.0 * 1024.0;
 
 /// What the jobs of a run need, whatever the budget.
 #[derive(Clone, Debug)]
 pub struct MemoryNeeds {
-    /// The process and the tables of moves.
+    process: f64,
+    /// The tables of moves, and messages between ranks.
     fixed: f64,
-    extents: f64,
+    /// The index and the terms of a job that all threads share.
+    shared_job: f64,
+    /// The terms of one that a thread takes whole.
+    whole_job: f64,
     /// The bytes of all streams at their peak, each extent of which needs an entry.
     state: f64,
     least_arena: f64,
@@ -56,14 +70,18 @@ pub struct Budget {
     pub max_extents: u64,
 }
 
-/// The bytes of a cell with `edges` edges in which nothing is pruned but by the number of edges.
-fn dense_cell(job: &Job, edges: usize) -> f64 {
-    let y = job.limits.y.min(job.limits.steps.saturating_sub(edges));
-    let degrees = (y + 4).saturating_sub(edges) / 2 + 1;
-    let limbs = (1.4 * job.limits.steps.saturating_sub(edges) as f64 / f64::from(LIMB_BITS)).ceil().max(1.0);
-    let words: f64 =
-        (0..=2).map(|ends| cost::channels(job, ends) as f64 * census::words(edges, ends) as f64).sum();
-    8.0 * words * (1 + degrees) as f64 * limbs
+/// The room that a kernel asks for, to write the longest sheet of `job` with nothing pruned.
+fn sheet_room(job: &Job) -> f64 {
+    let room = |edges: usize| {
+        let y = job.limits.y.min(job.limits.steps.saturating_sub(edges / 2));
+        let words = (0..=job.stages[0].ends).map(|ends| census::words(edges, ends)).max().unwrap_or(0);
+        8.0 * words as f64 * ((y + 2).saturating_sub(edges / 2) / 2 + 2) as f64
+    };
+    (0..=most_edges(job)).map(room).fold(0.0, f64::max)
+}
+
+fn most_edges(job: &Job) -> usize {
+    job.max_edges().min(job.width + 1)
 }
 
 /// The patterns of `edges` edges that are close enough together for one chain to pass through them.
@@ -73,61 +91,87 @@ fn patterns(job: &Job, edges: usize) -> f64 {
     if edges < 2 { rows as f64 } else { (1..rows.min(reach + 1)).map(with_span).sum() }
 }
 
-/// The most extents that wait at one time, if none is split for its size.
-fn extents(job: &Job, sites_per_phase: usize) -> f64 {
-    let rows = job.width + 1;
-    // A state with k edges waits for k sweeps, and two streams between phases may be there too.
-    let waits = |count: &dyn Fn(usize) -> f64| {
-        (0..=job.max_edges()).map(|edges| count(edges) * (edges + 3) as f64).sum::<f64>()
-    };
-    let cells = waits(&|edges| patterns(job, edges));
-    let x = if job.counts_rings() { job.limits.x / 2 } else { job.limits.x } as f64;
-    let runs =
-        waits(&|_| if sites_per_phase < rows { f64::from(1 << sites_per_phase) } else { 1.0 }).min(cells);
-    match (job.caps.bottom, job.caps.top) {
-        (false, false) => cells,
-        (true, true) => x * x / 2.0 * runs,
-        _ => 2.0 * x * runs,
+/// The extents of a job, if none is split for its size.
+struct IndexSize {
+    waiting: f64,
+    /// Those of the streams that a phase reads and writes.
+    passing: f64,
+}
+
+impl IndexSize {
+    fn of(PlannedJob { job, cost, .. }: &PlannedJob, sites_per_phase: usize) -> Self {
+        let (rows, last) = (job.width + 1, job.limits.x);
+        // An even number of edges goes with an even number of ends. Rings have only even sweeps, too.
+        let occurs = |&edges: &usize| job.stages.iter().any(|stage| stage.ends % 2 == edges % 2);
+        let share = if job.counts_rings() { 0.5 } else { 1.0 };
+        // A state with k edges waits for k sweeps, if there are so many before and after.
+        let waits = |edges: usize| share * edges.min((last + 1).saturating_sub(edges)) as f64;
+        let each =
+            |count: &dyn Fn(usize) -> f64| (1..=most_edges(job)).filter(occurs).map(count).sum::<f64>();
+        if job.has_gaps() {
+            let gaps = share * last as f64;
+            let gaps = if job.caps.count() == 2 { gaps * gaps / 2.0 } else { 2.0 * gaps };
+            // Only the paper's two files, and columns that do not fit an arena, have several runs for some gaps.
+            let runs = if sites_per_phase == 1 { 2.0 } else { 1.0 };
+            return Self {
+                waiting: gaps * runs * each(&waits) * 2.0,
+                passing: gaps * runs * rows as f64 * 4.0,
+            };
+        }
+        let (mut waiting, mut passing) =
+            (each(&|edges| patterns(job, edges) * waits(edges)), 2.5 * each(&|edges| patterns(job, edges)));
+        if job.symmetry == Symmetry::Mirror {
+            waiting *= if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
+        } else {
+            let least = f64::from(FEW_TASKS << rows.div_ceil(2).min(sites_per_phase));
+            waiting = waiting.min(cost.peak_waiting() / TYPICAL_RUN + least * rows as f64);
+            passing = passing.min(2.5 * (cost.peak_input() / TYPICAL_RUN + least));
+        }
+        Self { waiting, passing }
     }
 }
 
-fn tables(max_edges: usize) -> f64 {
+fn tables(job: &Job) -> f64 {
     let shape = |(edges, ends): (usize, usize)| {
-        let maps = if ends == 2 { 2 } else { 4 };
-        census::words(edges, ends) as f64 * (20 + edges + (edges + 1) * (4 * maps + 1)) as f64
+        // With no end to place there are two moves, and the mirror is a third for one position.
+        let maps = if ends == job.stages[0].ends { 2 } else { 4 };
+        census::words(edges, ends) as f64 * (16 + edges + (edges + 1) * (4 * maps + 1)) as f64
     };
-    itertools::iproduct!(0..=max_edges, 0..=2).map(shape).sum()
+    itertools::iproduct!(0..=most_edges(job), 0..=job.stages[0].ends).map(shape).sum()
 }
 
 impl MemoryNeeds {
     /// `algebra` is its memory, and `sites_per_phase` the most that the user allows.
     pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize, ranks: usize) -> Self {
         let most = |measure: &dyn Fn(&PlannedJob) -> f64| jobs.iter().map(measure).fold(0.0, f64::max);
-        let edges = |job: &Job| job.max_edges().min(job.width + 1);
-        let cell = most(&|planned| {
-            (0..=edges(&planned.job)).map(|edges| dense_cell(&planned.job, edges)).fold(0.0, f64::max)
-        });
+        let cell = 8.0 * most(&|planned| planned.cost.largest_cell);
+        let room = most(&|planned| sheet_room(&planned.job));
         // With gaps, a column in several phases would take more for its index than it saves.
         let column = most(&|PlannedJob { job, cost, .. }| {
-            let whole = job.has_gaps() && job.width < sites_per_phase;
+            let whole = job.has_gaps() && sites_per_phase > 1;
             if whole { 1.3 * group_bytes(cost.heaviest, 0) } else { 0.0 }
         });
-        let terms = TERM * most(&|planned| cost::terms(&planned.job));
-        let group_tables = most(&|planned| f64::from(32 << (planned.job.width + 1).min(MAX_SITES)));
+        let terms = |planned: &PlannedJob| TERM * cost::terms(&planned.job);
+        // A group has two tables of cells, and a bundle one of eight.
+        let group_tables = most(&|PlannedJob { job, .. }| {
+            f64::from(if job.has_gaps() { 96 } else { 16 } << (job.width + 1).min(MAX_SITES))
+        });
         // Two messages of cells, and the results of whole jobs on their way to rank 0.
-        let messages = 2.0 * cell
-            + terms
-            + jobs.iter().map(|planned| 16.0 * cost::terms(&planned.job)).sum::<f64>() / ranks as f64;
+        let messages = 2.0 * cell + most(&terms) + jobs.iter().map(terms).sum::<f64>() / (2 * ranks) as f64;
+        let index = |planned: &PlannedJob| {
+            let IndexSize { waiting, passing } = IndexSize::of(planned, sites_per_phase);
+            EXTENT * (1000.0 + waiting + PASSING_COPIES * passing)
+        };
         Self {
-            fixed: PROCESS
-                + if ranks > 1 { MPI_LIBRARY + messages } else { 0.0 }
-                + most(&|planned| tables(edges(&planned.job))),
-            extents: 1000.0 + most(&|planned| extents(&planned.job, sites_per_phase)),
+            process: PROCESS + if ranks > 1 { MPI_LIBRARY } else { 0.0 },
+            fixed: most(&|planned| tables(&planned.job)) + if ranks > 1 { messages } else { 0.0 },
+            shared_job: most(&|planned| index(planned) + terms(planned)),
+            whole_job: most(&terms),
             state: most(&|planned| planned.cost.peak_waiting()),
-            least_arena: (5.0 * cell).max(column).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
-            is_addressable: 2.0 * cell <= MAX_ARENA_BYTES as f64,
-            thread: 0.25 * MIB + 3.0 * cell + terms + group_tables,
-            algebra: algebra + terms,
+            least_arena: (LEAST_CELLS * cell + room).max(column).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
+            is_addressable: LEAST_CELLS * cell + room <= MAX_ARENA_BYTES as f64,
+            thread: 0.25 * MIB + 2.0 * cell + group_tables,
+            algebra: algebra + most(&terms),
         }
     }
 
@@ -136,60 +180,63 @@ impl MemoryNeeds {
         (self.state * EXTENT / 6.0).sqrt().clamp(SMALLEST_EXTENT, 64.0 * MIB)
     }
 
-    fn all_extents(&self) -> f64 {
-        self.extents + 2.0 * self.state / self.extent_bytes()
+    /// Indexes and terms, with the entries of the extents that are split for their size.
+    fn lists(&self, workers: usize) -> f64 {
+        self.shared_job.max(workers as f64 * self.whole_job) + EXTENT * 2.0 * self.state / self.extent_bytes()
     }
 
-    /// All but the threads and the pages.
-    fn shared(&self) -> f64 {
-        self.fixed + EXTENT * self.all_extents()
+    /// All that the engine takes beside the pages. Lists of cells grow with an arena, up to a point.
+    fn engine(&self, workers: usize, arena: f64) -> f64 {
+        let worker = arena + (arena / 8.0).min(4.0 * MIB) + self.thread + 3.0 * self.extent_bytes();
+        self.process + self.fixed + self.lists(workers) + workers as f64 * worker
     }
 
-    /// A thread with an arena of the given size. Lists of cells grow with the arena, up to a point.
-    fn worker(&self, arena: f64) -> f64 {
-        arena + (arena / 4.0).min(4.0 * MIB) + self.thread + 3.0 * self.extent_bytes()
+    /// The heap is trimmed before the algebra, but each thread's keeps a little.
+    fn during_algebra(&self, workers: usize) -> f64 {
+        self.process + self.algebra + workers as f64 * 0.5 * MIB
     }
 
-    /// The least budget. What the engine frees of the heap may stay resident during the algebra.
+    /// The least budget.
     pub fn least(&self) -> u64 {
-        let bytes = self.shared() + self.worker(self.least_arena).max(self.thread + self.algebra);
+        let bytes = self.engine(1, self.least_arena).max(self.during_algebra(1));
         ((bytes / MIB).ceil() * MIB) as u64
     }
 
     /// The budget that has room for `threads` arenas and for `pages`.
     pub fn for_all(&self, threads: usize, arena: f64, pages: f64) -> u64 {
         let arena = arena.clamp(self.least_arena, MAX_ARENA_BYTES as f64);
-        let engine = (threads as f64 * self.worker(arena) + pages) * 32.0 / 31.0;
-        let algebra = threads as f64 * self.thread + self.algebra;
-        ((self.shared() + engine.max(algebra)) as u64).max(self.least())
+        let engine = (self.engine(threads, arena) + pages) / (1.0 - MARGIN);
+        (engine.max(self.during_algebra(threads)) as u64).max(self.least())
     }
 
-    /// Divides `max_memory`, which is at least [`Self::least`]. An `arena` and `pages` of the given sizes
-    /// are all that the run has a use for.
-    pub fn divide(&self, max_memory: u64, threads: usize, arena: f64, pages: f64) -> Budget {
-        let spare = max_memory as f64 - self.shared();
+    /// Divides `max_memory`, which is at least [`Self::least`]. An `arena` and `pages` of the given sizes are all
+    /// that the run has a use for. If there is not room for both, the arenas get their `arena_share` of what there is.
+    pub fn divide(
+        &self,
+        max_memory: u64,
+        threads: usize,
+        [arena, pages]: [f64; 2],
+        arena_share: f64,
+    ) -> Budget {
+        let fits = |&workers: &usize| {
+            self.engine(workers, self.least_arena).max(self.during_algebra(workers)) <= max_memory as f64
+        };
+        let workers = (1..=threads).take_while(fits).last().unwrap_or(1);
+        let spare = |arena: f64| max_memory as f64 - self.engine(workers, arena);
         // The index is the one part that only an estimate bounds, so it gets a margin where there is room.
-        let margin = (spare / 32.0).min(spare - self.worker(self.least_arena)).max(0.0);
-        let spare = spare - margin;
-        let fit = (spare / self.worker(self.least_arena)).min((spare - self.algebra) / self.thread);
-        let workers = (fit as usize).clamp(1, threads);
-
-        let each = spare / workers as f64;
-        let most = each - (self.worker(each) - each);
-        // Arenas get a share first, since a larger one saves whole passes over the states.
+        let margin = (MARGIN * max_memory as f64).min(spare(self.least_arena));
+        let most = (spare(0.0) - margin) / workers as f64;
+        let most = most - (most / 8.0).min(4.0 * MIB);
         let arena = arena
-            .min((most * ARENA_SHARE).max(most - pages / workers as f64))
-            .min(MAX_ARENA_BYTES as f64)
-            .max(self.least_arena);
-        let left = spare - workers as f64 * self.worker(arena);
-        let pages = left.min(2.0 * pages + 4.0 * MIB);
-        let max_extents = (self.all_extents() + (margin + left - pages) / EXTENT) as u64;
+            .min((most * arena_share).max(most - pages / workers as f64))
+            .clamp(self.least_arena, MAX_ARENA_BYTES as f64);
+        let pages = (spare(arena) - margin).clamp(0.0, 2.0 * pages + 4.0 * MIB);
         Budget {
             workers,
             arena: arena as u64,
             pages: pages as u64,
             extent_bytes: self.extent_bytes() as u64,
-            max_extents,
+            max_extents: ((self.lists(workers) + spare(arena) - pages) / EXTENT) as u64,
         }
     }
 }

@@ -40,11 +40,13 @@ impl Schedule {
                 && work(largest) * threads as f64
                     > LARGEST_SHARE * whole.iter().copied().map(work).sum::<f64>()
             {
-                shared.insert(0, largest);
+                shared.push(largest);
                 whole.pop();
             }
             whole.reverse();
         }
+        // If memory or disk will not do, that shows at the start.
+        shared.sort_by(|&a, &b| work(b).total_cmp(&work(a)));
         let mut by_rank = vec![(0.0, Vec::new()); conditions.ranks];
         for place in whole {
             let (load, places) =

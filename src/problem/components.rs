@@ -6,15 +6,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{
-    contract::{Problem, View, check_steps},
-    outcome::{Component, Outcome, Table},
+    contract::{Problem, check_steps},
+    outcome::{Component, Outcome, Table, View},
     walks::MAX_STEPS,
 };
 use crate::{
-    algebra::{self, AlgebraSize, Split, Tallies},
+    algebra::{self, AlgebraSize, Split},
     error::Result,
     series::Listing,
-    strip::Job,
+    strip::{Job, Tallies},
 };
 
 /// The bytes of the listing, over the cube of the steps.

@@ -2,26 +2,13 @@
 
 use std::{fmt, ops::RangeInclusive};
 
-use super::outcome::Outcome;
+use super::outcome::{Outcome, View};
 use crate::{
-    algebra::{AlgebraSize, Tallies},
+    algebra::AlgebraSize,
     error::{Error, Result},
     series::Listing,
-    strip::Job,
+    strip::{Job, Tallies},
 };
-
-/// How much of a result to show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum View {
-    ByLength,
-    ByDirection,
-}
-
-impl View {
-    pub fn new(by_direction: bool) -> Self {
-        if by_direction { Self::ByDirection } else { Self::ByLength }
-    }
-}
 
 /// Something to count, up to some length. It displays as the command that asks for it.
 ///

@@ -1,10 +1,25 @@
 //! Results.
 
+use std::fmt::Display;
+
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{series::Listing, strip::Counts};
+
+/// How much of a result to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    ByLength,
+    ByDirection,
+}
+
+impl View {
+    pub fn new(by_direction: bool) -> Self {
+        if by_direction { Self::ByDirection } else { Self::ByLength }
+    }
+}
 
 /// Exact counts by horizontal bonds x and vertical bonds y.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +54,19 @@ impl Table {
     /// x, y and the count.
     pub(super) fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
         self.iter().map(|(x, y, count)| vec![x.into(), y.into(), count.to_string().into()])
+    }
+
+    /// For a `command` that lists the given `lengths`, or all (x, y) with --anisotropic.
+    pub(super) fn listing(
+        &self,
+        command: &dyn Display,
+        view: View,
+        lengths: impl Iterator<Item = usize>,
+    ) -> Listing {
+        match view {
+            View::ByLength => self.listing_by_length(command.to_string(), lengths),
+            View::ByDirection => self.listing_by_direction(format!("{command} --anisotropic")),
+        }
     }
 
     pub(super) fn listing_by_direction(&self, command: String) -> Listing {

@@ -4,7 +4,15 @@ use std::{fmt, ops::Deref};
 
 use serde::{Deserialize, Serialize};
 
-use super::{components::Components, contract::Problem, strip::Strip, walks::Walks};
+use super::{
+    components::Components,
+    contract::Problem,
+    half_plane::HalfPlane,
+    polygons::Polygons,
+    strip::Strip,
+    symmetric::Symmetric,
+    walks::{Walks, WalksByFourG},
+};
 use crate::error::{Error, Result};
 
 macro_rules! requests {
@@ -34,7 +42,7 @@ macro_rules! requests {
 }
 
 // Files store a problem's place in this list, so a new one goes last.
-requests!(Walks, Components, Strip);
+requests!(WalksByFourG, Components, Strip, Walks, HalfPlane, Symmetric, Polygons);
 
 impl Request {
     /// Checks the stated limits, for a widest strip of `width` if that is given.

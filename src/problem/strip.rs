@@ -5,14 +5,14 @@ use std::{fmt, ops::RangeInclusive, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, View, check_steps},
-    outcome::{Outcome, Table},
+    contract::{Problem, check_steps},
+    outcome::{Outcome, Table, View},
 };
 use crate::{
-    algebra::{AlgebraSize, Tallies},
+    algebra::AlgebraSize,
     error::{Error, Result},
     series::Listing,
-    strip::{Job, MAX_WIDTH, Rows, rows},
+    strip::{Job, MAX_WIDTH, Rows, Tallies, rows},
 };
 
 const MAX_STEPS: usize = 255;

@@ -5,31 +5,39 @@ use std::{fmt, ops::RangeInclusive};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, View, check_steps},
-    outcome::{Outcome, Table},
+    contract::{Problem, check_steps},
+    outcome::{Outcome, Table, View},
 };
 use crate::{
-    algebra::{self, AlgebraSize, Split, Tallies},
+    algebra::{self, AlgebraSize, Scheme, Split},
     error::Result,
     series::Listing,
-    strip::Job,
+    strip::{Job, Tallies},
 };
 
 /// The longest walks that can be counted.
 pub const MAX_STEPS: usize = 127;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Walks {
+pub struct WalksBy<const FOUR_G: bool> {
     pub steps: usize,
 }
 
-impl Walks {
+pub type Walks = WalksBy<false>;
+
+/// What `count` was in format 1. A run that was begun so goes on with the jobs that it has.
+pub type WalksByFourG = WalksBy<true>;
+
+impl<const FOUR_G: bool> WalksBy<FOUR_G> {
     fn split(self, width: usize) -> Split {
-        Split { steps: self.steps, width }
+        Split {
+            scheme: if FOUR_G { Scheme::FourG } else { Scheme::SecondEnd },
+            ..Split::walks(self.steps, width)
+        }
     }
 }
 
-impl Problem for Walks {
+impl<const FOUR_G: bool> Problem for WalksBy<FOUR_G> {
     fn steps(&self) -> usize {
         self.steps
     }
@@ -55,10 +63,7 @@ impl Problem for Walks {
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        match view {
-            View::ByLength => outcome.table().listing_by_length(self.to_string(), 0..=self.steps),
-            View::ByDirection => outcome.table().listing_by_direction(format!("{self} --anisotropic")),
-        }
+        outcome.table().listing(self, view, 0..=self.steps)
     }
 
     fn short_name(&self) -> String {
@@ -66,7 +71,7 @@ impl Problem for Walks {
     }
 }
 
-impl fmt::Display for Walks {
+impl<const FOUR_G: bool> fmt::Display for WalksBy<FOUR_G> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "count {}", self.steps)
     }

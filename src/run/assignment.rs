@@ -8,12 +8,14 @@ use super::recorder::Recorder;
 use crate::{
     error::Result,
     plan::{Pass, Plan, Schedule},
+    problem::Request,
     store::{self, Kind, RUN},
 };
 
 /// What rank 0 asks of all ranks. Jobs are given by their places in the plan.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Assignment {
+    pub request: Request,
     pub width: usize,
     pub pass: Pass,
     /// The work directory, unless it is a temporary one.
@@ -60,6 +62,7 @@ pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<
     let mut rest = plan.schedule(others);
     begun.extend(rest.shared.extract_if(.., |place| resumable.contains(place)));
     Ok(Assignment {
+        request: plan.request,
         width: plan.width,
         pass: plan.pass,
         dir: dir.is_durable().then(|| dir.path().into()),

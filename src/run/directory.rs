@@ -37,7 +37,7 @@ impl Run<'_> {
         if let Some(path) = existing {
             return Ok(Claim { dir: WorkDir::claim(path)?, plan: None, is_precaution: false });
         }
-        let plan = self.plan(width, named.or(self.default_dir))?;
+        let plan = self.plan(self.request, width, named.or(self.default_dir))?;
         if let Some(path) = named.or(self.default_dir.filter(|_| plan.seconds >= SHORT_RUN.as_secs_f64())) {
             return Ok(Claim { dir: WorkDir::claim(path)?, plan: Some(plan), is_precaution: false });
         }

@@ -9,7 +9,7 @@ use super::manifest::Manifest;
 use crate::{
     error::{Error, Result},
     problem::Outcome,
-    store::{Checkpoint, Kind, RUN, WorkDir},
+    store::{Checkpoint, JobOfClasses, Kind, RUN, WorkDir, envelope::Opened},
     strip::{Job, Tally},
 };
 
@@ -48,19 +48,49 @@ impl<'a> RunFiles<'a> {
         self.dir.write(stem, kind, &(&self.manifest, value))
     }
 
-    /// The value that `accept` makes of a file of this run.
-    fn read<T: DeserializeOwned, U>(
+    /// What `accept` makes of a file that starts with a manifest, if that is of this run.
+    fn accept<T>(
         &self,
         stem: &str,
         kind: Kind,
-        accept: impl FnOnce(T) -> Option<U>,
+        accept: impl FnOnce(&Opened) -> Option<(Manifest, T)>,
+    ) -> Result<Option<T>> {
+        let Some(opened) = self.dir.open(stem, kind)? else { return Ok(None) };
+        let is_ours =
+            |found: &Manifest| (found.request, found.width) == (self.manifest.request, self.manifest.width);
+        match accept(&opened) {
+            Some((manifest, value)) if is_ours(&manifest) => Ok(Some(value)),
+            _ => Err(Error::damaged(&self.dir.file(stem, kind), "it belongs to another run or job")),
+        }
+    }
+
+    /// What `check` makes of the value in a file of the run as a whole.
+    fn read<T: DeserializeOwned, U>(
+        &self,
+        kind: Kind,
+        check: impl FnOnce(T) -> Option<U>,
     ) -> Result<Option<U>> {
-        let Some((manifest, value)) = self.dir.read::<(Manifest, T)>(stem, kind)? else { return Ok(None) };
-        let ours = (manifest.request, manifest.width) == (self.manifest.request, self.manifest.width);
-        let accepted = ours.then(|| accept(value)).flatten();
-        accepted
-            .map(Some)
-            .ok_or_else(|| Error::damaged(&self.dir.file(stem, kind), "it belongs to another run or job"))
+        self.accept(RUN, kind, |opened| {
+            opened.value().and_then(|(manifest, value)| Some((manifest, check(value)?)))
+        })
+    }
+
+    /// The same for a file of `job`.
+    fn read_of<T: DeserializeOwned, U>(
+        &self,
+        job: &Job,
+        kind: Kind,
+        check: impl FnOnce(T) -> Option<U>,
+    ) -> Result<Option<U>> {
+        self.accept(&job.name, kind, |opened| {
+            let (manifest, stored, value) = match opened.format {
+                1 => opened
+                    .value::<(_, JobOfClasses, _)>()
+                    .and_then(|(manifest, job, value)| Some((manifest, job.upgraded()?, value)))?,
+                _ => opened.value::<(_, Job, _)>()?,
+            };
+            Some((manifest, check(value).filter(|_| stored == *job)?))
+        })
     }
 
     fn require<T>(&self, found: Result<Option<T>>, stem: &str, kind: Kind) -> Result<T> {
@@ -72,7 +102,7 @@ impl<'a> RunFiles<'a> {
     }
 
     pub fn check_manifest(&self) -> Result<()> {
-        self.require(self.read(RUN, Kind::Manifest, Some), RUN, Kind::Manifest)
+        self.require(self.read(Kind::Manifest, Some), RUN, Kind::Manifest)
     }
 
     pub fn write_tally(&self, job: &Job, tally: &Tally) -> Result<()> {
@@ -81,9 +111,7 @@ impl<'a> RunFiles<'a> {
     }
 
     pub fn tally(&self, job: &Job) -> Result<Option<Tally>> {
-        self.read(&job.name, Kind::Tally, |(stored, tally): (Job, Tally)| {
-            (stored == *job && tally.suits(job)).then_some(tally)
-        })
+        self.read_of(job, Kind::Tally, |tally: Tally| tally.suits(job).then_some(tally))
     }
 
     pub fn remove_tally(&self, job: &Job) -> Result<()> {
@@ -99,8 +127,8 @@ impl<'a> RunFiles<'a> {
     }
 
     pub fn checkpoint(&self, job: &Job) -> Result<Option<Checkpoint>> {
-        self.read(&job.name, Kind::Checkpoint, |checkpoint: Checkpoint| {
-            checkpoint.suits(job).then_some(checkpoint)
+        self.read_of(job, Kind::Checkpoint, |(sweep, parts)| {
+            Some(Checkpoint { job: job.clone(), sweep, parts }).filter(Checkpoint::is_sound)
         })
     }
 
@@ -123,7 +151,7 @@ impl<'a> RunFiles<'a> {
         {
             return Ok(None);
         }
-        self.read(RUN, Kind::Outcome, |stored| Outcome::from_stored(self.manifest.request.steps(), stored))
+        self.read(Kind::Outcome, |stored| Outcome::from_stored(self.manifest.request.steps(), stored))
     }
 
     pub fn write_progress(&self, progress: &Progress, activity: &Activity) -> Result<()> {
@@ -131,11 +159,11 @@ impl<'a> RunFiles<'a> {
     }
 
     pub fn progress(&self) -> Result<Option<Progress>> {
-        self.read(RUN, Kind::Progress, Some)
+        self.read(Kind::Progress, Some)
     }
 
     pub fn activity(&self) -> Option<Activity> {
-        self.read(RUN, Kind::Progress, |(_, activity): (Progress, Activity)| Some(activity)).ok().flatten()
+        self.read(Kind::Progress, |(_, activity): (Progress, Activity)| Some(activity)).ok().flatten()
     }
 
     /// Removes the working files of `jobs` and of the run, but for those named in `needed`.

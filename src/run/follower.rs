@@ -42,7 +42,7 @@ impl Run<'_> {
         assignment: &Assignment,
         last: &'d mut Option<WorkDir>,
     ) -> Result<(Plan, &'d WorkDir, rayon::ThreadPool)> {
-        let plan = self.plan(Some(assignment.width), None)?.for_pass(assignment.pass);
+        let plan = self.plan(assignment.request, Some(assignment.width), None)?.for_pass(assignment.pass);
         let dir = match (assignment.dir.as_ref().map(Path::new), last.take()) {
             (Some(path), before) => {
                 std::fs::create_dir_all(path).doing("create the work directory", path)?;
@@ -59,7 +59,7 @@ impl Run<'_> {
         if let Ok(Some(found)) = Manifest::find(dir) {
             found.check_is_of(self.request, Some(plan.width), dir.path())?;
         }
-        let manifest = Manifest { request: self.request, width: plan.width, notes: BTreeMap::new() };
+        let manifest = Manifest { request: plan.request, width: plan.width, notes: BTreeMap::new() };
         RunFiles::new(dir, manifest.clone()).tidy(&manifest.jobs(&[plan.pass]), &assignment.needed)?;
         let threads = thread_pool(plan.budget.workers)?;
         Ok((plan, dir, threads))

@@ -25,8 +25,8 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
-    pub(super) fn plan(&self, width: Option<usize>, dir: Option<&Path>) -> Result<Plan> {
-        let plan = Plan::new(self.request, width, self.options, self.tuning, dir.and_then(store::free_space));
+    pub(super) fn plan(&self, request: Request, width: Option<usize>, dir: Option<&Path>) -> Result<Plan> {
+        let plan = Plan::new(request, width, self.options, self.tuning, dir.and_then(store::free_space));
         plan.check_memory()?;
         Ok(plan)
     }

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     error::{ErrorKind, Result},
     plan::{Pass, Plan},
-    problem::Outcome,
+    problem::{Outcome, Request},
     store::{self, WorkDir},
     units,
 };
@@ -30,6 +30,7 @@ pub struct Finished {
 
 /// How a run starts in a directory.
 struct Start {
+    request: Request,
     width: usize,
     /// A run that is resumed has none yet.
     plan: Option<Plan>,
@@ -50,23 +51,28 @@ impl Run<'_> {
         self.options.check()?;
         request.check(asked_width)?;
         let Claim { mut dir, plan, is_precaution } = self.claim_directory()?;
-        let (width, plan) = match Manifest::find(&dir)? {
-            Some(found) => (found.check_is_of(request, asked_width, dir.path()).map(|()| found.width)?, None),
+        // The run in the directory may be the same count, with the jobs of an earlier release.
+        let (request, width, plan) = match Manifest::find(&dir)? {
+            Some(found) => found
+                .check_is_of(request, asked_width, dir.path())
+                .map(|()| (found.request, found.width, None))?,
             None => {
-                let plan = plan.map_or_else(|| self.plan(asked_width, Some(dir.path())), Ok)?;
-                (plan.width, Some(plan))
+                let plan = plan.map_or_else(|| self.plan(request, asked_width, Some(dir.path())), Ok)?;
+                (request, plan.width, Some(plan))
             }
         };
         let move_at = (!dir.is_durable() && self.default_dir.is_some()).then(|| began + SHORT_RUN);
         let is_announced = dir.is_durable() && !is_precaution;
-        let mut outcome = self.finish_in(&dir, Start { width, plan, is_announced, move_at });
+        let mut outcome = self.finish_in(&dir, Start { request, width, plan, is_announced, move_at });
         if is_time_to_move(&outcome, move_at) {
             if let Some(lasting) = self.new_lasting_directory() {
                 lasting.take_over(&dir)?;
                 dir = lasting;
             }
-            outcome = self
-                .finish_in(&dir, Start { width, plan: None, is_announced: dir.is_durable(), move_at: None });
+            outcome = self.finish_in(
+                &dir,
+                Start { request, width, plan: None, is_announced: dir.is_durable(), move_at: None },
+            );
         }
         Ok(Finished { outcome: outcome?, dir, is_disposable: is_precaution && began.elapsed() < SHORT_RUN })
     }
@@ -74,7 +80,7 @@ impl Run<'_> {
     fn finish_in(&self, dir: &WorkDir, start: Start) -> Result<Outcome> {
         let mut notes = self.notes.clone();
         notes.extend(self.options.double_check.then(|| (DOUBLE_CHECK.into(), true.to_string())));
-        let files = RunFiles::new(dir, Manifest { request: self.request, width: start.width, notes });
+        let files = RunFiles::new(dir, Manifest { request: start.request, width: start.width, notes });
         let (reporter, jobs) = (Reporter::new(&files, self.observer), files.manifest.jobs(&Pass::ALL));
         if let Some(cause) = dir.lock_failure() {
             reporter.warn(&format!(
@@ -89,7 +95,7 @@ impl Run<'_> {
             return Ok(outcome);
         }
         let resumed = start.plan.is_none();
-        let plan = start.plan.map_or_else(|| self.plan(Some(start.width), None), Ok)?;
+        let plan = start.plan.map_or_else(|| self.plan(start.request, Some(start.width), None), Ok)?;
         self.observer.started(dir.path(), dir.is_durable());
         let outcome = self.prepare(&files, &reporter, &plan, resumed, start.is_announced).and_then(|()| {
             let (recorder, threads) = (&Recorder::new(&files, &reporter), &thread_pool(plan.budget.workers)?);

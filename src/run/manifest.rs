@@ -75,7 +75,7 @@ impl Manifest {
 
     pub fn check_is_of(&self, request: Request, width: Option<usize>, path: &Path) -> Result<()> {
         let (path, held) = (path.display(), self.request);
-        let message = if held != request {
+        let message = if held.to_string() != request.to_string() {
             format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
         } else if width.is_some_and(|width| width != self.width) {
             let width = self.width;

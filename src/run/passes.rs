@@ -7,6 +7,7 @@ use rayon::ThreadPool;
 use super::{assignment, invocation::Run, job::MAX_REPAIRS, rank::RankRunner, recorder::Recorder};
 use crate::{
     error::{Error, ErrorKind, Result},
+    machine,
     plan::{Pass, Plan},
     problem::Outcome,
     strip::Job,
@@ -146,6 +147,7 @@ impl Passes<'_> {
         let (Recorder { files, reporter, .. }, options, plan) = (self.recorder, self.run.options, self.plan);
         let began = Instant::now();
         reporter.begin_algebra();
+        machine::trim_heap();
         let tallies =
             |job: &Job| if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) };
         let outcome = self.threads.install(|| plan.request.assemble(plan.width, &tallies));

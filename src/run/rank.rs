@@ -14,6 +14,7 @@ use super::{assignment::Assignment, job::JobRunner, recorder::Recorder};
 use crate::{
     engine::{Effort, SweepSettings, Team, Worker},
     error::Result,
+    machine,
     options::Options,
     plan::{Plan, PlannedJob},
     store::{Pages, SpillArea, Traffic, WorkDir},
@@ -73,6 +74,7 @@ impl RankRunner<'_> {
     /// Has all threads of all ranks work on one job after another.
     fn share(&self, runner: JobRunner, places: &[usize], workers: &mut [Worker]) -> Result<()> {
         for planned in places.iter().map(|&place| &self.plan.jobs[place]) {
+            machine::trim_heap();
             runner.settings.area.pages.reserve(self.plan.forecast(planned).reserve as u64);
             self.adapted(runner, planned).finish(planned, workers)?;
         }

@@ -39,7 +39,11 @@ pub fn json(text: &str) -> Option<Result<Lines, String>> {
     Some(parsed.and_then(|object| {
         let is_number = |n: &&Value| n.is_number() || n.as_str().is_some_and(|n| n.parse::<i64>().is_ok());
         let line = |(index, term): (usize, &Value)| {
-            Some((index + 1, format!("{}\t{}", term.get("n").filter(is_number)?, term.get("count")?)))
+            let number = |key: &str| term.get(key).filter(is_number);
+            let place = number("n")
+                .map(Value::to_string)
+                .or_else(|| Some(format!("{}\t{}", number("x")?, number("y")?)))?;
+            Some((index + 1, format!("{place}\t{}", term.get("count")?)))
         };
         let lines = object["terms"].as_array().and_then(|terms| terms.iter().enumerate().map(line).collect());
         lines.ok_or_else(|| {

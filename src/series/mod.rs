@@ -1,5 +1,6 @@
 //! Reading and writing series files.
 
+mod by_direction;
 mod columns;
 mod fields;
 mod hints;
@@ -12,9 +13,10 @@ mod tests;
 pub mod text;
 mod write;
 
+pub use by_direction::ByDirection;
 pub use hints::Hints;
 pub use number::Number;
-pub use read::read;
+pub use read::{Input, read, read_either};
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

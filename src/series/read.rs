@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::{
     Series,
+    by_direction::ByDirection,
     columns::{self, Entry},
     fields,
     hints::{Hints, MAX_INDEX, Repeated},
@@ -25,8 +26,33 @@ const MAX_TERMS: usize = 2000;
 /// No table of a series has more fields than this.
 const MAX_FIELDS: usize = 50 * MAX_TERMS;
 
-/// Reads the file at `path`, or standard input for `-`.
+/// What a file holds.
+#[derive(Debug, PartialEq)]
+pub enum Input {
+    Series(Series),
+    Table(ByDirection),
+}
+
+impl Input {
+    pub(super) fn into_series(self) -> std::result::Result<Series, String> {
+        match self {
+            Self::Series(series) => Ok(series),
+            Self::Table(_) => Err("it is a table in two variables, `x y count`; add up each x + y, or count without --anisotropic".into()),
+        }
+    }
+}
+
+/// Reads the series in the file at `path`, or on standard input for `-`.
 pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
+    read_with(path, |bytes| parse(bytes, hints)?.into_series())
+}
+
+/// The same for a series or a table.
+pub fn read_either(path: &Path, hints: &Hints) -> Result<Input> {
+    read_with(path, |bytes| parse(bytes, hints))
+}
+
+fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, String>) -> Result<T> {
     let is_stdin = path == Path::new("-");
     let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
     let refusal = |why: String| Error::new(ErrorKind::Input, format!("{name}: {why}"));
@@ -36,10 +62,10 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
     source
         .and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|cause| refusal(format!("cannot read it: {cause}")))?;
-    parse(&bytes, hints).map_err(refusal)
+    parse(&bytes).map_err(refusal)
 }
 
-pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Series, String> {
+pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Input, String> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(format!(
             "it is larger than {}M, which is the limit; keep only the first terms",
@@ -55,17 +81,28 @@ pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Series, 
     if text.split([',', ';', ' ', '\t', '\n', '|']).filter(|word| !word.is_empty()).count() > MAX_FIELDS {
         return Err(too_many());
     }
-    let (entries, offset) = entries(text.trim_end_matches('\0'), hints)?;
+    let (entries, offset) = match contents(text.trim_end_matches('\0'), hints)? {
+        Contents::Terms(entries, offset) => (entries, offset),
+        Contents::Table(mut table) => {
+            table.0.retain(|&n, _| hints.up_to.is_none_or(|last| n as i64 <= last));
+            return Ok(Input::Table(table));
+        }
+    };
     let mut series = arrange(entries, offset, hints)?;
     if series.terms.len() > MAX_TERMS {
         return Err(too_many() + ", or use --up-to");
     }
     notice_spreadsheet_rounding(&mut series.terms);
-    Ok(series)
+    Ok(Input::Series(series))
 }
 
-/// The terms, and the offset if the file states it apart from them.
-fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option<i64>), String> {
+enum Contents {
+    /// With the offset, if the file states it apart from them.
+    Terms(Vec<Entry>, Option<i64>),
+    Table(ByDirection),
+}
+
+fn contents(text: &str, hints: &Hints) -> std::result::Result<Contents, String> {
     // In these, a comma never groups digits.
     let list = |lines: &Lines| {
         let items = lines
@@ -74,7 +111,7 @@ fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option
         columns::as_list(&fields::parse(&items.collect::<Lines>()))
     };
     if let Some((lines, offset)) = lists::oeis_entry(text) {
-        return Ok((list(&lines)?, offset));
+        return Ok(Contents::Terms(list(&lines)?, offset));
     }
     let plain = lists::without_comments(text);
     let json = lists::json(text).or_else(|| lists::json(&plain.iter().map(|(_, line)| line).join("\n")));
@@ -95,11 +132,15 @@ fn entries(text: &str, hints: &Hints) -> std::result::Result<(Vec<Entry>, Option
         );
     }
     match bracketed.into_iter().next() {
-        Some(flat) if !flat.nested => return Ok((list(&flat.lines)?, None)),
+        Some(flat) if !flat.nested => return Ok(Contents::Terms(list(&flat.lines)?, None)),
         Some(pairs) => lines = pairs.lines,
         None => lists::undress(&mut lines),
     }
-    Ok((columns::interpret(&fields::parse(&lines), hints)?, None))
+    let rows = fields::parse(&lines);
+    match ByDirection::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
+        Some(table) => table.map(Contents::Table),
+        None => Ok(Contents::Terms(columns::interpret(&rows, hints)?, None)),
+    }
 }
 
 /// Puts `entries` in order, and checks that each index is there once.

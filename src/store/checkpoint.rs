@@ -3,6 +3,8 @@
 //! The waiting streams are written once and read once, so they are the state. A checkpoint only says which
 //! bytes of which files they are, with the checksum of each piece.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -32,7 +34,7 @@ pub struct SavedStream {
     /// The sweep that it waits for.
     pub sweep: usize,
     pub files: Vec<SavedFile>,
-    pub extents: Vec<Extent>,
+    pub extents: Arc<Vec<Extent>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -65,8 +67,8 @@ impl Checkpoint {
         })
     }
 
-    /// Whether it is of `job`, and points only into spill files of its own directory.
-    pub fn suits(&self, job: &Job) -> bool {
+    /// Whether it points only into spill files of its own directory.
+    pub fn is_sound(&self) -> bool {
         let is_local = |file: &SavedFile| file.name.ends_with(".spill") && !file.name.contains('/');
         let is_sound = |stream: &SavedStream| {
             let lies_in_file = |extent: &Extent| {
@@ -74,10 +76,9 @@ impl Checkpoint {
                 let end = at.offset.saturating_add(extent.bytes());
                 at.is_in_file() && at.offset >= HEADER_LEN as u64 && file.is_some_and(|file| end <= file.len)
             };
-            (self.sweep..=job.limits.x).contains(&stream.sweep) && stream.extents.iter().all(lies_in_file)
+            (self.sweep..=self.job.limits.x).contains(&stream.sweep)
+                && stream.extents.iter().all(lies_in_file)
         };
-        self.job == *job
-            && self.files().all(is_local)
-            && self.parts.iter().flat_map(|part| &part.streams).all(is_sound)
+        self.files().all(is_local) && self.parts.iter().flat_map(|part| &part.streams).all(is_sound)
     }
 }

@@ -6,7 +6,10 @@
 //!
 //! The header will keep this layout in every version, so that a newer file is told from a damaged one.
 
-use std::path::Path;
+use std::{
+    io::{self, BufWriter, Seek, Write},
+    path::Path,
+};
 
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -14,7 +17,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 pub const MAGIC: &[u8; 7] = b"SAWMILL";
 pub const HEADER_LEN: usize = 24;
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,8 +63,8 @@ pub fn header(kind: Kind, length: u64) -> [u8; HEADER_LEN] {
     header
 }
 
-/// Checks that `bytes`, from `path`, start with a header that this version can read.
-pub fn check_header(bytes: &[u8], path: &Path) -> Result<()> {
+/// Checks that `bytes`, from `path`, start with a header that this version can read, and returns its format.
+pub fn check_header(bytes: &[u8], path: &Path) -> Result<u32> {
     let Some(header) = bytes.first_chunk::<HEADER_LEN>() else {
         return Err(Error::damaged(path, "it is cut short"));
     };
@@ -75,33 +78,72 @@ pub fn check_header(bytes: &[u8], path: &Path) -> Result<()> {
             format!("{path} has format {version}, and this sawmill reads up to {VERSION}; upgrade sawmill");
         return Err(Error::new(ErrorKind::Directory, message));
     }
-    Ok(())
+    Ok(version)
 }
 
-/// The bytes of a whole file.
-pub fn seal(kind: Kind, value: &impl Serialize) -> Vec<u8> {
-    let mut bytes = vec![0; HEADER_LEN];
-    append(value, &mut bytes);
-    let checksum = crc32fast::hash(&bytes[HEADER_LEN..]);
-    let header = header(kind, (bytes.len() - HEADER_LEN) as u64);
-    bytes[..HEADER_LEN].copy_from_slice(&header);
-    bytes.extend(checksum.to_le_bytes());
-    bytes
+/// Passes bytes on, and keeps their length and checksum.
+struct Summing<W> {
+    out: W,
+    len: u64,
+    hasher: crc32fast::Hasher,
 }
 
-/// The value in the file `path` whose contents are `bytes`. The payload may go on past the value.
-pub fn open<T: DeserializeOwned>(kind: Kind, bytes: &[u8], path: &Path) -> Result<T> {
-    check_header(bytes, path)?;
-    let Some((payload, checksum)) = bytes[HEADER_LEN..].split_last_chunk::<4>() else {
-        return Err(Error::damaged(path, "it is cut short"));
-    };
-    if bytes[..HEADER_LEN] != header(kind, payload.len() as u64) {
-        return Err(Error::damaged(path, "it is not of the length or kind that was written"));
+impl<W: Write> Write for Summing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.out.write(bytes)?;
+        self.hasher.update(&bytes[..count]);
+        self.len += count as u64;
+        Ok(count)
     }
-    if *checksum != crc32fast::hash(payload).to_le_bytes() {
-        return Err(Error::damaged(path, "its checksum does not match"));
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
-    decode(payload).ok_or_else(|| Error::damaged(path, "its contents make no sense"))
+}
+
+/// Writes a whole file, without holding its bytes: the index in a checkpoint can be large.
+pub fn seal(kind: Kind, value: &impl Serialize, mut file: impl Write + Seek) -> io::Result<()> {
+    file.seek(io::SeekFrom::Start(HEADER_LEN as u64))?;
+    let mut payload =
+        BufWriter::with_capacity(64 << 10, Summing { out: &mut file, len: 0, hasher: Default::default() });
+    bincode::serde::encode_into_std_write(value, &mut payload, bincode::config::standard()).map_err(
+        |error| match error {
+            bincode::error::EncodeError::Io { inner, .. } => inner,
+            other => io::Error::other(other.to_string()),
+        },
+    )?;
+    let Summing { len, hasher, .. } = payload.into_inner().map_err(io::IntoInnerError::into_error)?;
+    file.write_all(&hasher.finalize().to_le_bytes())?;
+    file.rewind()?;
+    file.write_all(&header(kind, len))
+}
+
+/// A file whose checksums hold.
+pub struct Opened {
+    pub format: u32,
+    bytes: Vec<u8>,
+}
+
+impl Opened {
+    /// Checks the contents of the file at `path`.
+    pub fn new(kind: Kind, bytes: Vec<u8>, path: &Path) -> Result<Self> {
+        let format = check_header(&bytes, path)?;
+        let Some((payload, checksum)) = bytes[HEADER_LEN..].split_last_chunk::<4>() else {
+            return Err(Error::damaged(path, "it is cut short"));
+        };
+        if bytes[7] != kind as u8 || bytes[12..20] != (payload.len() as u64).to_le_bytes() {
+            return Err(Error::damaged(path, "it is not of the length or kind that was written"));
+        }
+        if *checksum != crc32fast::hash(payload).to_le_bytes() {
+            return Err(Error::damaged(path, "its checksum does not match"));
+        }
+        Ok(Self { format, bytes })
+    }
+
+    /// The value that the payload starts with.
+    pub fn value<T: DeserializeOwned>(&self) -> Option<T> {
+        decode(&self.bytes[HEADER_LEN..self.bytes.len() - 4])
+    }
 }
 
 pub fn append(value: &impl Serialize, bytes: &mut Vec<u8>) {

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Where some appended bytes are.
+/// Where some appended bytes are. It is packed so that an [`Extent`] takes 40 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(Rust, packed(4))]
 pub struct Location {
     pub offset: u64,
     pub len: u32,
@@ -23,19 +24,32 @@ impl Location {
     }
 
     pub fn holds(self, bytes: &[u8]) -> bool {
-        let (Checksum::InMemory(expected) | Checksum::InFile(expected)) = self.checksum;
-        crc32fast::hash(bytes) == expected
+        Checksum::of(bytes, self.is_in_file()) == { self.checksum }
     }
+}
 
-    /// The same bytes, once the memory of their spool has been copied to its file from `start` on.
-    pub fn moved_to_file(self, start: u64) -> Self {
-        match self.checksum {
-            Checksum::InMemory(sum) => {
-                Self { offset: start + self.offset, checksum: Checksum::InFile(sum), ..self }
-            }
-            Checksum::InFile(_) => self,
+impl Checksum {
+    pub fn of(bytes: &[u8], in_file: bool) -> Self {
+        if in_file { Self::InFile(crc32fast::hash(bytes)) } else { Self::InMemory(quick_sum(bytes)) }
+    }
+}
+
+/// Fletcher's sums of machine words, in vector lanes, and then the CRC of those. Most bytes never leave memory,
+/// and a CRC of them all would take a twentieth of a run.
+fn quick_sum(bytes: &[u8]) -> u32 {
+    const LANES: usize = 8;
+    let (blocks, rest) = bytes.as_chunks::<{ 8 * LANES }>();
+    let [mut sums, mut weighted] = [[0_u64; LANES]; 2];
+    for block in blocks {
+        for (lane, &word) in block.as_chunks().0.iter().enumerate() {
+            sums[lane] = sums[lane].wrapping_add(u64::from_ne_bytes(word));
+            weighted[lane] = weighted[lane].wrapping_add(sums[lane]);
         }
     }
+    let mut summary = [0; 24 * LANES];
+    summary[..16 * LANES].copy_from_slice(bytemuck::bytes_of(&[sums, weighted]));
+    summary[16 * LANES..][..rest.len()].copy_from_slice(rest);
+    crc32fast::hash(&summary)
 }
 
 /// A piece of a run: cells in ascending order of key, read and checked as a whole.
@@ -44,8 +58,11 @@ pub struct Extent {
     pub first_key: u64,
     pub last_key: u64,
     /// Which of the stream's spools holds it.
-    pub spool: u32,
+    pub spool: u16,
     pub location: Location,
+    /// The keys are those of the mirror images of the cells. Such entries are made for each sweep, never saved.
+    #[serde(skip)]
+    pub is_image: bool,
 }
 
 impl Extent {
@@ -60,4 +77,20 @@ pub struct Piece {
     pub last_key: u64,
     /// Where its bytes end. They start where those of the piece before it end.
     pub end: usize,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_flipped_bit_changes_the_checksum_in_memory() {
+        let mut bytes: Vec<u8> = (0..203).collect();
+        let intact = quick_sum(&bytes);
+        for bit in 0..8 * bytes.len() {
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            assert_ne!(quick_sum(&bytes), intact);
+            bytes[bit / 8] ^= 1 << (bit % 8);
+        }
+    }
 }

@@ -159,7 +159,7 @@ fn read_afresh(path: &Path, at: Location, buffer: &mut Vec<u8>) -> Result<()> {
         let _ = rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::DontNeed);
         file.read_exact_at(buffer, at.offset)
     })?;
-    let mismatch = || Error::damaged(path, format!("the checksum at byte {} does not match", at.offset));
+    let mismatch = || Error::damaged(path, format!("the checksum at byte {} does not match", { at.offset }));
     at.holds(buffer).then_some(()).ok_or_else(mismatch)
 }
 

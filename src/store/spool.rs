@@ -75,6 +75,10 @@ impl<'a> Spool<'a> {
         Ok(Self { area, label: String::new(), lifetime: Lifetime::Waiting, contents })
     }
 
+    pub fn has_file(&self) -> bool {
+        self.contents.read().expect("no thread panics").file.is_some()
+    }
+
     /// The file, or the directory if there is none.
     pub fn path(&self) -> PathBuf {
         let contents = self.contents.read().expect("no thread panics");

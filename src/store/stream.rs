@@ -1,6 +1,6 @@
 //! A stream: ordered runs of cells, and the index that finds them.
 
-use std::{path::PathBuf, time::Instant};
+use std::{path::PathBuf, sync::Arc, time::Instant};
 
 use super::{
     area::SpillArea,
@@ -12,17 +12,26 @@ use crate::error::{Error, Result};
 
 /// The states between two phases, or those that wait for one sweep.
 pub struct Stream<'a> {
-    /// The first `lanes` take new extents. Any others come from a checkpoint.
     spools: Vec<Spool<'a>>,
-    lanes: usize,
-    pub extents: Vec<Extent>,
+    /// The spools that take new extents. Any others come from a checkpoint.
+    lanes: Vec<u16>,
+    /// A checkpoint shares them while it is written, since they may be much of the memory.
+    extents: Arc<Vec<Extent>>,
 }
 
 impl<'a> Stream<'a> {
     /// An empty stream that `lanes` threads can append to at once.
     pub fn new(area: &'a SpillArea, label: &str, lanes: usize, lifetime: Lifetime) -> Self {
         let spools = (0..lanes).map(|lane| Spool::new(area, format!("{label}.{lane}"), lifetime)).collect();
-        Self { spools, lanes, extents: Vec::new() }
+        Self { spools, lanes: (0..lanes as u16).collect(), extents: Arc::default() }
+    }
+
+    pub fn extents(&self) -> &[Extent] {
+        &self.extents
+    }
+
+    pub fn extents_mut(&mut self) -> &mut Vec<Extent> {
+        Arc::make_mut(&mut self.extents)
     }
 
     /// Stores `bytes`, and adds an extent for each of their `pieces` to `extents`. They are part of the
@@ -34,14 +43,13 @@ impl<'a> Stream<'a> {
         pieces: &[Piece],
         extents: &mut Vec<Extent>,
     ) -> Result<()> {
-        let lane = lane % self.lanes;
-        let (offset, in_file) = self.spools[lane].append(bytes)?;
+        let spool = self.lanes[lane % self.lanes.len()];
+        let (offset, in_file) = self.spools[usize::from(spool)].append(bytes)?;
         let mut start = 0;
         for &Piece { first_key, last_key, end } in pieces {
-            let sum = crc32fast::hash(&bytes[start..end]);
-            let checksum = if in_file { Checksum::InFile(sum) } else { Checksum::InMemory(sum) };
+            let checksum = Checksum::of(&bytes[start..end], in_file);
             let location = Location { offset: offset + start as u64, len: (end - start) as u32, checksum };
-            extents.push(Extent { first_key, last_key, spool: lane as u32, location });
+            extents.push(Extent { first_key, last_key, spool, location, is_image: false });
             start = end;
         }
         Ok(())
@@ -68,7 +76,7 @@ impl<'a> Stream<'a> {
 
     /// Whether, in each spool, later bytes hold higher keys. The index must be in the order of keys.
     pub fn files_are_ordered(&self) -> bool {
-        (0..self.spools.len() as u32).all(|spool| {
+        (0..self.spools.len() as u16).all(|spool| {
             let extents = self.extents.iter().filter(|extent| extent.spool == spool);
             extents.is_sorted_by(|a, b| a.last_key < b.first_key && a.location.offset < b.location.offset)
         })
@@ -76,33 +84,53 @@ impl<'a> Stream<'a> {
 
     /// Moves all that is in memory to files, and makes them durable. Gives up, as stopped, at the `deadline`.
     pub fn save(&mut self, sweep: usize, deadline: Option<Instant>) -> Result<SavedStream> {
-        // Damage must not get into a checkpoint, which is what repairs it.
-        let mut buffer = Vec::new();
-        for extent in self.extents.iter().filter(|extent| !extent.location.is_in_file()) {
-            self.read(extent, &mut buffer, |_| ())?;
-        }
+        self.extents_mut().retain(|extent| !extent.is_image);
+        // Reading checks them: damage must not get into a checkpoint, which is what repairs it.
+        let (mut buffer, is_in_memory) = (Vec::new(), |extent: &Extent| !extent.location.is_in_file());
+        let in_memory = self.extents.iter().filter(|extent| is_in_memory(extent));
+        let checksums =
+            in_memory.map(|extent| self.read(extent, &mut buffer, |bytes| Checksum::of(bytes, true)));
+        let checksums: Vec<Checksum> = checksums.collect::<Result<_>>()?;
         let starts: Vec<u64> =
             self.spools.iter().map(|spool| spool.copy_memory_to_file(deadline)).collect::<Result<_>>()?;
-        for Extent { spool, location, .. } in &mut self.extents {
-            *location = location.moved_to_file(starts[*spool as usize]);
+        for (extent, checksum) in
+            self.extents_mut().iter_mut().filter(|extent| is_in_memory(extent)).zip(checksums)
+        {
+            let offset = starts[usize::from(extent.spool)] + extent.location.offset;
+            extent.location = Location { offset, checksum, ..extent.location };
         }
-        let (mut files, mut renumbered) = (Vec::new(), Vec::new());
-        for spool in &mut self.spools {
-            renumbered.push(files.len() as u32);
-            files.extend(spool.save()?);
-        }
-        let extents =
-            self.extents.iter().map(|extent| Extent { spool: renumbered[extent.spool as usize], ..*extent });
-        Ok(SavedStream { sweep, files, extents: extents.collect() })
+        self.put_files_first();
+        let files: Vec<_> =
+            self.spools.iter_mut().filter_map(|spool| spool.save().transpose()).collect::<Result<_>>()?;
+        Ok(SavedStream { sweep, files, extents: Arc::clone(&self.extents) })
+    }
+
+    /// Numbers the spools as a checkpoint numbers their files.
+    fn put_files_first(&mut self) {
+        let mut spools: Vec<_> = self.spools.drain(..).enumerate().collect();
+        spools.sort_by_key(|(_, spool)| !spool.has_file());
+        let mut numbers = vec![0_u16; spools.len()];
+        spools.iter().zip(0_u16..).for_each(|(&(old, _), new)| numbers[old] = new);
+        self.spools.extend(spools.into_iter().map(|(_, spool)| spool));
+        let uses = Arc::make_mut(&mut self.extents)
+            .iter_mut()
+            .map(|extent| &mut extent.spool)
+            .chain(&mut self.lanes);
+        uses.for_each(|spool| *spool = numbers[usize::from(*spool)]);
     }
 
     /// Takes in the files and extents of a checkpoint.
-    pub fn adopt(&mut self, area: &'a SpillArea, saved: &SavedStream) -> Result<()> {
-        let first = self.spools.len() as u32;
+    pub fn adopt(&mut self, area: &'a SpillArea, saved: SavedStream) -> Result<()> {
+        if self.spools.len() + saved.files.len() > usize::from(u16::MAX) {
+            return Err(Error::usage(
+                "the checkpoint has too many files for so few ranks; resume it with more",
+            ));
+        }
+        let first = self.spools.len() as u16;
         for file in &saved.files {
             self.spools.push(Spool::reopen(area, file)?);
         }
-        self.extents
+        self.extents_mut()
             .extend(saved.extents.iter().map(|extent| Extent { spool: first + extent.spool, ..*extent }));
         Ok(())
     }

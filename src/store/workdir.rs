@@ -10,7 +10,7 @@ use std::{
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
-    envelope::{self, HEADER_LEN, Kind},
+    envelope::{self, HEADER_LEN, Kind, Opened},
     file_system::{read_patiently, sync_directory},
     lock::{DirLock, LOCK, LOG},
     temporary::{MARKER, Temporary},
@@ -138,13 +138,19 @@ impl WorkDir {
     }
 
     /// `None` if there is no such file.
-    pub fn read<T: DeserializeOwned>(&self, stem: &str, kind: Kind) -> Result<Option<T>> {
+    pub fn open(&self, stem: &str, kind: Kind) -> Result<Option<Opened>> {
         let path = self.file(stem, kind);
         let read = || match fs::read(&path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
             bytes => bytes.map(Some),
         };
-        read_patiently(&path, read)?.map(|bytes| envelope::open(kind, &bytes, &path)).transpose()
+        read_patiently(&path, read)?.map(|bytes| Opened::new(kind, bytes, &path)).transpose()
+    }
+
+    /// The value that a file starts with. `None` if there is no such file.
+    pub fn read<T: DeserializeOwned>(&self, stem: &str, kind: Kind) -> Result<Option<T>> {
+        let senseless = || Error::damaged(&self.file(stem, kind), "its contents make no sense");
+        self.open(stem, kind)?.map(|opened| opened.value().ok_or_else(senseless)).transpose()
     }
 
     /// Replaces a file so that a power cut leaves the old one or the new one.
@@ -153,7 +159,7 @@ impl WorkDir {
         let (path, draft) = (self.file(stem, kind), self.path.join(kind.file_name(stem) + ".tmp"));
         let replace = || {
             let mut file = File::create(&draft).doing("create", &draft)?;
-            file.write_all(&envelope::seal(kind, value)).doing("write", &draft)?;
+            envelope::seal(kind, value, &mut file).doing("write", &draft)?;
             if durable {
                 file.sync_all().doing("sync", &draft)?;
             }

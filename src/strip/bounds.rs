@@ -5,7 +5,7 @@
 //! begun needs the vertical bonds to reach it.
 
 use super::{
-    demands::CEILING_CHUNK,
+    demands::{CEILING_CHUNK, Chunk},
     job::{Gaps, Job},
     words::Words,
 };
@@ -45,37 +45,47 @@ fn to_caps(job: &Job, place: &Place, ends: usize) -> u32 {
 pub(super) fn ceilings(job: &Job, words: &Words, ends: usize, place: &Place, out: &mut Vec<i16>) -> i16 {
     let edges = place.pattern.count_ones() as usize;
     let ahead = (place.pattern & ((1 << place.row) - 1)).count_ones() as usize;
-    let spent = (place.sweep + ahead) as i16;
+    let spent = place.sweep + ahead;
+    let Some(max_x) = job.limits.x.checked_sub(spent) else { return 0 };
+    let [max_x, max_y, max_steps] = [max_x, job.limits.y, job.limits.steps - spent].map(|limit| limit as i16);
     let allowance = 1 - to_caps(job, place, ends) as i16;
-    let (max_x, max_y) = (job.limits.x as i16 - spent, job.limits.y as i16);
-    let max_steps = job.limits.steps as i16 - spent;
     let horizontal = words.horizontal(ahead);
     if out.len() < horizontal.len() * CEILING_CHUNK {
         out.resize(horizontal.len() * CEILING_CHUNK, 0);
     }
 
     let mut highest = [0_i16; CEILING_CHUNK];
-    let mut feet = words.feet();
+    let mut depths = words.depths();
     for (out, horizontal) in out.as_chunks_mut::<CEILING_CHUNK>().0.iter_mut().zip(horizontal) {
-        let mut vertical = [0_i16; CEILING_CHUNK];
-        let mut rows = place.pattern;
         let planes;
-        (planes, feet) = feet.split_at(edges);
-        for plane in planes {
-            let row = rows.trailing_zeros() as i16;
-            rows &= rows.wrapping_sub(1);
-            for lane in 0..CEILING_CHUNK {
-                vertical[lane] = vertical[lane].wrapping_add(i16::from(plane[lane]).wrapping_mul(row));
-            }
-        }
+        (planes, depths) = depths.split_at(edges.saturating_sub(1));
+        let vertical = vertical_bonds(planes, place.pattern);
         let mut chunk = [0_i16; CEILING_CHUNK];
         for lane in 0..CEILING_CHUNK {
             let x = i16::from(horizontal[lane]);
-            let room = max_y.min(max_steps.wrapping_sub(x)).wrapping_sub(vertical[lane]);
+            let room = max_y.min(max_steps.wrapping_sub(x)).wrapping_sub(vertical[lane].into());
             chunk[lane] = if x > max_x { 0 } else { room.wrapping_add(allowance).max(0) };
             highest[lane] = highest[lane].max(chunk[lane]);
         }
         *out = chunk;
     }
     highest.into_iter().fold(0, i16::max)
+}
+
+/// The vertical bonds that the arcs of a chunk of words need, if their edges are in the rows of `pattern`.
+#[inline(always)]
+fn vertical_bonds(depths: &[Chunk], pattern: u64) -> Chunk {
+    // Processors multiply no bytes, but no sum reaches 256, so two can share a 16-bit product.
+    let mut pairs = [0_u16; CEILING_CHUNK / 2];
+    let mut rows = pattern;
+    for plane in depths {
+        let below = rows.trailing_zeros();
+        rows &= rows.wrapping_sub(1);
+        let levels = rows.trailing_zeros().wrapping_sub(below) as u16;
+        let plane: [u16; CEILING_CHUNK / 2] = bytemuck::cast(*plane);
+        for lane in 0..CEILING_CHUNK / 2 {
+            pairs[lane] = pairs[lane].wrapping_add(plane[lane].wrapping_mul(levels));
+        }
+    }
+    bytemuck::cast(pairs)
 }

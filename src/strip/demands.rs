@@ -8,26 +8,29 @@ use super::{
 /// Bounds are worked out for this many words at a time, in loops that the compiler turns into vector code.
 pub(super) const CEILING_CHUNK: usize = 32;
 
-pub(super) type Chunk = [i8; CEILING_CHUNK];
+pub(super) type Chunk = [u8; CEILING_CHUNK];
 
-/// For each chunk of words and each edge: -1 at a lower foot, 1 at an upper foot, and 0 at an end.
-pub(super) fn feet(words: &[Signature], edges: usize) -> Checked<Chunk> {
-    let sign = |label| match label {
-        Label::Lower => -1,
-        Label::Upper => 1,
-        Label::End => 0,
+/// For each chunk of words and each edge but the last, how many arcs pass between it and the next.
+pub(super) fn depths(words: &[Signature], edges: usize) -> Checked<Chunk> {
+    let depth = |word: Signature, at: usize| {
+        let feet = |label| (0..=at).filter(|&below| word.label(below) == label).count();
+        (feet(Label::Lower) - feet(Label::Upper)) as u8
     };
-    let planes = |chunk| (0..edges).map(move |at| tabulate(chunk, |word| sign(word.label(at))));
+    let planes =
+        |chunk| (0..edges.saturating_sub(1)).map(move |at| tabulate(chunk, 0, |word| depth(word, at)));
     words.chunks(CEILING_CHUNK).flat_map(planes).collect()
 }
 
 /// The horizontal bonds that each word needs when its lowest `ahead` edges are one column further on.
 pub(super) fn horizontal(words: &[Signature], ahead: usize) -> Checked<Chunk> {
-    words.chunks(CEILING_CHUNK).map(|chunk| tabulate(chunk, |word| detours(word, ahead))).collect()
+    words
+        .chunks(CEILING_CHUNK)
+        .map(|chunk| tabulate(chunk, u8::MAX, |word| detours(word, ahead) as u8))
+        .collect()
 }
 
-fn tabulate(words: &[Signature], value: impl Fn(Signature) -> i8) -> Chunk {
-    std::array::from_fn(|index| words.get(index).map_or(0, |&word| value(word)))
+fn tabulate(words: &[Signature], padding: u8, value: impl Fn(Signature) -> u8) -> Chunk {
+    std::array::from_fn(|index| words.get(index).map_or(padding, |&word| value(word)))
 }
 
 fn detours(word: Signature, ahead: usize) -> i8 {

@@ -53,22 +53,82 @@ pub struct Limits {
     pub steps: usize,
 }
 
-/// One run of the transfer matrix. It gives one result for each of its `pairs`, or one for rings.
+/// How a job makes use of looking the same upside down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Symmetry {
+    Unused,
+    /// Of two caps, the top one never begins first, and chains whose bottom cap does count twice. Only runs
+    /// that were begun in format 1 have such jobs.
+    LeadingCap,
+    /// Between two columns, only one of a state and its mirror image is kept.
+    Mirror,
+}
+
+/// How the counts of one stage pass into another, when an end of the chain is placed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Feed {
+    pub from: usize,
+    /// For each row, what an end there multiplies them by. 0 forbids it.
+    pub weights: Vec<u16>,
+}
+
+/// One of the counts that a state has.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stage {
+    /// How many ends of the chain are still to be placed.
+    pub ends: usize,
+    pub feeds: Vec<Feed>,
+    /// What it gains with each column: other stages, each with its factor.
+    pub drift: Vec<(usize, u16)>,
+    /// Whether it tells the first end from the second. A mirror swaps two ends that are in one column, so such
+    /// a stage is not its own image, and is kept for every pattern.
+    pub is_ordered: bool,
+}
+
+impl Stage {
+    /// The stage that each of the given ones becomes by an end in its rows, in a strip of `width`.
+    pub fn fed(ends: usize, width: usize, feeds: &[(usize, Rows)]) -> Self {
+        let feed = |&(from, rows): &(usize, Rows)| Feed {
+            from,
+            weights: (0..=width).map(|row| (rows >> row & 1) as u16).collect(),
+        };
+        Self { ends, feeds: feeds.iter().map(feed).collect(), drift: Vec::new(), is_ordered: false }
+    }
+
+    /// A stage that a job starts in.
+    pub fn first(ends: usize) -> Self {
+        Self::fed(ends, 0, &[])
+    }
+
+    /// The stages for chains whose ends may be in disjoint `classes` of rows, with a result for each of the
+    /// `pairs` of classes. With no class, those for rings.
+    pub fn for_pairs(width: usize, classes: &[Rows], pairs: &[(usize, usize)]) -> Vec<Self> {
+        let first = Self::first(if classes.is_empty() { 0 } else { 2 });
+        let one_end = classes.iter().map(|&class| Self::fed(1, width, &[(0, class)]));
+        let both_ends = pairs.iter().map(|&(a, b)| {
+            let feeds = [(1 + b, classes[a]), (1 + a, classes[b])];
+            Self::fed(0, width, &feeds[usize::from(a == b)..])
+        });
+        std::iter::once(first).chain(one_end).chain(both_ends).collect()
+    }
+}
+
+/// One run of the transfer matrix.
 ///
-/// Until its first end is placed, a chain is the same whatever rows are allowed, and most states are of
-/// that kind. So one job serves several choices of rows for little more than the cost of one.
+/// Until its first end is placed, a chain is the same whatever rows are allowed. So one job serves several
+/// choices of rows for little more than the cost of one.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Job {
     /// Unique within a run, and part of the names of the job's files.
     pub name: String,
     /// The strip has `width + 1` rows.
     pub width: usize,
-    /// Disjoint sets of rows where a chain may end. With none, the job counts rings.
-    pub classes: Vec<Rows>,
-    /// Each result has one end in either of two classes, which may be the same.
-    pub pairs: Vec<(usize, usize)>,
+    /// In descending order of their ends. The first has two for chains, none for rings, and one for the
+    /// halves of chains that a half turn maps onto themselves. Those with none are the job's results.
+    pub stages: Vec<Stage>,
     pub caps: Caps,
     pub limits: Limits,
+    pub symmetry: Symmetry,
 }
 
 impl Job {
@@ -77,31 +137,35 @@ impl Job {
         Self {
             name: format!("strip-{width}"),
             width,
-            classes: vec![end_rows],
-            pairs: vec![(0, 0)],
+            stages: Stage::for_pairs(width, &[end_rows], &[(0, 0)]),
             caps: Caps::default(),
             limits: Limits { x: steps, y: steps, steps },
+            symmetry: Symmetry::Unused,
         }
     }
 
     pub fn counts_rings(&self) -> bool {
-        self.classes.is_empty()
+        self.stages[0].ends == 0
+    }
+
+    /// Whether it counts half of a symmetric chain, from its middle bond outwards.
+    pub fn counts_halves(&self) -> bool {
+        self.stages[0].ends == 1
+    }
+
+    pub fn results(&self) -> usize {
+        self.stages.iter().filter(|stage| stage.ends == 0).count()
     }
 
     pub fn has_gaps(&self) -> bool {
         self.caps.bottom || self.caps.top
     }
 
-    /// Whether the job has two caps and looks the same upside down. Then only the chains whose bottom cap
-    /// begins first are followed, which halves the work.
-    pub fn is_mirrored(&self) -> bool {
-        let symmetric = |&class: &Rows| class.reverse_bits() >> (63 - self.width) == class;
-        self.caps.bottom && self.caps.top && self.classes.iter().all(symmetric)
-    }
-
     /// The most edges that a surviving state can have occupied.
     pub fn max_edges(&self) -> usize {
-        // Each costs its own bond and, but for a few, half a vertical bond on either side of the cut.
-        (self.width + 2).min(self.limits.x + 2).min(self.limits.steps / 2 + 4)
+        // Each costs its own bond and, but for a few, half a vertical bond on either side of the cut. At the
+        // middle of a symmetric chain, half of that is in the other half.
+        let halves = if self.counts_halves() { 2 } else { 1 };
+        (self.width + 2).min(halves * self.limits.x + 2).min(halves * self.limits.steps / 2 + 4)
     }
 }

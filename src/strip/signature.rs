@@ -62,6 +62,11 @@ impl Signature {
         Self(self.0 >> (2 * at) >> 2 << (2 * at) | below)
     }
 
+    /// Upside down. Reversing the bits also swaps the labels 1 and 2.
+    pub fn flipped(self) -> Self {
+        Self(self.0.reverse_bits().unbounded_shr(64 - 2 * self.len() as u32))
+    }
+
     /// The other foot of the arc that has a foot at `at`.
     pub fn partner(self, mut at: usize) -> usize {
         let own = self.label(at);

@@ -23,10 +23,12 @@ pub enum Move {
     CloseEnd,
     /// (m,n) → (0,0).
     Join,
+    /// Not in the table: the word upside down.
+    Flip,
 }
 
 impl Move {
-    pub const COUNT: usize = 4;
+    pub const COUNT: usize = 5;
 
     /// The numbers of edges and of ends after the move.
     pub fn shape(self, edges: usize, ends: usize) -> (usize, usize) {
@@ -35,6 +37,7 @@ impl Move {
             Self::OpenEnd => (edges + 1, ends + 1),
             Self::CloseEnd => (edges - 1, ends + 1),
             Self::Join => (edges - 2, ends),
+            Self::Flip => (edges, ends),
         }
     }
 
@@ -46,6 +49,7 @@ impl Move {
         }
         match self {
             Self::OpenArc => Some(word.insert(at, Upper).insert(at, Lower)),
+            Self::Flip => Some(word.flipped()),
             Self::OpenEnd => Some(word.insert(at, End)),
             Self::CloseEnd => match word.label(at) {
                 End => whole_if(word.len() == 1),
@@ -75,6 +79,7 @@ mod tests {
         let word = |text| Some(Signature::of(text));
         for (step, before, at, after) in [
             (Move::OpenArc, "12", 1, word("1122")),
+            (Move::Flip, "1132212", 0, word("1211322")),
             (Move::OpenEnd, "12", 1, word("132")),
             (Move::CloseEnd, "1122", 0, word("123")),
             (Move::CloseEnd, "1122", 2, word("132")),

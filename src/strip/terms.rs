@@ -13,8 +13,8 @@ pub const LIMB_BITS: u32 = 56;
 /// One limb of one count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Term {
-    /// Which of the job's pairs of classes the ends lie in.
-    pub pair: u8,
+    /// Which of the job's results it is part of.
+    pub result: u8,
     pub gaps: Gaps,
     pub x: u8,
     pub y: u8,
@@ -94,9 +94,9 @@ mod tests {
     fn any_flipped_bit_of_a_count_is_noticed() {
         let mut terms = Terms::default();
         (0..9).for_each(|y| {
-            terms.push(Term { pair: 0, gaps: Gaps::default(), x: 9 - y, y, limb: 0, value: 7 })
+            terms.push(Term { result: 0, gaps: Gaps::default(), x: 9 - y, y, limb: 0, value: 7 })
         });
-        terms.sort_rewritten(|term| Some(Term { pair: term.y % 2, ..term }));
+        terms.sort_rewritten(|term| Some(Term { result: term.y % 2, ..term }));
         assert!(terms.check().is_ok());
         for bit in 0..64 {
             let mut damaged = terms.clone();

@@ -14,23 +14,40 @@ use super::{
 };
 use crate::error::{Error, Result};
 
+/// A map is followed by zeros up to a multiple of this many entries.
+pub const MAP_PADDING: usize = 8;
+
 /// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
 pub struct Map {
     numbers: Checked<u32>,
+    len: usize,
     range: usize,
     is_identity: bool,
 }
 
 impl Map {
     /// No entry exceeds [`Self::range`]; the vector code relies on that.
-    fn new(numbers: Checked<u32>, range: usize) -> Self {
+    fn new(len: usize, range: usize, number: impl Fn(usize) -> u32) -> Self {
+        let padded =
+            (0..len.next_multiple_of(MAP_PADDING)).map(|index| if index < len { number(index) } else { 0 });
+        let numbers: Checked<u32> = padded.collect();
         assert!(numbers.iter().all(|&number| number as usize <= range));
-        let is_identity = numbers.iter().copied().eq(1..=range as u32);
-        Self { numbers, range, is_identity }
+        let is_identity = numbers[..len].iter().copied().eq(1..=range as u32);
+        Self { numbers, len, range, is_identity }
     }
 
     pub fn numbers(&self) -> &[u32] {
-        &self.numbers
+        &self.numbers[..self.len]
+    }
+
+    #[inline(always)]
+    pub fn padded(&self) -> &[[u32; MAP_PADDING]] {
+        self.numbers.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     pub fn is_identity(&self) -> bool {
@@ -55,7 +72,7 @@ pub struct Words {
     signatures: Checked<Signature>,
     ends: usize,
     same: Map,
-    feet: Checked<Chunk>,
+    depths: Checked<Chunk>,
     positions: Box<[Position]>,
 }
 
@@ -63,8 +80,8 @@ impl Words {
     fn new(edges: usize, ends: usize) -> Self {
         let signatures: Checked<Signature> = Signature::all(edges, ends).into_iter().collect();
         Self {
-            same: Map::new((1..=signatures.len() as u32).collect(), signatures.len()),
-            feet: demands::feet(&signatures, edges),
+            same: Map::new(signatures.len(), signatures.len(), |index| index as u32 + 1),
+            depths: demands::depths(&signatures, edges),
             positions: (0..=edges).map(|_| Position::default()).collect(),
             signatures,
             ends,
@@ -80,7 +97,7 @@ impl Words {
         let horizontal = self.positions.iter().filter_map(|position| position.horizontal.get());
         self.signatures.is_intact()
             && moves.chain([&self.same]).all(|map| map.numbers.is_intact())
-            && horizontal.chain([&self.feet]).all(Checked::is_intact)
+            && horizontal.chain([&self.depths]).all(Checked::is_intact)
     }
 
     /// The map that changes nothing.
@@ -94,8 +111,9 @@ impl Words {
         self.positions[at].moves[step as usize].get_or_init(|| {
             let (edges, ends) = step.shape(self.positions.len() - 1, self.ends);
             let to = tables.words(edges, ends);
-            let number = |&word| step.apply(word, at).map_or(0, |moved| to.number(moved));
-            Map::new(self.signatures.iter().map(number).collect(), to.len())
+            let number =
+                |index: usize| step.apply(self.signatures[index], at).map_or(0, |moved| to.number(moved));
+            Map::new(self.len(), to.len(), number)
         })
     }
 
@@ -104,8 +122,8 @@ impl Words {
         1 + self.signatures.binary_search(&word).expect("table 2 keeps to the grammar") as u32
     }
 
-    pub(super) fn feet(&self) -> &[Chunk] {
-        &self.feet
+    pub(super) fn depths(&self) -> &[Chunk] {
+        &self.depths
     }
 
     pub(super) fn horizontal(&self, ahead: usize) -> &[Chunk] {

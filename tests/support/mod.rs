@@ -190,3 +190,13 @@ pub fn signal(process: u32, signal: i32) {
     // SAFETY: the call takes no pointer.
     assert_eq!(unsafe { libc::kill(process as i32, signal) }, 0);
 }
+
+pub fn small(table: &sawmill::Table) -> backtracker::Counts {
+    table.iter().map(|(x, y, count)| ((x, y), count.to_u64().unwrap())).collect()
+}
+
+pub fn with_width(width: usize) -> sawmill::Options {
+    let mut options = sawmill::Options::default();
+    options.strip_width = Some(width);
+    options
+}

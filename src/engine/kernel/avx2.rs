@@ -1,8 +1,8 @@
-//! The kernel in AVX2: a word at a time, four degrees to a vector.
+//! The kernel in AVX2: a word at a time, four degrees to a vector. It is for sheets with few words or long ones.
 
-use std::arch::x86_64::*;
+use std::{arch::x86_64::*, ops::Range};
 
-use super::{Pruning, Source, Written, span};
+use super::{Pruning, Source, Written};
 use crate::engine::sheet::Window;
 
 pub fn is_present() -> bool {
@@ -19,24 +19,24 @@ pub fn run<R>(code: impl FnOnce() -> R) -> R {
 }
 
 /// # Safety
-/// Every map must have one entry for each ceiling, and lead into its sheet. `out` must be as long as
+/// Every map must have one entry for each word, and lead into its sheet. `out` must be as long as
 /// `pruning.room()`.
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
     let sheets = sources.map(|source| source.sheet.data().as_ptr());
     let maps = sources.map(|source| source.map.numbers().as_ptr());
     let raises = sources.map(|source| Window::raise(source.raise));
-    let mut len = pruning.ceilings.len() + 1;
+    let mut len = pruning.words + 1;
     let mut bits = _mm256_setzero_si256();
     out[0] = Window::EMPTY.0;
-    for (word, &ceiling) in pruning.ceilings.iter().enumerate() {
+    for (word, &ceiling) in pruning.ceilings[..pruning.words].iter().enumerate() {
         let mut windows = [Window::EMPTY; N];
         for source in 0..N {
             // SAFETY: the map has this entry, and the sheet has a window for every number in the map.
             let stored = unsafe { *sheets[source].add(*maps[source].add(word) as usize) };
             windows[source] = Window(stored + raises[source]);
         }
-        let (first, end) = span(windows, pruning.end(ceiling));
+        let Range { start: first, end } = Window::hull(windows, pruning.end(ceiling));
         if first >= end {
             out[word + 1] = Window::EMPTY.0;
             continue;

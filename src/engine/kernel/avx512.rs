@@ -23,7 +23,7 @@ const FEWEST_WORDS: usize = 6;
 
 #[inline(always)]
 pub fn suits(pruning: Pruning) -> bool {
-    pruning.ceilings.len() >= FEWEST_WORDS && pruning.end(pruning.highest) <= WIDEST_WINDOW
+    pruning.words >= FEWEST_WORDS && pruning.end(pruning.highest) <= WIDEST_WINDOW
 }
 
 pub fn is_present() -> bool {
@@ -113,13 +113,13 @@ pub fn to_windows(alive: &[u8], mut spans: &[Span], windows: &mut [u64]) {
 }
 
 /// # Safety
-/// Every map must have one entry for each ceiling, and lead into its sheet. `out` must be as long as
+/// Every map must have one entry for each word, and lead into its sheet. `out` must be as long as
 /// `pruning.room()`. The pruning must pass [`suits`].
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 #[inline]
 pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
     let (zero, empty, all) = (splat(0), splat(Window::EMPTY.0 as usize), splat(usize::MAX));
-    let words = pruning.ceilings.len();
+    let words = pruning.words;
     out[0] = Window::EMPTY.0;
     let out = out.as_mut_ptr();
 

@@ -7,20 +7,26 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
+mod avx2_batched;
+#[cfg(target_arch = "x86_64")]
+mod avx2_digits;
+#[cfg(target_arch = "x86_64")]
 mod avx512;
+mod digits;
 mod spans;
 #[cfg(test)]
 mod tests;
 
-use std::{fmt, str::FromStr};
+use std::{fmt, hint::select_unpredictable, ops::Range, str::FromStr};
 
+pub use digits::SPARE_BYTES;
 pub use spans::{SPARE_SPANS, coefficients_in};
 
 use super::sheet::{Sheet, Window};
-use crate::strip::Map;
+use crate::strip::{MAP_PADDING, Map};
 
 /// How far past the end of its sheet a kernel may write.
-const OVERHANG: usize = 4;
+const OVERHANG: usize = 8;
 
 /// One term of a sum: word i takes the word `map[i]` of `sheet`, `raise` degrees higher (0 or 1).
 #[derive(Clone, Copy)]
@@ -36,7 +42,9 @@ pub type Sources<'a> = arrayvec::ArrayVec<Source<'a>, 4>;
 /// Which degrees of a sum to keep: those of word i with 2·degree + parity < `ceilings[i]`.
 #[derive(Clone, Copy)]
 pub struct Pruning<'a> {
+    /// Padded with anything, as a [`Map`] is.
     pub ceilings: &'a [i16],
+    pub words: usize,
     /// No ceiling is higher than this.
     pub highest: i16,
     pub parity: usize,
@@ -44,14 +52,14 @@ pub struct Pruning<'a> {
 
 impl Pruning<'_> {
     #[inline(always)]
-    fn end(&self, ceiling: i16) -> usize {
+    pub fn end(&self, ceiling: i16) -> usize {
         (ceiling as u16 as usize + 1 - self.parity) / 2
     }
 
     /// The space that [`Kernel::sum`] must be given.
     #[inline(always)]
     pub fn room(&self) -> usize {
-        1 + self.ceilings.len() * (1 + self.end(self.highest)) + OVERHANG
+        1 + self.words * (1 + self.end(self.highest)) + OVERHANG
     }
 }
 
@@ -125,11 +133,12 @@ impl Kernel {
 
     #[inline(always)]
     fn sum_of<const N: usize>(self, sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
-        assert!(out.len() >= pruning.room());
+        assert!(
+            out.len() >= pruning.room()
+                && pruning.ceilings.len() >= pruning.words.next_multiple_of(MAP_PADDING)
+        );
         for &Source { sheet, map, raise } in sources {
-            assert!(
-                map.numbers().len() == pruning.ceilings.len() && map.range() == sheet.words() && raise < 2
-            );
+            assert!(map.len() == pruning.words && map.range() == sheet.words() && raise < 2);
         }
         match self.0 {
             Isa::Portable => portable(sources, pruning, out),
@@ -138,37 +147,37 @@ impl Kernel {
             Isa::Avx512 if avx512::suits(pruning) => unsafe { avx512::sum(sources, pruning, out) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 | Isa::Avx512 if avx2_batched::suits(sources, pruning) => unsafe {
+                avx2_batched::sum(sources, pruning, out)
+            },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
             Isa::Avx2 | Isa::Avx512 => unsafe { avx2::sum(sources, pruning, out) },
         }
     }
 }
 
-/// The degrees that any of `windows` has, below `end`.
-#[inline(always)]
-fn span<const N: usize>(windows: [Window; N], end: usize) -> (usize, usize) {
-    let first = windows.iter().fold(usize::MAX, |first, window| first.min(window.first()));
-    (first, windows.iter().fold(0, |last, window| window.end().max(last)).min(end))
-}
-
 fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
-    let mut len = pruning.ceilings.len() + 1;
+    let mut len = pruning.words + 1;
     let mut bits = 0;
     out[..len].fill(Window::EMPTY.0);
-    for (word, &ceiling) in pruning.ceilings.iter().enumerate() {
+    for (word, &ceiling) in pruning.ceilings[..pruning.words].iter().enumerate() {
         let windows = sources.map(|&Source { sheet, map, raise }| {
             Window(sheet.data()[map.numbers()[word] as usize] + Window::raise(raise))
         });
-        let (first, end) = span(windows, pruning.end(ceiling));
+        let Range { start: first, end } = Window::hull(windows, pruning.end(ceiling));
         if first >= end {
             continue;
         }
         out[word + 1] = Window::new(len, first, end).0;
         for degree in first..end {
-            let term = |(window, source): (&Window, &&Source)| {
-                let stored = (window.first()..window.end()).contains(&degree);
-                source.sheet.data()[if stored { window.index(degree) } else { 0 }] * u64::from(stored)
-            };
-            out[len] = windows.iter().zip(&sources).map(term).sum();
+            let mut sum = 0;
+            for (window, source) in windows.into_iter().zip(sources) {
+                let stored =
+                    source.sheet.data()[select_unpredictable(window.has(degree), window.index(degree), 0)];
+                sum += select_unpredictable(window.has(degree), stored, 0);
+            }
+            out[len] = sum;
             bits |= out[len];
             len += 1;
         }

@@ -39,9 +39,26 @@ proptest! {
     #![proptest_config(crate::testing::seeded(400))]
 
     #[test]
+    fn every_kernel_stores_coefficients_alike(numbers in prop::collection::vec((any::<u64>(), 3..=64_u32), 0..40)) {
+        let coefficients: Vec<u64> = numbers.into_iter().map(|(bits, shift)| bits.unbounded_shr(shift)).collect();
+        let mut stored = Vec::new();
+        for kernel in Kernel::available() {
+            let (mut bytes, mut read) = (vec![0; 8 * coefficients.len() + SPARE_BYTES], vec![0; coefficients.len()]);
+            let len = kernel.pack(&coefficients, &mut bytes);
+            for spare in [0, 3, 30] {
+                prop_assert_eq!(kernel.unpack(&bytes[..len + spare], &mut read).map(<[u8]>::len), Some(spare));
+                prop_assert_eq!(&read, &coefficients);
+            }
+            prop_assert!(len == 0 || kernel.unpack(&bytes[..len - 1], &mut read).is_none());
+            stored.push(bytes[..len].to_vec());
+        }
+        prop_assert!(stored.iter().all(|bytes| *bytes == stored[0]));
+    }
+
+    #[test]
     fn every_kernel_writes_the_same_plain_sum(
         seed: u64, edges in 2..11_usize, count in 1..=4_usize, parity in 0..2_usize,
-        degrees in prop::sample::select(vec![1, 5, 20, 63, 64, 127]),
+        degrees in prop::sample::select(vec![1, 5, 12, 20, 31, 32, 63, 64, 127]),
     ) {
         let (mut random, tables) = (fastrand::Rng::with_seed(seed), WordTables::default());
         let words = tables.words(edges, edges % 2);
@@ -52,8 +69,8 @@ proptest! {
         let data: Vec<Vec<u64>> = maps.iter().map(|map| random_sheet(&mut random, map.range(), degrees)).collect();
         let sources: Sources = maps.iter().zip(&data)
             .map(|(map, data)| Source { sheet: Sheet::new(data, map.range()), map, raise: random.usize(..2) }).collect();
-        let ceilings: Vec<i16> = (0..words.len()).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
-        let pruning = Pruning { ceilings: &ceilings, highest: *ceilings.iter().max().unwrap(), parity };
+        let ceilings: Vec<i16> = (0..words.len().next_multiple_of(MAP_PADDING)).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
+        let pruning = Pruning { ceilings: &ceilings, words: words.len(), highest: *ceilings.iter().max().unwrap(), parity };
 
         let mut expected = Plain::new();
         for source in &sources {

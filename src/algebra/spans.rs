@@ -1,0 +1,89 @@
+//! From the chains that fit a strip to those of each exact span, reducible or not.
+//!
+//! A half turn swaps the first and the second end of a chain, and the top and bottom rows. So the chains whose
+//! second end is in an outer row are as many as the walks that start in the bottom row. With each strip's
+//! counts summed over its width m with z^m:
+//!
+//! ```text
+//! H* = (1 - z) (the walks from the bottom row)        A* = (1 - z)² (all chains)
+//! ```
+
+use rug::Integer;
+
+use super::{
+    power_series::{PowerSeries, Region},
+    split::{Role, Scheme, Split},
+};
+use crate::{
+    error::Result,
+    strip::{Counts, Tallies},
+};
+
+/// Generating functions with z marking the span.
+pub struct Spanning {
+    /// X*, the walks from their lowest row to their highest.
+    pub bridges: PowerSeries,
+    /// X, those of them that cross no level only once.
+    pub irreducible_bridges: PowerSeries,
+    /// H*, the walks that start in their lowest row.
+    pub halves: PowerSeries,
+    /// A*, all chains. It is zero if the jobs leave them out.
+    pub chains: PowerSeries,
+}
+
+/// The terms that the components of span up to M are needed for. Every product must be cut to this, or the
+/// truncated tails would not cancel.
+pub fn short_region(split: Split) -> Region {
+    region(split, split.width, 2)
+}
+
+/// The terms that may be part of a component that crosses each level at least `crossings` times.
+pub fn region(split: Split, max_span: usize, crossings: usize) -> Region {
+    Region::new(split.slot(), split.max_y, max_span, |y, levels| {
+        split.steps.checked_sub(y.max(crossings * levels))
+    })
+}
+
+/// The horizontal chains.
+pub fn flat(split: Split) -> PowerSeries {
+    let ones: Counts = (1..=split.steps).map(|x| (x, 0, Integer::from(1))).collect();
+    short_region(split).series(&ones, 0)
+}
+
+/// X* and X up to span M, from the `crossing` chains of spans 1 to B/3 within the [`region`] of `crossings`.
+pub fn bridges(split: Split, crossing: &PowerSeries, crossings: usize) -> (PowerSeries, PowerSeries) {
+    let counted = region(split, split.bridge_width(), crossings);
+    let narrow = counted.combine(&[(1, &counted.one()), (2, &flat(split)), (1, crossing)]);
+    let irreducible = counted.over_one_plus(&narrow, &narrow.linked());
+    (short_region(split).over_one_plus(&irreducible, &irreducible.linked().negated()), irreducible)
+}
+
+/// The given `results` of the jobs with `role`, each summed over the widths m with z^m.
+pub fn summed<const N: usize>(split: Split, tallies: Tallies, role: Role) -> Result<[PowerSeries; N]> {
+    let short = short_region(split);
+    let mut sums = [(); N].map(|()| short.zero());
+    for width in split.job_widths(role) {
+        let tally = tallies(&split.job(role, width))?;
+        sums.iter_mut().enumerate().for_each(|(result, sum)| sum.add_counts(1, &tally.counts(result), width));
+    }
+    Ok(sums.map(|sum| sum.finish()))
+}
+
+pub fn spanning(split: Split, tallies: Tallies) -> Result<Spanning> {
+    let (short, flat) = (short_region(split), flat(split));
+    let [outer, all] = summed(split, tallies, Role::Direct)?;
+    let [crossing] = summed(split, tallies, Role::Bridge)?;
+    let (bridges, irreducible_bridges) = bridges(split, &crossing, 3);
+    // Every strip has the walk of no step, and the one of width 0 has the flat chains both ways.
+    let moving = short.times_one_minus_z(&short.combine(&[(2, &flat), (1, &outer)]));
+    let fitting = match split.scheme {
+        Scheme::OuterEnd => PowerSeries::default(),
+        _ => short.combine(&[(1, &flat), (1, &all)]),
+    };
+    Ok(Spanning {
+        bridges,
+        irreducible_bridges,
+        halves: short.combine(&[(1, &short.one()), (1, &moving)]),
+        chains: short.times_one_minus_z(&short.times_one_minus_z(&fitting)),
+    })
+}
