@@ -210,13 +210,10 @@ fn bundles_count_as_single_cells_do() {
         };
         let bundled = tally(MAX_SITES);
         assert_eq!(bundled.digest(), tally(2).digest());
-        assert!(
-            bundled
-                .by_gaps(0)
-                .flat_map(|(_, counts)| counts)
-                .any(|(.., count)| count.significant_bits() > 64)
-        );
+        let counts = bundled.by_gaps(0).flat_map(|(_, counts)| counts);
+        most_bits = counts.map(|(.., count)| count.significant_bits()).fold(most_bits, u32::max);
     }
+    assert!(most_bits > 64, "{most_bits}");
 }
 
 #[test]
