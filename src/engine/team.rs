@@ -71,7 +71,7 @@ impl dyn Team + '_ {
 
     /// This rank's item of the `values` of rank 0, which has one for each.
     pub fn scatter<T: Serialize + DeserializeOwned>(&self, values: Vec<T>) -> T {
-        let mut values = values.into_iter();
+        let mut values = values.into_iter().filter(|_| self.leads());
         let mut own = values.next();
         for receiver in 1..self.size() {
             own = self.send(0, receiver, values.next()).or(own);

@@ -158,7 +158,7 @@ impl Sandbox {
     pub fn await_log(&self, name: &str, words: &str) {
         let began = Instant::now();
         while !self.read(&format!("{name}/sawmill.log")).contains(words) {
-            assert!(began.elapsed() < Duration::from_secs(300), "the log never said {words:?}");
+            assert!(began.elapsed() < Duration::from_secs(120), "the log never said {words:?}");
             std::thread::sleep(Duration::from_millis(2));
         }
     }
