@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
-#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and `install`
+#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.

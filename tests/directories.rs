@@ -153,7 +153,7 @@ fn the_lock_holds_where_that_of_a_directory_does_not() {
 
 #[test]
 fn a_file_system_without_locks_syncs_or_mappings_will_do() {
-    let expected = Sandbox::new().run("strip --width 8 --steps 30").output();
+    let expected = Sandbox::new().run("strip --width 9 --steps 34").output();
     for (call, errno, is_warned) in [
         ("flock", libc::ENOLCK, true),
         ("flock", libc::ENOSYS, true),
@@ -166,7 +166,7 @@ fn a_file_system_without_locks_syncs_or_mappings_will_do() {
         let refusing = |arguments| {
             finish(sandbox.with_faults(arguments).env("FAULT_REFUSE", format!("{call} {errno} 9999999")))
         };
-        let ended = refusing("strip --width 8 --steps 30 --threads 1 --spill always --work-dir w");
+        let ended = refusing("strip --width 9 --steps 34 --threads 1 --spill always --work-dir w");
         assert_eq!(ended.stdout, expected);
         assert_eq!(ended.says(&format!("refused {call}")).stderr.contains("warning"), is_warned, "{call}");
         assert!(refusing("status w").output().contains("done"));
