@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
-#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, `flips` and `install`
+#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, `release`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -17,6 +17,12 @@ published() {
         awk -v last="$1" 'NR <= last + 1 { print NR - 1, $1 }'
 }
 
+# The published terms as far as they are undisputed, and then the kept ones.
+expected() {
+    published $(($1 < 78 ? $1 : 78))
+    awk -v last="$1" '!/^#/ && $1 > 78 && $1 <= last' "$root/docs/series/square-walks.txt"
+}
+
 calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
 
 # The first figure that follows the words $1 in the last run's log.
@@ -28,7 +34,7 @@ measure() {
     rm -rf "$bench/work"
     /usr/bin/time -f '%e %M %I' -o "$bench/time" "${launcher[@]}" \
         "$sawmill" count "$@" --work-dir "$bench/work" --quiet >"$bench/series"
-    published "$1" | cmp - "$bench/series"
+    expected "$1" | cmp - "$bench/series"
     read -r seconds peak reads <"$bench/time"
     results=$(du -sb "$bench/work" | cut -f 1)
     memory=$(calc "$peak / 1024" %.0f)
@@ -170,6 +176,33 @@ section_ranks() {
     done
     launcher=()
     sawmill=$plain
+}
+
+# Runs `count ...` with release 0.1 and with this build, and gives the ratios.
+beside_first_release() {
+    local current=$sawmill old
+    sawmill=$bench/first-release
+    measure "$@"
+    old=("$seconds" "$disk" "$written")
+    sawmill=$current
+    measure "$@"
+    echo "=> release 0.1 takes $(calc "${old[0]} / $seconds") times the time, $(calc "${old[1]} / $disk") times" \
+        "the peak disk, and writes $(calc "${old[2]} / $written") times as much"
+    planned "$@"
+}
+
+section_release() {
+    if [[ ! -x $bench/first-release ]]; then
+        mkdir -p "$bench/source"
+        git archive 3701c9c | tar -xC "$bench/source"
+        (cd "$bench/source" && cargo build --quiet --release --locked --target-dir target)
+        mv "$bench/source/target/release/sawmill" "$bench/first-release"
+        rm -rf "$bench/source"
+    fi
+    beside_first_release 71 --max-memory 256M
+    beside_first_release 67 --max-memory 128M --strip-width 12
+    beside_first_release 55 --max-memory 64M --strip-width 13
+    beside_first_release 83 --max-memory 2G
 }
 
 section_flips() {

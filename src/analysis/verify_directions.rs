@@ -6,13 +6,19 @@ use itertools::Itertools;
 use rug::Integer;
 
 use super::verify::Finding;
-use crate::series::{ByDirection, Input, Number};
+use crate::series::{ByDirection, Number, SeriesOrTable};
 
 /// The counts of one length, by x.
-type Terms = BTreeMap<usize, Number>;
+type CountsByX = BTreeMap<usize, Number>;
 
 /// The counts of length `n` beside the `others` that `source` has. One that is left out is 0.
-fn compare_length(n: usize, check: &'static str, terms: &Terms, others: &Terms, source: &str) -> Finding {
+fn compare_length(
+    n: usize,
+    check: &'static str,
+    terms: &CountsByX,
+    others: &CountsByX,
+    source: &str,
+) -> Finding {
     let zero = Number::exact(&Integer::ZERO);
     let finding = |x: &usize| {
         let [term, other] = [terms, others].map(|terms| terms.get(x).unwrap_or(&zero));
@@ -41,7 +47,7 @@ pub fn compare(table: &ByDirection, other: &ByDirection) -> Vec<Finding> {
 
 /// Checks `table` by itself. `walks` are recomputed, if it is the square lattice's table.
 pub fn examine(table: &ByDirection, walks: &ByDirection) -> Vec<Finding> {
-    let finding = |(&n, terms): (&usize, &Terms)| match walks.0.get(&n) {
+    let finding = |(&n, terms): (&usize, &CountsByX)| match walks.0.get(&n) {
         Some(walks) => compare_length(n, "recomputed", terms, walks, "the recomputed one"),
         None => {
             let images = terms.iter().map(|(x, count)| (n - x, count.clone())).collect();
@@ -59,16 +65,16 @@ fn against_residue(count: &Number, fixed: &Integer, modulus: u32) -> Option<Resu
 }
 
 /// Adds to the `findings` of `input` what the `symmetric` chains say: S_xy, for some odd lengths.
-pub fn hold_against_symmetric(findings: &mut [Finding], input: &Input, symmetric: &ByDirection) {
+pub fn hold_against_symmetric(findings: &mut [Finding], input: &SeriesOrTable, symmetric: &ByDirection) {
     for finding in findings.iter_mut().filter(|finding| !finding.is_bad) {
         let n = finding.n as usize;
         let Some(fixed) = symmetric.0.get(&n) else { continue };
         let (verdict, confirmed) = match input {
-            Input::Series(series) => {
+            SeriesOrTable::Series(series) => {
                 let all: Integer = fixed.values().map(|count| count.value.numer()).sum();
                 (series.get(finding.n).and_then(|term| against_residue(term, &all, 16)), "is right modulo 16")
             }
-            Input::Table(table) => {
+            SeriesOrTable::Table(table) => {
                 let verdict = |(x, count): (&usize, &Number)| {
                     let verdict = against_residue(count, fixed.get(x)?.value.numer(), 8)?;
                     Some(verdict.map_err(|mismatch| format!("at x={x}, y={} {mismatch}", n - x)))

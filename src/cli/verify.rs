@@ -20,7 +20,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     options::Options,
     problem::{Request, Symmetric, Table},
-    series::{self, ByDirection, Format, Hints, Input, Number, Series},
+    series::{self, ByDirection, Format, Hints, Number, Series, SeriesOrTable},
 };
 
 /// Enough terms to recognise the square lattice's series by, in no time.
@@ -104,10 +104,12 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
     Ok(if first_bad.is_some() { FAILED } else { 0 })
 }
 
-fn compare(input: &Input, other: &Input) -> Result<Vec<Finding>> {
+fn compare(input: &SeriesOrTable, other: &SeriesOrTable) -> Result<Vec<Finding>> {
     match (input, other) {
-        (Input::Series(series), Input::Series(other)) => Ok(verify::compare(series, other)),
-        (Input::Table(table), Input::Table(other)) => Ok(verify_directions::compare(table, other)),
+        (SeriesOrTable::Series(series), SeriesOrTable::Series(other)) => Ok(verify::compare(series, other)),
+        (SeriesOrTable::Table(table), SeriesOrTable::Table(other)) => {
+            Ok(verify_directions::compare(table, other))
+        }
         _ => Err(Error::new(
             ErrorKind::Input,
             "one file has `x y count` and the other a series; give two of a kind",
@@ -116,9 +118,9 @@ fn compare(input: &Input, other: &Input) -> Result<Vec<Finding>> {
 }
 
 /// What can be found of `input` by itself, and what it is taken for. Walks are recomputed to `most` steps.
-fn examine(input: &Input, most: usize, settings: &Settings) -> Result<(Vec<Finding>, &'static str)> {
+fn examine(input: &SeriesOrTable, most: usize, settings: &Settings) -> Result<(Vec<Finding>, &'static str)> {
     match input {
-        Input::Series(series) => {
+        SeriesOrTable::Series(series) => {
             let walks = recompute(series, most, settings)?;
             let subject = if walks.is_some() {
                 WALKS
@@ -127,7 +129,7 @@ fn examine(input: &Input, most: usize, settings: &Settings) -> Result<(Vec<Findi
             };
             Ok((settings.on_threads(|| verify::examine(series, walks.as_deref()))?, subject))
         }
-        Input::Table(table) => {
+        SeriesOrTable::Table(table) => {
             let up_to =
                 |steps| Ok(verify_directions::examine(table, &by_direction(&walks(steps, settings)?)));
             let first: Vec<Finding> = up_to(GLANCE)?.into_iter().take(10).collect();

@@ -4,7 +4,7 @@
 //! have few words, and most of the work on one is finding it and its windows. In a bundle, all lanes share that.
 //!
 //! A bundled sheet has one window for each word, which takes in those of all lanes. A degree is a *slot*, with a
-//! coefficient for each lane, and windows count in slots. Slot 0 is zero, and stands for all that is outside.
+//! coefficient for each lane, and windows count in slots. LaneSlot 0 is zero, and stands for all that is outside.
 
 use std::hint::select_unpredictable;
 
@@ -17,16 +17,16 @@ use crate::strip::LIMB_BITS;
 
 pub const LANES: usize = 8;
 
-type Slot = [u64; LANES];
+type LaneSlot = [u64; LANES];
 
 #[inline(always)]
-fn slots<'a>(sheet: Sheet<'a>) -> &'a [Slot] {
+fn slots<'a>(sheet: Sheet<'a>) -> &'a [LaneSlot] {
     sheet.coefficients().as_chunks().0
 }
 
 /// The windows of the words of a new sheet, and its slots, with the ones that stand for nothing filled in.
 #[inline(always)]
-fn lay_out(out: &mut [u64], words: usize) -> (&mut [u64], &mut [Slot]) {
+fn lay_out(out: &mut [u64], words: usize) -> (&mut [u64], &mut [LaneSlot]) {
     let (windows, rest) = out.split_at_mut(1 + words);
     let slots = rest.as_chunks_mut().0;
     (windows[0], slots[0]) = (Window::EMPTY.0, [0; LANES]);

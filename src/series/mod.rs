@@ -16,7 +16,7 @@ mod write;
 pub use by_direction::ByDirection;
 pub use hints::Hints;
 pub use number::Number;
-pub use read::{Input, read, read_either};
+pub use read::{SeriesOrTable, read, read_either};
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

@@ -28,12 +28,12 @@ const MAX_FIELDS: usize = 50 * MAX_TERMS;
 
 /// What a file holds.
 #[derive(Debug, PartialEq)]
-pub enum Input {
+pub enum SeriesOrTable {
     Series(Series),
     Table(ByDirection),
 }
 
-impl Input {
+impl SeriesOrTable {
     pub(super) fn into_series(self) -> std::result::Result<Series, String> {
         match self {
             Self::Series(series) => Ok(series),
@@ -48,7 +48,7 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
 }
 
 /// The same for a series or a table.
-pub fn read_either(path: &Path, hints: &Hints) -> Result<Input> {
+pub fn read_either(path: &Path, hints: &Hints) -> Result<SeriesOrTable> {
     read_with(path, |bytes| parse(bytes, hints))
 }
 
@@ -65,7 +65,7 @@ fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, Str
     parse(&bytes).map_err(refusal)
 }
 
-pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Input, String> {
+pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOrTable, String> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(format!(
             "it is larger than {}M, which is the limit; keep only the first terms",
@@ -82,10 +82,10 @@ pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Input, S
         return Err(too_many());
     }
     let (entries, offset) = match contents(text.trim_end_matches('\0'), hints)? {
-        Contents::Terms(entries, offset) => (entries, offset),
-        Contents::Table(mut table) => {
+        Unarranged::Terms(entries, offset) => (entries, offset),
+        Unarranged::Table(mut table) => {
             table.0.retain(|&n, _| hints.up_to.is_none_or(|last| n as i64 <= last));
-            return Ok(Input::Table(table));
+            return Ok(SeriesOrTable::Table(table));
         }
     };
     let mut series = arrange(entries, offset, hints)?;
@@ -93,16 +93,16 @@ pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<Input, S
         return Err(too_many() + ", or use --up-to");
     }
     notice_spreadsheet_rounding(&mut series.terms);
-    Ok(Input::Series(series))
+    Ok(SeriesOrTable::Series(series))
 }
 
-enum Contents {
+enum Unarranged {
     /// With the offset, if the file states it apart from them.
     Terms(Vec<Entry>, Option<i64>),
     Table(ByDirection),
 }
 
-fn contents(text: &str, hints: &Hints) -> std::result::Result<Contents, String> {
+fn contents(text: &str, hints: &Hints) -> std::result::Result<Unarranged, String> {
     // In these, a comma never groups digits.
     let list = |lines: &Lines| {
         let items = lines
@@ -111,7 +111,7 @@ fn contents(text: &str, hints: &Hints) -> std::result::Result<Contents, String> 
         columns::as_list(&fields::parse(&items.collect::<Lines>()))
     };
     if let Some((lines, offset)) = lists::oeis_entry(text) {
-        return Ok(Contents::Terms(list(&lines)?, offset));
+        return Ok(Unarranged::Terms(list(&lines)?, offset));
     }
     let plain = lists::without_comments(text);
     let json = lists::json(text).or_else(|| lists::json(&plain.iter().map(|(_, line)| line).join("\n")));
@@ -132,14 +132,14 @@ fn contents(text: &str, hints: &Hints) -> std::result::Result<Contents, String> 
         );
     }
     match bracketed.into_iter().next() {
-        Some(flat) if !flat.nested => return Ok(Contents::Terms(list(&flat.lines)?, None)),
+        Some(flat) if !flat.nested => return Ok(Unarranged::Terms(list(&flat.lines)?, None)),
         Some(pairs) => lines = pairs.lines,
         None => lists::undress(&mut lines),
     }
     let rows = fields::parse(&lines);
     match ByDirection::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
-        Some(table) => table.map(Contents::Table),
-        None => Ok(Contents::Terms(columns::interpret(&rows, hints)?, None)),
+        Some(table) => table.map(Unarranged::Table),
+        None => Ok(Unarranged::Terms(columns::interpret(&rows, hints)?, None)),
     }
 }
 

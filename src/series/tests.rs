@@ -99,6 +99,19 @@ fn offsets_and_steps_are_kept() {
 }
 
 #[test]
+fn a_table_by_direction_is_read_by_its_header_and_a_spoilt_row_is_named() {
+    let table = |header: &str, line: fn(usize, usize) -> String| {
+        let text =
+            format!("{header}\n{}", itertools::iproduct!(0..4, 0..3).map(|(x, y)| line(x, y)).join("\n"));
+        read::parse(text.as_bytes(), &Hints::default())
+    };
+    let plain = table("", |x, y| format!("{x} {y} {}", 10 * x + y));
+    assert!(matches!(&plain, Ok(SeriesOrTable::Table(table)) if table.0[&4][&3] == Number::exact(31)));
+    assert_eq!(table("count,Y,X,note", |x, y| format!("{},{y},{x},fine", 10 * x + y)), plain);
+    assert!(table("x,y,count\nn/a,9,1", |x, y| format!("{x},{y},1")).unwrap_err().contains("line 2"));
+}
+
+#[test]
 fn rounded_terms_are_never_exact() {
     let long = "119034997913020\n317406598267076\n845279074648708\n";
     for rounded in

@@ -105,7 +105,7 @@ struct Steps<const N: usize> {
 }
 
 /// Eight words, ready to be queued.
-struct Words<const N: usize> {
+struct EightWords<const N: usize> {
     counts: __m256i,
     to: __m256i,
     /// For each source, where the first degree of each word would be.
@@ -121,7 +121,7 @@ impl<const N: usize> Steps<N> {
     /// The queue must have room for eight more.
     #[target_feature(enable = "avx2,popcnt")]
     #[inline]
-    unsafe fn push<const SKIP: i32>(&mut self, words: &Words<N>) {
+    unsafe fn push<const SKIP: i32>(&mut self, words: &EightWords<N>) {
         let set =
             _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(words.counts, splat(SKIP as usize))));
         let lanes =
@@ -242,7 +242,7 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
         let to = place(counts, &mut len);
         keep(windows_of(to, first, end));
 
-        let mut words = Words { counts, to, from: [zero; N], stored: [zero; N] };
+        let mut words = EightWords { counts, to, from: [zero; N], stored: [zero; N] };
         let both_first = _mm256_or_si256(first, _mm256_slli_epi32::<16>(first));
         for source in 0..N {
             let relative = _mm256_subs_epu16(spans[source], both_first);
