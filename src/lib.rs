@@ -38,17 +38,29 @@ mod units;
 
 pub use error::{Error, ErrorKind, Result};
 pub use options::Options;
-pub use problem::{Component, Ends, Table};
+pub use problem::{Component, Distances, Ends, Table};
 pub use rug::Integer;
 
 use options::Tuning;
-use problem::{Components, HalfPlane, Outcome, Polygons, Request, Strip, Walks};
+use problem::{Components, EndToEnd, HalfPlane, Outcome, Polygons, Request, Strip, Walks};
 use run::{Run, Silent};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
 /// steps. `steps` is at most 127.
 pub fn count(steps: usize, options: &Options) -> Result<Table> {
     Ok(finish(Walks { steps }.into(), options)?.table().clone())
+}
+
+/// The same walks, with the sums of their square distances from end to end.
+///
+/// ```
+/// let distances = sawmill::end_to_end(3, &sawmill::Options::default())?;
+/// assert_eq!(distances.walks.by_length(), [1, 4, 12, 36]);
+/// assert_eq!(distances.squares.by_length(), [0, 4, 32, 164]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn end_to_end(steps: usize, options: &Options) -> Result<Distances> {
+    Ok(finish(EndToEnd { steps }.into(), options)?.distances().clone())
 }
 
 /// The self-avoiding walks of up to `steps` steps that start at a horizontal wall and never go below it. y counts

@@ -67,6 +67,11 @@ fn kills_change_no_polygon() {
 }
 
 #[test]
+fn kills_change_no_mean_distance() {
+    survives_kills(&["end-to-end 33 --strip-width 6 --mean"], 30);
+}
+
+#[test]
 fn each_signal_stops_the_run_with_the_command_that_resumes() {
     let sandbox = Sandbox::new();
     for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGXCPU] {

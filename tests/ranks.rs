@@ -83,6 +83,7 @@ mod with_mpi {
             ("count 23 --strip-width 5", "--checkpoint-every 0 --sites-per-phase 1"),
             ("strip --width 5 --steps 70", "--checkpoint-every 0 --spill always --sites-per-phase 3"),
             ("count 2", ""),
+            ("end-to-end 27 --mean --strip-width 5", "--spill always"),
             ("polygons 40 --anisotropic --strip-width 6", "--checkpoint-every 0"),
             ("symmetric 23 --anisotropic", "--checkpoint-every 0"),
             ("count 27", "--checkpoint-every 0 --double-check"),

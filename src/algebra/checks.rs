@@ -28,7 +28,8 @@ pub fn crosses(slot: Slot, name: &str, series: &PowerSeries, least_y: impl Fn(us
         return Err(failure(format!("a term of {name} with span {levels} has too few vertical bonds")));
     }
     for levels in series.support().map(|(_, levels)| levels).unique() {
-        if series.counts(slot, levels).iter().any(|(.., count)| *count < 0) {
+        let mut terms = (0..slot.moments() as u8).flat_map(|moment| series.moments(slot, levels, moment));
+        if terms.any(|(.., count)| count < 0) {
             return Err(failure(format!("a term of {name} with span {levels} is negative")));
         }
     }
@@ -42,27 +43,41 @@ pub fn irreducible(split: Split, components: &Irreducible) -> Result<()> {
     crosses(split.slot(), "A", &components.chains, |levels| 2 * levels)
 }
 
-/// C_xy is positive, it equals C_yx where both were computed, and c_n = 4 mod 8 from n = 1 on.
-pub fn walks(split: Split, counts: &Counts) -> Result<()> {
+/// The totals by length of the table called `name`, if its terms from one step on are positive, and equal their
+/// images where both were computed.
+fn symmetric_totals(split: Split, name: &str, counts: &Counts) -> Result<Vec<Integer>> {
     let by_bonds: HashMap<(usize, usize), &Integer> =
         counts.iter().map(|(x, y, count)| ((*x, *y), count)).collect();
-    for n in 0..=split.steps {
-        let mut total = Integer::new();
-        for y in 0..=n / 2 {
-            let x = n - y;
-            let Some(&count) = by_bonds.get(&(x, y)).filter(|count| ***count > 0) else {
-                return Err(failure(format!("C_xy is not positive at x = {x}, y = {y}")));
-            };
-            if x <= split.max_y && by_bonds.get(&(y, x)) != Some(&count) {
-                return Err(failure(format!("C_xy differs from C_yx at x = {x}, y = {y}")));
-            }
-            total += count * if x == y { 1 } else { 2 };
+    let mut totals = vec![Integer::new(); split.steps + 1];
+    for (x, y) in (1..=split.steps).flat_map(|n| (0..=n / 2).map(move |y| (n - y, y))) {
+        let Some(&count) = by_bonds.get(&(x, y)).filter(|count| ***count > 0) else {
+            return Err(failure(format!("{name}_xy is not positive at x = {x}, y = {y}")));
+        };
+        if x <= split.max_y && by_bonds.get(&(y, x)) != Some(&count) {
+            return Err(failure(format!("{name}_xy differs from {name}_yx at x = {x}, y = {y}")));
         }
-        if n > 0 && total.mod_u(8) != 4 {
-            return Err(failure(format!("c_{n} is not 4 modulo 8")));
-        }
+        totals[x + y] += count * if x == y { 1 } else { 2 };
     }
-    Ok(())
+    Ok(totals)
+}
+
+/// C_xy is positive, it equals C_yx where both were computed, and c_n = 4 mod 8 from n = 1 on.
+pub fn walks(split: Split, counts: &Counts) -> Result<()> {
+    let totals = symmetric_totals(split, "C", counts)?;
+    let odd_one = (1..=split.steps).find(|&n| totals[n].mod_u(8) != 4);
+    odd_one.map_or(Ok(()), |n| Err(failure(format!("c_{n} is not 4 modulo 8"))))
+}
+
+/// The sums of R² are as symmetric as the `counts`. A walk of odd length has R² = 1 mod 4, and 8 images unless it
+/// is straight, so their total is c_n modulo 32. Of even length it has an even R², which fixes the total modulo 16.
+pub fn square_distances(split: Split, counts: &Counts, sums: &Counts) -> Result<()> {
+    let (counts, sums) = (symmetric_totals(split, "C", counts)?, symmetric_totals(split, "R²", sums)?);
+    let is_possible = |n: usize| match n % 2 {
+        1 => sums[n].is_congruent_2pow(&counts[n], 5),
+        _ => sums[n].is_divisible_2pow(4),
+    };
+    let odd_one = (1..=split.steps).find(|&n| !is_possible(n));
+    odd_one.map_or(Ok(()), |n| Err(failure(format!("the sum of R² at {n} steps has the wrong last bits"))))
 }
 
 /// Every (x, y) has walks, and the mirror pairs them off unless they are straight.

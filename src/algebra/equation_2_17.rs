@@ -19,17 +19,17 @@ pub fn whole_region(split: Split) -> Region {
 /// The walks that start in their lowest row: H / (1 - wX).
 pub fn half_plane(split: Split, components: &Irreducible) -> PowerSeries {
     let whole = whole_region(split);
-    let link = whole.without_levels(&components.bridges).shifted(1, 0);
+    let link = whole.raised(&whole.without_levels(&components.bridges).shifted(1, 0));
     whole.over_one_plus(&whole.without_levels(&components.halves), &link.negated())
 }
 
-/// C_xy for y ≤ B.
-pub fn walks(split: Split, components: &Irreducible) -> Counts {
+/// C, for y ≤ B.
+pub fn walks(split: Split, components: &Irreducible) -> PowerSeries {
     let whole = whole_region(split);
     let [halves, chains] =
         [&components.halves, &components.chains].map(|series| whole.without_levels(series));
-    let joined = whole.product(&half_plane(split, components), &halves.shifted(1, 0));
-    whole.combine(&[(1, &whole.one()), (2, &chains), (2, &joined)]).counts(split.slot(), 0)
+    let joined = whole.product(&half_plane(split, components), &whole.raised(&halves.shifted(1, 0)));
+    whole.combine(&[(1, &whole.one()), (2, &chains), (2, &joined)])
 }
 
 /// Adds the terms with y > B, by equation 1.1.

@@ -23,13 +23,13 @@ pub struct Irreducible {
 pub fn irreducible(split: Split, all: &Spanning) -> Irreducible {
     let short = short_region(split);
     let less_linked = |whole: &PowerSeries, first: &PowerSeries| {
-        short.combine(&[(1, whole), (-1, &short.product(&first.linked(), &all.halves))])
+        short.combine(&[(1, whole), (-1, &short.product(&short.linked(first), &all.halves))])
     };
     let halves = less_linked(&all.halves, &all.irreducible_bridges);
     let chains = if split.scheme == Scheme::OuterEnd {
         PowerSeries::default()
     } else {
-        less_linked(&all.chains, &halves)
+        less_linked(&all.chains, &halves).undirected()
     };
     Irreducible { bridges: all.irreducible_bridges.clone(), halves, chains }
 }

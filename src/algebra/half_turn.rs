@@ -103,9 +103,9 @@ impl HalfTurn {
         let [bridges, halves] =
             [&spanning.bridges, &spanning.halves].map(|series| self.primed(series, &short));
 
-        let with_middle = narrow.combine(&[(1, &crossing), (-1, &bridges.linked())]);
+        let with_middle = narrow.combine(&[(1, &crossing), (-1, &narrow.linked(&bridges))]);
         let middle_bridges = narrow.over_one_plus(&with_middle, &bridges.shifted(2, 2));
-        let middles = short.combine(&[(1, &middle_bridges.shifted(2, 2)), (1, &short.one().linked())]);
+        let middles = short.combine(&[(1, &middle_bridges.shifted(2, 2)), (1, &short.linked(&short.one()))]);
         // A symmetric chain lies in the middle of its strip, so it has the span of the strip or two less.
         let chains = short.combine(&[
             (1, &fitting),
@@ -143,7 +143,7 @@ impl HalfTurn {
                 let whole = |(x, y, count)| (2 * x + 1 - vertical, 2 * y + vertical, count);
                 let counts: Counts = tally.counts(result).into_iter().map(whole).collect();
                 fitting.add_counts(1, &counts, width);
-                crossing.add_counts(u32::from(result == 0 && job.results() == 2), &counts, width);
+                crossing.add_counts(i32::from(result == 0 && job.results() == 2), &counts, width);
             }
         }
         Ok((crossing.finish(), fitting.finish()))

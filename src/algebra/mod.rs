@@ -8,6 +8,7 @@
 //! | `arches` | not in it | what may stand in place of a cap |
 //! | `tall` | not in it | those of greater span, from capped jobs and rings |
 //! | `equation_2_17` | 2.17, 1.1 | C_xy, and the walks beside a wall |
+//! | `moments` | not in it | the jobs for the end-to-end distance |
 //! | `rings` | not in it | polygons |
 //! | `half_turn` | not in it | the symmetric chains |
 //!
@@ -20,6 +21,7 @@ mod equation_3_5;
 mod equation_4_4;
 mod half_turn;
 mod matrix;
+mod moments;
 mod power_series;
 mod rings;
 mod size;
@@ -32,6 +34,7 @@ pub use rings::RingSplit;
 pub use size::AlgebraSize;
 pub use split::{Role, Scheme, Split};
 
+use self::power_series::{PowerSeries, SQUARE};
 use crate::{
     error::Result,
     strip::{Counts, Tallies},
@@ -39,6 +42,21 @@ use crate::{
 
 /// The number of walks for every x + y ≤ N. Fails if a check does.
 pub fn walks(split: Split, tallies: Tallies) -> Result<Counts> {
+    let counts = walk_series(split, tallies)?.counts(split.slot(), 0);
+    checks::walks(split, &counts)?;
+    Ok(equation_2_17::by_symmetry(split, counts))
+}
+
+/// The same, and the sums of their square distances from end to end.
+pub fn end_to_end(split: Split, tallies: Tallies) -> Result<[Counts; 2]> {
+    let series = walk_series(split, tallies)?;
+    let [counts, sums] = [0, SQUARE].map(|moment| series.moments(split.slot(), 0, moment));
+    checks::walks(split, &counts)?;
+    checks::square_distances(split, &counts, &sums)?;
+    Ok([counts, sums].map(|table| equation_2_17::by_symmetry(split, table)))
+}
+
+fn walk_series(split: Split, tallies: Tallies) -> Result<PowerSeries> {
     let spanning = match split.scheme {
         Scheme::FourG => equation_4_4::unrestricted(split, tallies)?.spanning,
         _ => spans::spanning(split, tallies)?,
@@ -48,12 +66,10 @@ pub fn walks(split: Split, tallies: Tallies) -> Result<Counts> {
     if split.slack().is_some() {
         tall::add(split, tallies, &spanning.halves, &mut components)?;
     }
-    let counts = equation_2_17::walks(split, &components);
-    checks::walks(split, &counts)?;
-    Ok(equation_2_17::by_symmetry(split, counts))
+    Ok(equation_2_17::walks(split, &components))
 }
 
-/// The same for the walks that start at a horizontal wall and stay on one side of it.
+/// The number of walks that start at a horizontal wall and stay on one side of it.
 pub fn half_plane(split: Split, tallies: Tallies) -> Result<Counts> {
     let components = equation_3_5::irreducible(split, &spans::spanning(split, tallies)?);
     checks::irreducible(split, &components)?;
@@ -71,7 +87,7 @@ pub fn components(split: Split, tallies: Tallies) -> Result<Vec<(char, usize, Co
         let crossings = if *letter == 'T' { 3 } else { 2 };
         checks::crosses(split.slot(), &letter.to_string(), series, |levels| crossings * levels)?;
     }
-    checks::walks(split, &equation_2_17::walks(split, &components))?;
+    checks::walks(split, &equation_2_17::walks(split, &components).counts(split.slot(), 0))?;
     let spans = letters.iter().flat_map(|(letter, series)| {
         (0..=split.width).map(move |span| (*letter, span, series.counts(split.slot(), span)))
     });

@@ -4,46 +4,68 @@
 //! of polynomials is one GMP multiplication, and truncation in u is arithmetic modulo a power of two. That
 //! is exact whatever the size or sign of what comes in between, as long as the coefficients that are finally
 //! read fit their slots.
+//!
+//! A series may have *moments*: beside each count, the sums over its walks of the height h of the end above the
+//! start, and of the square distance R². Walks that are put end to end add their heights, so a product has
+//! h = h₁ + h₂ and R² = R₁² + 2 h₁h₂ + R₂². Their horizontal distances add no such term, as the mirror cancels it.
 
 use rayon::prelude::*;
 use rug::{Assign, Integer};
 
 use crate::strip::Counts;
 
-/// The bits that each power of u takes.
+/// The count, the sum of h, and the sum of R².
+pub const MOMENTS: usize = 3;
+const HEIGHT: u8 = 1;
+pub const SQUARE: u8 = 2;
+
+/// What each power of u takes.
 #[derive(Clone, Copy, Debug)]
-pub struct Slot(u32);
+pub struct Slot {
+    bits: u32,
+    moments: usize,
+}
 
 impl Slot {
     /// No count that is read exceeds 4·3^steps by more than the shifts of a chain in its strip.
     pub fn for_steps(steps: usize) -> Self {
-        Self((steps * 8 / 5 + 12) as u32)
+        Self { bits: (steps * 8 / 5 + 12) as u32, moments: 1 }
+    }
+
+    /// No R² exceeds the square of the steps.
+    pub fn with_moments(steps: usize) -> Self {
+        Self { bits: Self::for_steps(steps).bits + (1 + steps * steps).ilog2() + 1, moments: MOMENTS }
     }
 
     /// Walks and so polygons number less than 2.7^steps, but for the first few.
     pub fn for_rings(steps: usize) -> Self {
-        Self((steps * 23 / 16 + 8) as u32)
+        Self { bits: (steps * 23 / 16 + 8) as u32, moments: 1 }
     }
 
     pub fn bits(self) -> usize {
-        self.0 as usize
+        self.bits as usize
+    }
+
+    pub fn moments(self) -> usize {
+        self.moments
     }
 
     fn times(self, powers: usize) -> u32 {
-        self.0 * powers as u32
+        self.bits * powers as u32
     }
 }
 
-/// The terms with w^y z^levels: u^low times the polynomial `packed`.
+/// One moment of the terms with w^y z^levels: u^low times the polynomial `packed`.
 #[derive(Clone, Debug)]
 struct PackedRow {
     y: u16,
     levels: u16,
+    moment: u8,
     low: u16,
     packed: Integer,
 }
 
-/// Its rows are not zero, and ascend by (y, levels).
+/// Its rows are not zero, and ascend by (y, levels, moment).
 #[derive(Clone, Debug, Default)]
 pub struct PowerSeries(Vec<PackedRow>);
 
@@ -59,12 +81,17 @@ impl PowerSeries {
 
     /// The terms with z^levels, in ascending order of (x, y).
     pub fn counts(&self, slot: Slot, levels: usize) -> Counts {
+        self.moments(slot, levels, 0)
+    }
+
+    /// The same for any `moment`.
+    pub fn moments(&self, slot: Slot, levels: usize, moment: u8) -> Counts {
         let mut counts = Counts::new();
-        for row in self.0.iter().filter(|row| usize::from(row.levels) == levels) {
+        for row in self.0.iter().filter(|row| usize::from(row.levels) == levels && row.moment == moment) {
             let (mut rest, mut x) = (row.packed.clone(), usize::from(row.low));
             while rest != 0 {
-                let count = Integer::from(rest.keep_signed_bits_ref(slot.0));
-                rest = (rest - &count) >> slot.0;
+                let count = Integer::from(rest.keep_signed_bits_ref(slot.bits));
+                rest = (rest - &count) >> slot.bits;
                 counts.extend((count != 0).then_some((x, row.y.into(), count)));
                 x += 1;
             }
@@ -73,12 +100,13 @@ impl PowerSeries {
         counts
     }
 
-    /// This times wz.
-    pub fn linked(&self) -> Self {
-        self.shifted(1, 1)
+    /// Without the sums of h, which mean nothing for chains.
+    pub fn undirected(mut self) -> Self {
+        self.0.retain(|row| row.moment != HEIGHT);
+        self
     }
 
-    /// This times w^y z^levels.
+    /// This times w^y z^levels, with its ends where they were.
     pub fn shifted(&self, y: u16, levels: u16) -> Self {
         Self(
             self.0
@@ -126,17 +154,18 @@ impl Region {
         self.stride - 1
     }
 
-    /// The index of (y, levels), and the powers of u that are kept there.
+    /// The index of the first moment of (y, levels), and the powers of u that are kept there.
     #[inline]
     fn cell(&self, y: usize, levels: usize) -> (usize, usize) {
         let index = y * self.stride + levels;
-        (index, if y <= self.max_y && levels < self.stride { self.powers[index].into() } else { 0 })
+        let powers = if y <= self.max_y && levels < self.stride { self.powers[index].into() } else { 0 };
+        (index * self.slot.moments, powers)
     }
 
     pub fn zero(&self) -> Accumulator<'_> {
         Accumulator {
             region: self,
-            cells: vec![Integer::new(); self.powers.len()],
+            cells: vec![Integer::new(); self.powers.len() * self.slot.moments],
             scratch: Default::default(),
         }
     }
@@ -156,6 +185,19 @@ impl Region {
     pub fn series(&self, counts: &Counts, levels: usize) -> PowerSeries {
         let mut sum = self.zero();
         sum.add_counts(1, counts, levels);
+        sum.finish()
+    }
+
+    /// `series` times wz: with a vertical bond that is the only one to cross its level.
+    pub fn linked(&self, series: &PowerSeries) -> PowerSeries {
+        self.raised(&series.shifted(1, 1))
+    }
+
+    /// `series` with its end one row higher.
+    pub fn raised(&self, series: &PowerSeries) -> PowerSeries {
+        let (mut step, mut sum) = (self.zero(), self.zero());
+        step.add_moments([1; MOMENTS], 0, 0, 0, &Integer::from(1));
+        sum.add_product(1, &step.finish(), series);
         sum.finish()
     }
 
@@ -188,7 +230,7 @@ impl Region {
         let mut rest = self.zero();
         rest.add(1, f);
         let mut quotient = Vec::new();
-        for index in 0..self.powers.len() {
+        for index in 0..rest.cells.len() {
             if let Some(row) = rest.take(index) {
                 rest.add_row_product(-1, &row, g);
                 quotient.push(row);
@@ -206,20 +248,34 @@ pub struct Accumulator<'a> {
 }
 
 impl Accumulator<'_> {
-    pub fn add_term(&mut self, factor: u32, x: usize, y: usize, levels: usize, count: &Integer) {
-        let (index, powers) = self.region.cell(y, levels);
-        if x < powers && factor != 0 {
-            let cell = &mut self.cells[index];
-            if cell.capacity() == 0 {
-                cell.reserve(self.region.slot.times(powers) as usize + 64);
+    pub fn add_term(&mut self, factor: i32, x: usize, y: usize, levels: usize, count: &Integer) {
+        self.add_moments([factor, 0, 0], x, y, levels, count);
+    }
+
+    /// Adds `count` to each moment that the region has, times the factor of that.
+    pub fn add_moments(
+        &mut self,
+        factors: [i32; MOMENTS],
+        x: usize,
+        y: usize,
+        levels: usize,
+        count: &Integer,
+    ) {
+        let (slot, (index, powers)) = (self.region.slot, self.region.cell(y, levels));
+        if x >= powers {
+            return;
+        }
+        self.scratch[0].assign(count << slot.times(x));
+        for (cell, factor) in self.cells[index..][..slot.moments].iter_mut().zip(factors) {
+            if factor != 0 && cell.capacity() == 0 {
+                cell.reserve(slot.times(powers) as usize + 64);
             }
-            self.scratch[0].assign(count << self.region.slot.times(x));
             *cell += &self.scratch[0] * factor;
         }
     }
 
     /// Adds `counts` times z^levels.
-    pub fn add_counts(&mut self, factor: u32, counts: &Counts, levels: usize) {
+    pub fn add_counts(&mut self, factor: i32, counts: &Counts, levels: usize) {
         counts.iter().for_each(|(x, y, count)| self.add_term(factor, *x, *y, levels, count));
     }
 
@@ -239,7 +295,7 @@ impl Accumulator<'_> {
             let (index, powers) = self.region.cell(row.y.into(), levels);
             if usize::from(row.low) < powers {
                 self.scratch[0].assign(&row.packed << self.region.slot.times(row.low.into()));
-                self.cells[index] += &self.scratch[0] * factor;
+                self.cells[index + usize::from(row.moment)] += &self.scratch[0] * factor;
             }
         }
     }
@@ -261,13 +317,14 @@ impl Accumulator<'_> {
         let (region, [left, right, product]) = (self.region, &mut self.scratch);
         for b in b.0.iter().take_while(|b| usize::from(a.y + b.y) <= region.max_y) {
             let (index, powers) = region.cell((a.y + b.y).into(), (a.levels + b.levels).into());
-            let low = usize::from(a.low + b.low);
-            if low < powers {
+            let (low, moment) = (usize::from(a.low + b.low), a.moment + b.moment);
+            if low < powers && moment <= SQUARE {
                 let bits = region.slot.times(powers - low);
                 product.assign(cut(&a.packed, bits, left) * cut(&b.packed, bits, right));
                 product.keep_signed_bits_mut(bits);
-                *product <<= region.slot.times(low);
-                if sign > 0 { self.cells[index] += &*product } else { self.cells[index] -= &*product }
+                *product <<= region.slot.times(low) + u32::from((a.moment, b.moment) == (HEIGHT, HEIGHT));
+                let cell = &mut self.cells[index + usize::from(moment)];
+                if sign > 0 { *cell += &*product } else { *cell -= &*product }
             }
         }
     }
@@ -277,12 +334,14 @@ impl Accumulator<'_> {
         if packed == 0 {
             return None;
         }
+        let (index, moment) = (index / region.slot.moments, (index % region.slot.moments) as u8);
         packed.keep_signed_bits_mut(region.slot.times(region.powers[index].into()));
-        let low = (packed.find_one(0)? / region.slot.0) as usize;
+        let low = (packed.find_one(0)? / region.slot.bits) as usize;
         let packed = Integer::from(&packed >> region.slot.times(low));
         Some(PackedRow {
             y: (index / region.stride) as u16,
             levels: (index % region.stride) as u16,
+            moment,
             low: low as u16,
             packed,
         })
@@ -290,12 +349,10 @@ impl Accumulator<'_> {
 
     /// Takes out the terms with z^levels.
     pub fn take_level(&mut self, levels: usize) -> PowerSeries {
-        PowerSeries(
-            (levels..self.cells.len())
-                .step_by(self.region.stride)
-                .filter_map(|index| self.take(index))
-                .collect(),
-        )
+        let Region { slot: Slot { moments, .. }, stride, ref powers, .. } = *self.region;
+        let indexes =
+            (levels..powers.len()).step_by(stride).flat_map(|cell| cell * moments..(cell + 1) * moments);
+        PowerSeries(indexes.filter_map(|index| self.take(index)).collect())
     }
 
     pub fn finish(mut self) -> PowerSeries {

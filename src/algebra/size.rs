@@ -28,6 +28,7 @@ pub struct AlgebraSize {
     pub matrices: Option<(usize, usize)>,
     /// Whether it is that of polygons.
     pub has_rings_only: bool,
+    pub has_moments: bool,
     /// The most memory that the series take, beside the results that they are read from.
     pub series_bytes: f64,
     pub listing_bytes: f64,
@@ -39,12 +40,15 @@ impl AlgebraSize {
     }
 
     pub fn of(split: Split) -> Self {
-        let (steps, slot) = (split.steps as f64, split.coefficient_bits() as f64 / 8.0);
-        let short = (steps / 2.0) * (split.width as f64 + 1.0) * (steps * slot + ROW_OVERHEAD);
-        let matrix = |slack| matrix_bytes(split.tall_x(), slack, split.coefficient_bits());
+        let (steps, slot, moments) =
+            (split.steps as f64, split.slot().bits() as f64 / 8.0, split.slot().moments() as f64);
+        let short = moments * (steps / 2.0) * (split.width as f64 + 1.0) * (steps * slot + ROW_OVERHEAD);
+        // Chains have no sum of heights.
+        let matrix = |slack| moments.min(2.0) * matrix_bytes(split.tall_x(), slack, split.slot().bits());
         Self {
             steps: split.steps,
             matrices: split.slack().map(|slack| (split.tall_x(), slack)),
+            has_moments: moments > 1.0,
             series_bytes: SHORT_SERIES * short + MATRICES * split.slack().map_or(0.0, matrix),
             ..Self::listing_only(split.steps)
         }

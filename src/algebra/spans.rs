@@ -12,12 +12,9 @@ use rug::Integer;
 
 use super::{
     power_series::{PowerSeries, Region},
-    split::{Role, Scheme, Split},
+    split::{Role, Scheme, Split, Total},
 };
-use crate::{
-    error::Result,
-    strip::{Counts, Tallies},
-};
+use crate::{error::Result, strip::Tallies};
 
 /// Generating functions with z marking the span.
 pub struct Spanning {
@@ -46,33 +43,45 @@ pub fn region(split: Split, max_span: usize, crossings: usize) -> Region {
 
 /// The horizontal chains.
 pub fn flat(split: Split) -> PowerSeries {
-    let ones: Counts = (1..=split.steps).map(|x| (x, 0, Integer::from(1))).collect();
-    short_region(split).series(&ones, 0)
+    let short = short_region(split);
+    let mut sum = short.zero();
+    (1..=split.steps).for_each(|x| sum.add_moments([1, 0, (x * x) as i32], x, 0, 0, &Integer::from(1)));
+    sum.finish()
 }
 
 /// X* and X up to span M, from the `crossing` chains of spans 1 to B/3 within the [`region`] of `crossings`.
 pub fn bridges(split: Split, crossing: &PowerSeries, crossings: usize) -> (PowerSeries, PowerSeries) {
     let counted = region(split, split.bridge_width(), crossings);
     let narrow = counted.combine(&[(1, &counted.one()), (2, &flat(split)), (1, crossing)]);
-    let irreducible = counted.over_one_plus(&narrow, &narrow.linked());
-    (short_region(split).over_one_plus(&irreducible, &irreducible.linked().negated()), irreducible)
+    let irreducible = counted.over_one_plus(&narrow, &counted.linked(&narrow));
+    let short = short_region(split);
+    (short.over_one_plus(&irreducible, &short.linked(&irreducible).negated()), irreducible)
 }
 
-/// The given `results` of the jobs with `role`, each summed over the widths m with z^m.
-pub fn summed<const N: usize>(split: Split, tallies: Tallies, role: Role) -> Result<[PowerSeries; N]> {
+/// The given `totals` of the jobs with `role`, each summed over the widths m with z^m.
+fn summed<const N: usize>(
+    split: Split,
+    tallies: Tallies,
+    role: Role,
+    totals: [Total; N],
+) -> Result<[PowerSeries; N]> {
     let short = short_region(split);
     let mut sums = [(); N].map(|()| short.zero());
     for width in split.job_widths(role) {
         let tally = tallies(&split.job(role, width))?;
-        sums.iter_mut().enumerate().for_each(|(result, sum)| sum.add_counts(1, &tally.counts(result), width));
+        for (sum, total) in sums.iter_mut().zip(totals) {
+            for (result, worth) in split.yields(role, width, total).into_iter().enumerate() {
+                worth.add_to(sum, &tally.counts(result), width);
+            }
+        }
     }
     Ok(sums.map(|sum| sum.finish()))
 }
 
 pub fn spanning(split: Split, tallies: Tallies) -> Result<Spanning> {
     let (short, flat) = (short_region(split), flat(split));
-    let [outer, all] = summed(split, tallies, Role::Direct)?;
-    let [crossing] = summed(split, tallies, Role::Bridge)?;
+    let [outer, all] = summed(split, tallies, Role::Direct, [Total::Halves, Total::Chains])?;
+    let [crossing] = summed(split, tallies, Role::Bridge, [Total::Halves])?;
     let (bridges, irreducible_bridges) = bridges(split, &crossing, 3);
     // Every strip has the walk of no step, and the one of width 0 has the flat chains both ways.
     let moving = short.times_one_minus_z(&short.combine(&[(2, &flat), (1, &outer)]));

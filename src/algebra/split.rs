@@ -2,7 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::power_series::Slot;
+use super::{
+    moments::{MomentStages, Yield},
+    power_series::Slot,
+};
 use crate::strip::{Caps, Job, Limits, Stage, Symmetry, rows};
 
 /// What a job is for.
@@ -55,6 +58,16 @@ pub enum Scheme {
     SecondEnd,
     /// Only the former.
     OuterEnd,
+    /// Both, and every other job's chains too, with their moments.
+    Moments,
+}
+
+/// What the results of a job are added up to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Total {
+    /// The walks that start in the bottom row.
+    Halves,
+    Chains,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +85,11 @@ impl Split {
     /// For walks, whose terms with y > N/2 follow from C_xy = C_yx.
     pub fn walks(steps: usize, width: usize) -> Self {
         Self { steps, width, max_y: steps / 2, scheme: Scheme::SecondEnd }
+    }
+
+    /// For walks and their square distances.
+    pub fn end_to_end(steps: usize, width: usize) -> Self {
+        Self { scheme: Scheme::Moments, ..Self::walks(steps, width) }
     }
 
     /// The paper's method, which needs no caps.
@@ -105,12 +123,11 @@ impl Split {
     }
 
     pub(super) fn slot(self) -> Slot {
-        Slot::for_steps(self.steps)
-    }
-
-    /// The bits that the algebra gives each coefficient.
-    pub fn coefficient_bits(self) -> usize {
-        self.slot().bits()
+        if self.scheme == Scheme::Moments {
+            Slot::with_moments(self.steps)
+        } else {
+            Slot::for_steps(self.steps)
+        }
     }
 
     /// The widths of the jobs with `role`.
@@ -127,15 +144,21 @@ impl Split {
         }
     }
 
-    /// The limits and the stages of a direct job.
-    fn direct(self, width: usize) -> (Limits, Vec<Stage>) {
+    /// The stages of a job.
+    fn stages(self, role: Role, width: usize) -> Vec<Stage> {
         let (top, inner, bottom) = (1 << width, rows(1..=width - 1), 1);
-        let stages = match self.scheme {
-            Scheme::FourG if width <= self.bridge_width() => {
-                Stage::for_pairs(width, &[top, inner, bottom], &[(0, 0), (0, 1), (1, 1), (0, 2)])
+        let ends = |classes: &[_], pairs: &[_]| Stage::for_pairs(width, classes, pairs);
+        match (role, self.scheme) {
+            (Role::Arch | Role::Storey, _) => ends(&[], &[]),
+            (Role::Direct, Scheme::Moments) => MomentStages(width).direct(),
+            (Role::Bridge, Scheme::Moments) => MomentStages(width).bridge(),
+            (Role::OneCap, Scheme::Moments) => MomentStages(width).one_cap(),
+            (Role::TwoCaps, Scheme::Moments) => MomentStages(width).two_caps(),
+            (Role::Direct, Scheme::FourG) if width <= self.bridge_width() => {
+                ends(&[top, inner, bottom], &[(0, 0), (0, 1), (1, 1), (0, 2)])
             }
-            Scheme::FourG => Stage::for_pairs(width, &[top, inner], &[(0, 0), (0, 1), (1, 1)]),
-            Scheme::SecondEnd | Scheme::OuterEnd => {
+            (Role::Direct, Scheme::FourG) => ends(&[top, inner], &[(0, 0), (0, 1), (1, 1)]),
+            (Role::Direct, Scheme::SecondEnd | Scheme::OuterEnd) => {
                 let second = |rows| Stage::fed(0, width, &[(1, rows)]);
                 let mut stages = vec![
                     Stage::first(2),
@@ -145,34 +168,55 @@ impl Split {
                 stages.extend((self.scheme == Scheme::SecondEnd).then(|| second(top | inner | bottom)));
                 stages
             }
-        };
-        (Limits { x: self.steps - 2 * width, y: self.max_y, steps: self.steps }, stages)
+            (Role::Bridge, _) => ends(&[top, bottom], &[(0, 1)]),
+            (Role::OneCap, _) => ends(&[bottom, inner], &[(0, 0), (0, 1), (1, 1)]),
+            (Role::TwoCaps, _) => ends(&[inner], &[(0, 0)]),
+        }
+    }
+
+    /// What each result of a job of chains adds to `total`. The four G are read by equation 4.4 instead.
+    pub(super) fn yields(self, role: Role, width: usize, total: Total) -> Vec<Yield> {
+        let (moments, plain) =
+            (MomentStages(width), |factors: &[i32]| factors.iter().copied().map(Yield::times).collect());
+        match (self.scheme == Scheme::Moments, role, total) {
+            (true, Role::Bridge, _) => moments.bridge_yields(),
+            (true, Role::TwoCaps, _) => moments.scaled_yields().into(),
+            (true, _, Total::Halves) => moments.half_yields(),
+            (true, _, Total::Chains) => [&[Yield::NOTHING; 3][..], &moments.scaled_yields()].concat(),
+            (false, Role::Direct, Total::Chains) => plain(&[0, 1]),
+            // A chain with both ends on the bottom row is two walks that start there.
+            (false, Role::OneCap, Total::Halves) => plain(&[2, 1]),
+            (false, Role::OneCap, Total::Chains) => plain(&[1, 1, 1]),
+            (false, ..) => plain(&[1]),
+        }
     }
 
     pub fn job(self, role: Role, width: usize) -> Job {
-        let (top, inner, bottom) = (1 << width, rows(1..=width - 1), 1);
         let (slack, tall_x) = (self.slack().unwrap_or(0), self.tall_x());
         let within = |x: usize, y: usize| Limits { x, y, steps: x + y };
-        let ends = |classes: &[_], pairs: &[_]| Stage::for_pairs(width, classes, pairs);
-        let (limits, stages) = match role {
-            Role::Direct => self.direct(width),
-            Role::Bridge => (
-                Limits { x: self.steps - 3 * width, y: self.max_y, steps: self.steps },
-                ends(&[top, bottom], &[(0, 1)]),
-            ),
-            Role::OneCap => {
-                (within(tall_x + 2 - width, 3 * slack + 4), ends(&[bottom, inner], &[(0, 0), (0, 1), (1, 1)]))
-            }
-            Role::TwoCaps => (within(tall_x + 2 - width, 2 * width + slack), ends(&[inner], &[(0, 0)])),
-            Role::Arch => (within(2 * tall_x, 2 * slack + 4), ends(&[], &[])),
-            Role::Storey => (within(2 * tall_x, 2 * width + slack), ends(&[], &[])),
+        let crossing =
+            |times: usize| Limits { x: self.steps - times * width, y: self.max_y, steps: self.steps };
+        let limits = match role {
+            Role::Direct => crossing(2),
+            Role::Bridge => crossing(3),
+            Role::OneCap => within(tall_x + 2 - width, 3 * slack + 4),
+            Role::TwoCaps => within(tall_x + 2 - width, 2 * width + slack),
+            Role::Arch => within(2 * tall_x, 2 * slack + 4),
+            Role::Storey => within(2 * tall_x, 2 * width + slack),
         };
         let symmetry = match (role.caps().count(), self.scheme) {
             (1, _) | (0, Scheme::FourG) => Symmetry::Unused,
             (_, Scheme::FourG) => Symmetry::LeadingCap,
             _ => Symmetry::Mirror,
         };
-        Job { name: role.job_name(width), width, stages, caps: role.caps(), limits, symmetry }
+        Job {
+            name: role.job_name(width),
+            width,
+            stages: self.stages(role, width),
+            caps: role.caps(),
+            limits,
+            symmetry,
+        }
     }
 
     /// All jobs, role by role, the narrowest first.

@@ -13,7 +13,7 @@ use super::{
     equation_3_5::Irreducible,
     matrix::{Matrix, Vector, by_gaps, transposed},
     power_series::{Accumulator, PowerSeries, Region},
-    split::{Role, Split},
+    split::{Role, Split, Total},
 };
 use crate::{
     error::Result,
@@ -147,27 +147,27 @@ impl Tall<'_> {
             (self.max_x + 2).checked_sub(levels)
         });
         let core = self.core_region(self.slack + 2);
-        let weighted = |weights: [u32; 3]| {
-            move |sum: &mut Accumulator, width: usize, _, pair: usize, counts: &Counts| {
-                sum.add_counts(weights[pair], counts, width);
-            }
+        let summed = |role: Role, region: &Region, total: Total| {
+            self.matrix(role, region, |sum, width, _, result, counts| {
+                let yields = self.split.yields(role, width, total);
+                yields.get(result).inspect(|worth| worth.add_to(sum, counts, width));
+            })
         };
-        // A chain with both ends on the bottom row is two walks that start there.
-        let all_halves = self.matrix(Role::OneCap, &slab, weighted([2, 1, 0]))?.swap_remove(0);
-        let fitting = self.matrix(Role::OneCap, &slab, weighted([1, 1, 1]))?.swap_remove(0);
-        let link = bridges.linked();
+        let all_halves = summed(Role::OneCap, &slab, Total::Halves)?.swap_remove(0);
+        let fitting = summed(Role::OneCap, &slab, Total::Chains)?.swap_remove(0);
+        let link = slab.linked(bridges);
         let halves: Vector = all_halves.par_iter().map(|all| slab.add_product(all, -1, all, &link)).collect();
-        let linked: Vector = halves.iter().map(PowerSeries::linked).collect();
+        let linked: Vector = halves.iter().map(|half| slab.linked(half)).collect();
         let one_cap = fitting.par_iter().zip(&linked).map(|(fitting, linked)| {
-            core.add_product(&slab.times_one_minus_z(fitting), -1, linked, short_halves)
+            core.add_product(&slab.times_one_minus_z(fitting), -1, linked, short_halves).undirected()
         });
         let one_cap = one_cap.collect();
 
-        let mut two_caps = self.matrix(Role::TwoCaps, &core, weighted([1, 0, 0]))?;
+        let mut two_caps = summed(Role::TwoCaps, &core, Total::Chains)?;
         two_caps.par_iter_mut().zip(&linked).for_each(|(row, linked)| {
             row.iter_mut()
                 .zip(&all_halves)
-                .for_each(|(entry, all)| *entry = core.add_product(entry, -1, linked, all));
+                .for_each(|(entry, all)| *entry = core.add_product(entry, -1, linked, all).undirected());
         });
         Ok(Capped {
             halves: halves.iter().map(|half| core.combine(&[(1, half)])).collect(),

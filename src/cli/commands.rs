@@ -10,7 +10,9 @@ use super::{
     settings::{self, Settings},
     verify,
 };
-use crate::problem::{Components, Ends, HalfPlane, Polygons, Request, Strip, Symmetric, View, Walks};
+use crate::problem::{
+    Components, EndToEnd, Ends, HalfPlane, Polygons, Request, Strip, Symmetric, View, Walks,
+};
 
 /// Exact counts of self-avoiding walks on the square lattice, with the state on disk
 #[derive(Parser)]
@@ -47,6 +49,19 @@ pub enum Command {
         /// Give `x y P_xy`, by horizontal and vertical bonds
         #[arg(long)]
         anisotropic: bool,
+    },
+    /// Sum the square distance from end to end over the walks of 1 to N steps, and divide by 4
+    #[command(after_help = "Example: sawmill end-to-end 59 --mean")]
+    EndToEnd {
+        /// The longest walk, at most 127
+        #[arg(value_name = "N", allow_negative_numbers = true, value_parser = settings::whole_number)]
+        steps: usize,
+        /// Give `x y sum`, undivided, by horizontal and vertical steps
+        #[arg(long)]
+        anisotropic: bool,
+        /// Give n, c_n, the undivided sum, and the mean square distance
+        #[arg(long, conflicts_with = "anisotropic")]
+        mean: bool,
     },
     /// Count the walks of 0 to N steps that start at a wall and stay on one side of it
     #[command(after_help = "Example: sawmill half-plane 40")]
@@ -147,6 +162,7 @@ pub enum Command {
 pub enum SeriesName {
     Count,
     Polygons,
+    EndToEnd,
     HalfPlane,
     Symmetric,
 }
@@ -156,6 +172,7 @@ impl SeriesName {
         match self {
             Self::Count => Walks { steps }.into(),
             Self::Polygons => Polygons::up_to(steps).into(),
+            Self::EndToEnd => EndToEnd { steps }.into(),
             Self::HalfPlane => HalfPlane { steps }.into(),
             Self::Symmetric => Symmetric { steps }.into(),
         }
@@ -169,6 +186,10 @@ impl Command {
             Self::Count { steps, anisotropic } => (Walks { steps }.into(), anisotropic),
             Self::Strip { width, ends, steps, total } => (Strip { width, ends, steps }.into(), !total),
             Self::Polygons { steps, anisotropic } => (Polygons::up_to(steps).into(), anisotropic),
+            Self::EndToEnd { steps, mean: true, .. } => {
+                return Some((EndToEnd { steps }.into(), View::Means));
+            }
+            Self::EndToEnd { steps, anisotropic, .. } => (EndToEnd { steps }.into(), anisotropic),
             Self::HalfPlane { steps, anisotropic } => (HalfPlane { steps }.into(), anisotropic),
             Self::Symmetric { steps, anisotropic } => (Symmetric { steps }.into(), anisotropic),
             Self::Components { steps } => (Components { steps }.into(), true),

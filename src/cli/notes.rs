@@ -13,6 +13,7 @@ use super::settings::Settings;
 use crate::problem::View;
 
 const BY_DIRECTION: &str = "by-direction";
+const MEANS: &str = "means";
 const OUTPUT: &str = "output";
 
 /// A name that is not UTF-8, as its bytes in decimal.
@@ -27,6 +28,7 @@ impl Notes {
     pub fn new(settings: &Settings, view: View, output_held: Option<&str>) -> Self {
         let mut notes = settings.to_notes();
         notes.insert(BY_DIRECTION.into(), (view == View::ByDirection).to_string());
+        notes.extend((view == View::Means).then(|| (MEANS.into(), "true".into())));
         let file = settings.output.as_deref().filter(|path| *path != Path::new("-"));
         if let Some(path) = file.and_then(|path| std::path::absolute(path).ok()) {
             let bytes = || (OUTPUT_BYTES.into(), path.as_os_str().as_bytes().iter().join(" "));
@@ -37,7 +39,8 @@ impl Notes {
     }
 
     pub fn view(&self) -> View {
-        View::new(self.0.get(BY_DIRECTION).is_some_and(|note| note == "true"))
+        let says = |name: &str| self.0.get(name).is_some_and(|note| note == "true");
+        if says(MEANS) { View::Means } else { View::new(says(BY_DIRECTION)) }
     }
 
     pub fn output(&self) -> Option<PathBuf> {

@@ -4,16 +4,15 @@
 //! have few words, and most of the work on one is finding it and its windows. In a bundle, all lanes share that.
 //!
 //! A bundled sheet has one window for each word, which takes in those of all lanes. A degree is a *slot*, with a
-//! coefficient for each lane, and windows count in slots. LaneSlot 0 is zero, and stands for all that is outside.
+//! coefficient for each lane, and windows count in slots. Slot 0 is zero, and stands for all that is outside.
 
 use std::hint::select_unpredictable;
 
 use super::{
     arena::{Arena, Cell, Overflow},
-    kernel::{Pruning, Source, Sources, Written},
+    kernel::{Adder, Pruning, Source, Written},
     sheet::{Sheet, Window},
 };
-use crate::strip::LIMB_BITS;
 
 pub const LANES: usize = 8;
 
@@ -39,30 +38,39 @@ fn length(words: usize, slots: usize) -> usize {
     1 + words + if slots > 1 { LANES * slots } else { 0 }
 }
 
-/// The space that [`sum`] must be given.
+/// The space that [`BundleKernel`] must be given.
 #[inline(always)]
 pub fn room(pruning: Pruning) -> usize {
     length(pruning.words, 2 + pruning.words * pruning.end(pruning.highest))
 }
 
 /// The kernel for bundles. It is plain code, since the lanes are all that there is to vectorise.
-#[inline(always)]
-pub fn sum(sources: &Sources, pruning: Pruning, out: &mut [u64]) -> Written {
-    match &sources[..] {
-        [a] => sum_of([a], pruning, out),
-        [a, b] => sum_of([a, b], pruning, out),
-        [a, b, c] => sum_of([a, b, c], pruning, out),
-        all => sum_of([&all[0], &all[1], &all[2], &all[3]], pruning, out),
+#[derive(Clone, Copy)]
+pub struct BundleKernel;
+
+impl Adder for BundleKernel {
+    #[inline(always)]
+    fn add<const N: usize, const WEIGHTED: bool>(
+        self,
+        sources: [&Source; N],
+        pruning: Pruning,
+        out: &mut [u64],
+    ) -> Written {
+        sum::<N, WEIGHTED>(sources, pruning, out)
     }
 }
 
 #[inline(always)]
-fn sum_of<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
+fn sum<const N: usize, const WEIGHTED: bool>(
+    sources: [&Source; N],
+    pruning: Pruning,
+    out: &mut [u64],
+) -> Written {
     let (windows, out) = lay_out(out, pruning.words);
     let (mut len, mut bits) = (1, [0; LANES]);
     for (word, (window, &ceiling)) in windows.iter_mut().zip(pruning.ceilings).enumerate() {
         let mut from = [Window::EMPTY; N];
-        for (from, Source { sheet, map, raise }) in from.iter_mut().zip(sources) {
+        for (from, Source { sheet, map, raise, .. }) in from.iter_mut().zip(sources) {
             *from = Window(sheet.data()[map.numbers()[word] as usize] + Window::raise(*raise));
         }
         let degrees = Window::hull(from, pruning.end(ceiling));
@@ -74,7 +82,7 @@ fn sum_of<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u6
                 let term =
                     &slots(source.sheet)[select_unpredictable(from.has(degree), from.index(degree), 0)];
                 for lane in 0..LANES {
-                    sum[lane] = u64::wrapping_add(sum[lane], term[lane]);
+                    sum[lane] = u64::wrapping_add(sum[lane], source.weighted::<WEIGHTED>(term[lane]));
                 }
             }
             for lane in 0..LANES {
@@ -88,10 +96,10 @@ fn sum_of<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u6
 }
 
 /// [`super::sheet::split_limb`] for a bundle.
-pub fn split_limb(data: &mut [u64], words: usize, high: &mut Vec<u64>) {
+pub fn split_limb(data: &mut [u64], words: usize, limb_bits: u32, high: &mut Vec<u64>) {
     high.clear();
     high.extend_from_slice(&data[..=words]);
-    high.extend(data[1 + words..].iter().map(|coefficient| coefficient >> LIMB_BITS));
+    high.extend(data[1 + words..].iter().map(|coefficient| coefficient >> limb_bits));
     for number in 1..=words {
         let window = Window(high[number]);
         let slots = slots(Sheet::new(high, words));
@@ -99,7 +107,7 @@ pub fn split_limb(data: &mut [u64], words: usize, high: &mut Vec<u64>) {
         high[number] =
             first.map_or(Window::EMPTY, |first| Window::new(window.index(first), first, window.end())).0;
     }
-    data[1 + words..].iter_mut().for_each(|coefficient| *coefficient &= (1 << LIMB_BITS) - 1);
+    data[1 + words..].iter_mut().for_each(|coefficient| *coefficient &= (1 << limb_bits) - 1);
 }
 
 /// The bundle of some cells of one pattern.

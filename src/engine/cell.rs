@@ -2,12 +2,12 @@
 
 use super::{
     arena::{Arena, Cell, CellView, Cells, Draft, MAX_CHANNELS, Overflow, channel},
-    bundle,
+    bundle::{self, BundleKernel},
     effort::Effort,
     kernel::{Kernel, Pruning, Source, Sources},
     sheet::{COEFFICIENT_BITS, Sheet, SheetWriter, split_limb},
 };
-use crate::strip::{Move, Place, Rules, Seed};
+use crate::strip::{Move, Place, Rules, Seed, Transfer, Words};
 
 /// One term of a sum of cells.
 #[derive(Clone, Copy)]
@@ -70,7 +70,7 @@ impl CellBuilder {
     }
 
     /// The pruned cell at `place` that is the sum of three: one `kept` as it is, one `moved`, and one `ended`
-    /// by an end of the chain in the row of `place`.
+    /// by an end of the chain in the row of `place`. If that last one has no move, it gives the drift instead.
     #[inline(always)]
     pub fn sum(
         &mut self,
@@ -138,13 +138,22 @@ struct Summands<'a> {
     rises: bool,
     /// For each of the three, a bit for each new channel that it adds to.
     reaches: [u32; 3],
-    /// For each new stage, the stage of the ended cell that it comes from.
+    /// How the ended cell passes into the new one.
+    transfers: &'a [Transfer],
+    /// For each new stage, the place of the first of those that it gains by.
     feeders: [u8; MAX_CHANNELS / 2],
 }
 
 impl<'a> Summands<'a> {
     #[inline(always)]
-    fn new(rules: &Rules, place: &Place, cells: Cells<'a>, kept: Cell, moved: &Input, ended: &Input) -> Self {
+    fn new(
+        rules: &'a Rules,
+        place: &Place,
+        cells: Cells<'a>,
+        kept: Cell,
+        moved: &Input,
+        ended: &Input,
+    ) -> Self {
         let views = [cells.view(kept), cells.view(moved.cell), cells.view(ended.cell)];
         let mut reaches = [views[0].channels(), views[1].channels(), 0];
         let both_parities =
@@ -158,31 +167,68 @@ impl<'a> Summands<'a> {
                 .map(flipped)
                 .sum();
         }
-        let mut feeders = [0; _];
+        let (mut feeders, mut transfers) = ([0; _], &[][..]);
         if views[2].channels() != 0 {
-            for &(from, to) in rules.feeds(place.row) {
+            transfers = if ended.step.is_some() { rules.feeds(place.row) } else { rules.drift() };
+            for (index, &Transfer { from, to, .. }) in transfers.iter().enumerate().rev() {
                 reaches[2] |= both_parities(views[2].channels(), from, to);
-                feeders[to % feeders.len()] = from as u8;
+                feeders[to % feeders.len()] = index as u8;
             }
         }
-        Self { views, steps: [None, moved.step, ended.step], rises: moved.rises, reaches, feeders }
+        Self { views, steps: [None, moved.step, ended.step], rises: moved.rises, reaches, transfers, feeders }
     }
 
-    /// The channel of each of the three cells that goes into the channel `target`.
+    /// The sheet at `entry` of one of the three cells, as it leads to the `words`.
     #[inline(always)]
-    fn origins(&self, rules: &Rules, target: usize) -> [usize; 3] {
+    fn source(&self, rules: &Rules<'a>, words: &'a Words, term: usize, entry: usize) -> Option<Source<'a>> {
+        let sheet = self.views[term].sheet(entry)?;
+        let map = self.steps[term].map_or(words.same(), |(step, at)| words.map(rules.tables, step, at));
+        Some(Source { sheet, map, raise: 0, weight: 1 })
+    }
+
+    /// Adds the sheets that go into the channel `target`, of the limb whose entries begin at `limb_start`.
+    #[inline(always)]
+    fn gather(
+        &self,
+        rules: &Rules<'a>,
+        words: &'a Words,
+        target: usize,
+        limb_start: usize,
+        sources: &mut Sources<'a>,
+    ) {
         let (stage, parity) = (target / 2, target % 2);
-        let moved = match self.steps[1] {
-            Some((Move::Flip, _)) => channel(rules.flipped_stage(stage), parity),
-            _ => target ^ usize::from(self.rises),
-        };
-        [target, moved, channel(self.feeders[stage % self.feeders.len()].into(), parity)]
+        let reaches = |term: usize| self.reaches[term] >> target & 1 == 1;
+        if reaches(0) {
+            if let Some(source) = self.source(rules, words, 0, limb_start + target) {
+                sources.push(source);
+            }
+        }
+        if reaches(1) {
+            let origin = match self.steps[1] {
+                Some((Move::Flip, _)) => channel(rules.flipped_stage(stage), parity),
+                _ => target ^ usize::from(self.rises),
+            };
+            let raise = usize::from(self.rises && parity == 0);
+            if let Some(source) = self.source(rules, words, 1, limb_start + origin) {
+                sources.push(Source { raise, ..source });
+            }
+        }
+        if reaches(2) {
+            let transfers = &self.transfers[self.feeders[stage % self.feeders.len()].into()..];
+            for transfer in transfers.iter().take_while(|transfer| transfer.to == stage) {
+                if let Some(source) =
+                    self.source(rules, words, 2, limb_start + channel(transfer.from, parity))
+                {
+                    sources.push(Source { weight: transfer.weight, ..source });
+                }
+            }
+        }
     }
 
     #[inline(always)]
     fn add_up<const BUNDLES: bool>(
         &self,
-        rules: &Rules,
+        rules: &Rules<'a>,
         place: &Place,
         kernel: Kernel,
         scratch: Scratch,
@@ -201,29 +247,13 @@ impl<'a> Summands<'a> {
                 let target = targets.trailing_zeros() as usize;
                 targets &= targets - 1;
                 let pruning = Pruning { ceilings, words: words.len(), highest, parity: target % 2 };
-                let origins = self.origins(rules, target);
                 let (mut limb_start, mut carrying) = (0, false);
                 while highest > 0 && (limb_start < entries || carrying) {
                     let mut sources = Sources::default();
-                    for (term, origin) in origins.into_iter().enumerate() {
-                        if self.reaches[term] >> target & 1 == 1
-                            && let Some(sheet) = self.views[term].sheet(limb_start + origin)
-                        {
-                            let map = self.steps[term]
-                                .map_or(words.same(), |(step, at)| words.map(rules.tables, step, at));
-                            sources.push(Source {
-                                sheet,
-                                map,
-                                raise: usize::from(term == 1 && self.rises && pruning.parity == 0),
-                            });
-                        }
-                    }
+                    self.gather(rules, words, target, limb_start, &mut sources);
                     if carrying {
-                        sources.push(Source {
-                            sheet: Sheet::new(carry, words.len()),
-                            map: words.same(),
-                            raise: 0,
-                        });
+                        let sheet = Sheet::new(carry, words.len());
+                        sources.push(Source { sheet, map: words.same(), raise: 0, weight: 1 });
                     }
                     let entry = limb_start + target;
                     (limb_start, carrying) = (limb_start + channels, false);
@@ -232,17 +262,17 @@ impl<'a> Summands<'a> {
                     }
                     let out = draft.room(if BUNDLES { bundle::room(pruning) } else { pruning.room() })?;
                     let written = if BUNDLES {
-                        bundle::sum(&sources, pruning, out)
+                        kernel.sum(BundleKernel, &sources, pruning, out)
                     } else {
-                        kernel.sum(&sources, pruning, out)
+                        kernel.sum(kernel, &sources, pruning, out)
                     };
                     drop(sources);
                     effort.sheets += 1;
                     effort.states += words.len() as u64;
                     effort.bytes += 8 * written.len as u64;
-                    if written.bits >> COEFFICIENT_BITS != 0 {
+                    if written.bits >> (COEFFICIENT_BITS - rules.weight_bits(target / 2)) != 0 {
                         let split = if BUNDLES { bundle::split_limb } else { split_limb };
-                        split(&mut out[..written.len], words.len(), carry);
+                        split(&mut out[..written.len], words.len(), rules.job.limb_bits(), carry);
                         carrying = true;
                     }
                     if written.len > words.len() + 1 {

@@ -9,9 +9,7 @@
 
 use std::ops::Range;
 
-use crate::strip::LIMB_BITS;
-
-/// Every stored coefficient is below 2^61, so that the sum of four cannot wrap.
+/// Every stored coefficient is below 2^61, even times its largest weight, so that the sum of eight cannot wrap.
 pub const COEFFICIENT_BITS: u32 = 61;
 
 /// The low bits of a stored coefficient, which share a byte with its length. The other 56 take seven at most.
@@ -139,23 +137,23 @@ impl<'a> SheetWriter<'a> {
 ///
 /// Carries are lazy: a limb is only split when it nears the top of its machine word. So sums need no carry
 /// between lanes, and a count has a second limb only once it needs one.
-pub fn split_limb(data: &mut [u64], words: usize, high: &mut Vec<u64>) {
+pub fn split_limb(data: &mut [u64], words: usize, limb_bits: u32, high: &mut Vec<u64>) {
     high.clear();
     high.reserve_exact(data.len());
     high.resize(data.len(), 0);
     let mut writer = SheetWriter::new(high, words);
     for number in 1..=words {
         let (first, coefficients) = Sheet::new(data, words).word(number);
-        if let Some(small) = coefficients.iter().position(|coefficient| coefficient >> LIMB_BITS != 0) {
+        if let Some(small) = coefficients.iter().position(|coefficient| coefficient >> limb_bits != 0) {
             let upper = writer.word(number, first + small, coefficients.len() - small);
             for (upper, coefficient) in upper.iter_mut().zip(&coefficients[small..]) {
-                *upper = coefficient >> LIMB_BITS;
+                *upper = coefficient >> limb_bits;
             }
         }
     }
     let len = writer.len();
     high.truncate(len);
     for coefficient in &mut data[1 + words..] {
-        *coefficient &= (1 << LIMB_BITS) - 1;
+        *coefficient &= (1 << limb_bits) - 1;
     }
 }

@@ -76,13 +76,23 @@ fn by_backtracking(job: &Job) -> CountsByKey {
         }
         // Sites are added column by column, and from the bottom up.
         let (first, second) = (path[0].1 as usize, path[path.len() - 1].1 as usize);
-        let ways = |stage: &Stage| {
-            let ways_in =
-                |from: usize| job.stages[from].feeds.iter().map(|feed| feed.weights[first]).sum::<u16>();
-            let ways: u16 = stage.feeds.iter().map(|feed| feed.weights[second] * ways_in(feed.from)).sum();
-            if job.counts_rings() { 1 } else { u64::from(ways) }
+        let placed = |counts: &[u64], row: usize| -> Vec<u64> {
+            let fed = |stage: &Stage| {
+                stage.feeds.iter().map(|feed| u64::from(feed.weights[row]) * counts[feed.from]).sum()
+            };
+            job.stages.iter().map(fed).collect()
         };
-        for (result, ways) in job.stages.iter().filter(|stage| stage.ends == 0).map(ways).enumerate() {
+        let drifted = |counts: Vec<u64>, _| {
+            let gain = |stage: &Stage| {
+                stage.drift.iter().map(|&(from, factor)| u64::from(factor) * counts[from]).sum::<u64>()
+            };
+            job.stages.iter().zip(&counts).map(|(stage, count)| count + gain(stage)).collect()
+        };
+        let mut counts: Vec<u64> = (0..job.stages.len()).map(|stage| u64::from(stage == 0)).collect();
+        if !job.counts_rings() {
+            counts = placed(&(0..path[path.len() - 1].0).fold(placed(&counts, first), drifted), second);
+        }
+        for (result, ways) in counts.split_off(job.stages.len() - job.results()).into_iter().enumerate() {
             if ways > 0 {
                 *found.entry((result, Gaps { bottom: bottom as u8, top: top as u8 }, x, y)).or_default() +=
                     ways;
@@ -127,7 +137,8 @@ fn jobs() -> impl Strategy<Value = Job> {
 
 /// The jobs that counts have, with their symmetries, but with any limits.
 fn jobs_of_counts() -> impl Strategy<Value = Job> {
-    let schemes = prop::sample::select(vec![Scheme::FourG, Scheme::SecondEnd, Scheme::OuterEnd]);
+    let schemes =
+        prop::sample::select(vec![Scheme::FourG, Scheme::SecondEnd, Scheme::OuterEnd, Scheme::Moments]);
     (jobs(), prop::sample::select(Role::ALL.to_vec()), schemes).prop_map(|(any, role, scheme)| {
         let job = Split { scheme, ..Split::walks(40, 7) }.job(role, any.width);
         Job { limits: any.limits, ..job }
@@ -193,8 +204,11 @@ fn groups_that_overflow_are_split_until_they_fit() {
 #[test]
 fn bundles_count_as_single_cells_do() {
     let mut most_bits = 0;
-    for role in [Role::TwoCaps, Role::OneCap, Role::Storey] {
-        let job = Job { limits: Limits { x: 70, y: 50, steps: 120 }, ..Split::walks(40, 7).job(role, 3) };
+    let (plain, moments) = (Split::walks(40, 7), Split::end_to_end(40, 7));
+    for (split, role) in
+        [(plain, Role::TwoCaps), (plain, Role::OneCap), (plain, Role::Storey), (moments, Role::OneCap)]
+    {
+        let job = Job { limits: Limits { x: 70, y: 50, steps: 120 }, ..split.job(role, 3) };
         let tally = |sites_per_phase| {
             tally_of(
                 &job,

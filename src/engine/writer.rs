@@ -90,13 +90,18 @@ impl RunWriter {
                 match range.ends_column().then(|| rules.exit(range.sweep, old_gaps, pattern)) {
                     None => (0, old_gaps),
                     Some(Exit::Waits { sweep, gaps, share }) => {
-                        match share {
-                            Share::All => {}
-                            Share::Ordered => stages = rules.ordered_stages(),
-                            Share::Doubled => {
-                                let place = Place { sweep, gaps, pattern, row: 0 };
-                                cell = builder.sum(rules, &place, cell, &Input::plain(cell), &Input::NONE)?;
+                        let (place, own) = (Place { sweep, gaps, pattern, row: 0 }, Input::plain(cell));
+                        let changes = match share {
+                            Share::All => (!rules.drift().is_empty()).then_some((Input::NONE, own)),
+                            Share::Doubled => Some((own, Input::NONE)),
+                            Share::Ordered => {
+                                stages = rules.ordered_stages();
+                                None
                             }
+                        };
+                        if let Some((again, drifted)) = changes {
+                            cell = builder.sum(rules, &place, cell, &again, &drifted)?;
+                            builder.arena.release(own.cell);
                         }
                         (sweep - range.sweep - 1, gaps)
                     }
@@ -168,7 +173,7 @@ impl RunWriter {
 
 /// Adds the finished chains in `cell`, which has no occupied edge, to `terms`.
 fn collect_finished(arena: &Arena, cell: Cell, rules: &Rules, sweep: usize, gaps: Gaps, terms: &mut Terms) {
-    let (view, channels) = (arena.view(cell), 2 * rules.stages());
+    let (view, channels, limb_bits) = (arena.view(cell), 2 * rules.stages(), rules.job.limb_bits());
     let results = (0..rules.stages()).filter_map(|stage| Some((stage, rules.result(stage)?)));
     for ((stage, (result, number)), parity, limb) in
         itertools::iproduct!(results, 0..2, 0..view.entries().div_ceil(channels))
@@ -177,7 +182,8 @@ fn collect_finished(arena: &Arena, cell: Cell, rules: &Rules, sweep: usize, gaps
         let (first, values) = sheet.word(number);
         for (degree, &value) in (first..).zip(values).filter(|&(_, &value)| value != 0) {
             let y = (2 * degree + parity) as u8;
-            terms.push(Term { result: result as u8, gaps, x: sweep as u8, y, limb: limb as u8, value });
+            let term = Term { result: result as u8, gaps, x: sweep as u8, y, limb: 0, value };
+            terms.push_shifted(term, limb as u32 * limb_bits);
         }
     }
 }

@@ -17,6 +17,9 @@ const EMPTY_SWEEP_SECONDS: f64 = 2e-5;
 /// The work of an algebra that has nothing to do.
 const EMPTY_ALGEBRA_SECONDS: f64 = 1e-3;
 
+/// The work of an algebra with moments, over that of one without.
+const MOMENT_ALGEBRA: f64 = 4.0;
+
 /// The bytes of a sheet's header, with its share of the cell's.
 const SHEET_BYTES: f64 = 8.0;
 
@@ -245,9 +248,10 @@ impl AlgebraModel {
             (gap as f64).powf(self.matrix_gap_power) * (slack as f64 + 2.0).powf(self.matrix_slack_power)
         });
         let series = (size.steps as f64).powi(6);
-        EMPTY_ALGEBRA_SECONDS
+        let once = EMPTY_ALGEBRA_SECONDS
             + self.series_picoseconds * 1e-12 * series
-            + self.matrix_nanoseconds * 1e-9 * matrices
+            + self.matrix_nanoseconds * 1e-9 * matrices;
+        if size.has_moments { MOMENT_ALGEBRA * once } else { once }
     }
 }
 

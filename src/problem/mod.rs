@@ -2,6 +2,7 @@
 
 mod components;
 mod contract;
+mod end_to_end;
 mod half_plane;
 mod outcome;
 mod polygons;
@@ -11,8 +12,9 @@ mod symmetric;
 mod walks;
 
 pub use components::Components;
+pub use end_to_end::EndToEnd;
 pub use half_plane::HalfPlane;
-pub use outcome::{Component, Outcome, Table, View};
+pub use outcome::{Component, Distances, Outcome, Table, View};
 pub use polygons::Polygons;
 pub use request::Request;
 pub use strip::{Ends, Strip};

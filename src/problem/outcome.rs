@@ -13,6 +13,8 @@ use crate::{series::Listing, strip::Counts};
 pub enum View {
     ByLength,
     ByDirection,
+    /// By length, with the mean over the walks.
+    Means,
 }
 
 impl View {
@@ -64,7 +66,7 @@ impl Table {
         lengths: impl Iterator<Item = usize>,
     ) -> Listing {
         match view {
-            View::ByLength => self.listing_by_length(command.to_string(), lengths),
+            View::ByLength | View::Means => self.listing_by_length(command.to_string(), lengths),
             View::ByDirection => self.listing_by_direction(format!("{command} --anisotropic")),
         }
     }
@@ -91,9 +93,20 @@ pub struct Component {
     pub table: Table,
 }
 
+/// Walks, and how far their ends are apart.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Distances {
+    /// How many there are.
+    pub walks: Table,
+    /// The sum over them of the square distance from end to end.
+    pub squares: Table,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Table(Table),
+    Distances(Distances),
     Components(Vec<Component>),
 }
 
@@ -109,14 +122,21 @@ impl Outcome {
     pub fn table(&self) -> &Table {
         match self {
             Self::Table(table) => table,
-            Self::Components(_) => unreachable!("only `components` gives components"),
+            _ => unreachable!("the problem gives one table"),
         }
     }
 
     pub fn components(&self) -> &[Component] {
         match self {
             Self::Components(components) => components,
-            Self::Table(_) => unreachable!("`components` gives no table"),
+            _ => unreachable!("the problem gives components"),
+        }
+    }
+
+    pub fn distances(&self) -> &Distances {
+        match self {
+            Self::Distances(distances) => distances,
+            _ => unreachable!("the problem gives distances"),
         }
     }
 
@@ -127,6 +147,7 @@ impl Outcome {
         };
         match self {
             Self::Table(table) => vec![store(None, table)],
+            Self::Distances(Distances { walks, squares }) => vec![store(None, walks), store(None, squares)],
             Self::Components(all) => {
                 all.iter().map(|one| store(Some((one.letter, one.span)), &one.table)).collect()
             }
@@ -134,15 +155,22 @@ impl Outcome {
     }
 
     pub fn from_stored(steps: usize, stored: Vec<StoredTable>) -> Option<Self> {
-        let mut components = Vec::new();
+        let (mut tables, mut components) = (Vec::new(), Vec::new());
         for StoredTable { component, counts } in stored {
             let read = |(x, y, count): (usize, usize, String)| {
                 (x.checked_add(y)? <= steps).then_some((x, y, count.parse().ok()?))
             };
             let table = Table::new(steps, counts.into_iter().map(read).collect::<Option<_>>()?);
-            let Some((letter, span)) = component else { return Some(Self::Table(table)) };
-            components.push(Component { letter, span, table });
+            match component {
+                Some((letter, span)) => components.push(Component { letter, span, table }),
+                None => tables.push(table),
+            }
         }
-        Some(Self::Components(components))
+        let mut tables = tables.into_iter();
+        Some(match (tables.next(), tables.next()) {
+            (Some(walks), Some(squares)) => Self::Distances(Distances { walks, squares }),
+            (Some(table), None) => Self::Table(table),
+            (None, _) => Self::Components(components),
+        })
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     components::Components,
     contract::Problem,
+    end_to_end::EndToEnd,
     half_plane::HalfPlane,
     polygons::Polygons,
     strip::Strip,
@@ -42,7 +43,7 @@ macro_rules! requests {
 }
 
 // Files store a problem's place in this list, so a new one goes last.
-requests!(WalksByFourG, Components, Strip, Walks, HalfPlane, Symmetric, Polygons);
+requests!(WalksByFourG, Components, Strip, Walks, HalfPlane, Symmetric, Polygons, EndToEnd);
 
 impl Request {
     /// Checks the stated limits, for a widest strip of `width` if that is given.

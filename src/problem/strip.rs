@@ -113,7 +113,9 @@ impl Problem for Strip {
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {
         match view {
-            View::ByLength => outcome.table().listing_by_length(format!("{self} --total"), 0..=self.steps),
+            View::ByLength | View::Means => {
+                outcome.table().listing_by_length(format!("{self} --total"), 0..=self.steps)
+            }
             View::ByDirection => outcome.table().listing_by_direction(self.to_string()),
         }
     }

@@ -4,6 +4,11 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
+use super::terms::LIMB_BITS;
+
+/// A limb of this size can be multiplied by any weight below 2^13.
+const WEIGHTED_LIMB_BITS: u32 = 48;
+
 /// The widest strip whose signatures fit a machine word.
 pub const MAX_WIDTH: usize = 30;
 
@@ -77,8 +82,9 @@ pub struct Feed {
 pub struct Stage {
     /// How many ends of the chain are still to be placed.
     pub ends: usize,
+    /// No more than three have a weight in any one row.
     pub feeds: Vec<Feed>,
-    /// What it gains with each column: other stages, each with its factor.
+    /// What it gains with each column: up to three earlier stages, each with its factor.
     pub drift: Vec<(usize, u16)>,
     /// Whether it tells the first end from the second. A mirror swaps two ends that are in one column, so such
     /// a stage is not its own image, and is kept for every pattern.
@@ -93,6 +99,20 @@ impl Stage {
             weights: (0..=width).map(|row| (rows >> row & 1) as u16).collect(),
         };
         Self { ends, feeds: feeds.iter().map(feed).collect(), drift: Vec::new(), is_ordered: false }
+    }
+
+    /// The stage that each of the given ones becomes by an end in any row, times the weight of that row.
+    pub fn weighted(ends: usize, width: usize, feeds: &[(usize, &dyn Fn(usize) -> usize)]) -> Self {
+        let feed = |&(from, weight): &(usize, &dyn Fn(usize) -> usize)| Feed {
+            from,
+            weights: (0..=width).map(|row| weight(row) as u16).collect(),
+        };
+        Self { feeds: feeds.iter().map(feed).collect(), ..Self::first(ends) }
+    }
+
+    /// The same stage, with each of the given ones added to it at the end of a column, times its factor.
+    pub fn drifting(self, drift: &[(usize, usize)]) -> Self {
+        Self { drift: drift.iter().map(|&(from, factor)| (from, factor as u16)).collect(), ..self }
     }
 
     /// A stage that a job starts in.
@@ -155,6 +175,16 @@ impl Job {
 
     pub fn results(&self) -> usize {
         self.stages.iter().filter(|stage| stage.ends == 0).count()
+    }
+
+    /// Whether its counts are weighted by where the ends are.
+    pub fn has_moments(&self) -> bool {
+        self.stages.iter().any(|stage| !stage.drift.is_empty())
+    }
+
+    /// The weight of one limb over the last, in bits, while the job runs. Weights need room above a limb.
+    pub fn limb_bits(&self) -> u32 {
+        if self.has_moments() { WEIGHTED_LIMB_BITS } else { LIMB_BITS }
     }
 
     pub fn has_gaps(&self) -> bool {

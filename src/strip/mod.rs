@@ -17,9 +17,9 @@ mod words;
 
 pub use bounds::Place;
 pub use job::{Caps, Gaps, Job, Limits, MAX_WIDTH, Rows, Stage, Symmetry, rows};
-pub use rules::{Exit, Rules, Share};
+pub use rules::{Exit, Rules, Share, Transfer};
 pub use seeds::Seed;
 pub use table2::Move;
 pub use tally::{Counts, Tallies, Tally};
 pub use terms::{LIMB_BITS, Term, Terms};
-pub use words::{MAP_PADDING, Map, WordTables};
+pub use words::{MAP_PADDING, Map, WordTables, Words};

@@ -35,12 +35,23 @@ pub enum Share {
     Ordered,
 }
 
+/// The counts of one stage, as they are added to those of another.
+#[derive(Clone, Copy, Debug)]
+pub struct Transfer {
+    pub from: usize,
+    pub to: usize,
+    pub weight: u64,
+}
+
 /// A job, in the terms that the engine needs.
 pub struct Rules<'a> {
     pub job: &'a Job,
     pub tables: &'a WordTables,
-    /// For each row, the pairs of stages of which an end there makes the first into the second.
-    feeds: Vec<Vec<(usize, usize)>>,
+    /// For each row, what an end there brings about.
+    feeds: Vec<Vec<Transfer>>,
+    drift: Vec<Transfer>,
+    /// For each stage, the bits of its largest weight.
+    weight_bits: Vec<u32>,
     /// For each stage, the one that it is upside down.
     images: Vec<usize>,
     ordered: u32,
@@ -58,7 +69,9 @@ fn images(stages: &[Stage]) -> Vec<usize> {
         let is_image = |&other: &usize| {
             let other = &stages[other];
             other.feeds.len() == stage.feeds.len()
+                && other.drift.len() == stage.drift.len()
                 && stage.feeds.iter().all(|feed| other.feeds.contains(&flipped(feed)))
+                && stage.drift.iter().all(|&(from, factor)| other.drift.contains(&(images[from], factor)))
         };
         let image = if stage.is_ordered {
             Some(own)
@@ -70,21 +83,33 @@ fn images(stages: &[Stage]) -> Vec<usize> {
     images
 }
 
+/// In ascending order of the stage that they go to, from the stages and weights that each one is `given`.
+fn transfers(job: &Job, given: impl Fn(&Stage) -> Vec<(usize, u16)>) -> Vec<Transfer> {
+    let into = |(to, stage)| {
+        given(stage).into_iter().map(move |(from, weight)| Transfer { from, to, weight: weight.into() })
+    };
+    job.stages.iter().enumerate().flat_map(into).filter(|transfer| transfer.weight > 0).collect()
+}
+
 impl<'a> Rules<'a> {
     pub fn new(job: &'a Job, tables: &'a WordTables) -> Self {
-        let feeds_in = |row: usize| {
-            let feeds = job
-                .stages
-                .iter()
-                .enumerate()
-                .flat_map(|(to, stage)| stage.feeds.iter().map(move |feed| (feed, to)));
-            feeds.filter(|(feed, _)| feed.weights[row] > 0).map(|(feed, to)| (feed.from, to)).collect()
-        };
+        let feeds: Vec<_> = (0..=job.width)
+            .map(|row| {
+                transfers(job, |stage| {
+                    stage.feeds.iter().map(|feed| (feed.from, feed.weights[row])).collect()
+                })
+            })
+            .collect();
+        let drift = transfers(job, |stage| stage.drift.clone());
+        let mut weight_bits = vec![0; job.stages.len()];
+        for &Transfer { from, weight, .. } in feeds.iter().flatten().chain(&drift) {
+            weight_bits[from] = weight_bits[from].max(weight.next_power_of_two().ilog2());
+        }
         let ordered =
             job.stages.iter().enumerate().map(|(index, stage)| u32::from(stage.is_ordered) << index).sum();
         let drops_early = job.symmetry == Symmetry::Mirror && !job.has_gaps() && ordered == 0;
         let images = if job.symmetry == Symmetry::Mirror { images(&job.stages) } else { Vec::new() };
-        Self { job, tables, feeds: (0..=job.width).map(feeds_in).collect(), images, ordered, drops_early }
+        Self { job, tables, feeds, drift, weight_bits, images, ordered, drops_early }
     }
 
     pub fn rows(&self) -> usize {
@@ -107,10 +132,22 @@ impl<'a> Rules<'a> {
         self.tables.words(edges, self.ends(stage))
     }
 
-    /// Each pair is a stage, and one that it becomes when an end is placed in `row`.
+    /// What an end in `row` brings about, in ascending order of the stage that gains.
     #[inline(always)]
-    pub fn feeds(&self, row: usize) -> &[(usize, usize)] {
+    pub fn feeds(&self, row: usize) -> &[Transfer] {
         &self.feeds[row]
+    }
+
+    /// The same for the end of a column.
+    #[inline(always)]
+    pub fn drift(&self) -> &[Transfer] {
+        &self.drift
+    }
+
+    /// How many bits longer a weight may make the counts of `stage`.
+    #[inline(always)]
+    pub fn weight_bits(&self, stage: usize) -> u32 {
+        self.weight_bits[stage]
     }
 
     /// Whether a run of horizontal bonds may begin in `row`. A cap has only one.

@@ -44,6 +44,17 @@ impl Terms {
         self.terms.push(term);
     }
 
+    /// Adds `term`, with its value times 2^`shift`.
+    pub fn push_shifted(&mut self, term: Term, shift: u32) {
+        let (limb, shift) = (term.limb + (shift / LIMB_BITS) as u8, shift % LIMB_BITS);
+        let whole = u128::from(term.value) << shift;
+        let parts = u64::try_from(whole)
+            .map_or([whole as u64 & ((1 << LIMB_BITS) - 1), (whole >> LIMB_BITS) as u64], |value| [value, 0]);
+        for (limb, value) in (limb..).zip(parts).filter(|&(_, value)| value != 0) {
+            self.push(Term { limb, value, ..term });
+        }
+    }
+
     pub fn append(&mut self, other: Self) {
         self.checksum = self.checksum.wrapping_add(other.checksum);
         self.terms.extend(other.terms);

@@ -18,11 +18,27 @@ pub fn run<R>(code: impl FnOnce() -> R) -> R {
     code()
 }
 
+/// Each lane of `term` times `weight`, which is below 2^32.
+#[target_feature(enable = "avx2")]
+#[inline]
+pub fn weighted<const WEIGHTED: bool>(term: __m256i, weight: u64) -> __m256i {
+    if !WEIGHTED {
+        return term;
+    }
+    let weight = _mm256_set1_epi64x(weight as i64);
+    let high = _mm256_mul_epu32(_mm256_srli_epi64::<32>(term), weight);
+    _mm256_add_epi64(_mm256_mul_epu32(term, weight), _mm256_slli_epi64::<32>(high))
+}
+
 /// # Safety
 /// Every map must have one entry for each word, and lead into its sheet. `out` must be as long as
 /// `pruning.room()`.
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
+pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
+    sources: [&Source; N],
+    pruning: Pruning,
+    out: &mut [u64],
+) -> Written {
     let sheets = sources.map(|source| source.sheet.data().as_ptr());
     let maps = sources.map(|source| source.map.numbers().as_ptr());
     let raises = sources.map(|source| Window::raise(source.raise));
@@ -46,13 +62,14 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
         while degree < end {
             let degrees = _mm256_add_epi64(_mm256_set1_epi64x(degree as i64), _mm256_setr_epi64x(0, 1, 2, 3));
             let mut sum = _mm256_setzero_si256();
-            for (window, sheet) in windows.into_iter().zip(sheets) {
+            for ((window, sheet), source) in windows.into_iter().zip(sheets).zip(sources) {
                 let too_low = _mm256_cmpgt_epi64(_mm256_set1_epi64x(window.first() as i64), degrees);
                 let below_end = _mm256_cmpgt_epi64(_mm256_set1_epi64x(window.end() as i64), degrees);
                 let (from, inside) =
                     (sheet.wrapping_add(window.index(degree)), _mm256_andnot_si256(too_low, below_end));
                 // SAFETY: only lanes inside the window are read, and the window lies in its sheet.
-                sum = _mm256_add_epi64(sum, unsafe { _mm256_maskload_epi64(from.cast(), inside) });
+                let term = unsafe { _mm256_maskload_epi64(from.cast(), inside) };
+                sum = _mm256_add_epi64(sum, weighted::<WEIGHTED>(term, source.weight));
             }
             bits = _mm256_or_si256(bits, sum);
             // SAFETY: `room` allows for lanes past `end`, which the next word overwrites.

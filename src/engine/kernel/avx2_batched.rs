@@ -6,7 +6,7 @@
 
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
-use super::{Pruning, Source, Written};
+use super::{Pruning, Source, Written, avx2::weighted};
 use crate::engine::sheet::{MAX_DEGREES, Window};
 
 /// The masks of a word's degrees are 32 bits wide.
@@ -142,13 +142,18 @@ impl<const N: usize> Steps<N> {
         self.len += set.count_ones() as usize;
     }
 
-    /// Takes the steps, and returns the bits of their sums. Each writes eight degrees, whatever its word has.
+    /// Takes the steps on the `sheets` with their weights, and returns the bits of the sums. Each step writes eight
+    /// degrees, whatever its word has.
     ///
     /// # Safety
     /// The steps must be within their `sheets` where their masks are set, and within `out`.
     #[target_feature(enable = "avx2")]
     #[inline]
-    unsafe fn take(&mut self, sheets: [*const u64; N], out: *mut u64) -> __m256i {
+    unsafe fn take<const WEIGHTED: bool>(
+        &mut self,
+        sheets: [(*const u64, u64); N],
+        out: *mut u64,
+    ) -> __m256i {
         // Each factor brings a bit of the mask to the sign of a lane. Shifts by lane are slow on some processors.
         // The compiler would turn known factors back into those.
         let shifts = std::hint::black_box([
@@ -160,7 +165,7 @@ impl<const N: usize> Steps<N> {
             let mut sums = [_mm256_setzero_si256(); 2];
             // SAFETY: the step was queued, and the rest is the caller's promise.
             unsafe {
-                for (reads, sheet) in self.reads.iter().zip(sheets) {
+                for (reads, (sheet, weight)) in self.reads.iter().zip(sheets) {
                     let read = reads.as_ptr().add(step).cast::<u32>();
                     let (from, mask) =
                         (sheet.wrapping_add((*read & 0xff_ffff) as usize), _mm256_set1_epi32(*read as i32));
@@ -169,7 +174,7 @@ impl<const N: usize> Steps<N> {
                             from.wrapping_add(4 * half).cast(),
                             _mm256_mullo_epi16(mask, shifts[half]),
                         );
-                        sums[half] = _mm256_add_epi64(sums[half], term);
+                        sums[half] = _mm256_add_epi64(sums[half], weighted::<WEIGHTED>(term, weight));
                     }
                 }
                 out.add(self.writes.get_unchecked(step).assume_init() as usize)
@@ -187,14 +192,19 @@ impl<const N: usize> Steps<N> {
 /// `pruning.room()`, the ceilings must be padded, and the sum must pass [`suits`].
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 #[inline(never)]
-pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
+pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
+    sources: [&Source; N],
+    pruning: Pruning,
+    out: &mut [u64],
+) -> Written {
     let (zero, all, pruned) = (splat(0), splat(usize::MAX), [_mm256_set1_epi64x(Window::EMPTY.0 as i64); 2]);
     out[0] = Window::EMPTY.0;
     let out = out.as_mut_ptr();
     let sheets = sources.map(|source| source.sheet.data().as_ptr());
     let maps = sources.map(|source| source.map.padded().as_ptr());
     let raises = sources.map(|source| splat(source.raise * 0x1_0001));
-    let origins = sources.map(|source| source.sheet.data().as_ptr().wrapping_sub(MAX_DEGREES + source.raise));
+    let origins = sources
+        .map(|source| (source.sheet.data().as_ptr().wrapping_sub(MAX_DEGREES + source.raise), source.weight));
 
     let mut steps = MaybeUninit::<Steps<N>>::uninit();
     // SAFETY: the queues need no contents. They are made in place, since the compiler would copy them.
@@ -262,12 +272,12 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
             steps.push::<8>(&words);
             steps.push::<0>(&words);
             if steps.len >= BATCH {
-                bits = _mm256_or_si256(bits, steps.take(origins, out));
+                bits = _mm256_or_si256(bits, steps.take::<WEIGHTED>(origins, out));
             }
         }
     }
     // SAFETY: as above.
-    bits = _mm256_or_si256(bits, unsafe { steps.take(origins, out) });
+    bits = _mm256_or_si256(bits, unsafe { steps.take::<WEIGHTED>(origins, out) });
     let half = _mm_or_si128(_mm256_castsi256_si128(bits), _mm256_extracti128_si256::<1>(bits));
     Written {
         len: _mm256_cvtsi256_si32(len) as usize,

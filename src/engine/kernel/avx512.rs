@@ -46,7 +46,7 @@ fn splat(value: usize) -> __m512i {
 }
 
 #[inline(always)]
-fn first_lanes(count: usize) -> u8 {
+pub fn first_lanes(count: usize) -> u8 {
     ((1_u32 << count.min(8)) - 1) as u8
 }
 
@@ -117,9 +117,13 @@ pub fn to_windows(alive: &[u8], mut spans: &[Span], windows: &mut [u64]) {
 /// `pruning.room()`. The pruning must pass [`suits`].
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 #[inline]
-pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
+pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
+    sources: [&Source; N],
+    pruning: Pruning,
+    out: &mut [u64],
+) -> Written {
     let (zero, empty, all) = (splat(0), splat(Window::EMPTY.0 as usize), splat(usize::MAX));
-    let words = pruning.words;
+    let (words, weights) = (pruning.words, sources.map(|source| splat(source.weight as usize)));
     out[0] = Window::EMPTY.0;
     let out = out.as_mut_ptr();
 
@@ -129,8 +133,19 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
     let mut word = 0;
     while word < words {
         let lanes = first_lanes(words - word);
+        // SAFETY: the ceilings are padded.
+        let ceilings = unsafe { _mm_loadu_si128(pruning.ceilings.as_ptr().add(word).cast()) };
+        let allowed = _mm_srli_epi16::<1>(_mm_add_epi16(ceilings, _mm_set1_epi16(1 - pruning.parity as i16)));
+        // Where most words are pruned, they are so in long runs. The last words also work off the queue.
+        if word + 8 < words && _mm_testz_si128(allowed, allowed) == 1 {
+            // SAFETY: `out` has a window for every word.
+            unsafe { _mm512_storeu_si512(out.add(word + 1).cast(), empty) };
+            word += 8;
+            continue;
+        }
+        let allowed = _mm512_maskz_cvtepu16_epi64(lanes, allowed);
         let mut windows = [zero; N];
-        for (window, &Source { sheet, map, raise }) in windows.iter_mut().zip(sources) {
+        for (window, &Source { sheet, map, raise, .. }) in windows.iter_mut().zip(sources) {
             let sheet: *const i64 = sheet.data().as_ptr().cast();
             // SAFETY: the lanes are entries of the map, and the sheet has a window for every number in it.
             let stored = unsafe {
@@ -143,11 +158,6 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
             };
             *window = _mm512_add_epi64(stored, splat(Window::raise(raise) as usize));
         }
-        // SAFETY: the lanes are entries of the ceilings.
-        let ceilings = _mm512_cvtepu16_epi64(unsafe {
-            _mm_maskz_loadu_epi16(lanes, pruning.ceilings.as_ptr().add(word))
-        });
-        let allowed = _mm512_srli_epi64::<1>(_mm512_add_epi64(ceilings, splat(1 - pruning.parity)));
         let first = first_of(windows.into_iter().fold(all, |least, window| _mm512_min_epu16(least, window)));
         let last = _mm512_srli_epi64::<48>(
             windows.into_iter().fold(zero, |most, window| _mm512_max_epu16(most, window)),
@@ -213,7 +223,11 @@ pub unsafe fn sum<const N: usize>(sources: [&Source; N], pruning: Pruning, out: 
                     let from =
                         sources[source].sheet.data().as_ptr().wrapping_sub(MAX_DEGREES).wrapping_add(index);
                     // SAFETY: only lanes inside the window are read, and the window lies in its sheet.
-                    sum = _mm512_add_epi64(sum, unsafe { _mm512_maskz_loadu_epi64(mask, from.cast()) });
+                    let term = unsafe { _mm512_maskz_loadu_epi64(mask, from.cast()) };
+                    sum = _mm512_add_epi64(
+                        sum,
+                        if WEIGHTED { _mm512_mullo_epi64(term, weights[source]) } else { term },
+                    );
                 }
                 let (index, mask) = fetch(&writes);
                 bits = _mm512_or_si512(bits, sum);

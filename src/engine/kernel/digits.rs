@@ -8,7 +8,7 @@ use super::{Isa, Kernel};
 use crate::engine::sheet::HEAD_BITS;
 
 /// How many bytes past eight for each coefficient [`Kernel::pack`] may write.
-pub const SPARE_BYTES: usize = 32;
+pub const SPARE_BYTES: usize = 64;
 
 impl Kernel {
     /// Returns the bytes written.
@@ -18,6 +18,11 @@ impl Kernel {
         let (done, mut len) = match self.0 {
             Isa::Portable => (0, 0),
             // SAFETY: the instructions were detected.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 if super::avx512_digits::is_present() => unsafe {
+                (coefficients.len(), super::avx512_digits::pack(coefficients, heads, tails))
+            },
+            // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             _ => unsafe { super::avx2_digits::pack(coefficients, heads, tails) },
         };
@@ -37,6 +42,11 @@ impl Kernel {
         let (done, mut at) = match self.0 {
             Isa::Portable => (0, 0),
             // SAFETY: the instructions were detected.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 if super::avx512_digits::is_present() => unsafe {
+                (coefficients.len(), super::avx512_digits::unpack(heads, tails, coefficients)?)
+            },
+            // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             _ => unsafe { super::avx2_digits::unpack(heads, tails, coefficients) },
         };

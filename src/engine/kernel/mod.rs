@@ -1,4 +1,4 @@
-//! The inner loop: a new sheet as the pruned sum of up to four others.
+//! The inner loop: a new sheet as the pruned sum of a few others.
 //!
 //! It is fast because it only pulls. Each word looks up its sources in small shared tables, adds their
 //! coefficients under a mask, mostly in one vector operation, and appends the sum. Nothing is hashed, and
@@ -12,7 +12,10 @@ mod avx2_batched;
 mod avx2_digits;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod avx512_digits;
 mod digits;
+mod sources;
 mod spans;
 #[cfg(test)]
 mod tests;
@@ -20,56 +23,11 @@ mod tests;
 use std::{fmt, hint::select_unpredictable, ops::Range, str::FromStr};
 
 pub use digits::SPARE_BYTES;
+pub use sources::{Adder, Pruning, Source, Sources, Written};
 pub use spans::{SPARE_SPANS, coefficients_in};
 
-use super::sheet::{Sheet, Window};
-use crate::strip::{MAP_PADDING, Map};
-
-/// How far past the end of its sheet a kernel may write.
-const OVERHANG: usize = 8;
-
-/// One term of a sum: word i takes the word `map[i]` of `sheet`, `raise` degrees higher (0 or 1).
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub sheet: Sheet<'a>,
-    pub map: &'a Map,
-    pub raise: usize,
-}
-
-/// A state has three sources and a carry at most.
-pub type Sources<'a> = arrayvec::ArrayVec<Source<'a>, 4>;
-
-/// Which degrees of a sum to keep: those of word i with 2·degree + parity < `ceilings[i]`.
-#[derive(Clone, Copy)]
-pub struct Pruning<'a> {
-    /// Padded with anything, as a [`Map`] is.
-    pub ceilings: &'a [i16],
-    pub words: usize,
-    /// No ceiling is higher than this.
-    pub highest: i16,
-    pub parity: usize,
-}
-
-impl Pruning<'_> {
-    #[inline(always)]
-    pub fn end(&self, ceiling: i16) -> usize {
-        (ceiling as u16 as usize + 1 - self.parity) / 2
-    }
-
-    /// The space that [`Kernel::sum`] must be given.
-    #[inline(always)]
-    pub fn room(&self) -> usize {
-        1 + self.words * (1 + self.end(self.highest)) + OVERHANG
-    }
-}
-
-/// What a kernel wrote.
-#[derive(Clone, Copy)]
-pub struct Written {
-    pub len: usize,
-    /// Has every bit that some coefficient has.
-    pub bits: u64,
-}
+use super::sheet::Window;
+use crate::strip::MAP_PADDING;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Isa {
@@ -120,49 +78,89 @@ impl Kernel {
         }
     }
 
-    /// Writes the sum of the `sources`, of which there is at least one, as a sheet at the start of `out`.
+    /// Writes the sum of the `sources`, of which there is at least one, as a sheet at the start of `out`. The
+    /// `adder` is this kernel, or plain code to be compiled with its instructions.
     #[inline(always)]
-    pub fn sum(self, sources: &Sources, pruning: Pruning, out: &mut [u64]) -> Written {
+    pub fn sum(self, adder: impl Adder, sources: &Sources, pruning: Pruning, out: &mut [u64]) -> Written {
         match &sources[..] {
-            [a] => self.sum_of([a], pruning, out),
-            [a, b] => self.sum_of([a, b], pruning, out),
-            [a, b, c] => self.sum_of([a, b, c], pruning, out),
-            all => self.sum_of([&all[0], &all[1], &all[2], &all[3]], pruning, out),
+            all if all.iter().any(|source| source.weight != 1) => {
+                self.weighted_sum(adder, sources, pruning, out)
+            }
+            [a] => adder.add::<_, false>([a], pruning, out),
+            [a, b] => adder.add::<_, false>([a, b], pruning, out),
+            [a, b, c] => adder.add::<_, false>([a, b, c], pruning, out),
+            [a, b, c, d] => adder.add::<_, false>([a, b, c, d], pruning, out),
+            _ => self.weighted_sum(adder, sources, pruning, out),
         }
     }
 
+    /// Only jobs with moments need it, so it is kept out of the loop of the others.
+    #[inline(never)]
+    fn weighted_sum(
+        self,
+        adder: impl Adder,
+        sources: &Sources,
+        pruning: Pruning,
+        out: &mut [u64],
+    ) -> Written {
+        self.run(
+            #[inline(always)]
+            || match &sources[..] {
+                [a] => adder.add::<_, true>([a], pruning, out),
+                [a, b] => adder.add::<_, true>([a, b], pruning, out),
+                [a, b, c] => adder.add::<_, true>([a, b, c], pruning, out),
+                [a, b, c, d] => adder.add::<_, true>([a, b, c, d], pruning, out),
+                [a, b, c, d, e] => adder.add::<_, true>([a, b, c, d, e], pruning, out),
+                all => adder.add::<6, true>(std::array::from_fn(|index| &all[index]), pruning, out),
+            },
+        )
+    }
+}
+
+impl Adder for Kernel {
     #[inline(always)]
-    fn sum_of<const N: usize>(self, sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
+    fn add<const N: usize, const WEIGHTED: bool>(
+        self,
+        sources: [&Source; N],
+        pruning: Pruning,
+        out: &mut [u64],
+    ) -> Written {
         assert!(
             out.len() >= pruning.room()
                 && pruning.ceilings.len() >= pruning.words.next_multiple_of(MAP_PADDING)
         );
-        for &Source { sheet, map, raise } in sources {
+        for &Source { sheet, map, raise, .. } in sources {
             assert!(map.len() == pruning.words && map.range() == sheet.words() && raise < 2);
         }
         match self.0 {
-            Isa::Portable => portable(sources, pruning, out),
+            Isa::Portable => portable::<N, WEIGHTED>(sources, pruning, out),
             // SAFETY: the instructions were detected, and the sizes are checked here.
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 if avx512::suits(pruning) => unsafe { avx512::sum(sources, pruning, out) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 | Isa::Avx512 if avx2_batched::suits(sources, pruning) => unsafe {
-                avx2_batched::sum(sources, pruning, out)
+            Isa::Avx512 if avx512::suits(pruning) => unsafe {
+                avx512::sum::<N, WEIGHTED>(sources, pruning, out)
             },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 | Isa::Avx512 => unsafe { avx2::sum(sources, pruning, out) },
+            Isa::Avx2 | Isa::Avx512 if avx2_batched::suits(sources, pruning) => unsafe {
+                avx2_batched::sum::<N, WEIGHTED>(sources, pruning, out)
+            },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 | Isa::Avx512 => unsafe { avx2::sum::<N, WEIGHTED>(sources, pruning, out) },
         }
     }
 }
 
-fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [u64]) -> Written {
+fn portable<const N: usize, const WEIGHTED: bool>(
+    sources: [&Source; N],
+    pruning: Pruning,
+    out: &mut [u64],
+) -> Written {
     let mut len = pruning.words + 1;
     let mut bits = 0;
     out[..len].fill(Window::EMPTY.0);
     for (word, &ceiling) in pruning.ceilings[..pruning.words].iter().enumerate() {
-        let windows = sources.map(|&Source { sheet, map, raise }| {
+        let windows = sources.map(|&Source { sheet, map, raise, .. }| {
             Window(sheet.data()[map.numbers()[word] as usize] + Window::raise(raise))
         });
         let Range { start: first, end } = Window::hull(windows, pruning.end(ceiling));
@@ -175,7 +173,7 @@ fn portable<const N: usize>(sources: [&Source; N], pruning: Pruning, out: &mut [
             for (window, source) in windows.into_iter().zip(sources) {
                 let stored =
                     source.sheet.data()[select_unpredictable(window.has(degree), window.index(degree), 0)];
-                sum += select_unpredictable(window.has(degree), stored, 0);
+                sum += source.weighted::<WEIGHTED>(select_unpredictable(window.has(degree), stored, 0));
             }
             out[len] = sum;
             bits |= out[len];

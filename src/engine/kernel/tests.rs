@@ -4,14 +4,14 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::{
-    engine::sheet::SheetWriter,
-    strip::{Move, WordTables},
+    engine::sheet::{Sheet, SheetWriter},
+    strip::{Map, Move, WordTables},
 };
 
 /// Coefficients by word and degree.
 type Plain = BTreeMap<(usize, usize), u64>;
 
-fn random_sheet(random: &mut fastrand::Rng, words: usize, degrees: usize) -> Vec<u64> {
+fn random_sheet(random: &mut fastrand::Rng, words: usize, degrees: usize, bits: u32) -> Vec<u64> {
     let mut data = vec![0; 1 + words * (1 + degrees)];
     let mut writer = SheetWriter::new(&mut data, words);
     for number in 1..=words {
@@ -19,7 +19,7 @@ fn random_sheet(random: &mut fastrand::Rng, words: usize, degrees: usize) -> Vec
         if random.u8(..4) > 0 {
             writer
                 .word(number, first, random.usize(1..=degrees - first))
-                .fill_with(|| random.u64(1..1 << 62));
+                .fill_with(|| random.u64(1..1 << bits));
         }
     }
     let len = writer.len();
@@ -57,7 +57,7 @@ proptest! {
 
     #[test]
     fn every_kernel_writes_the_same_plain_sum(
-        seed: u64, edges in 2..11_usize, count in 1..=4_usize, parity in 0..2_usize,
+        seed: u64, edges in 2..11_usize, count in 1..=6_usize, weight_bits in prop_oneof![Just(0), 1..=13_u32], parity in 0..2_usize,
         degrees in prop::sample::select(vec![1, 5, 12, 20, 31, 32, 63, 64, 127]),
     ) {
         let (mut random, tables) = (fastrand::Rng::with_seed(seed), WordTables::default());
@@ -66,9 +66,9 @@ proptest! {
             let step = random.choice([None, Some(Move::OpenArc), Some(Move::OpenEnd), Some(Move::CloseEnd), Some(Move::Join)]);
             step.unwrap().map_or(words.same(), |step| words.map(&tables, step, random.usize(..edges - 1)))
         }).collect();
-        let data: Vec<Vec<u64>> = maps.iter().map(|map| random_sheet(&mut random, map.range(), degrees)).collect();
+        let data: Vec<Vec<u64>> = maps.iter().map(|map| random_sheet(&mut random, map.range(), degrees, 61 - weight_bits)).collect();
         let sources: Sources = maps.iter().zip(&data)
-            .map(|(map, data)| Source { sheet: Sheet::new(data, map.range()), map, raise: random.usize(..2) }).collect();
+            .map(|(map, data)| Source { sheet: Sheet::new(data, map.range()), map, raise: random.usize(..2), weight: random.u64(1..=1 << weight_bits) }).collect();
         let ceilings: Vec<i16> = (0..words.len().next_multiple_of(MAP_PADDING)).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
         let pruning = Pruning { ceilings: &ceilings, words: words.len(), highest: *ceilings.iter().max().unwrap(), parity };
 
@@ -78,7 +78,7 @@ proptest! {
             for (word, &number) in source.map.numbers().iter().enumerate() {
                 for (&(_, degree), value) in stored.range((number as usize, 0)..(number as usize + 1, 0)) {
                     if 2 * (degree + source.raise) + parity < ceilings[word] as usize {
-                        *expected.entry((word + 1, degree + source.raise)).or_default() += value;
+                        *expected.entry((word + 1, degree + source.raise)).or_default() += value * source.weight;
                     }
                 }
             }
@@ -86,7 +86,7 @@ proptest! {
         let mut written = Vec::new();
         for kernel in Kernel::available() {
             let mut out = vec![u64::MAX; pruning.room() + 16];
-            let sum = kernel.sum(&sources, pruning, &mut out[..pruning.room()]);
+            let sum = kernel.sum(kernel, &sources, pruning, &mut out[..pruning.room()]);
             prop_assert!(out[pruning.room()..].iter().all(|&guard| guard == u64::MAX));
             prop_assert_eq!(&plain(Sheet::new(&out[..sum.len], words.len())), &expected, "{}", kernel);
             prop_assert!(expected.values().all(|value| value & !sum.bits == 0));
