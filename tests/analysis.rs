@@ -2,28 +2,16 @@
 
 mod support;
 
-use std::fmt::Display;
-
 use rug::{Integer, ops::Pow};
 use serde_json::Value;
-use support::{Ended, Sandbox, finish, published};
+use support::{
+    Sandbox,
+    analysis::{analyze, b_file, on},
+    finish, published,
+};
 
 /// Jacobsen, Scullard and Guttmann (2016).
 const X_C: f64 = 0.379052277755161;
-
-fn b_file(terms: impl IntoIterator<Item = impl Display>) -> String {
-    terms.into_iter().enumerate().map(|(n, term)| format!("{n} {term}\n")).collect()
-}
-
-fn on(series: &str, command: &str) -> Ended {
-    let sandbox = Sandbox::new();
-    sandbox.write("series", series);
-    sandbox.run(&command.replacen(' ', " series ", 1))
-}
-
-fn analyze(series: &str, flags: &str) -> Value {
-    on(series, &format!("analyze --format json {flags}")).json()
-}
 
 #[track_caller]
 fn assert_near(value: &Value, expected: f64, tolerance: f64) {
@@ -134,6 +122,15 @@ fn exact_singularities_are_found_exactly() {
 }
 
 #[test]
+fn two_powers_at_one_point_give_the_larger_exponent() {
+    let power = |n: u32, gamma: (i32, i32)| {
+        (0..n).map(|k| (rug::Rational::from(gamma) + k) / (k + 1)).product::<rug::Rational>()
+    };
+    let found = analyze(&b_file((0..30).map(|n| power(n, (1, 2)) - power(n, (-4, 5)) * 2)), "");
+    assert_near(&found["exponent"], 0.5, 1e-9);
+}
+
+#[test]
 fn a_series_without_a_power_law_is_told_so() {
     let mut random = fastrand::Rng::with_seed(5);
     let mut partitions = vec![0_u64; 60];
@@ -153,6 +150,92 @@ fn a_series_without_a_power_law_is_told_so() {
     }
     on(&published::walks_up_to(8), "analyze ").fails(1, "too short");
     on(&"0\n".repeat(30), "analyze ").fails(1, "");
+}
+
+#[test]
+fn growth_beyond_any_exponential_is_named_and_still_has_its_ratios() {
+    let factorials = b_file((0..25).map(|n| Integer::from(Integer::factorial(n))));
+    for series in [&factorials, &b_file((0..25).map(|n| Integer::from(2).pow(n * n) + n))] {
+        on(series, "analyze ").fails(1, "grow faster than any exponential");
+    }
+    assert_near(&analyze(&factorials, "--ratios")["ratios"][9]["ratio"], 10.0, 0.0);
+
+    let sandbox = Sandbox::new();
+    sandbox.write("series", factorials);
+    let ended = sandbox.run("analyze series --tables --plot plot.svg");
+    assert!(ended.code == Some(1) && ended.stdout.starts_with("Ratios"), "{ended:?}");
+    assert!(sandbox.read("plot.svg").contains("ratio of terms"));
+}
+
+#[test]
+fn ratios_lead_to_the_growth_constant() {
+    let found = analyze(&published::walks_up_to(39), "");
+    assert_near(
+        &found["growth_constant"],
+        1.0 / X_C,
+        3.0 * found["growth_constant"]["error"].as_f64().unwrap(),
+    );
+    let last = &found["ratios"][38];
+    assert_near(&last["linear"], 1.0 / X_C, 2e-3);
+    assert_near(&last["quadratic"], 1.0 / X_C, 3e-4);
+    assert_near(&last["exponent"], 43.0 / 32.0, 0.04);
+}
+
+#[test]
+fn a_fraction_is_assumed_only_where_the_series_singles_it_out() {
+    for steps in 14..=30 {
+        assert!(analyze(&published::walks_up_to(steps), "")["assumed_exponent"].is_null(), "{steps}");
+    }
+    assert_near(
+        &analyze(&b_file(&published::terms(published::POLYGONS)[..30]), "")["assumed_exponent"],
+        -1.5,
+        0.0,
+    );
+}
+
+#[test]
+fn a_last_term_that_misses_its_prediction_is_named() {
+    let walks = published::walks_up_to(30);
+    let found = analyze(&walks, "");
+    assert!(found["notes"].as_array().unwrap().is_empty());
+    assert!(found["last_terms"][2]["n"] == 30 && found["last_terms"][2]["digits"].as_u64().unwrap() >= 6);
+    let typo = walks.replace("16741957935348", "16747931955348");
+    assert!(on(&typo, "analyze ").output().contains("n=30 misses its prediction"));
+    on(&typo, "analyze --format csv").says("n=30 misses its prediction");
+}
+
+#[test]
+fn approximants_can_be_chosen_biased_and_shown() {
+    let walks = published::walks_up_to(39);
+    let found = analyze(&walks, &format!("--orders 2,4 --degrees -1..3 --critical-point {X_C}"));
+    assert_eq!((&found["by_order"][0]["order"], &found["by_order"][1]["order"]), (&2.into(), &4.into()));
+    assert_eq!(found["approximants"][0]["built"], 5);
+    assert_near(&found["biased_exponent"], 43.0 / 32.0, 1e-4);
+
+    // (1 - 4x) xF' = 2xF.
+    let central = b_file((0..9).map(|n| Integer::from(Integer::binomial_u(2 * n, n))));
+    assert!(
+        on(&central, "analyze --approximant 1,1").output().contains("0.250000000  0.000000000  0.500000000")
+    );
+    let roots = &analyze(&walks, "--approximant 10,11,11/3")["singularities"];
+    let physical =
+        roots.as_array().unwrap().iter().find(|root| root["real"].as_f64().unwrap() > 0.3).unwrap();
+    assert_eq!(roots.as_array().unwrap().len(), 11);
+    assert_near(&physical["exponent"], 43.0 / 32.0, 1e-3);
+    on(&walks, "analyze --approximant 20,20,20").fails(1, "need 62");
+    on(&walks, "analyze --orders 0..9").fails(2, "from 1 to 6");
+}
+
+#[test]
+fn an_interval_chooses_the_singularity() {
+    let found = analyze(&published::walks_up_to(50), "--interval -0.5,-0.3");
+    assert_near(&found["critical_point"], -X_C, 1e-5);
+    assert_near(&found["exponent"], -0.5, 0.01);
+    let two_poles = b_file((0..30).map(|n| Integer::from(3).pow(n) + Integer::from(2).pow(n) * (n + 1)));
+    let found = analyze(&two_poles, "--interval 0.4,0.6");
+    assert_near(&found["critical_point"], 0.5, 1e-9);
+    assert_near(&found["exponent"], 2.0, 1e-6);
+    on(&two_poles, "analyze --interval 0.6,0.9").fails(1, "in that interval");
 }
 
 #[test]
@@ -244,6 +327,9 @@ fn two_files_are_compared_where_both_have_terms() {
     sandbox.write("shorter", "n;c\r\n1;4\r\n2;12\r\n3;36\r\n");
     sandbox.write("wrong", published::walks_up_to(20).replace("5916", "5961"));
     assert!(sandbox.run("verify ours --against shorter").output().contains("n=4..12  not checked"));
+    sandbox.write("wide", "n,walks,states\n0,1,1\n1,4,5\n2,12,16\n3,36,35\n");
+    sandbox.run("verify ours --against wide").fails(1, "choose with --against-column");
+    assert!(sandbox.run("verify ours --against wide --against-column walks").output().contains("n=0..3 "));
     let ended = sandbox.run("verify ours --against wrong");
     assert!(ended.code == Some(1) && ended.stdout.starts_with("The first bad term is n=8"), "{ended:?}");
 }

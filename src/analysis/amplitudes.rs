@@ -1,76 +1,351 @@
-//! Amplitudes, as in the paper's equation 5.2 and its tables 5 and 6.
+//! Amplitudes with spreads: which asymptotic form suits a series, and how far its amplitudes can be trusted.
 //!
-//! ```text
-//! c_n x_c^n = Σ a_i n^p_i + (-1)^n Σ d_i n^q_i
-//! ```
-//!
-//! is solved on each run of as many successive terms as there are amplitudes.
+//! One fit always gives numbers. They mean something only if they stay when the fit ends at another n, when the
+//! form has other powers, and when x_c and γ move by their spreads. Of many forms, the steadiest is taken.
 
-use rug::{Float, Rational, ops::Pow};
+use itertools::Itertools;
+use rug::{Float, Rational};
 
-use super::linear;
+use super::{
+    asymptotic::{Power, Tail, Wave},
+    fraction::Assumed,
+    statistics::Estimate,
+};
 use crate::series::Series;
 
-const BITS: u32 = 256;
-
-/// Only so many of the last fits are made.
+/// Only so many of the last fits are kept.
 const MOST_FITS: usize = 100;
 
-/// A term of the asymptotic form.
+/// How many earlier fits each is held against.
+const SHIFTS: usize = 4;
+
+/// A form that is not the user's has no more powers than this, and than the next for x_c.
+const MOST_POWERS: usize = 12;
+const MOST_STEADY: usize = 6;
+
+/// The powers of x_c below the leading one, in halves: of analytic corrections, with one of exponent 3/2 as for
+/// walks, and with one of exponent 1/2.
+const CORRECTIONS: [[i32; MOST_STEADY]; 3] = [[0, 2, 4, 6, 8, 10], [0, 2, 3, 4, 5, 6], [0, 1, 2, 3, 4, 5]];
+
+/// Where a singularity at -x_c is not known, its power is tried this many halves below the leading one.
+const GUESSES: std::ops::RangeInclusive<i32> = 0..=6;
+
+/// An amplitude is withheld if its spread is more than this share of it.
+const LOOSEST: f64 = 0.2;
+
+/// No spread is a smaller share, since x_c is only a double.
+const FINEST: f64 = 1e-12;
+
+/// A form whose leading amplitude is this steady is taken to be all that there is. The second share is for an x_c
+/// that is good to its last bits, whose rounding the fits magnify.
+const EXACT: [f64; 2] = [1e-10, 1e-7];
+
+/// Another singularity, whose part of the terms does not die away.
 #[derive(Clone, Debug)]
-pub struct Power {
-    pub exponent: Rational,
-    /// Its sign changes from each term of the series to the next.
-    pub alternates: bool,
+pub struct Ripple {
+    /// One, or a cosine and a sine.
+    pub waves: Vec<Wave>,
+    pub exponent: Assumed,
+}
+
+/// What the amplitudes rest on.
+pub struct Basis {
+    pub critical_point: Assumed,
+    pub exponent: Assumed,
+    pub ripples: Vec<Ripple>,
+    /// The user's.
+    pub powers: Option<Vec<Rational>>,
+    pub alternating_powers: Option<Vec<Rational>>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Amplitudes {
     pub critical_point: f64,
     pub powers: Vec<Power>,
+    /// For each power, its amplitude, or why that is withheld.
+    pub estimates: Vec<Result<Estimate, &'static str>>,
     /// The last n of each fit, and an amplitude for each power.
     pub fits: Vec<(i64, Vec<f64>)>,
 }
 
-pub fn fit(series: &Series, critical_point: &Rational, powers: Vec<Power>) -> Amplitudes {
-    let equation = |position: usize| {
-        let n = series.index(position);
-        let column = |power: &Power| {
-            let sign = if power.alternates && n.div_euclid(series.step) % 2 != 0 { -1 } else { 1 };
-            Float::with_val(BITS, n).pow(Float::with_val(BITS, &power.exponent)) * sign
-        };
-        let scaled = Float::with_val(BITS, critical_point).pow(n) * &series.terms[position].value;
-        (n, powers.iter().map(column).chain([scaled]).collect::<Vec<Float>>())
-    };
-    let positions = series.terms.len().saturating_sub(MOST_FITS + powers.len())..series.terms.len();
-    let equations: Vec<_> = positions.filter(|&position| series.index(position) > 0).map(equation).collect();
-    let solve = |run: &[(i64, Vec<Float>)]| {
-        let solution = linear::solve(run.iter().map(|(_, row)| row.clone()).collect())?;
-        let amplitudes: Vec<f64> = solution.iter().map(Float::to_f64).collect();
-        amplitudes.iter().all(|amplitude| amplitude.is_finite()).then_some((run.last()?.0, amplitudes))
-    };
-    let fits = equations.windows(powers.len().max(1)).filter_map(solve).collect();
-    Amplitudes { critical_point: Float::with_val(53, critical_point).to_f64(), powers, fits }
-}
-
-/// The fraction with the least denominator, up to 64, that is within `error` of `value`.
-pub fn simple_fraction(value: f64, error: f64) -> Option<Rational> {
-    let nearest = |denominator: i32| ((value * f64::from(denominator)).round() as i64, denominator);
-    // With a wide error, a fraction with a large denominator would be there by chance.
-    let telling = (1..=64).take_while(|&denominator| error * f64::from(denominator * denominator) < 1.0);
-    telling
-        .map(nearest)
-        .find(|&(above, below)| (above as f64 / f64::from(below) - value).abs() <= error)
-        .map(Rational::from)
-}
-
-/// An exponent as a fraction if that is short, or else as a decimal.
-pub fn written(exponent: &Rational) -> String {
-    if *exponent.denom() < 100 { exponent.to_string() } else { format!("{:.5}", exponent.to_f64()) }
-}
-
-impl std::fmt::Display for Power {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}n^({})", if self.alternates { "(-1)^n " } else { "" }, written(&self.exponent))
+impl Amplitudes {
+    /// That of the highest power of x_c.
+    pub fn leading(&self) -> Option<Result<Estimate, &'static str>> {
+        leading_place(&self.powers).map(|place| self.estimates[place])
     }
+}
+
+fn leading_place(powers: &[Power]) -> Option<usize> {
+    let steady = powers.iter().enumerate().filter(|(_, power)| power.wave == Wave::Steady);
+    steady.max_by_key(|(_, power)| &power.exponent).map(|(place, _)| place)
+}
+
+/// The powers of one singularity.
+#[derive(Clone)]
+struct Family {
+    waves: Vec<Wave>,
+    exponents: Vec<Rational>,
+    /// How far they may all be off.
+    spread: f64,
+    is_guess: bool,
+}
+
+impl Family {
+    fn given(wave: Wave, exponents: &[Rational]) -> Self {
+        Self { waves: vec![wave], exponents: exponents.to_vec(), spread: 0.0, is_guess: false }
+    }
+
+    /// Those of a singularity with `exponent`, so many `halves` below its leading one.
+    fn below(waves: &[Wave], exponent: &Assumed, halves: impl IntoIterator<Item = i32>) -> Self {
+        let exponents =
+            halves.into_iter().map(|halves| &exponent.value - Rational::from((2 + halves, 2))).collect();
+        Self { waves: waves.to_vec(), exponents, spread: exponent.spread, is_guess: false }
+    }
+
+    fn powers(&self) -> impl Iterator<Item = Power> {
+        itertools::iproduct!(&self.exponents, &self.waves)
+            .map(|(exponent, &wave)| Power { exponent: exponent.clone(), wave })
+    }
+
+    fn shifted(&self) -> Self {
+        let shift = |value: &Rational| Assumed { value: value.clone(), spread: self.spread }.shifted();
+        Self { exponents: self.exponents.iter().map(shift).collect(), ..self.clone() }
+    }
+
+    /// The same with one more power: the highest that is missing in steps of a half, or of one.
+    fn extended(&self) -> impl Iterator<Item = Self> {
+        let missing = |halves: usize| {
+            let highest = self.exponents.iter().max()?;
+            let mut below = (0..).step_by(halves).map(|halves: i32| highest - Rational::from((halves, 2)));
+            below.find(|exponent| !self.exponents.contains(exponent))
+        };
+        let with =
+            |exponent| Self { exponents: [self.exponents.clone(), vec![exponent]].concat(), ..self.clone() };
+        [1, 2].into_iter().filter_map(missing).dedup().map(with)
+    }
+}
+
+/// The families of x_c, and then of each other singularity.
+#[derive(Clone)]
+struct Form(Vec<Family>);
+
+impl Form {
+    fn powers(&self) -> Vec<Power> {
+        self.0.iter().flat_map(Family::powers).collect()
+    }
+
+    fn with(&self, place: usize, family: Family) -> Self {
+        let mut changed = self.clone();
+        changed.0[place] = family;
+        changed
+    }
+}
+
+impl Basis {
+    fn forms(&self) -> Vec<Form> {
+        let steady: Vec<Family> = match &self.powers {
+            Some(exponents) => vec![Family::given(Wave::Steady, exponents)],
+            None => itertools::iproduct!(1..=MOST_STEADY, &CORRECTIONS)
+                .map(|(count, halves)| &halves[..count])
+                .unique()
+                .map(|halves| Family::below(&[Wave::Steady], &self.exponent, halves.iter().copied()))
+                .collect(),
+        };
+        let is_alternating = |ripple: &&Ripple| ripple.waves == [Wave::Alternating];
+        let mut others: Vec<Vec<Family>> = Vec::new();
+        for count in 1..=4 {
+            let halves = |from: i32| (from..).step_by(2).take(count);
+            let known = self
+                .ripples
+                .iter()
+                .filter(|ripple| self.alternating_powers.is_none() || !is_alternating(ripple));
+            let mut known: Vec<Family> =
+                known.map(|ripple| Family::below(&ripple.waves, &ripple.exponent, halves(0))).collect();
+            known.extend(self.alternating_powers.iter().map(|given| Family::given(Wave::Alternating, given)));
+            if self.alternating_powers.is_none()
+                && !self.ripples.iter().any(|ripple| is_alternating(&ripple))
+                && count <= 2
+            {
+                let guess = |from| Family {
+                    is_guess: true,
+                    ..Family::below(&[Wave::Alternating], &self.exponent, halves(from))
+                };
+                others.extend(GUESSES.map(|from| [known.clone(), vec![guess(from)]].concat()));
+            }
+            if count == 1 || !self.ripples.is_empty() {
+                others.push(known);
+            }
+        }
+        let is_users = self.powers.is_some() || self.alternating_powers.is_some();
+        let forms = itertools::iproduct!(steady, others)
+            .map(|(steady, others)| Form([vec![steady], others].concat()));
+        let mut forms: Vec<Form> =
+            forms.filter(|form| is_users || form.powers().len() <= MOST_POWERS).collect();
+        forms.sort_by_key(|form| form.powers().len());
+        forms
+    }
+}
+
+/// How far an amplitude moves, for each cause.
+#[derive(Clone, Copy, Default)]
+struct Doubts {
+    shifted_fits: f64,
+    other_powers: f64,
+    basis: f64,
+}
+
+impl Doubts {
+    fn spread(self) -> f64 {
+        self.shifted_fits.max(self.other_powers) + self.basis
+    }
+
+    fn judge(self, value: f64) -> Result<Estimate, &'static str> {
+        let error = self.spread().max(FINEST * value.abs());
+        if error < LOOSEST * value.abs() {
+            Ok(Estimate { value, error })
+        } else if self.basis > self.shifted_fits.max(self.other_powers) {
+            Err("x_c and the exponents are not known well enough")
+        } else if self.other_powers > self.shifted_fits {
+            Err("it changes with the choice of the other powers")
+        } else {
+            Err("fits that end at other n disagree")
+        }
+    }
+}
+
+/// An amplitude for each power of a form.
+type Assessed = Vec<(f64, Doubts)>;
+
+struct Trials<'a> {
+    tail: Tail<'a>,
+    /// c_n x_c^n, and the same with x_c one spread away.
+    scaled: [Vec<Float>; 2],
+    /// n over the step from one term to the next.
+    length: f64,
+}
+
+impl Trials<'_> {
+    /// The amplitudes of the last fit of `form`, with their doubts. `None` if there are too few terms to tell.
+    fn assess(&mut self, form: &Form) -> Option<Assessed> {
+        let (Self { tail, scaled, length }, powers) = (self, form.powers());
+        let mut found: Vec<_> =
+            tail.fit(&powers, &scaled[0], 0)?.into_iter().map(|value| (value, Doubts::default())).collect();
+        let mut compare = |other: Vec<f64>, note: &dyn Fn(&mut Doubts, f64)| {
+            found
+                .iter_mut()
+                .zip(other)
+                .for_each(|((value, doubts), other)| note(doubts, (other - *value).abs()));
+        };
+        for back in 1..=SHIFTS {
+            // What drifts as 1/n has as far to go as it went in the last n terms.
+            let reach = *length / back.max(2) as f64;
+            let note = |doubts: &mut Doubts, change: f64| {
+                doubts.shifted_fits = doubts.shifted_fits.max(reach * change)
+            };
+            compare(tail.fit(&powers, &scaled[0], back)?, &note);
+        }
+        let add_to_basis = |doubts: &mut Doubts, change: f64| doubts.basis += change;
+        compare(tail.fit(&powers, &scaled[1], 0)?, &add_to_basis);
+        for (place, family) in form.0.iter().enumerate() {
+            if family.spread > 0.0 {
+                compare(
+                    tail.fit(&form.with(place, family.shifted()).powers(), &scaled[0], 0)?,
+                    &add_to_basis,
+                );
+            }
+            for longer in family.extended() {
+                let further = longer.powers().filter(|power| !powers.contains(power));
+                let note =
+                    |doubts: &mut Doubts, change: f64| doubts.other_powers = doubts.other_powers.max(change);
+                compare(
+                    tail.fit(&powers.iter().cloned().chain(further).collect_vec(), &scaled[0], 0)?,
+                    &note,
+                );
+            }
+        }
+        Some(found)
+    }
+
+    /// Adds the doubts that the choice of `form` did not see, since the steadiest of many forms is so partly by luck:
+    /// with the last power of a singularity left out, and with a close neighbour to a power, which it could imitate.
+    fn cross_examine(&mut self, form: &Form, found: &mut Assessed) {
+        let (powers, mut rivals) = (form.powers(), Vec::new());
+        for (place, family) in form.0.iter().enumerate() {
+            let with =
+                |exponents: Vec<Rational>| form.with(place, Family { exponents, ..family.clone() }).powers();
+            let sorted: Vec<Rational> = family.exponents.iter().cloned().sorted().collect();
+            rivals.extend((sorted.len() > 1).then(|| with(sorted[1..].to_vec())));
+            for (rank, exponent) in sorted.iter().rev().enumerate() {
+                let neighbour = exponent - Rational::from((1, if rank == 0 { 4 } else { 8 }));
+                rivals.push(with([sorted.clone(), vec![neighbour]].concat()));
+            }
+        }
+        for rival in rivals {
+            let values = self.tail.fit(&rival, &self.scaled[0], 0).unwrap_or_default();
+            for (power, other) in rival.iter().zip(values) {
+                if let Some((value, doubts)) =
+                    powers.iter().position(|own| own == power).map(|place| &mut found[place])
+                {
+                    doubts.other_powers = doubts.other_powers.max((other - *value).abs());
+                }
+            }
+        }
+    }
+}
+
+pub fn estimate(series: &Series, basis: &Basis) -> Amplitudes {
+    let (forms, point) = (basis.forms(), &basis.critical_point);
+    let longest = forms.last().map_or(0, |form| form.powers().len());
+    let tail = Tail::new(series, longest + SHIFTS);
+    let scaled = [tail.scaled(&point.value), tail.scaled(&point.shifted())];
+    let mut trials = Trials { tail, scaled, length: series.last_index() as f64 / series.step as f64 };
+
+    // Of forms that are about as steady, the shortest is kept: a longer one may only have powers that are not there.
+    let mut best: Option<(f64, &Form, Assessed)> = None;
+    for form in &forms {
+        let Some(found) = trials.assess(form) else { continue };
+        let (value, doubts) = found[leading_place(&form.powers()).unwrap_or(0)];
+        let looseness = (doubts.spread() / value.abs()).clamp(FINEST, f64::MAX);
+        if best.as_ref().is_none_or(|best| looseness < 0.7 * best.0) {
+            best = Some((if looseness.is_nan() { f64::MAX } else { looseness }, form, found));
+        }
+    }
+    let powers = best.as_ref().map(|best| best.1).or(forms.first()).map(Form::powers).unwrap_or_default();
+    let estimates = match best {
+        Some((looseness, form, mut found)) => {
+            let is_rounded = point.spread > 0.0 && point.spread < FINEST * point.value.to_f64().abs();
+            let is_exact = looseness < EXACT[usize::from(is_rounded)];
+            if !is_exact {
+                trials.cross_examine(form, &mut found);
+            }
+            judged(form, &found, is_exact)
+        }
+        None => vec![Err("the series is too short to test a fit"); powers.len()],
+    };
+    let mut tail = Tail::new(series, MOST_FITS + powers.len());
+    let scaled = tail.scaled(&point.value);
+    let fit = |back: usize| {
+        Some((series.last_index() - series.step * back as i64, tail.fit(&powers, &scaled, back)?))
+    };
+    let fits = (0..=MOST_FITS).rev().filter_map(fit).collect();
+    Amplitudes { critical_point: Float::with_val(53, &point.value).to_f64(), powers, estimates, fits }
+}
+
+/// Unless the form `is_exact`, a power below one that is withheld has only what that leaves over to go by.
+fn judged(form: &Form, found: &[(f64, Doubts)], is_exact: bool) -> Vec<Result<Estimate, &'static str>> {
+    let (powers, guesses) =
+        (form.powers(), form.0.iter().flat_map(|family| family.powers().map(|_| family.is_guess)));
+    let judge = |(&(value, doubts), is_guess): (&(f64, Doubts), bool)| {
+        if is_guess { Err("its power is only a guess") } else { doubts.judge(value) }
+    };
+    let (alone, leading): (Vec<_>, _) =
+        (found.iter().zip(guesses).map(judge).collect(), leading_place(&powers));
+    let in_turn = |(own, power): (usize, &Power)| {
+        let is_above = |&other: &usize| {
+            !is_exact && powers[other].wave == power.wave && powers[other].exponent > power.exponent
+        };
+        let rests_on = leading.into_iter().chain((0..powers.len()).filter(is_above));
+        rests_on.map(|other| alone[other]).find(Result::is_err).unwrap_or(alone[own])
+    };
+    powers.iter().enumerate().map(in_turn).collect()
 }

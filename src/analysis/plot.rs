@@ -1,4 +1,4 @@
-//! The analysis as a picture: estimates against terms used, γ against x_c, and amplitudes against 1/n.
+//! The analysis as a picture: estimates against terms used, γ against x_c, and amplitudes and ratios against 1/n.
 
 use std::ops::Range;
 
@@ -7,14 +7,28 @@ use plotters::{
     prelude::*,
 };
 
-use super::{Analysis, Estimate, SurveyRow, statistics::median, survey::ORDERS};
+use super::{
+    asymptotic::Wave,
+    fraction::written,
+    ratios::{RatioRow, ratios},
+    statistics::{Estimate, median},
+    summary::Analysis,
+    survey::SurveyRow,
+};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 /// Okabe and Ito's colours, which the colour-blind can tell apart.
-const COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
 const FONT: &str = "sans-serif";
 
 /// Amplitudes get a panel each, up to this many.
@@ -22,6 +36,16 @@ const AMPLITUDE_PANELS: usize = 3;
 
 /// An SVG document with the given `title`, which may be any text.
 pub fn svg(analysis: &Analysis, title: &str) -> String {
+    document(title, 3, |panels| draw(analysis, panels))
+}
+
+/// The same with the ratios alone.
+pub fn ratios_svg(rows: &[RatioRow], title: &str) -> String {
+    document(title, 1, |panels| draw_ratios(rows, panels))
+}
+
+/// A page with `rows` of three panels.
+fn document(title: &str, rows: usize, draw: impl FnOnce(&[Area]) -> Drawn<()>) -> String {
     // The backend escapes markup, but XML has no way to write a control character.
     let title: String = title
         .chars()
@@ -29,42 +53,67 @@ pub fn svg(analysis: &Analysis, title: &str) -> String {
         .take(100)
         .collect();
     let mut document = String::new();
-    draw(analysis, &title, SVGBackend::with_string(&mut document, (1200, 720)).into_drawing_area())
+    let fill = |page: Area| {
+        page.fill(&WHITE)?;
+        draw(&page.titled(&title, (FONT, 22))?.split_evenly((rows, 3)))?;
+        page.present()
+    };
+    fill(SVGBackend::with_string(&mut document, (1200, 40 + 340 * rows as u32)).into_drawing_area())
         .expect("a string takes any drawing");
     document
 }
 
-fn draw(analysis: &Analysis, title: &str, page: Area) -> Drawn<()> {
-    page.fill(&WHITE)?;
-    let panels = page.titled(title, (FONT, 22))?.split_evenly((2, 3));
+fn draw(analysis: &Analysis, panels: &[Area]) -> Drawn<()> {
     let overall = &analysis.overall;
     against_terms(&panels[0], analysis, "critical point", SurveyRow::point, overall.critical_point)?;
     against_terms(&panels[1], analysis, "exponent γ", SurveyRow::exponent, overall.exponent)?;
     correlation(&panels[2], analysis)?;
+    draw_ratios(&ratios(&analysis.series), &panels[3..])?;
 
     let amplitudes = &analysis.amplitudes;
     let fits = &amplitudes.fits[amplitudes.fits.len() / 3..];
     // The leading amplitude, its first correction, and the leading alternating one if there is any.
     let mut shown: Vec<usize> = (0..amplitudes.powers.len()).collect();
     shown.sort_by_key(|&index| {
-        index >= 2 && amplitudes.powers.iter().position(|power| power.alternates) != Some(index)
+        index >= 2
+            && amplitudes.powers.iter().position(|power| power.wave == Wave::Alternating) != Some(index)
     });
     for (panel, &index) in
-        panels[3..].iter().zip(&shown).take(if fits.is_empty() { 0 } else { AMPLITUDE_PANELS })
+        panels[6..].iter().zip(&shown).take(if fits.is_empty() { 0 } else { AMPLITUDE_PANELS })
     {
         let points: Vec<(f64, f64)> =
             fits.iter().map(|(n, values)| (1.0 / *n as f64, values[index])).collect();
-        let caption = format!("amplitude of {}", amplitudes.powers[index]);
-        let mut chart = chart(
-            panel,
-            &caption,
-            "1/n",
-            0.0..points[0].0 * 1.05,
-            covering(points.iter().map(|point| point.1)),
-        )?;
-        chart.draw_series(points.iter().map(|&point| Circle::new(point, 2, COLOURS[0].filled())))?;
+        let doubt = if amplitudes.estimates[index].is_ok() { "" } else { ", unstable" };
+        against_inverse(panel, &format!("amplitude of {}{doubt}", amplitudes.powers[index]), &points)?;
     }
-    page.present()
+    Ok(())
+}
+
+fn draw_ratios(rows: &[RatioRow], panels: &[Area]) -> Drawn<()> {
+    type Pick = fn(&RatioRow) -> Option<f64>;
+    let shown: [(&str, Pick); 3] = [
+        ("ratio of terms", |row| row.ratio),
+        ("its linear extrapolation", |row| row.linear),
+        ("γ from its slope", |row| row.exponent),
+    ];
+    for (panel, (caption, pick)) in panels.iter().zip(shown) {
+        let point =
+            |row: &RatioRow| Some((1.0 / row.n as f64, pick(row).filter(|value| value.abs() < 1e100)?));
+        against_inverse(
+            panel,
+            caption,
+            &rows[rows.len() / 4..].iter().filter_map(point).collect::<Vec<_>>(),
+        )?;
+    }
+    Ok(())
+}
+
+/// `points` against 1/n, of which the first has the least n.
+fn against_inverse(area: &Area, caption: &str, points: &[(f64, f64)]) -> Drawn<()> {
+    let Some(first) = points.first() else { return Ok(()) };
+    let mut chart =
+        chart(area, caption, "1/n", 0.0..first.0 * 1.05, covering(points.iter().map(|point| point.1)))?;
+    chart.draw_series(points.iter().map(|&point| Circle::new(point, 2, COLOURS[0].filled()))).map(drop)
 }
 
 /// A range that has all `values`, with a margin, and is not empty.
@@ -140,7 +189,7 @@ fn against_terms(
     );
     let mut chart = chart(area, caption, "last term used", x.clone(), y.clone())?;
     chart.draw_series([PathElement::new([(x.start, overall.value), (x.end, overall.value)], BLACK)])?;
-    for (order, colour) in ORDERS.into_iter().zip(COLOURS) {
+    for (order, colour) in analysis.by_order.iter().map(|(order, _)| *order).zip(COLOURS) {
         let rows = || used(analysis).filter(|row| row.order == order && y.contains(&of(row).value));
         let bar = |row: &SurveyRow| {
             [-1.0, 1.0].map(|side| (n(row), (of(row).value + side * of(row).error).clamp(y.start, y.end)))
@@ -158,7 +207,7 @@ fn correlation(area: &Area, analysis: &Analysis) -> Drawn<()> {
     let y = around(analysis.overall.exponent.value, all().map(|one| one.1));
     let mut chart = chart(area, "γ of each approximant", "critical point", x.clone(), y.clone())?;
     let is_inside = |point: &(f64, f64)| x.contains(&point.0) && y.contains(&point.1);
-    for (order, colour) in ORDERS.into_iter().zip(COLOURS) {
+    for (order, colour) in analysis.by_order.iter().map(|(order, _)| *order).zip(COLOURS) {
         let points = used(analysis)
             .filter(|row| row.order == order)
             .flat_map(|row| row.sound.iter().copied())
@@ -174,7 +223,7 @@ fn correlation(area: &Area, analysis: &Analysis) -> Drawn<()> {
             .map(|point| Cross::new(point, 5, BLACK.stroke_width(2)));
         let drawn = chart.draw_series(cross)?;
         drawn
-            .label(format!("at γ = {}", super::amplitudes::written(exponent)))
+            .label(format!("at γ = {}", written(exponent)))
             .legend(|(x, y)| Cross::new((x + 10, y), 4, BLACK.stroke_width(2)));
     }
     chart

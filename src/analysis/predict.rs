@@ -1,16 +1,21 @@
 //! Further terms, from the recurrences that approximants are.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 use rug::{Float, ops::Pow};
 
 use super::{
-    approximant::{Approximant, Scaled},
+    approximant::{Approximant, Choice, Scaled},
     statistics::Estimate,
 };
-use crate::series::Number;
+use crate::series::{Number, Series};
 
 /// With fewer approximants than this, their spread means little.
 const FEWEST: usize = 8;
+
+/// A term misses its prediction if it is this many spreads away. Approximants share their bias, so true terms can
+/// be several spreads away.
+pub const SPREADS: u32 = 100;
 
 #[derive(Clone, Debug)]
 pub struct Prediction {
@@ -25,6 +30,48 @@ impl Prediction {
         let relative = (self.value.clone() / &self.spread).abs().log10().to_f64();
         (relative as usize).min(self.value.clone().abs().log10().to_f64() as usize + 1).min(60)
     }
+
+    /// How far `term` may be from the value.
+    pub fn allowance(&self, term: &Number) -> Float {
+        // Even an exact recurrence is only solved to the working precision.
+        self.spread.clone() * SPREADS
+            + &term.uncertainty
+            + (self.value.clone().abs() >> (self.value.prec() / 2))
+    }
+
+    pub fn distance(&self, term: &Number) -> Float {
+        (self.value.clone() - &term.value).abs()
+    }
+}
+
+/// How a known term compares with what the ones before it predict.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct Hindsight {
+    pub n: i64,
+    /// The leading digits in which they agree.
+    pub digits: usize,
+    /// How far they are apart, or `None` if the prediction is exact.
+    pub spreads: Option<f64>,
+    pub misses: bool,
+}
+
+/// For the last `count` terms, or up to the first of them that misses: the later ones would rest on it.
+pub fn hindsight(series: &Series, count: usize, window: usize) -> Vec<Hindsight> {
+    let compare = |position: usize| {
+        let (term, prediction) =
+            (&series.terms[position], predict(&series.terms[..position], 1, window).pop()?);
+        let (distance, rounding) =
+            (prediction.distance(term), prediction.value.clone().abs() >> (prediction.value.prec() / 2));
+        Some(Hindsight {
+            n: series.index(position),
+            digits: Prediction { value: prediction.value.clone(), spread: distance.clone() }.digits(),
+            spreads: (distance > rounding)
+                .then(|| (distance.clone() / &prediction.spread).to_f64().min(f64::MAX)),
+            misses: distance > prediction.allowance(term),
+        })
+    };
+    let all = series.terms.len();
+    (all.saturating_sub(count)..all).filter_map(compare).take_while_inclusive(|one| !one.misses).collect()
 }
 
 /// The `count` terms after `known`, from approximants fitted to at most the last `window` of them. Empty if
@@ -32,8 +79,9 @@ impl Prediction {
 pub fn predict(known: &[Number], count: usize, window: usize) -> Vec<Prediction> {
     let Some(last) = known.len().checked_sub(1).filter(|_| count > 0) else { return Vec::new() };
     let series = Scaled::new(known, window);
-    let shapes = [2, 3].map(|order| series.shapes(order, last)).concat();
-    let shapes = if shapes.len() < 2 * FEWEST { [shapes, series.shapes(1, last)].concat() } else { shapes };
+    let of_order = |order| series.shapes(order, last, &Choice::default().inhomogeneous, None);
+    let shapes = [2, 3].map(of_order).concat();
+    let shapes = if shapes.len() < 2 * FEWEST { [shapes, of_order(1)].concat() } else { shapes };
     let futures: Vec<Vec<Float>> = shapes
         .par_iter()
         .filter_map(|shape| Approximant::fit(&series.terms, shape)?.extend(&series.terms, count))

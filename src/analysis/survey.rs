@@ -1,20 +1,24 @@
 //! Many approximants, the singularities that they agree on, and the paper's table 4.
 
+use std::ops::RangeInclusive;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
+use rug::Float;
 
 use super::{
-    approximant::{Approximant, Scaled, Singularity},
+    approximant::{Approximant, Choice, Scaled, Singularity},
     statistics::{Estimate, median},
 };
-
-pub const ORDERS: [usize; 3] = [1, 2, 3];
 
 /// Roots of two approximants within this share of their distance from the origin are the same singularity.
 const SAME: f64 = 0.02;
 
 /// A row with fewer sound approximants is shown but not used, as in the paper.
 const FEWEST: usize = 4;
+
+/// Biased approximants end at each of this many last terms.
+const BIASED_DEPTH: usize = 3;
 
 /// The singularities of one approximant.
 struct Found {
@@ -34,14 +38,15 @@ impl Found {
     }
 
     /// The singularity at the real `point`, unless the approximant is defective: it has none there, or has
-    /// another on the way to it or just behind it, which spoils the estimate.
-    fn sound(&self, point: f64) -> Option<Singularity> {
+    /// another on the way to it or just behind it, which spoils the estimate. The way begins at the share `start`
+    /// of the distance.
+    fn sound(&self, point: f64, start: f64) -> Option<Singularity> {
         let own = self.near(point.into()).filter(|found| found.point.im == 0.0)?;
         // Longer approximants put true corrections ever closer behind it.
         let reach = 1.0 + SAME.min(0.25 / self.last as f64);
         let is_in_the_way = |other: &Singularity| {
             let relative = other.point / own.point;
-            other.point != own.point && (0.0..reach).contains(&relative.re) && relative.im.abs() < SAME
+            other.point != own.point && (start..reach).contains(&relative.re) && relative.im.abs() < SAME
         };
         (!self.singularities.iter().any(is_in_the_way)).then_some(own)
     }
@@ -69,7 +74,7 @@ pub struct SurveyRow {
 
 impl SurveyRow {
     pub fn is_used(&self) -> bool {
-        self.sound.len() >= FEWEST
+        self.sound.len() >= FEWEST.min(self.built.max(2))
     }
 
     pub fn point(&self) -> Estimate {
@@ -84,21 +89,57 @@ impl SurveyRow {
 pub struct Survey {
     found: Vec<Found>,
     last: usize,
+    /// The part of the real axis in which x_c is looked for.
+    interval: Option<RangeInclusive<f64>>,
+}
+
+/// The exponent of the approximants that are made to be singular at `point`.
+pub fn biased_exponent(series: &Scaled, choice: &Choice, point: &Float) -> Option<Estimate> {
+    let all = series.terms.len();
+    let rows = itertools::iproduct!(&choice.orders, all - BIASED_DEPTH..all);
+    let shapes: Vec<_> = rows
+        .flat_map(|(&order, last)| series.shapes(order, last, &choice.inhomogeneous, Some(point)))
+        .collect();
+    let exponent = |shape| Some(Approximant::fit(&series.terms, shape)?.at(point.to_f64().into()).exponent);
+    let exponents: Vec<f64> =
+        shapes.par_iter().filter_map(exponent).filter(|exponent| exponent.is_finite()).collect();
+    (exponents.len() >= FEWEST).then(|| Estimate::robust(&exponents))
 }
 
 impl Survey {
     /// Builds the approximants that end at each of the last `depth` terms.
-    pub fn new(series: &Scaled, depth: usize) -> Self {
+    pub fn new(
+        series: &Scaled,
+        choice: &Choice,
+        depth: usize,
+        interval: Option<RangeInclusive<f64>>,
+    ) -> Self {
         let last = series.terms.len() - 1;
-        let rows = itertools::iproduct!(ORDERS, (last + 1).saturating_sub(depth)..=last);
+        let rows =
+            itertools::iproduct!(choice.orders.iter().copied(), (last + 1).saturating_sub(depth)..=last);
         let shapes: Vec<_> = rows
-            .flat_map(|(order, last)| series.shapes(order, last).into_iter().map(move |shape| (order, shape)))
+            .flat_map(|(order, last)| {
+                series
+                    .shapes(order, last, &choice.inhomogeneous, None)
+                    .into_iter()
+                    .map(move |shape| (order, shape))
+            })
             .collect();
         let build = |(order, shape): &(usize, _)| {
-            let singularities = Approximant::fit(&series.terms, shape).map(|fitted| fitted.singularities());
-            Found { order: *order, last: shape.last, singularities: singularities.unwrap_or_default() }
+            let all =
+                Approximant::fit(&series.terms, shape).into_iter().flat_map(|fitted| fitted.singularities());
+            Found {
+                order: *order,
+                last: shape.last,
+                singularities: all.filter(|found| found.exponent.is_finite()).collect(),
+            }
         };
-        Self { found: shapes.par_iter().map(build).collect(), last }
+        Self { found: shapes.par_iter().map(build).collect(), last, interval }
+    }
+
+    /// Whether `point` is on the real axis, and in the interval if there is one.
+    pub fn may_be_critical(&self, point: Complex64) -> bool {
+        point.im == 0.0 && self.interval.as_ref().is_none_or(|interval| interval.contains(&point.re))
     }
 
     /// The singularities that most of the longest approximants share, the nearest first. Of two that are
@@ -137,8 +178,11 @@ impl Survey {
         for candidate in candidates {
             let is_explained = |known: &Consensus| {
                 let relative = candidate.point / known.point;
+                let is_wanted = self.interval.is_some()
+                    && self.may_be_critical(candidate.point)
+                    && !self.may_be_critical(known.point);
                 (relative - 1.0).norm() < 2.0 * SAME
-                    || relative.re > 1.0 && relative.arg().abs() < 0.2 && candidate.error > 1e-6
+                    || relative.re > 1.0 && relative.arg().abs() < 0.2 && candidate.error > 1e-6 && !is_wanted
             };
             if !agreed.iter().any(is_explained) {
                 agreed.push(candidate);
@@ -150,10 +194,14 @@ impl Survey {
 
     /// The estimates of the singularity at the real `point`, by order and by last term.
     pub fn rows(&self, point: f64) -> Vec<SurveyRow> {
+        let start = self
+            .interval
+            .as_ref()
+            .map_or(0.0, |ends| (ends.start() / point).min(ends.end() / point).max(0.0));
         let row = |same: &[Found]| {
             let sound = same
                 .iter()
-                .filter_map(|found| found.sound(point))
+                .filter_map(|found| found.sound(point, start))
                 .map(|own| (own.point.re, own.exponent))
                 .collect();
             SurveyRow { order: same[0].order, last: same[0].last, sound, built: same.len() }

@@ -3,12 +3,8 @@
 use rayon::prelude::*;
 use rug::{Float, Integer};
 
-use super::predict::{Prediction, predict};
+use super::predict::{Prediction, SPREADS, predict};
 use crate::series::{Number, Series};
-
-/// A term is bad if it is this many spreads from its prediction. Approximants share their bias, so true
-/// terms can be several spreads away.
-const SPREADS: u32 = 100;
 
 /// Predictions from fewer terms, or that are good to fewer digits, prove nothing.
 const FEWEST_TERMS: usize = 16;
@@ -126,10 +122,9 @@ pub fn examine(series: &Series, walks: Option<&[Integer]>) -> Vec<Finding> {
 
 fn hold_against(n: i64, term: &Number, prediction: &Prediction, congruence: bool) -> Finding {
     let Prediction { value, spread } = prediction;
-    // Even an exact recurrence is only solved to the working precision.
-    let allowed = spread.clone() * SPREADS + &term.uncertainty + (value.clone().abs() >> (value.prec() / 2));
+    let allowed = prediction.allowance(term);
     let digits = Prediction { value: value.clone(), spread: allowed.clone() }.digits();
-    if (value.clone() - &term.value).abs() > allowed {
+    if prediction.distance(term) > allowed {
         let (shown, spread) = (prediction.digits() + 1, Float::with_val(53, spread));
         return Finding::bad(
             n,

@@ -1,56 +1,87 @@
 //! `analyze`.
 
-use std::path::PathBuf;
+use std::{ops::RangeInclusive, path::PathBuf};
 
 use clap::Args;
 use itertools::Itertools;
 use rug::Rational;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{
-    output::{Destination, aligned, table},
+    analysis_report::Report,
+    analysis_views::{Ratios, Roots},
+    output::Destination,
+    progress::say,
     settings::{Parsed, Settings},
 };
 use crate::{
     analysis::{
-        self, Analysis, Assumptions, Estimate, Other, Prediction, Verdict, plot,
+        self, Analysis, Assumptions, Choice, Estimate, Shape, WINDOW, plot,
         polynomial::{self, Find, MAX_DEGREE, Search},
-        written,
     },
-    error::{Error, Result},
-    series::{self, Format, Hints, Listing, Number},
+    error::{Error, ErrorKind, Result},
+    series::{self, Format, Hints, Listing, Number, Series},
 };
 
+const MAX_ORDER: i64 = 6;
+const MAX_INHOMOGENEOUS_DEGREE: i64 = 30;
 const MAX_POWERS: usize = 12;
 
 /// A critical point is used to this many digits at most.
 const MAX_DIGITS: u32 = 60;
 
+const NEED_A_SURVEY: [&str; 8] = [
+    "exponent",
+    "critical_point",
+    "powers",
+    "alternating_powers",
+    "interval",
+    "orders",
+    "degrees",
+    "polynomial",
+];
+
 #[derive(Args)]
 pub struct Arguments {
     /// The series, or - for standard input
     file: PathBuf,
-    /// Also give the tables of approximants and of amplitudes
+    /// Also give the tables of approximants, of amplitudes and of ratios
     #[arg(long)]
     tables: bool,
-    /// Draw the estimates and the amplitudes
+    /// Draw the estimates, the ratios and the amplitudes
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// How many further terms to predict, up to 100
     #[arg(long, value_name = "COUNT", default_value_t = 4, value_parser = clap::value_parser!(u8).range(0..=100))]
     predict: u8,
-    /// The exponent gamma to bias x_c and the amplitudes with [default: a simple fraction within the spread]
+    /// The exponent gamma to bias x_c and the amplitudes with [default: a fraction, if the series singles one out]
     #[arg(long, visible_alias = "gamma", value_name = "GAMMA", allow_hyphen_values = true, value_parser = exponent)]
     exponent: Option<Rational>,
-    /// The x_c for the amplitudes and the polynomial [default: the estimate]
+    /// The x_c to bias gamma with, and for the amplitudes and the polynomial [default: the estimate]
     #[arg(long, visible_alias = "xc", value_name = "X", allow_hyphen_values = true, value_parser = critical_point)]
     critical_point: Option<Number>,
-    /// The powers of n in c_n x_c^n, such as 11/32,-21/32,-37/32 [default: gamma less 1, 2 and 5/2]
+    /// The powers of n in c_n x_c^n, such as 11/32,-21/32,-37/32 [default: those that fit most steadily]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = exponents)]
     powers: Option<Exponents>,
-    /// The powers of n that go with (-1)^n, or `none` [default: two, if there is a singularity at -x_c]
+    /// The powers of n that go with (-1)^n, or `none` [default: likewise]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = exponents)]
     alternating_powers: Option<Exponents>,
+    /// Look for x_c between these two points of the real axis
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = interval)]
+    interval: Option<RangeInclusive<Rational>>,
+    /// The orders of the approximants, up to 6, such as 2,3 or 1..4 [default: 1..3]
+    #[arg(long, value_name = "LIST", value_parser = |text: &str| whole_numbers(text, 1..=MAX_ORDER))]
+    orders: Option<WholeNumbers>,
+    /// The degrees of their inhomogeneous polynomial, up to 30; -1 is none [default: 1..8]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = |text: &str| whole_numbers(text, -1..=MAX_INHOMOGENEOUS_DEGREE))]
+    degrees: Option<WholeNumbers>,
+    /// Give only the roots and exponents of one approximant: the degrees of Q_0 to Q_K, and after a slash that of P
+    #[arg(long, value_name = "8,8,9/3", value_parser = shape)]
+    #[arg(conflicts_with_all = NEED_A_SURVEY, conflicts_with_all = ["plot", "ratios"])]
+    approximant: Option<Shape>,
+    /// Give only the ratios of the terms and their extrapolations, which need no approximant
+    #[arg(long, conflicts_with_all = NEED_A_SURVEY)]
+    ratios: bool,
     /// Search for an integer polynomial of up to this degree with x_c as a root [default degree: 4]
     #[arg(long, value_name = "DEGREE", num_args = 0..=1, default_missing_value = "4")]
     #[arg(value_parser = clap::value_parser!(u8).range(1..=MAX_DEGREE))]
@@ -83,6 +114,55 @@ fn exponents(text: &str) -> Parsed<Exponents> {
     }
 }
 
+#[derive(Clone)]
+struct WholeNumbers(Vec<i64>);
+
+/// Such as `1,3..5`.
+fn whole_numbers(text: &str, allowed: RangeInclusive<i64>) -> Parsed<WholeNumbers> {
+    let one = |text: &str| text.trim().parse().ok().filter(|number| allowed.contains(number));
+    let range = |item: &str| {
+        let (low, high) = item
+            .split_once("..")
+            .or(item.rsplit_once('-').filter(|ends| !ends.0.trim().is_empty()))
+            .unwrap_or((item, item));
+        Some(one(low)?..=one(high)?).filter(|range| !range.is_empty())
+    };
+    let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
+    let advice =
+        || format!("give whole numbers from {} to {}, such as 1,2 or 1..3", allowed.start(), allowed.end());
+    Ok(WholeNumbers(ranges.ok_or_else(advice)?.into_iter().flatten().sorted().dedup().collect()))
+}
+
+fn shape(text: &str) -> Parsed<Shape> {
+    let text = text.trim_matches(['[', ']']);
+    let (degrees, inhomogeneous) = text.split_once(['/', ';']).unwrap_or((text, "-1"));
+    let degrees: Option<Vec<usize>> =
+        degrees.split(',').map(|degree| degree.trim().parse::<u8>().ok().map(usize::from)).collect();
+    let degrees = degrees.filter(|degrees| (2..=MAX_ORDER as usize + 1).contains(&degrees.len()));
+    let coefficients = inhomogeneous
+        .trim()
+        .parse::<i8>()
+        .ok()
+        .and_then(|degree| usize::try_from(i64::from(degree) + 1).ok());
+    let shape =
+        degrees.zip(coefficients).map(|(degrees, coefficients)| Shape::of_degrees(&degrees, coefficients));
+    shape.filter(|shape| shape.last < 2 * WINDOW).ok_or_else(|| {
+        format!(
+            "give 2 to {} degrees, and that of P after a slash, as in 8,8,9/3; they may add up to about {}",
+            MAX_ORDER + 1,
+            2 * WINDOW
+        )
+    })
+}
+
+fn interval(text: &str) -> Parsed<RangeInclusive<Rational>> {
+    let end = |text: &str| Some(text.parse::<Number>().ok()?.value).filter(|end| end.to_f64().abs() < 1e100);
+    let ends =
+        text.split_once(',').or(text.split_once("..")).and_then(|(low, high)| Some(end(low)?..=end(high)?));
+    ends.filter(|ends| ends.start() < ends.end())
+        .ok_or_else(|| "give two numbers, the lower first, such as 0.3,0.4".into())
+}
+
 fn critical_point(text: &str) -> Parsed<Number> {
     let point: Number = text.parse()?;
     if (1e-100..1e100).contains(&point.value.to_f64().abs()) {
@@ -108,32 +188,103 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         return Err(Error::usage("the plot is an SVG; give it a name that ends in .svg"));
     }
     let series = series::read(&arguments.file, &arguments.hints)?;
-    let assumptions = Assumptions {
-        exponent: arguments.exponent.clone(),
-        critical_point: arguments.critical_point.as_ref().map(|point| point.value.clone()),
-        powers: arguments.powers.clone().map(|list| list.0),
-        alternating_powers: arguments.alternating_powers.clone().map(|list| list.0),
-        predictions: arguments.predict.into(),
-    };
-    let analysis = settings.on_threads(|| analysis::analyze(&series, &assumptions))??;
-    let report = Report {
-        polynomial: arguments.polynomial.map(|degree| find_polynomial(degree, arguments, &analysis)),
-        analysis,
-    };
-
-    if let Some(picture) = picture {
-        let (name, used) =
-            (arguments.file.file_name().unwrap_or_default().to_string_lossy(), &report.analysis.series);
-        picture.write_text(&plot::svg(
-            &report.analysis,
-            &format!("{name}, n = {} to {}", used.offset, used.last_index()),
-        ))?;
+    let outputs = Outputs { arguments, format: settings.format(), destination, picture };
+    if let Some(shape) = &arguments.approximant {
+        let (used, singularities) = analysis::one_approximant(&series, shape)?;
+        let roots = Roots(used, singularities);
+        return outputs.view("singularities", &roots.listing(), &roots.text());
     }
-    match settings.format() {
-        Format::Json => destination.write_json(&report.json()),
-        Format::Csv => destination.write(&|out| report.approximants().write(Format::Csv, out)),
-        Format::Bfile if arguments.tables => destination.write_text(&(report.summary() + &report.tables())),
-        Format::Bfile => destination.write_text(&report.summary()),
+    if arguments.ratios {
+        return outputs.ratios(&series, true);
+    }
+    match settings.on_threads(|| analysis::analyze(&series, &arguments.assumptions()))? {
+        Ok(analysis) => outputs.report(analysis),
+        Err(error) => {
+            // Of the tables and the plot, the ratios can still be given.
+            let _ = outputs.ratios(&series, arguments.tables && outputs.format == Format::Bfile);
+            Err(error)
+        }
+    }
+}
+
+impl Arguments {
+    fn assumptions(&self) -> Assumptions {
+        let Choice { orders, inhomogeneous } = Choice::default();
+        let chosen = |list: &Option<WholeNumbers>, more: i64, default| {
+            list.as_ref()
+                .map_or(default, |list| list.0.iter().map(|number| (number + more) as usize).collect())
+        };
+        Assumptions {
+            exponent: self.exponent.clone(),
+            critical_point: self.critical_point.as_ref().map(|point| point.value.clone()),
+            interval: self.interval.clone(),
+            approximants: Choice {
+                orders: chosen(&self.orders, 0, orders),
+                inhomogeneous: chosen(&self.degrees, 1, inhomogeneous),
+            },
+            powers: self.powers.clone().map(|list| list.0),
+            alternating_powers: self.alternating_powers.clone().map(|list| list.0),
+            predictions: self.predict.into(),
+        }
+    }
+}
+
+struct Outputs<'a> {
+    arguments: &'a Arguments,
+    format: Format,
+    destination: Destination,
+    picture: Option<Destination>,
+}
+
+impl Outputs<'_> {
+    /// Writes the plot if one is wanted, given its title.
+    fn draw(&self, used: &Series, svg: impl Fn(&str) -> String) -> Result<()> {
+        let name = self.arguments.file.file_name().unwrap_or_default().to_string_lossy();
+        let title = format!("{name}, n = {} to {}", used.offset, used.last_index());
+        self.picture.as_ref().map_or(Ok(()), |picture| picture.write_text(&svg(&title)))
+    }
+
+    /// One table, which JSON has under `key`.
+    fn view(&self, key: &str, listing: &Listing, text: &str) -> Result<()> {
+        match self.format {
+            Format::Json => self.destination.write_json(&json!({key: listing.objects().collect_vec()})),
+            Format::Csv => self.destination.write(&|out| listing.write(Format::Csv, out)),
+            Format::Bfile => self.destination.write_text(text),
+        }
+    }
+
+    fn ratios(&self, series: &Series, with_table: bool) -> Result<()> {
+        let used = series.compacted();
+        let ratios = Ratios::of(&used);
+        if ratios.0.iter().all(|row| row.ratio.is_none()) {
+            return Err(Error::new(
+                ErrorKind::Input,
+                "the series is too short: a ratio needs two terms that are not zero",
+            ));
+        }
+        self.draw(&used, |title| plot::ratios_svg(&ratios.0, title))?;
+        if with_table { self.view("ratios", &ratios.listing(), &ratios.text()) } else { Ok(()) }
+    }
+
+    fn report(&self, analysis: Analysis) -> Result<()> {
+        let Self { arguments, destination, .. } = self;
+        self.draw(&analysis.series, |title| plot::svg(&analysis, title))?;
+        let report = Report {
+            polynomial: arguments.polynomial.map(|degree| find_polynomial(degree, arguments, &analysis)),
+            critical_point: arguments.critical_point.as_ref().map(|_| analysis.amplitudes.critical_point),
+            analysis,
+        };
+        match self.format {
+            Format::Json => destination.write_json(&report.json()),
+            Format::Csv => {
+                report.analysis.notes.iter().for_each(|note| say(&format!("note: {note}")));
+                destination.write(&|out| report.approximants().write(Format::Csv, out))
+            }
+            Format::Bfile if arguments.tables => {
+                destination.write_text(&(report.summary() + &report.tables()))
+            }
+            Format::Bfile => destination.write_text(&report.summary()),
+        }
     }
 }
 
@@ -149,174 +300,4 @@ fn find_polynomial(degree: u8, arguments: &Arguments, analysis: &Analysis) -> Op
         &tolerance,
         Search { degree: degree.into(), max_coefficient: arguments.max_coefficient, even: arguments.even },
     )
-}
-
-struct Report {
-    analysis: Analysis,
-    /// If a search was asked for, what it found.
-    polynomial: Option<Option<Find>>,
-}
-
-/// The predicted value to two digits past the certain ones, and its spread.
-fn predicted(prediction: &Prediction) -> [String; 2] {
-    [format!("{:.*e}", prediction.digits() + 2, prediction.value), format!("{:.2e}", prediction.spread)]
-}
-
-fn describe(other: &Other) -> String {
-    let part = |value| Estimate { value, error: other.error }.to_string();
-    let (real, imaginary) = (part(other.point.re), part(other.point.im));
-    let point = match imaginary.split_once(" ± ").filter(|_| other.point.im != 0.0) {
-        Some((imaginary, _)) => real.replacen(" ± ", &format!(" + {imaginary}i, and its conjugate, ± "), 1),
-        None => real,
-    };
-    format!("x = {point}, exponent {}", other.exponent)
-}
-
-impl Report {
-    fn summary(&self) -> String {
-        let Analysis { series, overall, amplitudes, .. } = &self.analysis;
-        let mut lines = vec![
-            (
-                "terms",
-                format!("{}, from n = {} to {}", series.terms.len(), series.offset, series.last_index()),
-            ),
-            ("critical point", format!("x_c = {}", overall.critical_point)),
-            ("exponent", format!("gamma = {}", overall.exponent)),
-        ];
-        if let Some((biased, exponent)) = overall.biased.zip(self.analysis.assumed_exponent.as_ref()) {
-            lines.push(("biased", format!("x_c = {biased}, if gamma = {}", written(exponent))));
-        }
-        let mut list = |label, items: Vec<String>| {
-            lines.extend(std::iter::once(label).chain(std::iter::repeat("")).zip(items))
-        };
-        list("also singular", self.analysis.others.iter().take(4).map(describe).collect());
-        let last_fit =
-            amplitudes.fits.last().into_iter().flat_map(|(_, values)| values).zip(&amplitudes.powers);
-        list("c_n x_c^n", last_fit.map(|(amplitude, power)| format!("{amplitude:+.6} {power}")).collect());
-        let predictions = self
-            .analysis
-            .predictions
-            .iter()
-            .map(|(n, prediction)| format!("c_{n} = {}", predicted(prediction).join(" ± ")));
-        list("predicted", predictions.collect());
-        let polynomial = self.polynomial.iter().map(|find| match find {
-            None => "none of that size has x_c as a root".to_owned(),
-            Some(find) => format!(
-                "{find}: it matches {:.1} digits, chance explains {:.1}, so {:.1} digits support it{}",
-                find.digits_matched,
-                find.digits_by_chance,
-                find.support().max(0.0),
-                if find.support() < 3.0 { ", which may well be a coincidence" } else { "" }
-            ),
-        });
-        list("polynomial", polynomial.collect());
-        list("note", self.analysis.notes.clone());
-        let count = overall.approximants;
-        format!(
-            "{}\nEach ± is the spread of the approximants ({count} for x_c), two standard deviations. It is not a bound.\n",
-            aligned(&lines)
-        )
-    }
-
-    fn approximants(&self) -> Listing {
-        let row = |row: &analysis::SurveyRow| -> Vec<Value> {
-            let (n, point, exponent) = (self.analysis.series.index(row.last), row.point(), row.exponent());
-            let estimates = [point.value, point.error, exponent.value, exponent.error].map(Value::from);
-            [
-                &[row.order.into(), n.into()][..],
-                &estimates,
-                &[row.sound.len().into(), row.built.into(), row.is_used().into()],
-            ]
-            .concat()
-        };
-        let columns = &[
-            "order",
-            "n",
-            "critical_point",
-            "critical_point_error",
-            "exponent",
-            "exponent_error",
-            "sound",
-            "built",
-            "used",
-        ];
-        Listing { command: String::new(), columns, rows: self.analysis.rows.iter().map(row).collect() }
-    }
-
-    fn tables(&self) -> String {
-        let Analysis { series, by_order, rows, amplitudes, .. } = &self.analysis;
-        let orders = by_order.iter().map(|(order, verdict)| {
-            let biased = verdict.biased.map(|biased| biased.to_string()).unwrap_or_default();
-            vec![order.to_string(), verdict.critical_point.to_string(), verdict.exponent.to_string(), biased]
-        });
-        let decimals = |overall: Estimate| (2.0 - overall.error.log10()).clamp(4.0, 16.0) as usize;
-        let places = [self.analysis.overall.critical_point, self.analysis.overall.exponent].map(decimals);
-        let rows = rows.iter().map(|row| {
-            let cells = |estimate: Estimate, places: usize| {
-                [
-                    format!("{:.places$}", estimate.value),
-                    if row.sound.len() > 1 { format!("{:.1e}", estimate.error) } else { "-".into() },
-                ]
-            };
-            let sound =
-                format!("{} of {:2}{}", row.sound.len(), row.built, if row.is_used() { "  " } else { " x" });
-            [
-                &[row.order.to_string(), series.index(row.last).to_string()][..],
-                &cells(row.point(), places[0]),
-                &cells(row.exponent(), places[1]),
-                &[sound],
-            ]
-            .concat()
-        });
-        let names: Vec<String> =
-            ["n".to_owned()].into_iter().chain(amplitudes.powers.iter().map(ToString::to_string)).collect();
-        let fits = amplitudes.fits.iter().map(|(n, values)| {
-            [n.to_string()].into_iter().chain(values.iter().map(|value| format!("{value:.5}"))).collect()
-        });
-        format!(
-            "\nBy order\n{}\nBy order and last term; a row marked x has too few sound approximants to be used\n{}\nAmplitudes, with x_c = {}\n{}",
-            table(&["K", "x_c", "gamma", "biased x_c"], orders),
-            table(&["K", "n", "x_c", "spread", "gamma", "spread", "sound  "], rows),
-            amplitudes.critical_point,
-            table(&names.iter().map(String::as_str).collect::<Vec<_>>(), fits),
-        )
-    }
-
-    fn json(&self) -> Value {
-        let Analysis { series, overall, amplitudes, .. } = &self.analysis;
-        let by_order = |(order, verdict): &(usize, Verdict)| json!({"order": order, "critical_point": verdict.critical_point, "exponent": verdict.exponent, "biased_critical_point": verdict.biased});
-        let other = |one: &Other| json!({"real": one.point.re, "imaginary": one.point.im, "error": one.error, "exponent": one.exponent});
-        let prediction = |(n, prediction): &(i64, Prediction)| {
-            let [value, error] = predicted(prediction);
-            json!({"n": n, "value": value, "error": error})
-        };
-        let polynomial = self.polynomial.iter().flatten().next().map(|find| {
-            json!({
-                "text": find.to_string(),
-                "coefficients": find.coefficients.iter().map(ToString::to_string).collect_vec(),
-                "digits_matched": find.digits_matched,
-                "digits_by_chance": find.digits_by_chance,
-                "digits_of_support": find.support().max(0.0),
-            })
-        });
-        json!({
-            "critical_point": overall.critical_point,
-            "exponent": overall.exponent,
-            "errors_are": "the spread of the approximants, two standard deviations",
-            "assumed_exponent": self.analysis.assumed_exponent.as_ref().map(Rational::to_f64),
-            "biased_critical_point": overall.biased,
-            "terms": {"count": series.terms.len(), "first": series.offset, "last": series.last_index(), "step": series.step},
-            "notes": self.analysis.notes,
-            "other_singularities": self.analysis.others.iter().map(other).collect_vec(),
-            "predictions": self.analysis.predictions.iter().map(prediction).collect_vec(),
-            "polynomial": polynomial,
-            "by_order": self.analysis.by_order.iter().map(by_order).collect_vec(),
-            "approximants": self.approximants().objects().collect_vec(),
-            "amplitudes": {
-                "critical_point": amplitudes.critical_point,
-                "powers": amplitudes.powers.iter().map(|power| json!({"power": power.exponent.to_f64(), "alternates": power.alternates})).collect_vec(),
-                "fits": amplitudes.fits.iter().map(|(n, values)| json!({"n": n, "amplitudes": values})).collect_vec(),
-            },
-        })
-    }
 }

@@ -136,7 +136,7 @@ pub enum Command {
     Analyze(Box<analyze::Arguments>),
     /// Check the terms of a series, and name the first bad one
     #[command(after_help = "Example: sawmill verify c71.txt")]
-    Verify(verify::Arguments),
+    Verify(Box<verify::Arguments>),
     /// Print the script that completes sawmill's commands in a shell
     #[command(
         after_help = "Example: sawmill completions bash > ~/.local/share/bash-completion/completions/sawmill"

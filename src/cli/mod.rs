@@ -1,5 +1,7 @@
 //! The command line. It is public only so that the binary can reach it, and is no part of the library.
 
+mod analysis_report;
+mod analysis_views;
 mod analyze;
 mod commands;
 mod config;

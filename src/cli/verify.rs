@@ -20,7 +20,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     options::Options,
     problem::{Request, Symmetric, Table},
-    series::{self, ByDirection, Format, Hints, Number, Series, SeriesOrTable},
+    series::{self, ByDirection, Format, Hints, Number, OtherHints, Series, SeriesOrTable},
 };
 
 /// Enough terms to recognise the square lattice's series by, in no time.
@@ -43,6 +43,8 @@ pub struct Arguments {
     symmetry: Option<usize>,
     #[command(flatten)]
     hints: Hints,
+    #[command(flatten)]
+    other_hints: OtherHints,
 }
 
 /// Returns the exit code.
@@ -60,7 +62,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
             return Err(Error::usage("only one of the two series can come from standard input"));
         }
         Some(other) => (
-            compare(&input, &series::read_either(other, &Hints::default())?)?,
+            compare(&input, &series::read_other(other, &arguments.other_hints)?)?,
             "compared with the other file",
         ),
         None => examine(&input, arguments.recompute, settings)?,

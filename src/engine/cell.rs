@@ -198,10 +198,10 @@ impl<'a> Summands<'a> {
     ) {
         let (stage, parity) = (target / 2, target % 2);
         let reaches = |term: usize| self.reaches[term] >> target & 1 == 1;
-        if reaches(0) {
-            if let Some(source) = self.source(rules, words, 0, limb_start + target) {
-                sources.push(source);
-            }
+        if reaches(0)
+            && let Some(source) = self.source(rules, words, 0, limb_start + target)
+        {
+            sources.push(source);
         }
         if reaches(1) {
             let origin = match self.steps[1] {

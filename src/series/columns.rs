@@ -3,41 +3,32 @@
 use itertools::Itertools;
 
 use super::{
-    fields::{Field, Row},
-    hints::{Hints, MAX_INDEX},
-    number::{MAX_DIGITS, Number},
+    bare_list,
+    entry::{Entry, Flaw, Reading, TWO_VARIABLES, as_index},
+    fields::Row,
+    hints::Hints,
+    number::Number,
 };
 
-/// A term, where it stands in the file, and its index if the file gives one.
-pub struct Entry {
-    pub line: usize,
-    pub index: Option<i64>,
-    pub value: Number,
-}
-
-type Reading = Result<Vec<Entry>, String>;
-
-/// What is wrong with the `field` where term `n` should be.
-fn not_a_number(line: usize, n: Option<i64>, field: Option<&Field>) -> String {
-    let term = n.map_or("a term".into(), |n| format!("n={n}"));
-    match field.map(|field| field.text.as_str()) {
-        None | Some("") => format!("line {line}: {term} is missing; fill it in"),
-        Some(text) if text.len() > MAX_DIGITS => {
-            format!("line {line}: {term} has over {MAX_DIGITS} digits, which is the limit")
-        }
-        Some(text) => {
-            let text: String = text.chars().take(40).collect();
-            format!(
-                "line {line}: {term} is missing, as {text:?} is not a number; correct it, or end the file before it"
-            )
-        }
-    }
-}
-
-fn as_index(number: &Number) -> Option<i64> {
-    let index = number.value.numer().to_i64().filter(|_| number.is_exact() && number.value.is_integer());
-    index.filter(|index| index.unsigned_abs() <= MAX_INDEX as u64)
-}
+/// Headers that say that their column is the series.
+const SERIES_NAMES: [&str; 16] = [
+    "count",
+    "counts",
+    "c",
+    "cn",
+    "c_n",
+    "c(n)",
+    "a(n)",
+    "a_n",
+    "value",
+    "values",
+    "term",
+    "terms",
+    "coefficient",
+    "coefficients",
+    "series",
+    "walks",
+];
 
 /// Whether `numbers` are small integers that, but for a few faults, are evenly spaced.
 fn look_like_indexes<'a>(numbers: impl Iterator<Item = &'a Number>) -> bool {
@@ -55,90 +46,81 @@ fn look_like_indexes<'a>(numbers: impl Iterator<Item = &'a Number>) -> bool {
     commonest.is_some_and(|count| 3 * count >= 2 * (indexes.len() - 1) && 10 * indexes.len() >= rows)
 }
 
-/// Every field of `rows`, in order.
-pub fn as_list(rows: &[Row]) -> Reading {
-    let fields = rows.iter().flat_map(|row| row.fields.iter().map(|field| (row.line, field)));
-    let entry = |(line, field): (usize, &Field)| {
-        let value = field.number.clone().ok_or_else(|| not_a_number(line, None, Some(field)))?;
-        Ok(Entry { line, index: None, value })
-    };
-    fields.map(entry).collect()
+/// The columns that hold numbers in most rows. An index whose terms are mostly missing does not count as that.
+fn numeric_columns(rows: &[Row]) -> Option<Vec<usize>> {
+    let shape = |row: &Row| row.fields.iter().positions(|field| field.number.is_some()).collect::<Vec<_>>();
+    let shapes = rows.iter().map(shape).filter(|columns| !columns.is_empty()).counts();
+    let mut ranked =
+        shapes.into_iter().sorted_by_key(|(columns, count)| (*count, columns.len(), columns.clone())).rev();
+    let commonest = ranked.next()?.0;
+    let is_index =
+        commonest.len() == 1 && look_like_indexes(rows.iter().filter_map(|row| row.number(commonest[0])));
+    let fuller = ranked.find(|(columns, count)| is_index && *count >= 3 && columns.contains(&commonest[0]));
+    Some(fuller.map_or(commonest, |(columns, _)| columns))
+}
+
+/// Whether each row has more numbers than the last, as in Pascal's triangle.
+fn is_triangle(rows: &[Row]) -> bool {
+    let lengths: Vec<usize> = rows.iter().filter(|row| row.is_all_numbers()).map(Row::numbers).collect();
+    lengths.len() >= 4 && lengths.is_sorted() && 2 * lengths.iter().dedup().count() > lengths.len() + 1
 }
 
 /// The terms of a file that has no syntax to go by.
 pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
-    // The columns that hold numbers in most rows.
-    let shape = |row: &Row| row.fields.iter().positions(|field| field.number.is_some()).collect::<Vec<_>>();
-    let shapes = rows.iter().map(shape).filter(|columns| !columns.is_empty()).counts();
-    let Some((columns, _)) =
-        shapes.into_iter().max_by_key(|(columns, count)| (*count, columns.len(), columns.clone()))
-    else {
+    let Some(columns) = numeric_columns(rows) else {
         let suspect = rows.iter().find(|row| row.fields[0].text.starts_with(|c: char| c.is_ascii_digit()));
-        return Err(suspect
-            .map_or("it holds no numbers".into(), |row| not_a_number(row.line, None, row.fields.first())));
+        let flaw = |row: &Row| {
+            format!("line {}: {}", row.line, Flaw::NotANumber(row.fields[0].text.clone()).describe("a term"))
+        };
+        return Err(
+            suspect.map_or("it holds no numbers that stand alone; give a term on each line".into(), flaw)
+        );
     };
+    if hints.column.is_none() && is_triangle(rows) {
+        return Err(TWO_VARIABLES.into());
+    }
     let data: Vec<&Row> =
         rows.iter().filter(|row| columns.iter().all(|&column| row.number(column).is_some())).collect();
     if matches!(data[..], [only] if 2 * only.numbers() < only.fields.len()) {
         return Err("it holds no numbers, but for those in its title".into());
     }
-    let header =
-        rows.iter().take_while(|row| row.line < data[0].line).last().filter(|row| row.numbers() == 0);
+    // A first row that is spoilt may stand between the header and the data.
+    let above = &rows[..rows.partition_point(|row| row.line < data[0].line)];
+    let header = above.iter().rev().take(2).find(|row| row.numbers() == 0);
     let table = Grid { rows, data, header, columns };
 
-    if let [indexes, values] = table.data[..]
-        && table.columns.len() > 3
-        && look_like_indexes(table.columns.iter().filter_map(|&column| indexes.number(column)))
-    {
-        let entry = |&column: &usize| {
-            Some(Entry {
-                line: values.line,
-                index: as_index(indexes.number(column)?),
-                value: values.number(column)?.clone(),
-            })
-        };
-        return Ok(table.columns.iter().filter_map(entry).collect());
+    if let Some(entries) = table.across() {
+        return Ok(entries);
+    }
+    if hints.column.is_none() {
+        table.check_filled()?;
     }
     let value = hints.column.as_deref().map(|name| table.column_named(name)).transpose()?;
     let index = match hints.index_column.as_deref() {
         Some(name) => Some(table.column_named(name)?),
         None => table.index_column(value)?,
     };
-    if matches!(table.columns[..], [only] if table.name(only) == Some("n") && look_like_indexes(table.numbers(only)))
-    {
-        return Err("it has an index but no series".into());
+    if index.is_some() || value.is_some() {
+        return table.entries(index, value.map_or_else(|| table.value_column(index), Ok)?);
     }
-    if index.is_none() && value.is_none() {
-        let body = list_body(rows);
-        let wrapped = body.iter().rev().skip(1).all(|row| row.continues);
-        let sizes = body
-            .iter()
-            .flat_map(|row| &row.fields)
-            .filter_map(|field| Some(field.number.as_ref()?.value.clone().abs()));
-        let is_one_column = table.columns.len() == 1 && table.data.iter().all(|row| row.fields.len() == 1);
-        if !body.is_empty()
-            && (is_one_column
-                || wrapped && table.columns.len() > 1
-                || sizes.is_sorted() && body[0].is_all_numbers())
-        {
-            return as_list(body);
-        }
+    let body = bare_list::body(rows);
+    let is_one_column = table.columns.len() == 1 && table.data.iter().all(|row| row.fields.len() == 1);
+    if is_one_column {
+        return bare_list::check_ends(bare_list::of_rows(body), "use --column 1");
     }
-    table.entries(index, value.map_or_else(|| table.value_column(index), Ok)?)
+    let is_wrapped = body.iter().rev().skip(1).all(|row| row.commas > 0) && table.columns.len() > 1;
+    let sizes = body
+        .iter()
+        .flat_map(|row| &row.fields)
+        .filter_map(|field| Some(field.number.as_ref()?.value.clone().abs()));
+    if !body.is_empty() && (is_wrapped || sizes.is_sorted() && body[0].is_all_numbers()) {
+        return bare_list::check_ends(bare_list::of_rows(body), "put the list in brackets");
+    }
+    table.entries(None, table.value_column(None)?)
 }
 
-/// `rows` less a title and a footer. A row that is mostly numbers is no title, whatever else is in it.
-fn list_body(rows: &[Row]) -> &[Row] {
-    let is_data = |row: &Row| {
-        let is_mistyped = row.fields.len() == 1
-            && 3 * row.fields[0].text.bytes().filter(u8::is_ascii_digit).count()
-                > 2 * row.fields[0].text.len();
-        2 * row.numbers() > row.fields.len() || is_mistyped && !row.fields[0].text.starts_with('A')
-    };
-    rows.iter()
-        .position(is_data)
-        .zip(rows.iter().rposition(is_data))
-        .map_or(&[], |(first, last)| &rows[first..=last])
+fn is_series_name(name: &str) -> bool {
+    SERIES_NAMES.contains(&name.to_lowercase().as_str())
 }
 
 struct Grid<'a> {
@@ -163,6 +145,59 @@ impl Grid<'_> {
             self.name(column).map_or((column + 1).to_string(), |name| format!("{} ({name:?})", column + 1))
         };
         columns.iter().take(8).map(one).join(", ")
+    }
+
+    /// The terms, if they are in one row, under a row of their indexes.
+    fn across(&self) -> Option<Vec<Entry>> {
+        let wide: Vec<&Row> = self.rows.iter().filter(|row| row.numbers() > 3).collect();
+        let [indexes, values] = wide[..] else { return None };
+        let places: Vec<usize> = indexes.fields.iter().positions(|field| field.number.is_some()).collect();
+        let entry = |&column: &usize| {
+            Entry::of(values.line, indexes.number(column).and_then(as_index), values.fields.get(column))
+        };
+        let is_aligned = values.fields.len().abs_diff(indexes.fields.len()) <= usize::from(values.ends_open);
+        (self.data.len() <= 2
+            && is_aligned
+            && look_like_indexes(places.iter().filter_map(|&column| indexes.number(column))))
+        .then(|| places.iter().map(entry).collect())
+    }
+
+    /// Fails if the column that should hold the series has no numbers, so that no other is taken for it.
+    fn check_filled(&self) -> Result<(), String> {
+        let only_index = matches!(self.columns[..], [only] if look_like_indexes(self.numbers(only)));
+        let is_empty = |column: usize| {
+            let is_blank = |row: &&Row| row.fields.get(column).is_none_or(|field| field.text.is_empty());
+            self.data.iter().all(|row| row.number(column).is_none())
+                && (only_index || self.data.iter().all(is_blank))
+        };
+        // With nothing in the other column, a comma may not have passed for the delimiter.
+        let fields = self.header.into_iter().flat_map(|header| &header.fields);
+        let names: Vec<&str> =
+            fields.flat_map(|field| field.text.split(|c| only_index && ",;".contains(c))).collect();
+        // A title of several words is no header.
+        let names_index = |name: &&str| {
+            name.len() <= 2 || ["index", "steps", "length"].contains(&name.to_lowercase().as_str())
+        };
+        let is_meant = |name: &str| {
+            is_series_name(name) || only_index && names.get(self.columns[0]).is_some_and(names_index)
+        };
+        if let Some((_, name)) =
+            names.iter().enumerate().find(|&(column, name)| is_empty(column) && is_meant(name))
+        {
+            let line = self.data[0].line;
+            let other = if only_index { "" } else { ", or choose another with --column" };
+            return Err(format!(
+                "line {line}: the column `{name}` is empty, so there is no series; fill it in{other}"
+            ));
+        }
+        let has_second_cell = |row: &&Row| row.ends_open || row.fields.len() > 1;
+        if only_index
+            && (self.name(self.columns[0]) == Some("n")
+                || self.data.iter().rev().skip(1).all(has_second_cell) && self.data.len() > 1)
+        {
+            return Err(format!("line {}: it has an index but no series; fill that in", self.data[0].line));
+        }
+        Ok(())
     }
 
     /// The column with this header, or with this number from 1.
@@ -224,7 +259,10 @@ impl Grid<'_> {
     }
 
     fn entries(&self, index: Option<usize>, value: usize) -> Reading {
-        let (first, last) = (self.data[0].line, self.data[self.data.len() - 1].line);
+        let (mut first, last) = (self.data[0].line, self.data[self.data.len() - 1].line);
+        if index.is_none() && self.columns.len() == 1 {
+            first = bare_list::body(self.rows).first().map_or(first, |row| row.line.min(first));
+        }
         let known: Vec<i64> = index
             .into_iter()
             .flat_map(|column| self.numbers(column))
@@ -252,15 +290,9 @@ impl Grid<'_> {
                 continue;
             }
             // An unquoted 16,268 in a CSV would otherwise be read as 16.
-            if value == self.columns[self.columns.len() - 1] && row.number(value + 1).is_some() {
-                return Err(format!(
-                    "line {}: it has more numbers than the other lines; remove any separators of thousands",
-                    row.line
-                ));
-            }
-            let missing = || not_a_number(row.line, n, row.fields.get(value));
-            let number = row.number(value).ok_or_else(missing)?;
-            entries.push(Entry { line: row.line, index: n, value: number.clone() });
+            let is_crowded = value == self.columns[self.columns.len() - 1] && row.number(value + 1).is_some();
+            let entry = Entry::of(row.line, n, row.fields.get(value));
+            entries.push(if is_crowded { Entry { value: Err(Flaw::Crowded), ..entry } } else { entry });
         }
         Ok(entries)
     }

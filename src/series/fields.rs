@@ -5,6 +5,9 @@ use super::number::Number;
 /// Enough lines to tell a layout by.
 const SAMPLE: usize = 200;
 
+/// A line that is one empty cell, as CSV has it.
+pub const EMPTY_CELL: &str = "\"\"";
+
 /// A field, and its value if it is a number.
 #[derive(Clone, Debug)]
 pub struct Field {
@@ -17,8 +20,10 @@ pub struct Field {
 pub struct Row {
     pub line: usize,
     pub fields: Vec<Field>,
-    /// It ends in a comma, as a line of a wrapped list does.
-    pub continues: bool,
+    /// The commas that it ends in. A line of a wrapped list has one.
+    pub commas: usize,
+    /// It ends in a delimiter, as if its last cell were empty.
+    pub ends_open: bool,
 }
 
 impl Row {
@@ -43,7 +48,7 @@ enum Delimiter {
     Nothing,
 }
 
-fn split(line: &str, delimiter: Delimiter) -> Vec<&str> {
+fn split<'a>(line: &'a str, delimiter: Delimiter) -> Vec<&'a str> {
     let mut quoted = false;
     let ends_field = |c: char| {
         quoted ^= c == '"';
@@ -53,10 +58,18 @@ fn split(line: &str, delimiter: Delimiter) -> Vec<&str> {
     };
     let mut fields: Vec<&str> = line.split(ends_field).map(str::trim).collect();
     if delimiter == Delimiter::Spaces {
-        fields = fields.into_iter().map(|field| field.trim_end_matches([',', ';', ':'])).collect();
         fields.retain(|field| !field.is_empty());
+        // A comma that stands alone after another has an empty field before it.
+        let mut after_comma = false;
+        let bare = |field: &'a str| {
+            let bare = field.trim_end_matches([',', ';', ':']);
+            let is_lost = std::mem::replace(&mut after_comma, field.ends_with(',')) && field == ",";
+            (!bare.is_empty() || is_lost).then_some(bare)
+        };
+        fields = fields.into_iter().filter_map(bare).collect();
     }
-    while fields.pop_if(|field| field.trim_matches('"').is_empty()).is_some() {}
+    let is_empty_cell = line.starts_with(EMPTY_CELL) && line.trim_matches('"').is_empty();
+    while !is_empty_cell && fields.pop_if(|field| field.trim_matches('"').is_empty()).is_some() {}
     fields
 }
 
@@ -78,7 +91,8 @@ fn rows<'a>(lines: impl Iterator<Item = &'a (usize, String)>, delimiter: Delimit
         Row {
             line: *line,
             fields: split(text, delimiter).into_iter().map(field).collect(),
-            continues: text.ends_with(','),
+            commas: text.chars().rev().take_while(|c| ", \"".contains(*c)).filter(|&c| c == ',').count(),
+            ends_open: text.trim_end_matches('"').ends_with([',', ';']),
         }
     };
     lines.map(row).filter(|row| !row.fields.is_empty()).collect()

@@ -30,3 +30,45 @@ pub struct Hints {
     #[arg(long, value_name = "N")]
     pub up_to: Option<i64>,
 }
+
+/// The same for the file that `--against` names.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Reading the other file")]
+pub struct OtherHints {
+    /// As --column
+    #[arg(long, value_name = "COLUMN", requires = "against")]
+    against_column: Option<String>,
+    /// As --index-column
+    #[arg(long, value_name = "COLUMN", requires = "against")]
+    against_index_column: Option<String>,
+    /// As --offset
+    #[arg(long, value_name = "N", requires = "against", allow_negative_numbers = true, value_parser = clap::value_parser!(i64).range(-MAX_INDEX..=MAX_INDEX))]
+    against_offset: Option<i64>,
+    /// As --repeated
+    #[arg(long, value_name = "WHICH", requires = "against")]
+    against_repeated: Option<Repeated>,
+    /// As --up-to
+    #[arg(long, value_name = "N", requires = "against")]
+    against_up_to: Option<i64>,
+}
+
+impl OtherHints {
+    pub(super) fn plain(&self) -> Hints {
+        Hints {
+            column: self.against_column.clone(),
+            index_column: self.against_index_column.clone(),
+            offset: self.against_offset,
+            repeated: self.against_repeated,
+            up_to: self.against_up_to,
+        }
+    }
+
+    /// `advice` that names the flags of [`Hints`], with these in their place.
+    pub(super) fn with_own_flags(advice: &str) -> String {
+        ["column", "index-column", "offset", "repeated", "up-to"]
+            .into_iter()
+            .fold(advice.to_owned(), |advice, flag| {
+                advice.replace(&format!(" --{flag}"), &format!(" --against-{flag}"))
+            })
+    }
+}

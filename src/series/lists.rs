@@ -1,9 +1,6 @@
-//! Series in the syntax of a program: OEIS entries, our JSON, and lists of Maple, Mathematica or Python.
+//! Series in the syntax of a program: OEIS entries, and lists of Maple, Mathematica or Python.
 
-use serde_json::Value;
-
-/// Lines with their numbers, from 1.
-pub type Lines = Vec<(usize, String)>;
+use super::lines::{Lines, digits};
 
 /// The terms and the offset of an entry in the OEIS's internal format.
 pub fn oeis_entry(text: &str) -> Option<(Lines, Option<i64>)> {
@@ -16,9 +13,10 @@ pub fn oeis_entry(text: &str) -> Option<(Lines, Option<i64>)> {
                 .strip_prefix(' ')?
                 .trim();
             let rest = if rest.starts_with('A') { rest.split_once(' ')?.1 } else { rest };
-            rest.trim()
-                .starts_with(|c: char| c.is_ascii_digit() || c == '-')
-                .then(|| (index + 1, rest.trim().to_owned()))
+            let is_number = |item: &str| item.trim().parse::<f64>().is_ok();
+            (rest.trim().starts_with(|c: char| c.is_ascii_digit() || c == '-')
+                || rest.split(',').any(is_number))
+            .then(|| (index + 1, rest.trim().to_owned()))
         };
         text.lines().enumerate().filter_map(contents).collect()
     };
@@ -28,70 +26,21 @@ pub fn oeis_entry(text: &str) -> Option<(Lines, Option<i64>)> {
     (!terms.is_empty()).then_some((terms, offset))
 }
 
-/// Our own JSON, as a header and a line for each term.
-pub fn json(text: &str) -> Option<Result<Lines, String>> {
-    let rest = text.trim_start().strip_prefix('{')?.trim_start();
-    if !rest.starts_with('"') || !rest.contains(':') {
-        return None;
-    }
-    let parsed =
-        serde_json::from_str::<Value>(text).map_err(|error| format!("it is not valid JSON: {error}"));
-    Some(parsed.and_then(|object| {
-        let is_number = |n: &&Value| n.is_number() || n.as_str().is_some_and(|n| n.parse::<i64>().is_ok());
-        let line = |(index, term): (usize, &Value)| {
-            let number = |key: &str| term.get(key).filter(is_number);
-            let place = number("n")
-                .map(Value::to_string)
-                .or_else(|| Some(format!("{}\t{}", number("x")?, number("y")?)))?;
-            Some((index + 1, format!("{place}\t{}", term.get("count")?)))
-        };
-        let lines = object["terms"].as_array().and_then(|terms| terms.iter().enumerate().map(line).collect());
-        lines.ok_or_else(|| {
-            r#"JSON must have "terms": [{"n": 0, "count": "1"}, …], as `count --format json` writes"#.into()
-        })
-    }))
-}
-
-/// The lines that hold anything but comments. A line that ends in a backslash is joined to the next.
-pub fn without_comments(text: &str) -> Lines {
-    let mut kept = String::with_capacity(text.len());
-    let mut rest = text;
-    while let Some(next) = rest.chars().next() {
-        let comments = [("(*", "*)"), ("/*", "*/"), ("#", "\n"), ("//", "\n"), ("%", "\n")];
-        let at_start = kept.trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n');
-        // A spreadsheet's errors start with #, and its headers may hold a %.
-        let opens = |(open, _): &(&str, &str)| {
-            rest.starts_with(open)
-                && (at_start
-                    || open.len() == 2
-                    || *open == "#" && !rest[1..].starts_with(|c: char| c == '#' || c.is_ascii_uppercase()))
-        };
-        let len = match comments.into_iter().find(opens) {
-            Some((_, "\n")) => rest.find('\n').unwrap_or(rest.len()),
-            Some((_, close)) => rest.find(close).map_or(rest.len(), |end| end + close.len()),
-            None => {
-                kept.push(next);
-                rest = &rest[next.len_utf8()..];
-                continue;
-            }
-        };
-        kept.extend(rest[..len].matches('\n'));
-        rest = &rest[len..];
-    }
-
-    let (mut lines, mut joining) = (Lines::new(), false);
-    for (index, line) in kept.lines().enumerate() {
-        let content = line.trim_matches([' ', '\u{a0}', '\u{200b}']).trim_end();
-        let (content, joins_next) =
-            content.strip_suffix('\\').map_or((content, false), |content| (content, true));
-        match lines.last_mut().filter(|_| joining) {
-            Some((_, last)) => last.push_str(content),
-            None if !content.is_empty() => lines.push((index + 1, content.to_owned())),
-            None => continue,
-        }
-        joining = joins_next;
-    }
-    lines
+/// The terms and the offset of Mathematica's `SeriesData[x, 0, {1, 4, 12}, 0, 3, 1]`.
+pub fn series_data(lines: &Lines) -> Option<Result<(Lines, i64), String>> {
+    let start = lines.iter().position(|(_, text)| text.contains("SeriesData["))?;
+    let text: String = lines[start..].iter().map(|(_, text)| text.as_str()).collect();
+    let parts = || {
+        let (head, rest) = text.split_once("SeriesData[")?.1.split_once('{')?;
+        let (terms, rest) = rest.split_once('}')?;
+        let tail: Vec<&str> = rest.split_once(']')?.0.split(',').map(str::trim).collect();
+        let is_plain = head.split(',').nth(1)?.trim() == "0" && tail.get(3) == Some(&"1");
+        is_plain.then_some((vec![(lines[start].0, terms.to_owned())], tail[1].parse().ok()?))
+    };
+    let line = lines[start].0;
+    Some(parts().ok_or(format!(
+        "line {line}: only a whole SeriesData about 0, in whole powers, can be read; give its CoefficientList"
+    )))
 }
 
 /// What stands between a pair of brackets.
@@ -127,8 +76,6 @@ pub fn bracketed(lines: &Lines) -> Result<Vec<Bracketed>, String> {
             }
         }
     }
-    let digits =
-        |lines: &Lines| lines.iter().flat_map(|(_, line)| line.bytes()).filter(u8::is_ascii_digit).count();
     let is_open = depth > 0 && lists.last().is_some_and(|list| 2 * digits(&list.lines) > digits(lines));
     lists.retain(|list| 10 * digits(&list.lines) > digits(lines));
     if 2 * lists.iter().map(|list| digits(&list.lines)).sum::<usize>() <= digits(lines) {
@@ -140,10 +87,14 @@ pub fn bracketed(lines: &Lines) -> Result<Vec<Bracketed>, String> {
         ));
     }
     for list in &mut lists {
-        list.lines.retain(|(_, text)| !text.trim_matches([',', ' ', '\t']).is_empty());
+        let has_items = |(_, text): &(usize, String)| !text.trim_matches([',', ' ', '\t']).is_empty();
+        let rows: Lines = list.lines.iter().filter(|line| has_items(line)).cloned().collect();
         // Brackets around a single list, as in Vector([…]), make no table.
-        list.nested &=
-            list.lines.len() > 1 && list.lines.iter().all(|(_, text)| !text.trim_end().ends_with(','));
+        list.nested &= rows.len() > 1
+            && 2 * rows.iter().filter(|(_, text)| text.trim_end().ends_with(',')).count() < rows.len() - 1;
+        if list.nested {
+            list.lines = rows;
+        }
     }
     Ok(lists)
 }

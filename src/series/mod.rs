@@ -1,11 +1,17 @@
 //! Reading and writing series files.
 
+mod bare_list;
 mod by_direction;
 mod columns;
+mod entry;
 mod fields;
 mod hints;
+mod json;
+mod keyed;
+mod lines;
 mod lists;
 mod number;
+mod polynomial;
 mod read;
 
 #[cfg(test)]
@@ -14,9 +20,9 @@ pub mod text;
 mod write;
 
 pub use by_direction::ByDirection;
-pub use hints::Hints;
+pub use hints::{Hints, OtherHints};
 pub use number::Number;
-pub use read::{SeriesOrTable, read, read_either};
+pub use read::{SeriesOrTable, read, read_either, read_other};
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

@@ -9,14 +9,17 @@ use std::{
 use itertools::Itertools;
 
 use super::{
-    Series,
+    Series, bare_list,
     by_direction::ByDirection,
-    columns::{self, Entry},
+    columns,
+    entry::{Entry, Flaw, TWO_VARIABLES},
     fields,
-    hints::{Hints, MAX_INDEX, Repeated},
-    lists::{self, Lines},
-    number::notice_spreadsheet_rounding,
-    text,
+    hints::{Hints, MAX_INDEX, OtherHints, Repeated},
+    json, keyed,
+    lines::{self, Lines},
+    lists,
+    number::{Number, notice_spreadsheet_rounding},
+    polynomial, text,
 };
 use crate::error::{Error, ErrorKind, Result};
 
@@ -50,6 +53,13 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
 /// The same for a series or a table.
 pub fn read_either(path: &Path, hints: &Hints) -> Result<SeriesOrTable> {
     read_with(path, |bytes| parse(bytes, hints))
+}
+
+/// The same for the second file of a command, which has flags of its own.
+pub fn read_other(path: &Path, hints: &OtherHints) -> Result<SeriesOrTable> {
+    read_with(path, |bytes| {
+        parse(bytes, &hints.plain()).map_err(|advice| OtherHints::with_own_flags(&advice))
+    })
 }
 
 fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, String>) -> Result<T> {
@@ -103,44 +113,86 @@ enum Unarranged {
 }
 
 fn contents(text: &str, hints: &Hints) -> std::result::Result<Unarranged, String> {
-    // In these, a comma never groups digits.
-    let list = |lines: &Lines| {
-        let items = lines
-            .iter()
-            .flat_map(|(line, text)| text.split([',', ';']).map(|item| (*line, item.trim().to_owned())));
-        columns::as_list(&fields::parse(&items.collect::<Lines>()))
-    };
+    let column = hints.column.as_deref();
+    let list = |lines: &Lines, offset| Ok(Unarranged::Terms(bare_list::of_items(lines), offset));
     if let Some((lines, offset)) = lists::oeis_entry(text) {
-        return Ok(Unarranged::Terms(list(&lines)?, offset));
+        return list(&lines, offset);
     }
-    let plain = lists::without_comments(text);
-    let json = lists::json(text).or_else(|| lists::json(&plain.iter().map(|(_, line)| line).join("\n")));
-    let mut lines = json.unwrap_or(Ok(plain))?;
-    let mut bracketed = lists::bracketed(&lines)?;
-    if bracketed.len() > 1 {
-        let chosen = hints
-            .column
-            .as_ref()
-            .and_then(|number| number.parse::<usize>().ok()?.checked_sub(1))
-            .filter(|&at| at < bracketed.len());
-        let starts = bracketed.iter().map(|list| list.lines[0].0).join(", ");
-        bracketed.swap(
-            0,
-            chosen.ok_or(format!(
-                "the lists on lines {starts} could each be the series; choose with --column 1, 2, …"
-            ))?,
-        );
+    let mut lines = lines::without_markup(lines::without_comments(text));
+    let uncommented = || lines.iter().map(|(_, line)| line).join("\n");
+    let json = json::contents(text, column).or_else(|| json::contents(&uncommented(), column));
+    match (json, keyed::table(&lines, column)) {
+        (Some(Ok(json::Contents::List(lines, offset))), _) => return list(&lines, offset),
+        (Some(Ok(json::Contents::Table(lines))), _) => return json_table(&lines, hints),
+        (Some(Ok(json::Contents::Keyed(lines))), _) => return keyed_table(&lines, hints),
+        // A dictionary of Python may be almost JSON.
+        (_, Some(lines)) => return keyed_table(&lines?, hints),
+        (Some(Err(error)), None) => return Err(error),
+        (None, None) => {}
     }
-    match bracketed.into_iter().next() {
-        Some(flat) if !flat.nested => return Ok(Unarranged::Terms(list(&flat.lines)?, None)),
-        Some(pairs) => lines = pairs.lines,
+    if let Some(series) = lists::series_data(&lines) {
+        return series.and_then(|(lines, offset)| list(&lines, Some(offset)));
+    }
+    if let Some(entries) = polynomial::terms(&lines) {
+        return Ok(Unarranged::Terms(entries?, None));
+    }
+    match chosen_list(lists::bracketed(&lines)?, column)? {
+        Some(flat) if !flat.nested => return list(&flat.lines, None),
+        Some(rows)
+            if column.is_none()
+                && rows.lines.iter().map(|(_, row)| row.matches(',').count()).unique().count() > 2 =>
+        {
+            return Err(TWO_VARIABLES.into());
+        }
+        Some(rows) => lines = rows.lines,
         None => lists::undress(&mut lines),
     }
-    let rows = fields::parse(&lines);
+    table(&lines, hints)
+}
+
+fn chosen_list(
+    mut lists: Vec<lists::Bracketed>,
+    column: Option<&str>,
+) -> std::result::Result<Option<lists::Bracketed>, String> {
+    if lists.len() <= 1 {
+        return Ok(lists.pop());
+    }
+    let chosen =
+        column.and_then(|number| number.parse::<usize>().ok()?.checked_sub(1)).filter(|&at| at < lists.len());
+    let starts = lists.iter().map(|list| list.lines[0].0).join(", ");
+    let chosen = chosen.ok_or(format!(
+        "the lists on lines {starts} could each be the series; choose with --column 1, 2, …"
+    ))?;
+    Ok(Some(lists.swap_remove(chosen)))
+}
+
+fn table(lines: &Lines, hints: &Hints) -> std::result::Result<Unarranged, String> {
+    let rows = fields::parse(lines);
     match ByDirection::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
         Some(table) => table.map(Unarranged::Table),
         None => Ok(Unarranged::Terms(columns::interpret(&rows, hints)?, None)),
     }
+}
+
+/// Where the keys are ours, they say which is which.
+fn json_table(lines: &Lines, hints: &Hints) -> std::result::Result<Unarranged, String> {
+    let has = |key: &str| lines.first().is_some_and(|(_, header)| header.split('\t').contains(key));
+    let or_ours =
+        |hint: &Option<String>, key: &str| hint.clone().or((has("n") && has("count")).then(|| key.into()));
+    table(
+        lines,
+        &Hints {
+            column: or_ours(&hints.column, "count"),
+            index_column: or_ours(&hints.index_column, "n"),
+            ..hints.clone()
+        },
+    )
+}
+
+/// The index comes first. A name for the column has chosen the lines already.
+fn keyed_table(lines: &Lines, hints: &Hints) -> std::result::Result<Unarranged, String> {
+    let column = hints.column.clone().filter(|column| column.parse::<usize>().is_ok());
+    table(lines, &Hints { column, index_column: Some("1".into()), ..hints.clone() })
 }
 
 /// Puts `entries` in order, and checks that each index is there once.
@@ -174,11 +226,17 @@ fn arrange(
 
     let offset = kept.first().ok_or("it holds no terms")?.0;
     let step = kept.windows(2).map(|pair| pair[1].0 - pair[0].0).min().unwrap_or(1);
-    if let Some([(before, _), (n, entry)]) = kept.windows(2).find(|pair| pair[1].0 - pair[0].0 != step) {
-        let (line, missing) = (entry.line, before + step);
-        return Err(format!(
-            "line {line}: n={missing} is missing between n={before} and n={n}; add it, or use --up-to {before}"
-        ));
+    let mut terms: Vec<Number> = Vec::new();
+    for (expected, (n, Entry { line, value, .. })) in (offset..).step_by(step as usize).zip(kept) {
+        let before = expected - step;
+        let or_stop = if terms.is_empty() { String::new() } else { format!(", or use --up-to {before}") };
+        if n != expected {
+            return Err(format!(
+                "line {line}: n={expected} is missing between n={before} and n={n}; add it{or_stop}"
+            ));
+        }
+        let flawed = |flaw: &Flaw| format!("line {line}: {}{or_stop}", flaw.describe(&format!("n={n}")));
+        terms.push(value.as_ref().map_err(flawed)?.clone());
     }
-    Ok(Series { offset, step, terms: kept.into_iter().map(|(_, entry)| entry.value.clone()).collect() })
+    Ok(Series { offset, step, terms })
 }

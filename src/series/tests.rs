@@ -48,6 +48,7 @@ fn layouts(terms: &[u64]) -> Vec<String> {
         format!("row,n,count\n{}", rows(&|n, c| format!("{},{n},{c}", n + 1))),
         format!("n,{}\nc,{list}", (0..terms.len()).join(",")),
         list.clone(),
+        format!("\u{1b}[1;32m{list}\u{1b}[m"),
         list.replace('4', "４"),
         terms.iter().join(" "),
         format!("{list}, ..."),
@@ -62,6 +63,53 @@ fn layouts(terms: &[u64]) -> Vec<String> {
             "%I A001411 M3448\n%S A001411 {}\n%N A001411 Walks of 2 kinds.\n%O A001411 0,2",
             wrapped.replace('\n', "\n%T A001411 ")
         ),
+        format!("SeriesData[x, 0, {{{wrapped}}}, 0, 99, 1]"),
+        format!(r#"{{"name": "walks in 2 dimensions", "counts": [{list}]}}"#),
+        format!(
+            r#"[{{"number": 1411, "data": "{}", "offset": "0,2", "comment": ["1 of 2"]}}]"#,
+            terms.iter().join(",")
+        ),
+        format!(r#"{{"n": [{}], "walks": [{list}]}}"#, (0..terms.len()).join(",")),
+    ]
+    .into_iter()
+    .chain(indexed_layouts(terms))
+    .collect()
+}
+
+/// Layouts in which each term has its index, and a line or a piece of one to itself.
+fn indexed_layouts(terms: &[u64]) -> Vec<String> {
+    let rows = |line: &dyn Fn(usize, u64) -> String| lines(terms, line);
+    let joined = |item: &dyn Fn(usize, u64) -> String, between: &str| rows(item).lines().join(between);
+    let power = |n: usize, times: &str, to: &str| match n {
+        0 => String::new(),
+        1 => format!("{times}x"),
+        _ => format!("{times}x{to}{n}"),
+    };
+    vec![
+        format!("walks = {{\n{}}}", rows(&|n, c| format!("    {n}: {c},"))),
+        format!("{{{}}}", joined(&|n, c| format!("'{n}': '{c}'"), ", ")),
+        format!("{{{},}}", joined(&|n, c| format!("\"{n}\": {c}"), ", ")),
+        format!("{{{}}}", joined(&|n, c| format!("\"{n}\": {c}"), ",\n")),
+        format!("[{}]", joined(&|n, c| format!(r#"{{"n": {n}, "walks": {c}}}"#), ",\n")),
+        rows(&|n, c| format!(r#"{{"n": {n}, "count": "{c}", "seconds": 7}}"#)),
+        rows(&|n, c| format!("{n}: {c}")),
+        rows(&|n, c| format!("c({n})={c};")),
+        format!("N := 39:\n{}:", joined(&|n, c| format!("c[{n}] := {c}"), ": ")),
+        rows(&|n, c| format!("c_{{{n}}} = {c}")),
+        format!("<|{}|>", joined(&|n, c| format!("{n} -> {c}"), ", ")),
+        format!("{{{}}}", joined(&|n, c| format!("c[{n}] -> {c}"), ",\n")),
+        format!("table([{}]);", joined(&|n, c| format!("({n})={c}"), ",")),
+        rows(&|n, c| format!(r"{n} & {c} \\")),
+        format!(
+            "\\begin{{tabular}}{{|r|r|}}\n\\hline\n$n$ & $c_n$ \\\\ \\hline\n{}\\end{{tabular}}\n\\caption{{Table 3}}",
+            rows(&|n, c| format!(r"${n}$ & ${}$ \\ % checked & kept", grouped(c, r"\,")))
+        ),
+        format!("```\n| n | c |\n|--:|--:|\n{}```", rows(&|n, c| format!("| {n} | {c} |"))),
+        format!("{} + O(x^99)", joined(&|n, c| format!("{c}{}", power(n, "*", "^")), " + ")),
+        format!("f := series({}+O(x^99),x,99);", joined(&|n, c| format!("{c}{}", power(n, "*", "^")), "+")),
+        format!("Out[3]= {} + O[x]^99", joined(&|n, c| format!("{c}{}", power(n, " ", "^")), " +\n")),
+        format!("Walks of 2 kinds\n{} + …", joined(&|n, c| format!("{c}{}", power(n, "", "^")), " + ")),
+        rows(&|n, c| format!("{c}{}", power(n, "*", "**"))).lines().rev().join(" + "),
     ]
 }
 
@@ -145,6 +193,28 @@ fn a_doubtful_file_gets_its_line_and_its_flag() {
         ("1, 4, l2, 36, 100".into(), "\"l2\""),
         ("{1, 4, 12, 3".into(), "never closed"),
         ("a = {1, 4, 12}\nb = {1, 6, 30}".into(), "lines 1, 2"),
+        ("1\n4\n12\n#NUM!\n100\n284".into(), "line 4: n=3 is missing"),
+        ("#N/A\n4\n12\n36\n100\n284".into(), "line 1: n=0 is missing"),
+        ("[1, 4, , 36, 100]".into(), "n=2 is missing"),
+        (format!("12\n{}", WALKS.iter().join("\n")), "line 1: 12 looks like the length"),
+        (format!("1 0 0\n11\n{}\n1 2 3 8", WALKS.iter().join("\n")), "line 1"),
+        (format!("{}\n-1", WALKS.iter().join("\n")), "line 13: -1 is out of line"),
+        (format!("n,count\n{}", lines(&WALKS, |n, _| format!("{n},"))), "the column `count` is empty"),
+        (
+            format!("n,count,states\n{}", lines(&WALKS, |n, c| format!("{n},,{c}"))),
+            "the column `count` is empty",
+        ),
+        (lines(&WALKS, |n, _| format!("{n};")), "no series"),
+        (
+            lines(&WALKS, |n, c| format!("{n},{}", if n < 4 { c.to_string() } else { String::new() })),
+            "n=4 is missing",
+        ),
+        ("1 + 4*x + 12*x^2 + 36*x^3 + 284*x^5 + 780*x^6".into(), "n=4 is missing"),
+        ("1 + 2*x + 2*y + 2*x^2 + 8*x*y + 2*y^2".into(), "two variables"),
+        ("1\n1 1\n1 2 1\n1 3 3 1\n1 4 6 4 1".into(), "two variables"),
+        ("{{1}, {2, 2}, {2, 8, 2}, {2, 16, 16, 2}}".into(), "two variables"),
+        ("c[0,0] = 1; c[0,1] = 2; c[1,0] = 2; c[1,1] = 8".into(), "two variables"),
+        (lines(&WALKS, |n, c| format!("a({n})={c}; b({n})=1;")), "\"a\", \"b\" could each be"),
         ("no numbers here".into(), "no numbers"),
         (String::new(), "no numbers"),
         ("7\n".repeat(2001), "2000 terms"),
@@ -164,19 +234,89 @@ fn a_doubtful_file_gets_its_line_and_its_flag() {
     );
 }
 
+#[test]
+fn a_sum_may_have_signs_fractions_and_zeros() {
+    let found = read_text("x^-1 - x + 3*x^2/2 - (1/2)*x^3 + x^4/4 + 1.5e-1*x^5").unwrap();
+    let terms = found.terms.iter().map(|term| term.value.to_string()).join(" ");
+    assert_eq!((found.offset, terms.as_str()), (-1, "1 0 -1 3/2 -1/2 1/4 3/20"));
+    assert_eq!(read_text("x^4 + 2*x^6 + 7*x^8 + 28*x^10"), Ok(series(4, 2, &[1, 2, 7, 28])));
+}
+
+#[test]
+fn json_keeps_every_digit() {
+    let long = "10194710293557466193787902167770308";
+    assert_eq!(read_text(&format!(r#"{{"c": [1, 2, {long}]}}"#)).unwrap().terms[2].to_string(), long);
+}
+
+#[test]
+fn up_to_stops_before_any_flaw() {
+    for (text, flaw) in itertools::iproduct!(layouts(&WALKS), ["?", "#NUM!"]) {
+        let spoilt = text.replace("780", flaw);
+        let is_json = text.contains("\": ");
+        if let Err(error) = read_text(&spoilt).map(|found| panic!("{spoilt} gave {found:?}"))
+            && !is_json
+        {
+            assert!(error.contains("n=6 is missing") && error.contains("--up-to 5"), "{spoilt}: {error}");
+            let found = parse(spoilt.as_bytes(), &Hints { up_to: Some(5), ..Hints::default() });
+            assert_eq!(found, Ok(series(0, 1, &WALKS[..6])), "{spoilt}");
+        }
+    }
+}
+
+/// `text` with one defect, at the term whose digits are `term`. `None` if it would leave no trace.
+fn with_defect(text: &str, term: &str, count: usize, defect: usize) -> Option<String> {
+    let (at, _) = text.match_indices(term).exactly_one().ok()?;
+    let (before, after) = (&text[..at], &text[at + term.len()..]);
+    let line = text.lines().find(|line| line.contains(term))?;
+    let is_alone = line.trim_matches(|c: char| !c.is_ascii_digit()) == term;
+    let has_index =
+        !is_alone && line.split(|c: char| !c.is_ascii_digit()).filter(|run| run.len() >= 3).count() == 1;
+    let has_commas = before.trim_end_matches(' ').ends_with(',') && after.starts_with(',');
+    let after = after.strip_prefix(".0").unwrap_or(after);
+    let junk = ["#NUM!", "#DIV/0!", "#N/A", "?", "NaN", "n/a", "null", "\"\""];
+    Some(match defect {
+        0..8 => format!("{before}{}{after}", junk[defect]),
+        8 => format!("{before}{}O{}{after}", &term[..1], &term[2..]),
+        9 if has_index && !line.contains('x') || has_commas => format!("{before}{after}"),
+        10 if has_index => text.replacen(line, "", 1),
+        11 if has_index => text.replacen(line, &format!("{line}\n{line}"), 1),
+        12 => format!("{count}\n{text}"),
+        13 => format!("{}\n{text}", count - 1),
+        14 => format!("{text}\n0"),
+        15 => format!("1 0 0\n{text}\n1 2 3 8 -1"),
+        _ => return None,
+    })
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(200))]
 
     #[test]
     fn any_growing_series_is_read_back_from_any_layout(factors in prop::collection::vec((2..9_u64, 1..9_u64), 11..15)) {
-        let terms: Vec<u64> = factors.iter().scan(1, |term, (times, plus)| { *term = *term * times + plus; Some(*term) }).collect();
+        let terms: Vec<u64> = factors.iter().scan(0, |term, (times, plus)| { *term = *term * times + plus; Some(*term) }).collect();
         for text in layouts(&terms) {
             prop_assert_eq!(read_text(&text), Ok(series(0, 1, &terms)), "{}", text);
         }
     }
 
+    /// A defect in the first or the last line may cost that term, but no term may get another's index.
     #[test]
-    fn any_text_gives_terms_or_a_message(text in r##"([0-9]{1,3}|[-,;:.e/ \t\n\n{}\[\]()"#%\\*=é]|%S ){0,60}"##) {
+    fn a_series_with_one_defect_is_read_right_or_refused(seed: u64, count in 11..15_usize) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let start = random.u64(100..900);
+        let terms: Vec<u64> = (0..count).scan(start, |term, _| { *term = *term * 3 + random.u64(..99); Some(*term) }).collect();
+        for text in layouts(&terms) {
+            let place = random.usize(..count);
+            let Some(spoilt) = with_defect(&text, &terms[place].to_string(), count, random.usize(..16)) else { continue };
+            let Ok(found) = read_text(&spoilt) else { continue };
+            let allowed = [series(0, 1, &terms), series(1, 1, &terms[1..]), series(0, 1, &terms[..count - 1])];
+            let may_lose = [true, place == 0, place == count - 1];
+            prop_assert!(allowed.iter().zip(may_lose).any(|(one, may)| may && *one == found), "{}", spoilt);
+        }
+    }
+
+    #[test]
+    fn any_text_gives_terms_or_a_message(text in r##"([0-9]{1,3}|[-,;:.e/ \t\n\n{}\[\]()"#%\\*=é&+^x→]|%S |\*x\^|":){0,60}"##) {
         prop_assert!(read_text(&text).map_or_else(|message| !message.is_empty(), |series| !series.terms.is_empty()));
     }
 }

@@ -7,10 +7,23 @@ pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     // Files that were joined keep a mark in the middle, and DOS ends a file with a control-Z.
-    text.replace("\r\r\n", "\n")
+    without_colours(&text)
+        .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")
         .replace(['\r', '\u{85}', '\u{2028}'], "\n")
         .replace(['\u{feff}', '\u{1a}'], "")
+}
+
+/// Without the codes that a terminal's log has for colours.
+fn without_colours(text: &str) -> String {
+    let mut parts = text.split("\u{1b}[");
+    let first = parts.next().unwrap_or_default();
+    parts.fold(first.to_owned(), |kept, part| {
+        kept + part
+            .trim_start_matches(|c: char| c.is_ascii_digit() || c == ';')
+            .strip_prefix(['m', 'K'])
+            .unwrap_or(part)
+    })
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

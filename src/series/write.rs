@@ -43,7 +43,11 @@ impl Listing {
     }
 
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let plain = |value: &Value| match value {
+            Value::Null => String::new(),
+            Value::String(text) => text.clone(),
+            _ => value.to_string(),
+        };
         let lines = |out: &mut dyn Write, separator| {
             self.rows.iter().try_for_each(|row| writeln!(out, "{}", row.iter().map(plain).join(separator)))
         };

@@ -1,0 +1,43 @@
+//! Whether the terms themselves grow as a power law would make them.
+
+use rug::{Float, ops::Pow};
+
+use super::{
+    approximant::{Scaled, log_size},
+    survey::Consensus,
+};
+
+/// Approximants always have roots, and can agree on one that only imitates another kind of growth. So the nearest
+/// that they have `agreed` on must explain the size of the terms.
+pub fn is_explained(scaled: &Scaled, agreed: &[Consensus]) -> bool {
+    let last = scaled.terms.len() - 1;
+    let explains = |one: &Consensus| {
+        let rescaled =
+            |(term, power): (&Float, i32)| term.clone() * Float::with_val(64, one.point.norm()).pow(power);
+        let terms: Vec<_> = scaled.terms.iter().zip(0..).map(rescaled).collect();
+        let expected = (one.exponent.value - 1.0) * (last as f64 / (last * 2 / 3) as f64).log2();
+        (log_size(&terms, last) - log_size(&terms, last * 2 / 3) - expected).abs()
+            < 1.0 + 0.25 * expected.abs()
+    };
+    agreed.iter().take_while(|one| one.point.norm() < 1.02 * agreed[0].point.norm()).any(explains)
+}
+
+/// What to say of terms whose rate of growth does not settle. Under a power law, it changes less than half as much
+/// in the last quarter as in the one before; under n!, two thirds as much.
+pub fn runaway(terms: &[crate::series::Number]) -> Option<&'static str> {
+    let last = terms.len() - 1;
+    let size = |quarter: usize| Float::with_val(64, &terms[last * quarter / 4].value).abs().log2().to_f64();
+    let rate = |quarter: usize| {
+        (size(quarter + 1) - size(quarter)) / (last * (quarter + 1) / 4 - last * quarter / 4) as f64
+    };
+    let (earlier, later) = (rate(2) - rate(1), rate(3) - rate(2));
+    let sizes = || terms[last / 4..].iter().map(|term| term.value.clone().abs());
+    let keeps_changing = later.is_finite() && later.abs() > 0.1 && later / earlier > 0.55;
+    if keeps_changing && later > 0.0 && sizes().is_sorted() {
+        Some("its terms grow faster than any exponential, so its radius of convergence is 0")
+    } else if keeps_changing && later < 0.0 && sizes().rev().is_sorted() {
+        Some("its terms shrink faster than any exponential, so it converges everywhere")
+    } else {
+        None
+    }
+}

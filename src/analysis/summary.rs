@@ -1,0 +1,233 @@
+//! The whole analysis of a series, and what its reader should be told beside the numbers.
+
+use std::ops::RangeInclusive;
+
+use rug::Rational;
+
+use super::{
+    amplitudes::{self, Amplitudes, Basis, Ripple},
+    approximant::{Choice, Shape, Singularity},
+    asymptotic::Wave,
+    fraction::{Assumed, singled_out},
+    growth,
+    predict::{self, Hindsight, Prediction},
+    singularities::{Other, Singularities, Variable, Verdict, WINDOW},
+    statistics::Estimate,
+    survey::SurveyRow,
+};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    series::Series,
+};
+
+const FEWEST_TERMS: usize = 12;
+
+/// How many of the last terms are held against their predictions.
+const HINDSIGHT: usize = 3;
+
+/// Two values are at odds if they are this many spreads apart.
+const AT_ODDS: f64 = 10.0;
+
+/// A singularity that is further than x_c by less than this share still takes part in the fit of the amplitudes.
+const AS_NEAR: f64 = 0.02;
+
+/// What the user knows or wants. Whatever is left out comes from the series.
+#[derive(Clone, Debug, Default)]
+pub struct Assumptions {
+    pub exponent: Option<Rational>,
+    pub critical_point: Option<Rational>,
+    /// Where on the real axis to look for x_c.
+    pub interval: Option<RangeInclusive<Rational>>,
+    pub approximants: Choice,
+    pub powers: Option<Vec<Rational>>,
+    pub alternating_powers: Option<Vec<Rational>>,
+    /// How many further terms to predict.
+    pub predictions: usize,
+}
+
+pub struct Analysis {
+    /// The terms that were used.
+    pub series: Series,
+    pub notes: Vec<String>,
+    pub overall: Verdict,
+    pub by_order: Vec<(usize, Verdict)>,
+    /// The exponent that was given, or else a fraction that the series singles out.
+    pub assumed_exponent: Option<Rational>,
+    /// γ at the critical point that was given.
+    pub biased_exponent: Option<Estimate>,
+    /// With their critical points in x.
+    pub rows: Vec<SurveyRow>,
+    pub others: Vec<Other>,
+    pub amplitudes: Amplitudes,
+    pub hindsight: Vec<Hindsight>,
+    pub predictions: Vec<(i64, Prediction)>,
+}
+
+fn refusal(message: String) -> Error {
+    Error::new(ErrorKind::Input, message)
+}
+
+/// `why` is that of the approximants. The terms themselves may tell more.
+fn no_power_law(series: &Series, why: &str) -> Error {
+    let start = "the series shows no power-law singularity";
+    let miss = || predict::hindsight(series, HINDSIGHT, WINDOW).last().and_then(|last| miss(series, last));
+    refusal(match growth::runaway(&series.terms) {
+        Some(why) => format!("{start}: {why}. Scale that growth out of them, as by n!; --ratios shows it"),
+        None => format!(
+            "{start}: {why}. {}; --ratios gives the ratios of the terms",
+            miss().unwrap_or(
+                "It may have none, or need more terms; `sawmill verify` looks for a wrong one".into()
+            )
+        ),
+    })
+}
+
+fn miss(series: &Series, one: &Hindsight) -> Option<String> {
+    let (n, before) = (one.n, one.n - series.step);
+    one.misses
+        .then(|| format!("n={n} misses its prediction, and may be wrong; check it, or use --up-to {before}"))
+}
+
+fn variable(series: &Series) -> Result<Variable> {
+    Variable::of(series).ok_or_else(|| match growth::runaway(&series.terms) {
+        Some(why) => no_power_law(series, why),
+        None => refusal(
+            "the terms grow or shrink by more than 1e100 a step, which is the limit; rescale them".into(),
+        ),
+    })
+}
+
+pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
+    let (series, mut notes) = usable(given, FEWEST_TERMS)?;
+    let (variable, choice) = (variable(&series)?, &assumptions.approximants);
+    let Singularities { rows, others } =
+        variable.survey(choice, assumptions.interval.as_ref()).map_err(|why| no_power_law(&series, why))?;
+    let unbiased = Verdict::of(&rows, None, None)
+        .ok_or_else(|| no_power_law(&series, "too few approximants are sound"))?;
+    let biased_exponent =
+        assumptions.critical_point.as_ref().and_then(|point| variable.biased_exponent(choice, point));
+
+    let assumed_exponent = assumptions.exponent.clone().or_else(|| singled_out(unbiased.exponent));
+    let bias = assumed_exponent.as_ref().map(Rational::to_f64);
+    let overall = Verdict::of(&rows, None, bias).unwrap_or(unbiased);
+    let by_order = choice
+        .orders
+        .iter()
+        .filter_map(|&order| Some((order, Verdict::of(&rows, Some(order), bias)?)))
+        .collect();
+
+    let or_estimated = |given: &Option<Rational>, estimate, drift| {
+        given.clone().map_or_else(|| Assumed::estimated(estimate, drift), Assumed::exact)
+    };
+    let [point_drift, exponent_drift] = Verdict::drift(&rows);
+    let basis = Basis {
+        critical_point: or_estimated(
+            &assumptions.critical_point,
+            overall.biased.unwrap_or(overall.critical_point),
+            point_drift,
+        ),
+        exponent: or_estimated(&assumed_exponent, overall.exponent, exponent_drift),
+        ripples: others.iter().filter_map(ripple).collect(),
+        powers: assumptions.powers.clone(),
+        alternating_powers: assumptions.alternating_powers.clone(),
+    };
+    let amplitudes = amplitudes::estimate(&series, &basis);
+
+    let hindsight = predict::hindsight(&series, HINDSIGHT, WINDOW);
+    notes.extend(hindsight.last().and_then(|last| miss(&series, last)));
+    notes.extend(cautions(assumptions, &overall, &others));
+    let predictions = predict::predict(&series.terms, assumptions.predictions, WINDOW);
+    let predictions =
+        (series.terms.len()..).map(|position| series.index(position)).zip(predictions).collect();
+    Ok(Analysis {
+        series,
+        notes,
+        overall,
+        by_order,
+        assumed_exponent,
+        biased_exponent,
+        rows,
+        others,
+        amplitudes,
+        hindsight,
+        predictions,
+    })
+}
+
+/// The terms that an approximant of the given `shape` uses, and all its singularities.
+pub fn one_approximant(given: &Series, shape: &Shape) -> Result<(Series, Vec<Singularity>)> {
+    let (mut series, _) = usable(given, shape.last + 1)?;
+    series.terms.truncate(shape.last + 1);
+    let roots = variable(&series)?.roots_of(shape);
+    Ok((
+        series,
+        roots.ok_or_else(|| {
+            refusal("no approximant of those degrees fits the series; choose others".into())
+        })?,
+    ))
+}
+
+/// `None` if its part of the terms dies away beside that of x_c.
+fn ripple(other: &Other) -> Option<Ripple> {
+    let (ratio, spread) = other.ratio;
+    let waves = match ratio.im == 0.0 {
+        true if (ratio.re + 1.0).abs() < AS_NEAR.min(AT_ODDS * spread + 1e-9) => vec![Wave::Alternating],
+        true => vec![Wave::Cosine(ratio)],
+        false => vec![Wave::Cosine(ratio), Wave::Sine(ratio)],
+    };
+    (ratio.norm() > 1.0 - AS_NEAR).then(|| Ripple { waves, exponent: Assumed::exponent(other.exponent) })
+}
+
+fn cautions(assumptions: &Assumptions, overall: &Verdict, others: &[Other]) -> Vec<String> {
+    let mut cautions = Vec::new();
+    if let Some(Other { point, .. }) =
+        others.iter().find(|other| other.ratio.0.norm() > 1.0 + 1e-9 + AT_ODDS * other.ratio.1)
+    {
+        let point = if point.im == 0.0 { format!("{:.6}", point.re) } else { format!("{point:.6}") };
+        cautions.push(format!(
+            "the singularity at x = {point} is nearer than x_c, and dominates the terms; the growth constant and the powers of n alone are of x_c's part"
+        ));
+    }
+    let given = [
+        ("x_c", &assumptions.critical_point, overall.critical_point),
+        ("gamma", &assumptions.exponent, overall.exponent),
+    ];
+    for (name, value, estimate) in given {
+        if value
+            .as_ref()
+            .is_some_and(|value| (value.to_f64() - estimate.value).abs() > AT_ODDS * estimate.error)
+        {
+            cautions.push(format!("the given {name} is over {AT_ODDS} spreads from its estimate, and all that rests on it takes it as exact"));
+        }
+    }
+    cautions
+}
+
+/// The terms to analyse, and what the user should know about the choice.
+fn usable(given: &Series, fewest: usize) -> Result<(Series, Vec<String>)> {
+    let (mut series, mut notes) = (given.compacted(), Vec::new());
+    if let Some(position) = series.first_rounded() {
+        let n = series.index(position);
+        if position >= fewest {
+            series.terms.truncate(position);
+            notes.push(format!(
+                "the terms from n={n} on are approximate, as a spreadsheet leaves them, and are not used"
+            ));
+        } else {
+            notes.push(format!("the terms from n={n} on are approximate; their rounding adds an error that the spread does not show"));
+        }
+    }
+    if series.terms.len() < fewest {
+        let count = series.terms.iter().filter(|term| term.value != 0).count();
+        return Err(refusal(format!(
+            "the series is too short: it has {count} terms that are not zero, and approximants need {fewest}"
+        )));
+    }
+    if series.step > 1 {
+        notes.push(format!(
+            "the series is in x^{}, and is analysed in that; points are given in x",
+            series.step
+        ));
+    }
+    Ok((series, notes))
+}

@@ -1,0 +1,237 @@
+//! What `analyze` prints of a whole analysis.
+
+use itertools::Itertools;
+use rug::Rational;
+use serde_json::{Value, json};
+
+use super::{
+    analysis_views::Ratios,
+    output::{aligned, table},
+};
+use crate::{
+    analysis::{
+        self, Analysis, Estimate, Hindsight, Other, Power, Prediction, Verdict, Wave, polynomial::Find,
+        written,
+    },
+    series::Listing,
+};
+
+pub struct Report {
+    pub analysis: Analysis,
+    /// The one that was given.
+    pub critical_point: Option<f64>,
+    /// If a search was asked for, what it found.
+    pub polynomial: Option<Option<Find>>,
+}
+
+/// The predicted value to two digits past the certain ones, and its spread.
+fn predicted(prediction: &Prediction) -> [String; 2] {
+    [format!("{:.*e}", prediction.digits() + 2, prediction.value), format!("{:.2e}", prediction.spread)]
+}
+
+fn describe(other: &Other) -> String {
+    let part = |value| Estimate { value, error: other.error }.to_string();
+    let (real, imaginary) = (part(other.point.re), part(other.point.im));
+    let point = match imaginary.split_once(" ± ").filter(|_| other.point.im != 0.0) {
+        Some((imaginary, _)) => real.replacen(" ± ", &format!(" + {imaginary}i, and its conjugate, ± "), 1),
+        None => real,
+    };
+    format!("x = {point}, exponent {}", other.exponent)
+}
+
+fn in_hindsight(&Hindsight { n, digits, spreads, misses }: &Hindsight) -> String {
+    match spreads {
+        None => format!("c_{n} was predicted exactly"),
+        Some(_) if misses => format!("c_{n} misses its prediction, which it matches to {digits} digits only"),
+        Some(spreads) => format!("c_{n} was predicted to {digits} digits, {spreads:.1} spreads off"),
+    }
+}
+
+fn power_json((power, estimate): (&Power, &Result<Estimate, &str>)) -> Value {
+    let wave = match power.wave {
+        Wave::Steady | Wave::Alternating => Value::Null,
+        Wave::Cosine(ratio) => json!({"real": ratio.re, "imaginary": ratio.im, "part": "real"}),
+        Wave::Sine(ratio) => json!({"real": ratio.re, "imaginary": ratio.im, "part": "imaginary"}),
+    };
+    json!({
+        "power": power.exponent.to_f64(),
+        "alternates": power.wave == Wave::Alternating,
+        "base": wave,
+        "amplitude": estimate.ok(),
+        "withheld": estimate.err(),
+    })
+}
+
+impl Report {
+    pub fn summary(&self) -> String {
+        let Analysis { series, overall, hindsight, .. } = &self.analysis;
+        let mut lines = vec![
+            (
+                "terms",
+                format!("{}, from n = {} to {}", series.terms.len(), series.offset, series.last_index()),
+            ),
+            ("critical point", format!("x_c = {}", overall.critical_point)),
+            ("growth constant", format!("1/x_c = {}", overall.growth_constant())),
+            ("exponent", format!("gamma = {}", overall.exponent)),
+        ];
+        if let Some((biased, exponent)) = overall.biased.zip(self.analysis.assumed_exponent.as_ref()) {
+            lines.push(("biased", format!("x_c = {biased}, if gamma = {}", written(exponent))));
+        }
+        if let Some((biased, point)) = self.analysis.biased_exponent.zip(self.critical_point) {
+            lines.push(("biased", format!("gamma = {biased}, if x_c = {point}")));
+        }
+        let mut list = |label, items: Vec<String>| {
+            lines.extend(std::iter::once(label).chain(std::iter::repeat("")).zip(items))
+        };
+        list("also singular", self.analysis.others.iter().take(4).map(describe).collect());
+        list("c_n x_c^n", self.amplitudes());
+        list("last terms", hindsight.iter().map(in_hindsight).collect());
+        let predictions = self
+            .analysis
+            .predictions
+            .iter()
+            .map(|(n, prediction)| format!("c_{n} = {}", predicted(prediction).join(" ± ")));
+        list("predicted", predictions.collect());
+        let polynomial = self.polynomial.iter().map(|find| match find {
+            None => "none of that size has x_c as a root".to_owned(),
+            Some(find) => format!(
+                "{find}: it matches {:.1} digits, chance explains {:.1}, so {:.1} digits support it{}",
+                find.digits_matched,
+                find.digits_by_chance,
+                find.support().max(0.0),
+                if find.support() < 3.0 { ", which may well be a coincidence" } else { "" }
+            ),
+        });
+        list("polynomial", polynomial.collect());
+        list("note", self.analysis.notes.clone());
+        let count = overall.approximants;
+        format!(
+            "{}\nEach ± is the spread of the approximants ({count} for x_c), two standard deviations. It is not a bound.\n\
+             That of an amplitude takes in other fits, other powers, and the spreads of x_c and gamma.\n",
+            aligned(&lines)
+        )
+    }
+
+    /// A line for each amplitude that is supported, and one for each reason to withhold the others.
+    fn amplitudes(&self) -> Vec<String> {
+        let amplitudes = &self.analysis.amplitudes;
+        if let Some(Err(why)) = amplitudes.leading() {
+            return vec![format!("no amplitude is given: {why}")];
+        }
+        let all = || amplitudes.estimates.iter().zip(&amplitudes.powers);
+        let given = all().filter_map(|(estimate, power)| Some(format!("+ ({}) {power}", estimate.ok()?)));
+        let withheld = all().filter_map(|(estimate, _)| estimate.err()).unique().map(|why| {
+            let mut powers = all().filter(|(estimate, _)| **estimate == Err(why)).map(|(_, power)| power);
+            format!("withheld for {}: {why}", powers.join(", "))
+        });
+        given.chain(withheld).collect()
+    }
+
+    pub fn approximants(&self) -> Listing {
+        let row = |row: &analysis::SurveyRow| -> Vec<Value> {
+            let (n, point, exponent) = (self.analysis.series.index(row.last), row.point(), row.exponent());
+            let estimates = [point.value, point.error, exponent.value, exponent.error].map(Value::from);
+            [
+                &[row.order.into(), n.into()][..],
+                &estimates,
+                &[row.sound.len().into(), row.built.into(), row.is_used().into()],
+            ]
+            .concat()
+        };
+        let columns = &[
+            "order",
+            "n",
+            "critical_point",
+            "critical_point_error",
+            "exponent",
+            "exponent_error",
+            "sound",
+            "built",
+            "used",
+        ];
+        Listing { command: String::new(), columns, rows: self.analysis.rows.iter().map(row).collect() }
+    }
+
+    pub fn tables(&self) -> String {
+        let Analysis { series, by_order, rows, amplitudes, .. } = &self.analysis;
+        let orders = by_order.iter().map(|(order, verdict)| {
+            let biased = verdict.biased.map(|biased| biased.to_string()).unwrap_or_default();
+            vec![order.to_string(), verdict.critical_point.to_string(), verdict.exponent.to_string(), biased]
+        });
+        let decimals = |overall: Estimate| (2.0 - overall.error.log10()).clamp(4.0, 16.0) as usize;
+        let places = [self.analysis.overall.critical_point, self.analysis.overall.exponent].map(decimals);
+        let rows = rows.iter().map(|row| {
+            let cells = |estimate: Estimate, places: usize| {
+                [
+                    format!("{:.places$}", estimate.value),
+                    if row.sound.len() > 1 { format!("{:.1e}", estimate.error) } else { "-".into() },
+                ]
+            };
+            let sound =
+                format!("{} of {:2}{}", row.sound.len(), row.built, if row.is_used() { "  " } else { " x" });
+            [
+                &[row.order.to_string(), series.index(row.last).to_string()][..],
+                &cells(row.point(), places[0]),
+                &cells(row.exponent(), places[1]),
+                &[sound],
+            ]
+            .concat()
+        });
+        let names: Vec<String> =
+            ["n".to_owned()].into_iter().chain(amplitudes.powers.iter().map(ToString::to_string)).collect();
+        let fits = amplitudes.fits.iter().map(|(n, values)| {
+            [n.to_string()].into_iter().chain(values.iter().map(|value| format!("{value:.5}"))).collect()
+        });
+        format!(
+            "\nBy order\n{}\nBy order and last term; a row marked x has too few sound approximants to be used\n{}\nAmplitudes, with x_c = {}\n{}\n{}",
+            table(&["K", "x_c", "gamma", "biased x_c"], orders),
+            table(&["K", "n", "x_c", "spread", "gamma", "spread", "sound  "], rows),
+            amplitudes.critical_point,
+            table(&names.iter().map(String::as_str).collect::<Vec<_>>(), fits),
+            Ratios::of(series).text(),
+        )
+    }
+
+    pub fn json(&self) -> Value {
+        let Analysis { series, overall, amplitudes, .. } = &self.analysis;
+        let by_order = |(order, verdict): &(usize, Verdict)| json!({"order": order, "critical_point": verdict.critical_point, "exponent": verdict.exponent, "biased_critical_point": verdict.biased});
+        let other = |one: &Other| json!({"real": one.point.re, "imaginary": one.point.im, "error": one.error, "exponent": one.exponent});
+        let prediction = |(n, prediction): &(i64, Prediction)| {
+            let [value, error] = predicted(prediction);
+            json!({"n": n, "value": value, "error": error})
+        };
+        let polynomial = self.polynomial.iter().flatten().next().map(|find| {
+            json!({
+                "text": find.to_string(),
+                "coefficients": find.coefficients.iter().map(ToString::to_string).collect_vec(),
+                "digits_matched": find.digits_matched,
+                "digits_by_chance": find.digits_by_chance,
+                "digits_of_support": find.support().max(0.0),
+            })
+        });
+        json!({
+            "critical_point": overall.critical_point,
+            "exponent": overall.exponent,
+            "growth_constant": overall.growth_constant(),
+            "amplitude": amplitudes.leading().and_then(Result::ok),
+            "errors_are": "the spread of the approximants, two standard deviations",
+            "assumed_exponent": self.analysis.assumed_exponent.as_ref().map(Rational::to_f64),
+            "biased_critical_point": overall.biased,
+            "biased_exponent": self.analysis.biased_exponent,
+            "terms": {"count": series.terms.len(), "first": series.offset, "last": series.last_index(), "step": series.step},
+            "notes": self.analysis.notes,
+            "other_singularities": self.analysis.others.iter().map(other).collect_vec(),
+            "predictions": self.analysis.predictions.iter().map(prediction).collect_vec(),
+            "last_terms": self.analysis.hindsight,
+            "ratios": Ratios::of(series).listing().objects().collect_vec(),
+            "polynomial": polynomial,
+            "by_order": self.analysis.by_order.iter().map(by_order).collect_vec(),
+            "approximants": self.approximants().objects().collect_vec(),
+            "amplitudes": {
+                "critical_point": amplitudes.critical_point,
+                "powers": amplitudes.powers.iter().zip(&amplitudes.estimates).map(power_json).collect_vec(),
+                "fits": amplitudes.fits.iter().map(|(n, values)| json!({"n": n, "amplitudes": values})).collect_vec(),
+            },
+        })
+    }
+}
