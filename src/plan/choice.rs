@@ -32,6 +32,9 @@ const ARENA_SHARES: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
 const ARENA_MARGIN: f64 = 1.3;
 const PAGES_MARGIN: f64 = 1.15;
 
+/// The disk that a run may take, over its estimate.
+const DISK_MARGIN: f64 = 1.2;
+
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub request: Request,
@@ -79,7 +82,7 @@ impl Plan {
         // If none fits, the one that comes closest.
         let demerit = |plan: &Self| match (
             plan.least_memory > max_memory || !plan.runnable,
-            free_disk.is_some_and(|free| plan.peak_disk > free),
+            free_disk.is_some_and(|free| DISK_MARGIN * plan.peak_disk as f64 > free as f64),
         ) {
             (true, _) => (2, plan.least_memory as f64),
             (false, true) => (1, plan.peak_disk as f64),
@@ -264,7 +267,7 @@ impl Plan {
         if (room as f64) < 0.8 * needed as f64 {
             return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
         }
-        let is_close = |bytes: u64| (room as f64) < 1.2 * bytes as f64 * self.tuning.ranks as f64;
+        let is_close = |bytes: u64| (room as f64) < DISK_MARGIN * bytes as f64 * self.tuning.ranks as f64;
         let (peak, stop, room) =
             (self.for_all_ranks(self.peak_disk), self.for_all_ranks(self.stop_disk), units::size(room));
         Ok(if is_close(self.peak_disk) {

@@ -5,6 +5,9 @@ use serde_json::{Map, Value};
 
 use super::lines::Lines;
 
+/// A record's further keys are passed over.
+const MOST_KEYS: usize = 50;
+
 /// What the JSON holds. Its lines are numbered by term.
 pub enum Contents {
     /// A header, and a row for each term.
@@ -55,7 +58,8 @@ fn within(value: &Value, offset: Option<i64>, column: Option<&str>) -> Result<Co
 
 /// Objects with the same keys.
 fn records(items: &[Value]) -> Contents {
-    let keys: Vec<&String> = items.iter().filter_map(Value::as_object).flat_map(Map::keys).unique().collect();
+    let keys: Vec<&String> =
+        items.iter().filter_map(Value::as_object).flat_map(Map::keys).unique().take(MOST_KEYS).collect();
     let row = |item: &Value| keys.iter().map(|&key| item.get(key).map(cell).unwrap_or_default()).join("\t");
     Contents::Table((0..).zip(std::iter::once(keys.iter().join("\t")).chain(items.iter().map(row))).collect())
 }

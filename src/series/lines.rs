@@ -5,13 +5,17 @@ use itertools::Itertools;
 /// Lines with their numbers, from 1.
 pub type Lines = Vec<(usize, String)>;
 
+/// No cell that stands in place of a number shows more characters.
+const LONGEST_CELL: usize = 20;
+
 pub fn digits(lines: &Lines) -> usize {
     lines.iter().flat_map(|(_, line)| line.bytes()).filter(u8::is_ascii_digit).count()
 }
 
 /// Whether `text` begins with what a spreadsheet shows in place of a value, such as #NUM! or #N/A.
 pub fn starts_with_cell_error(text: &str) -> bool {
-    let word = text.split([' ', '\t', '\n', ',', ';', '|', '"', ']', '}', ')']).next().unwrap_or_default();
+    let ends_word = |c: char| c.is_whitespace() || ",;|\"]})".contains(c);
+    let word: String = text.chars().take(LONGEST_CELL).take_while(|&c| !ends_word(c)).collect();
     let Some(name) = word.strip_prefix('#') else { return false };
     let is_shouted =
         |name: &str| name.chars().any(char::is_uppercase) && !name.chars().any(char::is_lowercase);
@@ -26,7 +30,7 @@ fn is_narrow_cell(before: &str, rest: &str) -> bool {
         rest.lines().next().unwrap_or_default().trim(),
         before.trim_end_matches([' ', '\t']).lines().next_back(),
     );
-    (3..=20).contains(&line.len())
+    (3..=LONGEST_CELL).contains(&line.len())
         && line.bytes().all(|byte| byte == b'#')
         && last.is_some_and(|last| last.trim().parse::<f64>().is_ok())
 }
@@ -34,15 +38,14 @@ fn is_narrow_cell(before: &str, rest: &str) -> bool {
 /// The lines that hold anything but comments. A line that ends in one backslash is joined to the next.
 pub fn without_comments(text: &str) -> Lines {
     let mut kept = String::with_capacity(text.len());
-    let mut rest = text;
+    let (mut rest, mut at_start) = (text, true);
     while let Some(next) = rest.chars().next() {
         let comments = [("(*", "*)"), ("/*", "*/"), ("#", "\n"), ("//", "\n"), ("%", "\n")];
-        let at_start = kept.trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n');
         // A spreadsheet's errors start with #, and its headers may hold a %.
         let opens = |(open, _): &(&str, &str)| {
             rest.starts_with(open)
                 && !starts_with_cell_error(rest)
-                && !is_narrow_cell(&kept, rest)
+                && !(at_start && is_narrow_cell(&kept, rest))
                 && (at_start
                     || open.len() == 2
                     || *open == "#" && !rest[1..].starts_with(|c: char| c == '#' || c.is_ascii_uppercase()))
@@ -52,11 +55,13 @@ pub fn without_comments(text: &str) -> Lines {
             Some((_, close)) => rest.find(close).map_or(rest.len(), |end| end + close.len()),
             None => {
                 kept.push(next);
+                at_start = next == '\n' || at_start && [' ', '\t'].contains(&next);
                 rest = &rest[next.len_utf8()..];
                 continue;
             }
         };
         kept.extend(rest[..len].matches('\n'));
+        at_start |= rest[..len].contains('\n');
         rest = &rest[len..];
     }
 

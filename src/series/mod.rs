@@ -13,7 +13,7 @@ mod lists;
 mod number;
 mod polynomial;
 mod read;
-
+mod syntax;
 #[cfg(test)]
 mod tests;
 pub mod text;

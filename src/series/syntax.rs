@@ -1,0 +1,104 @@
+//! Which syntax a text is in, and its terms in the order that it has them.
+
+use itertools::Itertools;
+
+use super::{
+    bare_list,
+    by_direction::ByDirection,
+    columns,
+    entry::{Entry, TWO_VARIABLES},
+    fields,
+    hints::Hints,
+    json, keyed,
+    lines::{self, Lines},
+    lists, polynomial,
+};
+
+pub enum Unarranged {
+    /// With the offset, if the file states it apart from them.
+    Terms(Vec<Entry>, Option<i64>),
+    Table(ByDirection),
+}
+
+pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
+    let column = hints.column.as_deref();
+    let list = |lines: &Lines, offset| Ok(Unarranged::Terms(bare_list::of_items(lines), offset));
+    if let Some((lines, offset)) = lists::oeis_entry(text) {
+        return list(&lines, offset);
+    }
+    let mut lines = lines::without_markup(lines::without_comments(text));
+    let uncommented = || lines.iter().map(|(_, line)| line).join("\n");
+    let json = json::contents(text, column).or_else(|| json::contents(&uncommented(), column));
+    match (json, keyed::table(&lines, column)) {
+        (Some(Ok(json::Contents::List(lines, offset))), _) => return list(&lines, offset),
+        (Some(Ok(json::Contents::Table(lines))), _) => return json_table(&lines, hints),
+        (Some(Ok(json::Contents::Keyed(lines))), _) => return keyed_table(&lines, hints),
+        // A dictionary of Python may be almost JSON.
+        (_, Some(lines)) => return keyed_table(&lines?, hints),
+        (Some(Err(error)), None) => return Err(error),
+        (None, None) => {}
+    }
+    if let Some(series) = lists::series_data(&lines) {
+        return series.and_then(|(lines, offset)| list(&lines, Some(offset)));
+    }
+    if let Some(entries) = polynomial::terms(&lines) {
+        return Ok(Unarranged::Terms(entries?, None));
+    }
+    match chosen_list(lists::bracketed(&lines)?, column)? {
+        Some(flat) if !flat.nested => return list(&flat.lines, None),
+        Some(rows)
+            if column.is_none()
+                && rows.lines.iter().map(|(_, row)| row.matches(',').count()).unique().count() > 2 =>
+        {
+            return Err(TWO_VARIABLES.into());
+        }
+        Some(rows) => lines = rows.lines,
+        None => lists::undress(&mut lines),
+    }
+    table(&lines, hints)
+}
+
+fn chosen_list(
+    mut lists: Vec<lists::Bracketed>,
+    column: Option<&str>,
+) -> Result<Option<lists::Bracketed>, String> {
+    if lists.len() <= 1 {
+        return Ok(lists.pop());
+    }
+    let chosen =
+        column.and_then(|number| number.parse::<usize>().ok()?.checked_sub(1)).filter(|&at| at < lists.len());
+    let starts = lists.iter().map(|list| list.lines[0].0).join(", ");
+    let chosen = chosen.ok_or(format!(
+        "the lists on lines {starts} could each be the series; choose with --column 1, 2, …"
+    ))?;
+    Ok(Some(lists.swap_remove(chosen)))
+}
+
+fn table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
+    let rows = fields::parse(lines);
+    match ByDirection::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
+        Some(table) => table.map(Unarranged::Table),
+        None => Ok(Unarranged::Terms(columns::interpret(&rows, hints)?, None)),
+    }
+}
+
+/// Where the keys are ours, they say which is which.
+fn json_table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
+    let has = |key: &str| lines.first().is_some_and(|(_, header)| header.split('\t').contains(key));
+    let or_ours =
+        |hint: &Option<String>, key: &str| hint.clone().or((has("n") && has("count")).then(|| key.into()));
+    table(
+        lines,
+        &Hints {
+            column: or_ours(&hints.column, "count"),
+            index_column: or_ours(&hints.index_column, "n"),
+            ..hints.clone()
+        },
+    )
+}
+
+/// The index comes first. A name for the column has chosen the lines already.
+fn keyed_table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
+    let column = hints.column.clone().filter(|column| column.parse::<usize>().is_ok());
+    table(lines, &Hints { column, index_column: Some("1".into()), ..hints.clone() })
+}
