@@ -105,7 +105,9 @@ pub fn undress(lines: &mut Lines) {
         let start =
             line.find([':', '=']).or_else(|| line.starts_with('A').then(|| line.find(" ,")).flatten());
         if let Some(start) = start.filter(|&start| !line[..start].contains(',')) {
-            *line = line[start..].trim_start_matches([':', '=', ' ', ',']).to_owned();
+            // A second comma stands after a lost term.
+            let list = line[start..].trim_start_matches([':', '=', ' ']);
+            *line = list.strip_prefix(',').unwrap_or(list).trim_start().to_owned();
         }
     }
     if let Some((_, last)) = lines.last_mut() {
