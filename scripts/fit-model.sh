@@ -15,8 +15,8 @@ sawmill=$target/release/sawmill
 # Each is the arguments of `plan`.
 runs=(
     "47 --strip-width 9" "47 --strip-width 11" "55 --strip-width 10" "63 --strip-width 12" "67 --strip-width 12"
-    "71 --strip-width 13" "75 --strip-width 14" "32 --for half-plane" "42 --for half-plane"
-    "59 --for symmetric" "71 --for symmetric" "82 --for polygons --strip-width 13"
+    "71 --strip-width 13" "75 --strip-width 14" "38 --for half-plane" "46 --for half-plane"
+    "63 --for symmetric" "75 --for symmetric" "82 --for polygons --strip-width 13"
     "94 --for polygons --strip-width 14" "106 --for polygons --strip-width 16"
 )
 

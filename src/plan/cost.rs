@@ -26,6 +26,9 @@ const SHEET_BYTES: f64 = 8.0;
 /// Half the sheets have a second limb once their top coefficients have this many bits, give or take the next.
 const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 
+/// The rows of the strip that the work of a site is given for.
+const USUAL_ROWS: f64 = 12.0;
+
 /// The pairs of gaps that a job of format 1 follows, over those of a mirrored one.
 const LEADING_CAP_EXCESS: f64 = 1.4;
 
@@ -233,10 +236,11 @@ impl JobModel {
         // A word has a flag, and if it is alive a span and its coefficients.
         let word_bytes = 0.125 + alive + degrees * bits / 8.0;
         let word_nanoseconds = self.word_nanoseconds + self.degree_nanoseconds * degrees;
+        let sites = USUAL_ROWS * (rows / USUAL_ROWS).powf(self.row_power);
         Load {
             cell: kind.words * kind.channels * limbs * (1.0 + degrees * reached * can_end),
             bytes: sheets * (SHEET_BYTES + kind.words * word_bytes),
-            work: sheets * rows * limbs * (self.sheet_nanoseconds + kind.words * word_nanoseconds) * 1e-9,
+            work: sheets * sites * limbs * (self.sheet_nanoseconds + kind.words * word_nanoseconds) * 1e-9,
         }
     }
 }

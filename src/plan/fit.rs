@@ -23,8 +23,8 @@ const FEWEST_SECONDS: f64 = 0.05;
 /// Bytes are exact and times are not.
 const TIME_WEIGHT: f64 = 0.3;
 
-/// A job has one heaviest sweep among some dozens.
-const HEAVIEST_WEIGHT: f64 = 3.0;
+/// A job has one heaviest sweep and one total time, among some dozens of sweeps.
+const WHOLE_JOB_WEIGHT: f64 = 3.0;
 
 /// A number that was printed as 0 could never grow again.
 const SMALLEST: f64 = 1e-4;
@@ -82,8 +82,10 @@ impl MeasuredRun {
             let weight = (bytes / FEWEST_BYTES).powf(0.3);
             let (cost, heaviest) = (model.job_cost(job), most(|sweep| sweep.heaviest));
             if job.has_gaps() && heaviest > 0.0 {
-                misfits.push(weight * HEAVIEST_WEIGHT * misfit(cost.heaviest, heaviest, 0.0));
+                misfits.push(weight * WHOLE_JOB_WEIGHT * misfit(cost.heaviest, heaviest, 0.0));
             }
+            let total = measured.iter().map(|sweep| sweep.seconds).sum();
+            misfits.push(weight * WHOLE_JOB_WEIGHT * misfit(cost.work(), total, FEWEST_SECONDS));
             for (predicted, measured) in cost.sweeps.iter().zip(measured) {
                 misfits.push(weight * misfit(predicted.stored, measured.input, bytes / 5.0));
                 misfits.push(weight * TIME_WEIGHT * misfit(predicted.work, measured.seconds, seconds / 5.0));

@@ -38,51 +38,53 @@ models! {
     /// Each number has a value for each [`super::cost::Family`] of jobs.
     JobModel[7] {
         /// The horizontal bonds that a typical word needs, over its feet to the power 3/2.
-        detour_scale = [0.2423, 0.1756, 0.2081, 0.3139, 0.2443, 0.0734, 0.1404];
+        detour_scale = [0.2820, 0.1834, 0.6227, 0.3096, 0.2463, 0.0702, 0.1376];
         /// The vertical bonds that it needs to nest its arcs, likewise, in spacings of its edges.
-        nested_rise = [0.0025, 0.0253, 0.0352, 0.0211, 0.0097, 0.0641, 0.0798];
+        nested_rise = [0.0008, 0.0084, 0.0193, 0.0104, 0.0029, 0.0799, 0.0181];
         /// The vertical bonds that it has spent and needs for each edge, in those spacings.
-        edge_rise = [1.0201, 0.3687, 4.2003, 0.9343, 1.5195, 2.0196, 0.1390];
+        edge_rise = [0.8270, 0.1371, 1.5580, 0.7561, 0.4977, 1.9974, 0.0494];
         /// The same for each cap.
-        cap_rise = [3.0000, 3.0000, 3.0000, 5.5424, 1.9045, 3.0000, 2.7358];
+        cap_rise = [3.0000, 3.0000, 3.0000, 3.5658, 0.4719, 3.0000, 3.6496];
         /// The share of the needed horizontal bonds that also takes from the vertical ones.
-        detour_weight = [2.3157, 0.3033, 0.3699, 0.9986, 0.8173, 2.3660, 0.2376];
+        detour_weight = [2.2460, 0.0962, 0.1770, 1.1875, 1.3124, 2.4020, 0.0870];
         /// How much the vertical bonds vary among the states, over the root of the rows.
-        rise_spread = [1.0869, 1.4513, 3.7365, 1.3996, 10.8484, 1.1030, 1.2176];
+        rise_spread = [1.9046, 1.4504, 3.9782, 1.3994, 4.2561, 1.0021, 0.8852];
         /// What those terms count too many.
-        rise_allowance = [4.3727, 21.5830, 0.7538, 59.9315, 0.9537, 4.1732, 0.6110];
+        rise_allowance = [3.7480, 38.8323, 0.3171, 36.8246, 0.2843, 5.0305, 0.1856];
         /// The sweep by which half the states with k edges are reached, over k^(3/2).
-        onset = [0.4862, 0.4431, 0.3268, 0.5369, 0.6944, 0.5028, 0.8409];
+        onset = [0.5258, 0.4419, 0.4124, 0.4740, 0.5481, 0.4990, 0.6598];
         /// Over how many sweeps they are reached, for each edge.
-        onset_spread = [0.4371, 0.1900, 0.0494, 0.2638, 0.4457, 0.1779, 0.7829];
+        onset_spread = [0.5488, 0.2691, 0.0653, 0.2850, 0.4602, 0.1792, 0.6168];
         /// Over how many sweeps they run out of horizontal bonds, for each edge.
-        ending_spread = [0.2112, 0.1475, 0.6362, 0.3217, 0.1995, 0.0935, 0.1677];
+        ending_spread = [0.2614, 0.1483, 0.7148, 0.3162, 0.1995, 0.0859, 0.1584];
         /// The lengths that a cap may have, for each horizontal bond.
-        gap_rate = [0.5000, 0.5000, 0.5000, 0.2121, 0.1848, 0.5000, 0.7704];
+        gap_rate = [0.5000, 0.5000, 0.5000, 0.2572, 0.1935, 0.5000, 1.3026];
         /// The horizontal bonds for each edge that come before any cap.
-        gap_delay = [0.2000, 0.2000, 0.2000, 0.1750, 0.1501, 0.2000, 0.0637];
+        gap_delay = [0.2000, 0.2000, 0.2000, 0.4027, 0.8323, 0.2000, 0.1254];
         /// The power of the edges that divides those lengths.
-        gap_crowding = [0.1600, 0.1600, 0.1600, 0.0684, 0.3672, 0.1600, 0.3626];
+        gap_crowding = [0.1600, 0.1600, 0.1600, 0.0671, 0.3483, 0.1600, 0.3329];
         /// The share of the pairs of lengths that two caps can have together.
-        two_gap_share = [0.5000, 0.5000, 0.5000, 0.5000, 2.1676, 0.5000, 0.4231];
+        two_gap_share = [0.5000, 0.5000, 0.5000, 0.5000, 2.5595, 0.5000, 0.2478];
         /// The states with the heaviest choice of gaps, over those of one choice in the model.
-        heaviest_gaps = [1.0000, 1.0000, 1.0000, 0.3896, 0.3963, 1.0000, 1.1444];
+        heaviest_gaps = [1.0000, 1.0000, 1.0000, 0.4294, 0.4148, 1.0000, 1.9390];
         /// The bits of a coefficient for each of its bonds.
-        bits_per_bond = [0.7513, 0.2741, 1.6725, 0.9216, 1.6009, 0.8519, 0.6704];
+        bits_per_bond = [0.7526, 0.2002, 0.5185, 1.0254, 1.6925, 0.8157, 0.4366];
         /// The bits that it has fewer for each row.
-        bits_per_row = [0.3598, 0.8734, 2.3931, 0.1702, 0.1304, 2.5547, 1.8139];
+        bits_per_row = [0.1826, 0.6738, 0.8806, 0.0973, 0.0661, 2.6334, 1.6479];
         /// The bits that it has whatever its bonds, with what its length costs to store.
-        bits_base = [0.4041, 1.4474, 0.3361, 1.3288, 1.2821, 25.0790, 6.8711];
+        bits_base = [0.1677, 0.3216, 0.1017, 0.7135, 0.8488, 23.2040, 2.7217];
         /// How much of the vertical bonds that are spoken for are missing from its bonds.
-        bits_per_rise = [2.0397, 0.3062, 0.0283, 1.9599, 1.7043, 0.2855, 0.6461];
+        bits_per_rise = [2.7801, 0.1951, 0.0097, 2.6822, 5.4286, 0.1481, 0.0717];
         /// The bits that it has fewer for each edge.
-        bits_per_edge = [0.0378, 0.0802, 0.1107, 0.2769, 0.2777, 0.1752, 0.5376];
+        bits_per_edge = [0.0151, 0.0119, 0.0411, 0.1819, 0.1320, 0.0915, 0.2332];
+        /// The power of the rows that the work of a column grows with. Past 1, it is for caches and for dead words.
+        row_power = [2.7766, 2.7670, 4.8299, 0.3790, 0.4223, 0.9331, 0.4660];
         /// The work of a site on a sheet.
-        sheet_nanoseconds = [375.4996, 562.8249, 452.3848, 445.9545, 336.4073, 391.6788, 129.6743];
+        sheet_nanoseconds = [433.9963, 319.3622, 298.5028, 114.9546, 63.5271, 271.0689, 30.1674];
         /// The same for each of its words.
-        word_nanoseconds = [2.3405, 0.9261, 0.2895, 2.7805, 2.6636, 0.9093, 2.4543];
+        word_nanoseconds = [0.3373, 0.4092, 0.0498, 2.2651, 1.7230, 0.3034, 1.4896];
         /// The same for each of their coefficients.
-        degree_nanoseconds = [1.8068, 0.1234, 0.4813, 1.4261, 4.8721, 2.9666, 2.5938];
+        degree_nanoseconds = [0.7879, 0.3366, 0.0331, 1.6897, 5.7649, 2.1015, 1.4854];
     }
 }
 
@@ -90,12 +92,12 @@ models! {
     /// Each number has a value for walks, and one for polygons.
     AlgebraModel[2] {
         /// The work of the algebra of short components, over the sixth power of the steps.
-        series_picoseconds = [1.9615, 1.9830];
+        series_picoseconds = [2.1092, 1.9689];
         /// The work of the matrices over gaps, over the next two powers.
-        matrix_nanoseconds = [8.0716, 7.1813];
+        matrix_nanoseconds = [6.5813, 6.2646];
         /// The power of the longest gap.
-        matrix_gap_power = [3.2469, 2.5927];
+        matrix_gap_power = [2.5681, 1.8956];
         /// The power of σ + 2.
-        matrix_slack_power = [3.5545, 4.8957];
+        matrix_slack_power = [4.8587, 6.0247];
     }
 }
