@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
-#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, `release`, `flips` and `install`
+#   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
+#                                     `release`, `least`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -10,6 +11,7 @@ cd "$(dirname "$0")/.."
 root=$PWD
 bench=${BENCH_DIR:-$root/target/bench}
 sawmill=$bench/sawmill
+problem=count
 launcher=()
 
 published() {
@@ -17,10 +19,10 @@ published() {
         awk -v last="$1" 'NR <= last + 1 { print NR - 1, $1 }'
 }
 
-# The published terms as far as they are undisputed, and then the kept ones.
+# The series that a run of length $1 must print: the kept one, which the tests hold against the published terms.
 expected() {
-    published $(($1 < 78 ? $1 : 78))
-    awk -v last="$1" '!/^#/ && $1 > 78 && $1 <= last' "$root/docs/series/square-walks.txt"
+    local name=${problem/count/walks}
+    awk -v last="$1" '!/^#/ && $1 <= last' "$root/docs/series/square-$name.txt"
 }
 
 calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
@@ -28,19 +30,19 @@ calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
 # The first figure that follows the words $1 in the last run's log.
 logged() { sed -nE "s/.*$1 ([0-9.]+).*/\1/p" "$bench/work/sawmill.log" | head -n 1; }
 
-# Runs `count N ...`, checks the series, and sets seconds, memory, disk and written; sizes are in MiB.
+# Runs `$problem N ...`, checks the series, and sets seconds, memory, disk and written; sizes are in MiB.
 measure() {
     local peak reads results
     rm -rf "$bench/work"
     /usr/bin/time -f '%e %M %I' -o "$bench/time" "${launcher[@]}" \
-        "$sawmill" count "$@" --work-dir "$bench/work" --quiet >"$bench/series"
+        "$sawmill" "$problem" "$@" --work-dir "$bench/work" --quiet >"$bench/series"
     expected "$1" | cmp - "$bench/series"
     read -r seconds peak reads <"$bench/time"
     results=$(du -sb "$bench/work" | cut -f 1)
     memory=$(calc "$peak / 1024" %.0f)
     disk=$(calc "($(logged 'bytes written,') + $results) / 2^20" %.0f)
     written=$(calc "($(logged 'spill files:') + $results) / 2^20" %.0f)
-    echo "count $*: $seconds s, memory $memory MiB, peak disk $disk MiB, written $written MiB," \
+    echo "$problem $*: $seconds s, memory $memory MiB, peak disk $disk MiB, written $written MiB," \
         "read from the device $((reads / 2048)) MiB, widest strip $(logged 'widest strip')"
 }
 
@@ -139,24 +141,48 @@ section_checkpoints() {
     planned 71 --checkpoint-every 5s
 }
 
-# Measures each length in $3.. with `--max-memory $2`, on the split $1, and fits the growth of the time.
+# Measures each length in $3.. with `--max-memory $2` into the table $1, and fits the growth of the time and the disk.
 lengths() {
     local split=$1 budget=$2 steps width
     for steps in "${@:3}"; do
         width=()
-        [[ $split == default ]] || width=(--strip-width $((steps / 4)))
+        [[ $split != paper ]] || width=(--strip-width $((steps / 4)))
         measure "$steps" --max-memory "$budget" "${width[@]}" >&2
         echo "$steps $seconds $memory $disk"
     done >"$bench/$split.dat"
-    awk -v name="$split" '{ n++; x += $1; y += log($2); xx += $1 * $1; xy += $1 * log($2) }
-        END { printf "=> %s: time grows by %.3f a step\n", name, exp((n * xy - x * y) / (n * xx - x * x)) }' \
-        "$bench/$split.dat"
+    echo "=> $split: time grows by $(growth "$split" 2) a step, and disk by $(growth "$split" 4)"
+}
+
+# The factor a step of column $2 in the table $1, by least squares over its rows that are not zero.
+growth() {
+    awk -v column="$2" '$column > 0 { n++; x += $1; y += log($column); xx += $1 * $1; xy += $1 * log($column) }
+        END { printf "%.3f", exp((n * xy - x * y) / (n * xx - x * x)) }' "$bench/$1.dat"
 }
 
 section_growth() {
     lengths default 256M 39 47 55 63 71
     lengths paper 256M 39 47 55 63
     (cd "$bench" && gnuplot "$root/scripts/growth.gnuplot") && echo "=> plot: $bench/growth.svg"
+}
+
+section_least() {
+    measure 79 --max-memory 128M --threads 2
+    grep -m 1 -oE '[0-9]+ of [0-9]+ threads' <("$sawmill" plan 79 --max-memory 128M --threads 2)
+}
+
+section_polygons() {
+    local problem=polygons
+    lengths polygons 64M 82 90 98 106 114 122
+    grep algebra "$bench/work/sawmill.log" | cut -d ' ' -f 2-
+}
+
+section_distance() {
+    local counted problem=count
+    measure 71 --max-memory 256M
+    counted=("$seconds" "$disk")
+    problem=end-to-end
+    measure 71 --max-memory 256M
+    echo "=> $(calc "$seconds / ${counted[0]}") times the time of count, and $(calc "$disk / ${counted[1]}") times the disk"
 }
 
 section_ranks() {
@@ -241,7 +267,7 @@ scripts/setup.sh /usr/bin/time time gnuplot gnuplot-nox mbw mbw
 cargo build --quiet --release --locked
 mkdir -p "$bench"
 cp "${CARGO_TARGET_DIR:-target}/release/sawmill" "$sawmill"
-(($# > 0)) || set -- machine paper caps disk checkpoints growth analysis
+(($# > 0)) || set -- machine paper caps disk checkpoints growth polygons distance analysis
 for section in "$@"; do
     echo "## $section"
     "section_$section"
