@@ -35,7 +35,7 @@ fn totals_by_direction(name: &str) -> Vec<(usize, Integer)> {
 #[test]
 fn only_c_79_differs_from_what_is_published() {
     assert_eq!(differences("walks", published::WALKS), [79]);
-    assert_eq!(differences("half-plane", published::HALF_PLANE), []);
+    assert!(differences("half-plane", published::HALF_PLANE).is_empty());
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! One column: dividing it into phases whose groups fit the arenas, and running them.
 
-use std::{cell::Cell, cmp::Reverse};
+use std::{cell::Cell, cmp::Reverse, collections::BTreeMap};
 
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +10,7 @@ use super::{
     group::{MAX_SITES, SiteRange},
     order::{Cut, PATTERN_BITS},
     phase::{Coordination, Halt, Phase, PhaseOutput},
+    segments::{Readers, SEGMENTS, segment_of},
     tasks::{self, Task},
     team::Team,
     threads,
@@ -86,12 +87,26 @@ impl Capacity {
     }
 }
 
-/// What a phase leaves.
-struct PhaseResult<'a> {
-    to: Cut,
-    /// The input of the next phase, not yet indexed. The last phase of a column has none.
-    between: Option<Stream<'a>>,
-    outputs: Vec<PhaseOutput>,
+/// How a try of a phase ended.
+enum PhaseEnd<'a> {
+    Done {
+        to: Cut,
+        /// The input of the next phase, not yet indexed. The last phase of a column has none.
+        between: Option<Stream<'a>>,
+        outputs: Vec<PhaseOutput>,
+    },
+    /// A task of some rank did not fit its arena.
+    Overflow {
+        /// If not, the column has to start again.
+        is_input_whole: bool,
+    },
+}
+
+/// How much a phase takes on at once. It falls with each overflow.
+#[derive(Clone, Copy)]
+struct PhaseSize {
+    sites: usize,
+    task_bytes: u64,
 }
 
 /// The input of a phase, and where the column's results go.
@@ -147,13 +162,41 @@ impl<'a> Columns<'a> {
         workers: &mut [Worker],
         progress: &dyn Fn(f64),
     ) -> Result<Vec<PhaseOutput>> {
-        let (mut cut, mut between) = (Cut::first(self.rules, sweep), None);
+        let first = Cut::first(self.rules, sweep);
+        let (mut cut, mut between, mut lowered) = (first, None, BTreeMap::new());
         loop {
             let start = PhaseStart { sweep, cut, input: between.as_ref().unwrap_or(input), waiting };
-            let result = self.phase(start, workers)?;
-            let Some(stream) = result.between else { return Ok(result.outputs) };
-            (cut, between) = (result.to, Some(self.indexed(stream, result.outputs)?));
-            progress(cut.row as f64 / cut.rows as f64);
+            let index = Index::gather(self.settings.team, start.input);
+            let most = lowered.get(&cut.row).copied().unwrap_or_else(|| PhaseSize {
+                sites: self.capacity.sites,
+                task_bytes: self.task_bytes(&index, cut),
+            });
+            let size = PhaseSize { sites: self.sites(cut, most.sites), ..most };
+            match self.try_phase(start, index, size, workers)? {
+                PhaseEnd::Done { between: None, outputs, .. } => return Ok(outputs),
+                PhaseEnd::Done { to, between: Some(stream), outputs } => {
+                    (cut, between) = (to, Some(self.indexed(stream, outputs)?));
+                    progress(cut.row as f64 / cut.rows as f64);
+                }
+                PhaseEnd::Overflow { is_input_whole } => {
+                    lowered.insert(cut.row, self.after_overflow(size)?);
+                    if !is_input_whole {
+                        (cut, between) = (first, None);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Smaller tasks cost little, so they are tried before smaller groups.
+    fn after_overflow(&self, size: PhaseSize) -> Result<PhaseSize> {
+        match size {
+            PhaseSize { task_bytes: 0, sites: 1 } => Err(Error::out_of_memory("a group")),
+            PhaseSize { task_bytes: 0, sites } => {
+                self.caution.set(self.caution.get() * CAUTION);
+                Ok(PhaseSize { sites: sites - 1, ..size })
+            }
+            _ => Ok(PhaseSize { task_bytes: 0, ..size }),
         }
     }
 
@@ -166,65 +209,51 @@ impl<'a> Columns<'a> {
         self.settings.team.agree(is_ordered.then_some(stream).ok_or_else(disorder))
     }
 
-    /// Adds as many sites as fit.
-    fn phase(&self, start: PhaseStart, workers: &mut [Worker]) -> Result<PhaseResult<'a>> {
-        let index = Index::gather(self.settings.team, start.input);
-        let (mut most_sites, mut task_bytes) = (self.capacity.sites, self.task_bytes(&index, start.cut));
-        loop {
-            let sites = self.sites(start.cut, most_sites);
-            if let Some(result) = self.try_phase(start, &index, sites, task_bytes, workers)? {
-                return Ok(result);
-            }
-            // Smaller tasks cost little, so they are tried before smaller groups.
-            match (task_bytes, sites) {
-                (0, 1) => return Err(Error::out_of_memory("a group")),
-                (0, _) => {
-                    most_sites = sites - 1;
-                    self.caution.set(self.caution.get() * CAUTION);
-                }
-                _ => task_bytes = 0,
-            }
-        }
-    }
-
-    /// `None` if a task of any rank did not fit its arena.
     fn try_phase(
         &self,
         PhaseStart { sweep, cut, input, waiting }: PhaseStart,
-        index: &Index,
-        sites: usize,
-        task_bytes: u64,
+        index: Index,
+        PhaseSize { sites, task_bytes }: PhaseSize,
         workers: &mut [Worker],
-    ) -> Result<Option<PhaseResult<'a>>> {
+    ) -> Result<PhaseEnd<'a>> {
         let SweepSettings { team, sites_per_phase, extent_bytes, should_stop, .. } = self.settings;
         let range = SiteRange { rules: self.rules, sweep, from: cut, sites };
         let two_files = sites_per_phase == 1 && !range.ends_column();
 
         // With many gaps and many runs for each, the index would be larger than the states.
-        let whole_columns = self.rules.job.has_gaps() && !two_files && task_bytes > 0 && self.fits(0);
+        let has_gaps = self.rules.job.has_gaps();
+        let whole_columns = has_gaps && !two_files && task_bytes > 0 && self.fits(0);
         let together = if whole_columns { PATTERN_BITS } else { cut.group_bits(sites) };
-        let bundles = (whole_columns && sites == cut.rows).then(|| self.bundles(index)).flatten();
+        let bundles = (whole_columns && sites == cut.rows).then(|| self.bundles(&index)).flatten();
         let has_bundles = bundles.is_some();
         let tasks = bundles.unwrap_or_else(|| tasks::divide(&index.spans, together, task_bytes));
         let inbox = self.stream("inbox", cut, 1, Lifetime::Phase);
         let mut input =
-            team.agree(RankInput::deal(team, index, tasks, input, inbox, self.capacity.message))?;
+            team.agree(RankInput::deal(team, &index, tasks, input, inbox, self.capacity.message))?;
         self.exchanged.set(self.exchanged.get() + input.exchanged);
         if !two_files {
-            input.tasks.sort_by_key(|task| Reverse(task.bytes));
+            let goes_by_segments = !has_gaps && input.own.disposable_spools() == SEGMENTS;
+            let segment = |task: &Task| goes_by_segments.then(|| segment_of(cut, task.keys.end - 1));
+            input.tasks.sort_by_key(|task| Reverse((segment(task), task.bytes)));
         }
 
+        let fills_segments = index.bytes() >= (SEGMENTS * extent_bytes) as u64;
+        let has_segments = fills_segments && !has_gaps && !two_files && !range.ends_column();
         let between = (!range.ends_column()).then(|| match two_files {
             true => self.stream("phase", cut, 2, Lifetime::PhaseOnDisk),
-            false => self.stream("phase", cut, self.lanes, Lifetime::Phase),
+            false => {
+                self.stream("phase", cut, if has_segments { SEGMENTS } else { self.lanes }, Lifetime::Phase)
+            }
         });
         let outlets = between.as_ref().map_or_else(|| waiting.to_vec(), |stream| vec![stream]);
         let coordination = Coordination::default();
         let phase = Phase {
             range,
             input: &input,
+            readers: Readers::of(&input),
             outlets: &outlets,
             two_files,
+            has_segments,
             whole_columns,
             has_bundles,
             extent_bytes,
@@ -236,7 +265,12 @@ impl<'a> Columns<'a> {
             Err(Halt::Overflow) => Ok(None),
             Err(Halt::Failed(error)) => Err(error),
         })?;
-        Ok(outputs.map(|outputs| PhaseResult { to: range.to(), between, outputs }))
+        Ok(match outputs {
+            Some(outputs) => PhaseEnd::Done { to: range.to(), between, outputs },
+            None => PhaseEnd::Overflow {
+                is_input_whole: !team.gather(phase.readers.have_freed_any(&input)).contains(&true),
+            },
+        })
     }
 
     /// The tasks of a column as bundles, if those fit the arenas and are enough for all threads.
@@ -259,13 +293,12 @@ impl<'a> Columns<'a> {
     /// A size of task at which all threads have many, and each fits an arena.
     fn task_bytes(&self, index: &Index, cut: Cut) -> u64 {
         let Capacity { arena, threads, .. } = self.capacity;
-        let total: u64 = index.spans.iter().map(|span| u64::from(span.bytes)).sum();
         let to_fit = 8.0 * group_bytes(self.heaviest, 0) / arena as f64;
         // A task writes a run for each value of the new edges, and each run takes an entry of the index.
         let sites = self.sites(cut, self.capacity.sites);
         let largest = if sites == cut.rows { LARGEST_TASK } else { LARGEST_TASK.max(SMALLEST_RUN << sites) };
         let to_share = 32.0 * (threads - 1) as f64;
-        ((total as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).clamp(1, largest)
+        ((index.bytes() as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).clamp(1, largest)
     }
 
     /// Whether groups that differ in `outside` rows fit an arena.

@@ -34,13 +34,17 @@ impl Index {
             .unzip();
         Self { spans, homes }
     }
+
+    pub fn bytes(&self) -> u64 {
+        self.spans.iter().map(|span| u64::from(span.bytes)).sum()
+    }
 }
 
 /// This rank's part of a phase.
 pub struct RankInput<'a> {
     /// Their extents are numbered as in `extents`.
     pub tasks: Vec<Task>,
-    own: &'a Stream<'a>,
+    pub own: &'a Stream<'a>,
     inbox: Stream<'a>,
     /// Each is in the inbox if its flag is set.
     extents: Vec<(Extent, bool)>,
@@ -141,6 +145,12 @@ impl<'a> RankInput<'a> {
             .iter()
             .map(|&at| &self.extents[at as usize])
             .map(|(extent, received)| (if *received { &self.inbox } else { self.own }, extent))
+    }
+
+    /// The spool of each extent of `task` that is in this rank's own stream.
+    pub fn own_spools(&self, task: &Task) -> impl Iterator<Item = usize> {
+        let extents = task.extents.iter().map(|&at| &self.extents[at as usize]);
+        extents.filter(|(_, received)| !received).map(|(extent, _)| usize::from(extent.spool))
     }
 }
 

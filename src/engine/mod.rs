@@ -17,6 +17,7 @@ mod mpi;
 mod order;
 mod phase;
 mod reader;
+mod segments;
 mod sheet;
 mod sweep;
 mod tasks;

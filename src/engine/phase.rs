@@ -5,7 +5,7 @@ use std::sync::{
     atomic::{AtomicBool, AtomicUsize, Ordering},
 };
 
-use super::{arena::Overflow, exchange::RankInput, group::SiteRange};
+use super::{arena::Overflow, exchange::RankInput, group::SiteRange, segments::Readers};
 use crate::{
     error::{Error, Result},
     store::{Extent, Stream},
@@ -43,10 +43,13 @@ pub struct PhaseOutput {
 pub struct Phase<'a> {
     pub range: SiteRange<'a>,
     pub input: &'a RankInput<'a>,
+    pub readers: Readers,
     /// The next phase's stream or, at the end of a column, the streams of the next sweeps.
     pub outlets: &'a [&'a Stream<'a>],
     /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
     pub two_files: bool,
+    /// The next phase's stream has a spool for each segment.
+    pub has_segments: bool,
     /// Each task has all cells of its gaps, so it can put them in order, as one run.
     pub whole_columns: bool,
     /// Each task is one bundle, and the phase a whole column.
@@ -75,8 +78,9 @@ impl Phase<'_> {
         (number < self.input.tasks.len()).then(|| self.read_ahead(number + threads)).map(|()| number)
     }
 
-    pub fn note_written(&self) {
+    pub fn note_written(&self, number: usize) {
         self.coordination.written.fetch_add(1, Ordering::Release);
+        self.readers.note_done(self.input, &self.input.tasks[number]);
     }
 
     /// Makes all threads give up.

@@ -21,20 +21,31 @@ struct Setup {
     sites_per_phase: usize,
     arena: u64,
     pages: u64,
+    extent_bytes: usize,
     kernel: Kernel,
 }
 
+impl Default for Setup {
+    fn default() -> Self {
+        let (arena, pages, kernel) = (8 << 20, 64 << 20, Kernel::best());
+        Self { threads: 1, sites_per_phase: MAX_SITES, arena, pages, extent_bytes: 500, kernel }
+    }
+}
+
 fn tally_of(job: &Job, setup: &Setup) -> Result<Tally> {
+    run(job, setup).map(|(tally, _)| tally)
+}
+
+/// The result, and the peak of the disk.
+fn run(job: &Job, setup: &Setup) -> Result<(Tally, u64)> {
     let (directory, tables) = (tempfile::tempdir().unwrap(), WordTables::default());
     let (area, rules) =
         (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &tables));
-    let sites_per_phase = setup.sites_per_phase;
     let settings = SweepSettings {
         team: &Alone,
         area: &area,
-        sites_per_phase,
-
-        extent_bytes: 500,
+        sites_per_phase: setup.sites_per_phase,
+        extent_bytes: setup.extent_bytes,
         max_extents: usize::MAX,
         should_stop: &|| false,
     };
@@ -47,7 +58,7 @@ fn tally_of(job: &Job, setup: &Setup) -> Result<Tally> {
     }
     let tally = Tally::new(job, sweeps.into_terms()?);
     assert_eq!(area.traffic().on_disk, 0);
-    Ok(tally)
+    Ok((tally, area.traffic().peak_on_disk))
 }
 
 fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
@@ -145,11 +156,12 @@ fn jobs_of_counts() -> impl Strategy<Value = Job> {
     })
 }
 
-fn setups() -> impl Strategy<Value = (usize, usize, u64, Kernel)> {
+fn setups() -> impl Strategy<Value = (usize, usize, u64, usize, Kernel)> {
     (
         1..=3_usize,
         1..=6_usize,
         prop::sample::select(vec![0, 40 << 10, 4 << 20]),
+        prop::sample::select(vec![10, 500]),
         prop::sample::select(Kernel::available()),
     )
 }
@@ -158,8 +170,8 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn any_job_matches_the_backtracker(job in prop_oneof![jobs(), jobs_of_counts()], (threads, sites_per_phase, pages, kernel) in setups()) {
-        let setup = Setup { threads, sites_per_phase, arena: 1 << 20, pages, kernel };
+    fn any_job_matches_the_backtracker(job in prop_oneof![jobs(), jobs_of_counts()], (threads, sites_per_phase, pages, extent_bytes, kernel) in setups()) {
+        let setup = Setup { threads, sites_per_phase, arena: 1 << 20, pages, extent_bytes, kernel };
         prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
     }
 
@@ -190,14 +202,22 @@ proptest! {
 #[test]
 fn groups_that_overflow_are_split_until_they_fit() {
     let job = Job::chains(7, rows(0..=7), 22);
-    let with_arena = |arena| {
-        by_engine(
-            &job,
-            &Setup { threads: 2, sites_per_phase: MAX_SITES, arena, pages: 1 << 20, kernel: Kernel::best() },
-        )
-    };
+    let with_arena = |arena| by_engine(&job, &Setup { threads: 2, arena, ..Setup::default() });
     assert_eq!(with_arena(100 << 10).unwrap(), with_arena(64 << 20).unwrap());
     assert!(with_arena(4 << 10).unwrap_err().to_string().contains("raise --max-memory"));
+}
+
+#[test]
+fn segments_save_disk_and_an_overflow_among_them_loses_nothing() {
+    let job = Job::chains(8, rows(0..=8), 22);
+    let on_disk = |extent_bytes, arena| {
+        run(&job, &Setup { sites_per_phase: 4, arena, pages: 0, extent_bytes, ..Setup::default() }).unwrap()
+    };
+    let ((expected, unsegmented), (_, segmented)) = (on_disk(1 << 20, 128 << 10), on_disk(500, 128 << 10));
+    assert!(10 * segmented < 9 * unsegmented, "{segmented} of {unsegmented}");
+    for kibibytes in [40, 48, 56] {
+        assert_eq!(on_disk(500, kibibytes << 10).0.digest(), expected.digest());
+    }
 }
 
 /// A column in two phases has no bundles. The counts pass 2^61, and so have several limbs.
@@ -209,19 +229,7 @@ fn bundles_count_as_single_cells_do() {
         [(plain, Role::TwoCaps), (plain, Role::OneCap), (plain, Role::Storey), (moments, Role::OneCap)]
     {
         let job = Job { limits: Limits { x: 70, y: 50, steps: 120 }, ..split.job(role, 3) };
-        let tally = |sites_per_phase| {
-            tally_of(
-                &job,
-                &Setup {
-                    threads: 1,
-                    sites_per_phase,
-                    arena: 8 << 20,
-                    pages: 64 << 20,
-                    kernel: Kernel::best(),
-                },
-            )
-            .unwrap()
-        };
+        let tally = |sites_per_phase| tally_of(&job, &Setup { sites_per_phase, ..Setup::default() }).unwrap();
         let bundled = tally(MAX_SITES);
         assert_eq!(bundled.digest(), tally(2).digest());
         let counts = bundled.by_gaps(0).flat_map(|(_, counts)| counts);

@@ -7,8 +7,8 @@ use super::{
     worker::Worker,
 };
 
-/// Runs the tasks. The outlets gain nothing until the caller indexes the outputs, so a phase that halts can
-/// be run again.
+/// Runs the tasks. The outlets gain nothing until the caller indexes the outputs, so a phase that halts
+/// leaves no trace in them.
 pub fn run(phase: &Phase, workers: &mut [Worker]) -> Result<Vec<PhaseOutput>, Halt> {
     let threads = workers.len();
     let outputs = if threads == 1 || phase.input.tasks.len() <= 1 {
@@ -27,7 +27,7 @@ fn serve(phase: &Phase, worker: &mut Worker, lane: usize, threads: usize) -> Pha
             phase.halt(reason);
             break;
         }
-        phase.note_written();
+        phase.note_written(number);
     }
     output
 }

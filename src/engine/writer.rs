@@ -6,6 +6,7 @@ use super::{
     codec::Encoder,
     order::Address,
     phase::{Phase, PhaseOutput},
+    segments::segment_of,
 };
 use crate::{
     error::Result,
@@ -138,29 +139,32 @@ impl RunWriter {
         output: &mut PhaseOutput,
     ) -> Result<()> {
         let (Self { encoder, pending }, CellBuilder { arena, kernel, .. }) = (self, builder);
-        let rules = phase.range.rules;
-        let place = |run: RunKey| {
-            (usize::from(run.outlet), if phase.two_files { run.new_edges as usize } else { lane })
+        let (rules, to) = (phase.range.rules, phase.range.to());
+        let place = |&Pending { run, key, .. }: &Pending| match (phase.two_files, phase.has_segments) {
+            (true, _) => (usize::from(run.outlet), run.new_edges as usize),
+            (false, true) => (0, segment_of(to, key)),
+            (false, false) => (usize::from(run.outlet), lane),
         };
         // The images of neighbours are far apart, and only a task of whole columns wants them all.
         let scatters_images = phase.range.ends_column() && !phase.whole_columns;
         let (mut pieces, mut first_key) = (Vec::new(), None);
         pending.sort_unstable_by_key(|pending| (pending.run, pending.key));
         encoder.clear();
-        for (index, &Pending { run, key, cell, stages }) in pending.iter().enumerate() {
+        for (index, this @ &Pending { run, key, cell, stages }) in pending.iter().enumerate() {
             kernel.run(
                 #[inline(always)]
                 || encoder.push(*kernel, key, arena.view(cell), 2 * rules.stages(), stages),
             );
             arena.release(cell);
-            let (next, end) = (pending.get(index + 1).map(|next| next.run), encoder.bytes().len());
-            let (is_full, first) = (end >= phase.extent_bytes, *first_key.get_or_insert(key));
-            if is_full || next != Some(run) || scatters_images && rules.has_images(run.new_gaps) {
+            let (next, end) = (pending.get(index + 1), encoder.bytes().len());
+            let ends_write = end >= phase.extent_bytes || next.map(place) != Some(place(this));
+            let (ends_run, first) = (next.is_none_or(|next| next.run != run), *first_key.get_or_insert(key));
+            if ends_write || ends_run || scatters_images && rules.has_images(run.new_gaps) {
                 pieces.push(Piece { first_key: first, last_key: key, end });
                 first_key = None;
             }
-            if is_full || next.map(place) != Some(place(run)) {
-                let (outlet, lane) = place(run);
+            if ends_write {
+                let (outlet, lane) = place(this);
                 phase.outlets[outlet].append(lane, encoder.bytes(), &pieces, &mut output.extents[outlet])?;
                 pieces.clear();
                 encoder.clear();

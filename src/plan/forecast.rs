@@ -24,6 +24,9 @@ const TWO_FILES_FACTOR: f64 = 3.0;
 /// A stream between two phases, over the one that enters the sweep: folded, and as the paper has it.
 const BETWEEN: [f64; 2] = [1.45, 2.3];
 
+/// How many such streams are there at once, while one is freed in segments and the next is written.
+const OVERLAP: f64 = 1.15;
+
 /// The work of writing a stream between phases and reading it back, over that of a site.
 const BOUNDARY_SITES: f64 = 1.5;
 
@@ -94,16 +97,23 @@ impl Sharing {
         BETWEEN[usize::from(self.sites == 1)]
     }
 
-    /// All such streams that are there at one time. What a rank receives is a copy.
-    fn between(self, phases: usize) -> f64 {
+    /// How many such streams are there at one time.
+    fn at_once(self, planned: &PlannedJob, phases: usize) -> f64 {
+        let has_segments = self.sites > 1 && !planned.job.has_gaps();
+        ((phases - 1) as f64).min(if has_segments { OVERLAP } else { 2.0 })
+    }
+
+    /// All of those, and what a rank receives, which is a copy.
+    fn between(self, planned: &PlannedJob, phases: usize) -> f64 {
         let received = self.foreign() * if phases > 1 { self.one_between() } else { 1.0 };
-        self.one_between() * (phases - 1).min(2) as f64 + received
+        self.one_between() * self.at_once(planned, phases) + received
     }
 
     /// The most bytes that a rank's streams hold at one time.
     pub fn state(self, planned: &PlannedJob, phases: usize) -> f64 {
         let sweeps = planned.cost.sweeps.iter();
-        let held = sweeps.map(|sweep| sweep.waiting + sweep.stored + sweep.input * self.between(phases));
+        let held =
+            sweeps.map(|sweep| sweep.waiting + sweep.stored + sweep.input * self.between(planned, phases));
         self.part() * held.fold(0.0, f64::max)
     }
 }
@@ -142,7 +152,7 @@ impl Conditions<'_> {
         let fits = |&phases: &usize| arena_for(planned, phases) <= self.budget.arena as f64;
         let phases = (sharing.least_phases(planned)..rows).find(fits).unwrap_or(rows);
         let state = sharing.state(planned, phases);
-        let between = sharing.between(phases) * sharing.part() * planned.cost.peak_input();
+        let between = sharing.between(planned, phases) * sharing.part() * planned.cost.peak_input();
         let reserve = if state <= pages || self.has_two_files() { 0.0 } else { between.min(pages) };
 
         let mut forecast = Forecast { phases, state, reserve, ..Forecast::default() };
@@ -163,10 +173,11 @@ impl Conditions<'_> {
                 (sharing.part() * sweep.input, sharing.part() * (sweep.waiting + sweep.stored));
             let for_between = if self.has_two_files() { 0.0 } else { pages - waiting.min(for_waiting) };
             let waiting_on_disk = (waiting - for_waiting).max(0.0);
-            let between_on_disk = (sharing.between(forecast.phases) * input - for_between).max(0.0);
+            let between_on_disk = (sharing.between(planned, forecast.phases) * input - for_between).max(0.0);
             forecast.disk = forecast.disk.max(waiting_on_disk + between_on_disk);
             forecast.written += sharing.part() * sweep.stored * waiting_on_disk / waiting.max(1.0);
-            forecast.written += between_on_disk * boundaries / boundaries.clamp(1.0, 2.0);
+            forecast.written +=
+                between_on_disk * boundaries / sharing.at_once(planned, forecast.phases).max(1.0);
             forecast.exchanged +=
                 sweep.input * (1.0 + sharing.one_between() * boundaries) * sharing.foreign();
         }

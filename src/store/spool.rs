@@ -169,16 +169,29 @@ impl<'a> Spool<'a> {
         file.in_checkpoint = true;
         Ok(Some(file.saved()))
     }
-}
 
-impl Drop for Spool<'_> {
-    fn drop(&mut self) {
-        let Ok(contents) = self.contents.get_mut() else { return };
-        self.area.pages.give_back(self.lifetime == Lifetime::Waiting, &mut contents.pages);
-        match contents.file.take() {
+    pub fn is_disposable(&self) -> bool {
+        self.lifetime != Lifetime::Waiting
+    }
+
+    /// Gives up its memory, and its file unless a checkpoint needs that.
+    pub fn free(&self) {
+        let Ok(Contents { mut pages, file, .. }) =
+            self.contents.write().map(|mut all| std::mem::take(&mut *all))
+        else {
+            return;
+        };
+        self.area.pages.give_back(self.lifetime == Lifetime::Waiting, &mut pages);
+        match file {
             Some(file) if file.in_checkpoint => self.area.retire(file.saved()),
             Some(file) => self.area.delete(&file.path, file.len),
             None => {}
         }
+    }
+}
+
+impl Drop for Spool<'_> {
+    fn drop(&mut self) {
+        self.free();
     }
 }

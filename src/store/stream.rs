@@ -55,6 +55,16 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
+    /// How many spools may be freed once they are read: all, unless the stream waits for a sweep.
+    pub fn disposable_spools(&self) -> usize {
+        self.spools.iter().take_while(|spool| spool.is_disposable()).count()
+    }
+
+    /// Gives up the memory and the file of a disposable spool. To read from it after that is an error.
+    pub fn free(&self, spool: usize) {
+        self.spools[spool].free();
+    }
+
     pub fn expect(&self, extent: &Extent) {
         self.spools.get(extent.spool as usize).inspect(|spool| spool.expect(extent.location));
     }
