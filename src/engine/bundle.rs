@@ -95,7 +95,7 @@ fn sum<const N: usize, const WEIGHTED: bool>(
     Written { len: length(pruning.words, len), bits: bits.into_iter().fold(0, |all, lane| all | lane) }
 }
 
-/// [`super::sheet::split_limb`] for a bundle.
+/// [`super::carry::split_limb`] for a bundle.
 pub fn split_limb(data: &mut [u64], words: usize, limb_bits: u32, high: &mut Vec<u64>) {
     high.clear();
     high.extend_from_slice(&data[..=words]);

@@ -3,9 +3,10 @@
 use super::{
     arena::{Arena, Cell, CellView, Cells, Draft, MAX_CHANNELS, Overflow, channel},
     bundle::{self, BundleKernel},
+    carry::split_limb,
     effort::Effort,
     kernel::{Kernel, Pruning, Source, Sources},
-    sheet::{COEFFICIENT_BITS, Sheet, SheetWriter, split_limb},
+    sheet::{COEFFICIENT_BITS, Sheet, SheetWriter},
 };
 use crate::strip::{Move, Place, Rules, Seed, Transfer, Words};
 
@@ -271,8 +272,11 @@ impl<'a> Summands<'a> {
                     effort.states += words.len() as u64;
                     effort.bytes += 8 * written.len as u64;
                     if written.bits >> (COEFFICIENT_BITS - rules.weight_bits(target / 2)) != 0 {
-                        let split = if BUNDLES { bundle::split_limb } else { split_limb };
-                        split(&mut out[..written.len], words.len(), rules.job.limb_bits(), carry);
+                        let (sum, limb_bits) = (&mut out[..written.len], rules.job.limb_bits());
+                        match BUNDLES {
+                            true => bundle::split_limb(sum, words.len(), limb_bits, carry),
+                            false => split_limb(kernel, sum, words.len(), limb_bits, carry),
+                        }
                         carrying = true;
                     }
                     if written.len > words.len() + 1 {

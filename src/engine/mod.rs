@@ -4,6 +4,7 @@
 
 mod arena;
 mod bundle;
+mod carry;
 mod cell;
 mod codec;
 mod column;

@@ -61,6 +61,12 @@ impl Window {
         (self.0 as u32 as usize + degree).wrapping_sub(MAX_DEGREES)
     }
 
+    /// Without its first `count` degrees.
+    #[inline(always)]
+    pub fn skip(self, count: usize) -> Self {
+        Self(self.0 + ((count as u64) << 32))
+    }
+
     /// What to add to a window's bits so that its coefficients appear `by` degrees higher.
     #[inline(always)]
     pub fn raise(by: usize) -> u64 {
@@ -130,30 +136,5 @@ impl<'a> SheetWriter<'a> {
 
     pub fn len(&self) -> usize {
         self.len
-    }
-}
-
-/// Cuts the coefficients of the sheet in `data` down to one limb, and writes the rest as a sheet to `high`.
-///
-/// Carries are lazy: a limb is only split when it nears the top of its machine word. So sums need no carry
-/// between lanes, and a count has a second limb only once it needs one.
-pub fn split_limb(data: &mut [u64], words: usize, limb_bits: u32, high: &mut Vec<u64>) {
-    high.clear();
-    high.reserve_exact(data.len());
-    high.resize(data.len(), 0);
-    let mut writer = SheetWriter::new(high, words);
-    for number in 1..=words {
-        let (first, coefficients) = Sheet::new(data, words).word(number);
-        if let Some(small) = coefficients.iter().position(|coefficient| coefficient >> limb_bits != 0) {
-            let upper = writer.word(number, first + small, coefficients.len() - small);
-            for (upper, coefficient) in upper.iter_mut().zip(&coefficients[small..]) {
-                *upper = coefficient >> limb_bits;
-            }
-        }
-    }
-    let len = writer.len();
-    high.truncate(len);
-    for coefficient in &mut data[1 + words..] {
-        *coefficient &= (1 << limb_bits) - 1;
     }
 }

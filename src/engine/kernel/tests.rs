@@ -4,7 +4,10 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::{
-    engine::sheet::{Sheet, SheetWriter},
+    engine::{
+        carry::split_limb,
+        sheet::{Sheet, SheetWriter},
+    },
     strip::{Map, Move, WordTables},
 };
 
@@ -53,6 +56,26 @@ proptest! {
             stored.push(bytes[..len].to_vec());
         }
         prop_assert!(stored.iter().all(|bytes| *bytes == stored[0]));
+    }
+
+    #[test]
+    fn a_split_sheet_has_the_low_and_the_high_bits(
+        seed: u64, words in 1..40_usize, degrees in 1..128_usize, large_share in prop::sample::select(vec![0.0, 0.01, 0.3, 1.0]),
+        kernel in prop::sample::select(Kernel::available()),
+    ) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (mut data, mut high) = (random_sheet(&mut random, words, degrees, 61), vec![u64::MAX; 9]);
+        data[1 + words..].iter_mut().filter(|_| random.f64() >= large_share).for_each(|value| *value >>= 5);
+        let whole = plain(Sheet::new(&data, words));
+        let part = |of: fn(u64) -> u64| whole.iter().map(|(&at, &value)| (at, of(value))).filter(|&(_, value)| value != 0).collect::<Plain>();
+        split_limb(kernel, &mut data, words, 56, &mut high);
+        prop_assert_eq!(plain(Sheet::new(&data, words)), part(|value| value % (1 << 56)));
+        prop_assert_eq!(plain(Sheet::new(&high, words)), part(|value| value >> 56));
+        prop_assert_eq!(high[0], Window::EMPTY.0);
+        for number in 1..=words {
+            let had = Sheet::new(&data, words).word(number).1.len();
+            prop_assert!(had > 64 || Sheet::new(&high, words).word(number).1.first() != Some(&0));
+        }
     }
 
     #[test]
