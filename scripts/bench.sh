@@ -2,7 +2,7 @@
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
-#                                     `release`, `least`, `flips` and `install`
+#                                     `release`, `least`, `polygons`, `distance`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -267,7 +267,7 @@ scripts/setup.sh /usr/bin/time time gnuplot gnuplot-nox mbw mbw
 cargo build --quiet --release --locked
 mkdir -p "$bench"
 cp "${CARGO_TARGET_DIR:-target}/release/sawmill" "$sawmill"
-(($# > 0)) || set -- machine paper caps disk checkpoints growth polygons distance analysis
+(($# > 0)) || set -- machine paper caps disk checkpoints growth analysis
 for section in "$@"; do
     echo "## $section"
     "section_$section"
