@@ -15,7 +15,7 @@ use super::{
 use crate::error::{Error, Result};
 
 /// A map is followed by zeros up to a multiple of this many entries.
-pub const MAP_PADDING: usize = 8;
+pub const MAP_PADDING: usize = 16;
 
 /// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
 pub struct Map {
@@ -41,7 +41,7 @@ impl Map {
     }
 
     #[inline(always)]
-    pub fn padded(&self) -> &[[u32; MAP_PADDING]] {
+    pub fn padded<const CHUNK: usize>(&self) -> &[[u32; CHUNK]] {
         self.numbers.as_chunks().0
     }
 

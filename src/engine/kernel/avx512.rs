@@ -1,29 +1,34 @@
 //! The kernel in AVX-512, in two passes that hardly branch.
 //!
-//! The first takes eight words at a time, works out their windows, and queues one order for each vector of
+//! The first takes sixteen words at a time, works out their windows, and queues one order for each vector of
 //! coefficients that survives. The second carries the orders out. Whether a word is pruned, and how long it
 //! is, are close to coin tosses, so a loop that branches on them spends most of its time recovering.
 
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
 use super::{Pruning, Source, Written};
-use crate::engine::sheet::{MAX_DEGREES, Span, Window};
+use crate::engine::sheet::{MAX_DEGREES, Window};
 
-/// The masks of a word's degrees are 64 bits wide.
-const WIDEST_WINDOW: usize = 64;
+/// The words of one step of the first pass.
+const CHUNK: usize = 16;
+
+/// An order has 24 bits for a place in a sheet, above a mask of 8.
+const LONGEST_SHEET: usize = (1 << 24) - 2 * MAX_DEGREES;
 
 /// The queue is worked off once it holds this many orders.
-const BATCH: usize = 64;
+const BATCH: usize = 96;
 
-/// Each order is an index in its low half, and a mask of lanes above that.
-type Queue = [MaybeUninit<u64>; BATCH + WIDEST_WINDOW + 8];
+type Queue = [MaybeUninit<u32>; BATCH + CHUNK * (MAX_DEGREES / 8 + 1)];
 
 /// With fewer words, the long chain of the first pass costs more than the branches that it saves.
 const FEWEST_WORDS: usize = 6;
 
 #[inline(always)]
-pub fn suits(pruning: Pruning) -> bool {
-    pruning.words >= FEWEST_WORDS && pruning.end(pruning.highest) <= WIDEST_WINDOW
+pub fn suits<const N: usize>(sources: [&Source; N], pruning: Pruning) -> bool {
+    pruning.words >= FEWEST_WORDS
+        && pruning.end(pruning.highest) <= MAX_DEGREES
+        && pruning.room() <= LONGEST_SHEET
+        && sources.iter().all(|source| source.sheet.data().len() <= LONGEST_SHEET)
 }
 
 pub fn is_present() -> bool {
@@ -42,79 +47,210 @@ pub fn run<R>(code: impl FnOnce() -> R) -> R {
 #[target_feature(enable = "avx512f")]
 #[inline]
 fn splat(value: usize) -> __m512i {
-    _mm512_set1_epi64(value as i64)
+    _mm512_set1_epi32(value as i32)
 }
 
-#[inline(always)]
-pub fn first_lanes(count: usize) -> u8 {
-    ((1_u32 << count.min(8)) - 1) as u8
-}
+/// The lanes of two vectors that hold the low halves of their 64-bit numbers.
+const LOW_HALVES: [u32; CHUNK] = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30];
 
+/// The first eight lanes of two vectors, in turn.
+const PAIRS: [u32; CHUNK] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
+
+/// The `lanes` of `a` followed by `b`, each counted from `offset` on.
 #[target_feature(enable = "avx512f")]
 #[inline]
-fn first_of(windows: __m512i) -> __m512i {
-    _mm512_and_si512(_mm512_srli_epi64::<32>(windows), splat(0xffff))
+fn pick(a: __m512i, b: __m512i, lanes: [u32; CHUNK], offset: usize) -> __m512i {
+    _mm512_permutex2var_epi32(a, _mm512_add_epi32(bytemuck::cast(lanes), splat(offset)), b)
 }
 
-/// Where eight words of the given lengths start, one after another from `next` on. Moves `next` past them.
+/// The two halves of sixteen windows.
+#[derive(Clone, Copy)]
+struct Windows {
+    origins: __m512i,
+    /// The first degree in the low 16 bits, and the end above it.
+    degrees: __m512i,
+}
+
+impl Windows {
+    /// # Safety
+    /// The `lanes` must be readable from `from` on.
+    #[target_feature(enable = "avx512f")]
+    #[inline]
+    unsafe fn load(from: *const u64, lanes: u16, raise: usize) -> Self {
+        // SAFETY: the caller's promise.
+        let low = unsafe { _mm512_maskz_loadu_epi64(lanes as u8, from.cast()) };
+        // SAFETY: as above.
+        let high = unsafe { _mm512_maskz_loadu_epi64((lanes >> 8) as u8, from.wrapping_add(8).cast()) };
+        Self {
+            origins: _mm512_sub_epi32(pick(low, high, LOW_HALVES, 0), splat(raise)),
+            degrees: _mm512_add_epi32(pick(low, high, LOW_HALVES, 1), splat(raise << 16 | raise)),
+        }
+    }
+
+    /// Stores the empty window where a word is not `alive`.
+    ///
+    /// # Safety
+    /// The `lanes` must be writable from `to` on.
+    #[target_feature(enable = "avx512f")]
+    #[inline]
+    unsafe fn store(self, to: *mut u64, lanes: u16, alive: u16) {
+        let origins = _mm512_mask_mov_epi32(splat(Window::EMPTY.0 as usize), alive, self.origins);
+        let degrees = _mm512_mask_mov_epi32(splat((Window::EMPTY.0 >> 32) as usize), alive, self.degrees);
+        for at in [0, 8] {
+            let windows = pick(origins, degrees, PAIRS, at);
+            // SAFETY: the caller's promise.
+            unsafe { _mm512_mask_storeu_epi64(to.wrapping_add(at).cast(), (lanes >> at) as u8, windows) };
+        }
+    }
+
+    /// The order for the eight degrees from `first` on. Its mask has those that are in the window.
+    #[target_feature(enable = "avx512f,avx512bw")]
+    #[inline]
+    fn orders(self, first: __m512i) -> __m512i {
+        let twice = _mm512_or_si512(first, _mm512_slli_epi32::<16>(first));
+        let from_each = _mm512_sllv_epi16(splat(0xff_00ff), _mm512_subs_epu16(self.degrees, twice));
+        let masks = _mm512_andnot_si512(_mm512_srli_epi32::<16>(from_each), from_each);
+        let places = _mm512_slli_epi32::<8>(_mm512_add_epi32(self.origins, first));
+        _mm512_mask_mov_epi8(places, 0x1111_1111_1111_1111, masks)
+    }
+}
+
+/// Where words of the given lengths start, one after another from `next` on. Moves `next` past them.
 #[target_feature(enable = "avx512f")]
 #[inline]
 fn place(counts: __m512i, next: &mut __m512i) -> __m512i {
-    let mut totals = _mm512_add_epi64(counts, _mm512_alignr_epi64::<7>(counts, splat(0)));
-    totals = _mm512_add_epi64(totals, _mm512_alignr_epi64::<6>(totals, splat(0)));
-    totals = _mm512_add_epi64(totals, _mm512_alignr_epi64::<4>(totals, splat(0)));
-    let starts = _mm512_add_epi64(*next, _mm512_sub_epi64(totals, counts));
-    *next = _mm512_add_epi64(*next, _mm512_permutexvar_epi64(splat(7), totals));
+    let mut totals = _mm512_add_epi32(counts, _mm512_alignr_epi32::<15>(counts, splat(0)));
+    totals = _mm512_add_epi32(totals, _mm512_alignr_epi32::<14>(totals, splat(0)));
+    totals = _mm512_add_epi32(totals, _mm512_alignr_epi32::<12>(totals, splat(0)));
+    totals = _mm512_add_epi32(totals, _mm512_alignr_epi32::<8>(totals, splat(0)));
+    let starts = _mm512_add_epi32(*next, _mm512_sub_epi32(totals, counts));
+    *next = _mm512_add_epi32(*next, _mm512_permutexvar_epi32(splat(CHUNK - 1), totals));
     starts
 }
 
-/// [`Window::new`] in the lanes that are `alive`, and the empty window in the others.
-#[target_feature(enable = "avx512f")]
+/// Which of the sixteen words from `word` on there are, and the degree that each must end at.
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,bmi2")]
 #[inline]
-fn windows_of(alive: u8, at: __m512i, first: __m512i, end: __m512i) -> __m512i {
-    let origins = _mm512_sub_epi64(_mm512_add_epi64(at, splat(MAX_DEGREES)), first);
-    let degrees = _mm512_or_si512(_mm512_slli_epi64::<32>(first), _mm512_slli_epi64::<48>(end));
-    _mm512_mask_or_epi64(splat(Window::EMPTY.0 as usize), alive, origins, degrees)
+fn limits(pruning: &Pruning, word: usize) -> (u16, __m256i) {
+    let lanes = _bzhi_u32(0xffff, pruning.words.saturating_sub(word).min(CHUNK) as u32) as u16;
+    // SAFETY: every word has a ceiling.
+    let ceilings = unsafe { _mm256_maskz_loadu_epi16(lanes, pruning.ceilings.as_ptr().wrapping_add(word)) };
+    (lanes, _mm256_srli_epi16::<1>(_mm256_add_epi16(ceilings, _mm256_set1_epi16(1 - pruning.parity as i16))))
 }
 
-#[target_feature(enable = "avx512f,popcnt")]
-#[inline]
-pub fn to_spans(windows: &[u64], alive: &mut [u8], spans: &mut [Span]) -> usize {
-    let mut used = 0;
-    for (flags, windows) in alive.iter_mut().zip(windows.chunks(8)) {
-        // SAFETY: the lanes are those of the chunk.
-        let windows =
-            unsafe { _mm512_maskz_loadu_epi64(first_lanes(windows.len()), windows.as_ptr().cast()) };
-        let (first, end) = (first_of(windows), _mm512_srli_epi64::<48>(windows));
-        *flags = _mm512_test_epi64_mask(end, end);
-        let wide = _mm512_or_si512(first, _mm512_slli_epi64::<8>(_mm512_sub_epi64(end, first)));
-        let narrow = _mm512_cvtepi64_epi16(_mm512_maskz_compress_epi64(*flags, wide));
-        // SAFETY: eight spans are sixteen bytes.
-        unsafe { _mm_storeu_si128(spans[used..][..8].as_mut_ptr().cast(), narrow) };
-        used += flags.count_ones() as usize;
+/// A source, as the loops need it.
+#[derive(Clone, Copy)]
+struct Term<'a> {
+    sheet: *const u64,
+    /// None if it has the words of the sum.
+    numbers: Option<&'a [[u32; CHUNK]]>,
+    raise: usize,
+    weight: u64,
+}
+
+/// A term's windows for two chunks of words: the one in hand, and the next. A gather instruction would hold up
+/// the first pass, and so would plain loads whose results it needs at once.
+type Fetched = [MaybeUninit<[u64; CHUNK]>; 2];
+
+impl<'a> Term<'a> {
+    #[inline(always)]
+    fn of(&Source { sheet, map, raise, weight }: &Source<'a>) -> Self {
+        Self {
+            sheet: sheet.data().as_ptr(),
+            numbers: (!map.is_identity()).then(|| map.padded()),
+            raise,
+            weight,
+        }
     }
-    used
+
+    /// # Safety
+    /// The map must lead into the sheet.
+    #[inline(always)]
+    unsafe fn fetch(self, chunk: usize, fetched: &mut Fetched) {
+        let Some(numbers) = self.numbers else { return };
+        let to: *mut u64 = fetched[chunk % 2].as_mut_ptr().cast();
+        for (lane, &number) in numbers[chunk].iter().enumerate() {
+            // SAFETY: the caller's promise. The accesses are volatile so that they do not become a gather.
+            unsafe { to.add(lane).write_volatile(self.sheet.add(number as usize).read_volatile()) };
+        }
+    }
+
+    /// Where the windows of a `chunk` are, once they are fetched.
+    #[inline(always)]
+    fn find(self, chunk: usize, fetched: &Fetched) -> *const u64 {
+        self.numbers
+            .map_or(self.sheet.wrapping_add(1 + chunk * CHUNK), |_| fetched[chunk % 2].as_ptr().cast())
+    }
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vl,popcnt")]
-#[inline]
-pub fn to_windows(alive: &[u8], mut spans: &[Span], windows: &mut [u64]) {
-    let mut next = splat(1 + windows.len());
-    for (&flags, windows) in alive.iter().zip(windows.chunks_mut(8)) {
-        let own = spans.split_off(..flags.count_ones() as usize).expect("each flag has a span");
-        // SAFETY: the lanes are those of `own`.
-        let narrow = unsafe { _mm_maskz_loadu_epi16(first_lanes(own.len()), own.as_ptr().cast()) };
-        let wide = _mm512_maskz_expand_epi64(flags, _mm512_cvtepu16_epi64(narrow));
-        let (first, counts) = (_mm512_and_si512(wide, splat(0xff)), _mm512_srli_epi64::<8>(wide));
-        let placed = windows_of(flags, place(counts, &mut next), first, _mm512_add_epi64(first, counts));
-        // SAFETY: the lanes are those of the chunk.
-        unsafe { _mm512_mask_storeu_epi64(windows.as_mut_ptr().cast(), first_lanes(windows.len()), placed) };
+/// What the second pass has yet to do.
+struct Orders<'a, const N: usize> {
+    reads: &'a mut [Queue; N],
+    writes: &'a mut Queue,
+    len: usize,
+}
+
+impl<const N: usize> Orders<'_, N> {
+    /// Queues the sums of the `sources` for the words that `own` the degrees from `first` to `end`.
+    ///
+    /// # Safety
+    /// Fewer than [`BATCH`] orders must be queued, and no window may pass [`MAX_DEGREES`].
+    #[target_feature(enable = "avx512f,avx512bw,popcnt")]
+    #[inline]
+    unsafe fn push(&mut self, sources: &[Windows; N], own: Windows, mut first: __m512i, end: __m512i) {
+        let mut alive = _mm512_cmplt_epu32_mask(first, end);
+        loop {
+            let queue = |queue: &mut Queue, windows: Windows| {
+                let orders = _mm512_maskz_compress_epi32(alive, windows.orders(first));
+                // SAFETY: a queue has room for the most that one chunk can add to a batch.
+                unsafe { _mm512_storeu_si512(queue.as_mut_ptr().add(self.len).cast(), orders) };
+            };
+            (0..N).for_each(|source| queue(&mut self.reads[source], sources[source]));
+            queue(self.writes, own);
+            self.len += alive.count_ones() as usize;
+            first = _mm512_add_epi32(first, splat(8));
+            alive = _mm512_cmplt_epu32_mask(first, end);
+            if alive == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Empties the queues, and returns every bit that some sum has.
+    ///
+    /// # Safety
+    /// The orders must be those of windows that lie in the `terms` and in `out`.
+    #[target_feature(enable = "avx512f,avx512dq")]
+    #[inline]
+    unsafe fn carry_out<const WEIGHTED: bool>(&mut self, terms: &[Term; N], out: *mut u64) -> __m512i {
+        let mut bits = splat(0);
+        for order in 0..std::mem::take(&mut self.len) {
+            // SAFETY: the order was queued. Its mask is read apart, straight into a mask register.
+            let fetch = |queue: &Queue| unsafe {
+                let order = queue.as_ptr().add(order).cast::<u32>();
+                ((*order as usize >> 8).wrapping_sub(MAX_DEGREES), order.cast::<u8>().read_volatile())
+            };
+            let mut sum = splat(0);
+            for (queue, &Term { sheet, weight, .. }) in self.reads.iter().zip(terms) {
+                let (index, mask) = fetch(queue);
+                // SAFETY: only lanes inside the window are read.
+                let term = unsafe { _mm512_maskz_loadu_epi64(mask, sheet.wrapping_add(index).cast()) };
+                let term =
+                    if WEIGHTED { _mm512_mullo_epi64(term, _mm512_set1_epi64(weight as i64)) } else { term };
+                sum = _mm512_add_epi64(sum, term);
+            }
+            let (index, mask) = fetch(self.writes);
+            bits = _mm512_or_si512(bits, sum);
+            // SAFETY: only lanes inside the window are written.
+            unsafe { _mm512_mask_storeu_epi64(out.add(index).cast(), mask, sum) };
+        }
+        bits
     }
 }
 
 /// # Safety
 /// Every map must have one entry for each word, and lead into its sheet. `out` must be as long as
-/// `pruning.room()`. The pruning must pass [`suits`].
+/// `pruning.room()`. The sum must pass [`suits`].
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 #[inline]
 pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
@@ -122,122 +258,53 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
     pruning: Pruning,
     out: &mut [u64],
 ) -> Written {
-    let (zero, empty, all) = (splat(0), splat(Window::EMPTY.0 as usize), splat(usize::MAX));
-    let (words, weights) = (pruning.words, sources.map(|source| splat(source.weight as usize)));
+    let (words, nothing) = (pruning.words, Windows { origins: splat(0), degrees: splat(0) });
     out[0] = Window::EMPTY.0;
     let out = out.as_mut_ptr();
 
-    let mut reads: [Queue; N] = [[const { MaybeUninit::uninit() }; _]; N];
-    let mut writes: Queue = [const { MaybeUninit::uninit() }; _];
-    let (mut queued, mut len, mut bits) = (0, splat(words + 1), zero);
-    let mut word = 0;
-    while word < words {
-        let lanes = first_lanes(words - word);
-        // SAFETY: the ceilings are padded.
-        let ceilings = unsafe { _mm_loadu_si128(pruning.ceilings.as_ptr().add(word).cast()) };
-        let allowed = _mm_srli_epi16::<1>(_mm_add_epi16(ceilings, _mm_set1_epi16(1 - pruning.parity as i16)));
-        // Where most words are pruned, they are so in long runs. The last words also work off the queue.
-        if word + 8 < words && _mm_testz_si128(allowed, allowed) == 1 {
+    let (mut reads, mut writes) = ([[MaybeUninit::uninit(); _]; N], [MaybeUninit::uninit(); _]);
+    let mut orders = Orders { reads: &mut reads, writes: &mut writes, len: 0 };
+    let (mut terms, mut fetched) = ([Term::of(sources[0]); N], [[MaybeUninit::uninit(); _]; N]);
+    (1..N).for_each(|source| terms[source] = Term::of(sources[source]));
+    let (mut len, mut bits, mut upcoming) = (splat(1 + words), splat(0), limits(&pruning, 0));
+    // SAFETY: the maps lead into their sheets.
+    (0..N).for_each(|term| unsafe { terms[term].fetch(0, &mut fetched[term]) });
+    for chunk in 0..words.div_ceil(CHUNK) {
+        let word = chunk * CHUNK;
+        let (lanes, allowed) = std::mem::replace(&mut upcoming, limits(&pruning, word + CHUNK));
+        if _mm256_testz_si256(upcoming.1, upcoming.1) == 0 {
+            // SAFETY: as above.
+            (0..N).for_each(|term| unsafe { terms[term].fetch(chunk + 1, &mut fetched[term]) });
+        }
+        // Where most words are pruned, they are so in long runs.
+        if _mm256_testz_si256(allowed, allowed) == 1 {
             // SAFETY: `out` has a window for every word.
-            unsafe { _mm512_storeu_si512(out.add(word + 1).cast(), empty) };
-            word += 8;
-            continue;
-        }
-        let allowed = _mm512_maskz_cvtepu16_epi64(lanes, allowed);
-        let mut windows = [zero; N];
-        for (window, &Source { sheet, map, raise, .. }) in windows.iter_mut().zip(sources) {
-            let sheet: *const i64 = sheet.data().as_ptr().cast();
-            // SAFETY: the lanes are entries of the map, and the sheet has a window for every number in it.
-            let stored = unsafe {
-                if map.is_identity() {
-                    _mm512_mask_loadu_epi64(empty, lanes, sheet.add(word + 1))
-                } else {
-                    let numbers = _mm256_maskz_loadu_epi32(lanes, map.numbers().as_ptr().add(word).cast());
-                    _mm512_i32gather_epi64::<8>(numbers, sheet)
-                }
+            unsafe { nothing.store(out.add(1 + word), lanes, 0) };
+        } else {
+            let (mut windows, mut least, mut most) = ([nothing; N], splat(usize::MAX), splat(0));
+            for ((windows, term), fetched) in windows.iter_mut().zip(&terms).zip(&fetched) {
+                // SAFETY: the lanes are words, and a chunk with degrees has been fetched.
+                *windows = unsafe { Windows::load(term.find(chunk, fetched), lanes, term.raise) };
+                (least, most) =
+                    (_mm512_min_epu16(least, windows.degrees), _mm512_max_epu16(most, windows.degrees));
+            }
+            let first = _mm512_and_si512(least, splat(0xffff));
+            let end = _mm512_min_epu32(_mm512_srli_epi32::<16>(most), _mm512_cvtepu16_epi32(allowed));
+            let starts = place(_mm512_subs_epu16(end, first), &mut len);
+            let own = Windows {
+                origins: _mm512_add_epi32(starts, _mm512_sub_epi32(splat(MAX_DEGREES), first)),
+                degrees: _mm512_or_si512(first, _mm512_slli_epi32::<16>(end)),
             };
-            *window = _mm512_add_epi64(stored, splat(Window::raise(raise) as usize));
-        }
-        let first = first_of(windows.into_iter().fold(all, |least, window| _mm512_min_epu16(least, window)));
-        let last = _mm512_srli_epi64::<48>(
-            windows.into_iter().fold(zero, |most, window| _mm512_max_epu16(most, window)),
-        );
-        let end = _mm512_min_epu64(last, allowed);
-        let counts = _mm512_subs_epu16(end, first);
-
-        let mut to = place(counts, &mut len);
-        let mut alive = _mm512_test_epi64_mask(counts, counts);
-        // SAFETY: `out` has a window for every word.
-        unsafe {
-            _mm512_mask_storeu_epi64(out.add(word + 1).cast(), lanes, windows_of(alive, to, first, end))
-        };
-
-        // Bit i of a mask stands for degree `first + i`.
-        let from_bit = |bit| _mm512_sllv_epi64(all, bit);
-        let mut wanted = _mm512_xor_si512(from_bit(counts), all);
-        let (mut from, mut stored) = ([zero; N], [zero; N]);
-        for source in 0..N {
-            let below = _mm512_sub_epi64(first_of(windows[source]), first);
-            let beyond = _mm512_subs_epu16(_mm512_srli_epi64::<48>(windows[source]), first);
-            stored[source] = _mm512_andnot_si512(from_bit(beyond), from_bit(below));
-            from[source] = _mm512_add_epi32(windows[source], first);
-        }
-        loop {
-            let queue = |orders: &mut Queue, index, mask| {
-                let order = _mm512_mask_blend_epi32(0xaaaa, index, _mm512_slli_epi64::<32>(mask));
-                // SAFETY: fewer than `BATCH` orders were queued before these eight words, which add at most
-                // `WIDEST_WINDOW`, and there is a vector to spare.
-                unsafe {
-                    _mm512_storeu_si512(
-                        orders.as_mut_ptr().add(queued).cast(),
-                        _mm512_maskz_compress_epi64(alive, order),
-                    )
-                };
-            };
-            queue(&mut writes, to, wanted);
-            (0..N).for_each(|source| queue(&mut reads[source], from[source], stored[source]));
-            queued += alive.count_ones() as usize;
-            wanted = _mm512_srli_epi64::<8>(wanted);
-            alive = _mm512_test_epi64_mask(wanted, wanted);
-            if alive == 0 {
-                break;
-            }
-            to = _mm512_add_epi64(to, splat(8));
-            for source in 0..N {
-                from[source] = _mm512_add_epi32(from[source], splat(8));
-                stored[source] = _mm512_srli_epi64::<8>(stored[source]);
+            // SAFETY: `out` has a window for every word, and a full batch is never left queued.
+            unsafe {
+                own.store(out.add(1 + word), lanes, _mm512_cmplt_epu32_mask(first, end));
+                orders.push(&windows, own, first, end);
             }
         }
-
-        word += 8;
-        if queued >= BATCH || word >= words {
-            for order in 0..std::mem::take(&mut queued) {
-                // SAFETY: the order was queued. Its index is in bytes 0 to 3, and its mask in byte 4.
-                let fetch = |orders: &Queue| unsafe {
-                    let order = orders.as_ptr().add(order);
-                    (*order.cast::<u32>() as usize, *order.cast::<u8>().add(4))
-                };
-                let mut sum = zero;
-                for source in 0..N {
-                    let (index, mask) = fetch(&reads[source]);
-                    let from =
-                        sources[source].sheet.data().as_ptr().wrapping_sub(MAX_DEGREES).wrapping_add(index);
-                    // SAFETY: only lanes inside the window are read, and the window lies in its sheet.
-                    let term = unsafe { _mm512_maskz_loadu_epi64(mask, from.cast()) };
-                    sum = _mm512_add_epi64(
-                        sum,
-                        if WEIGHTED { _mm512_mullo_epi64(term, weights[source]) } else { term },
-                    );
-                }
-                let (index, mask) = fetch(&writes);
-                bits = _mm512_or_si512(bits, sum);
-                // SAFETY: only degrees below the word's ceiling are written, and `room` allows for those.
-                unsafe { _mm512_mask_storeu_epi64(out.add(index).cast(), mask, sum) };
-            }
+        if orders.len >= BATCH || word + CHUNK >= words {
+            // SAFETY: every window lies in its sheet, and `room` allows for the degrees below the ceilings.
+            bits = _mm512_or_si512(bits, unsafe { orders.carry_out::<WEIGHTED>(&terms, out) });
         }
     }
-    Written {
-        len: _mm_cvtsi128_si64(_mm512_castsi512_si128(len)) as usize,
-        bits: _mm512_reduce_or_epi64(bits) as u64,
-    }
+    Written { len: _mm512_cvtsi512_si32(len) as usize, bits: _mm512_reduce_or_epi64(bits) as u64 }
 }

@@ -14,6 +14,8 @@ mod avx2_digits;
 mod avx512;
 #[cfg(target_arch = "x86_64")]
 mod avx512_digits;
+#[cfg(target_arch = "x86_64")]
+mod avx512_spans;
 mod digits;
 mod sources;
 mod spans;
@@ -136,7 +138,7 @@ impl Adder for Kernel {
             Isa::Portable => portable::<N, WEIGHTED>(sources, pruning, out),
             // SAFETY: the instructions were detected, and the sizes are checked here.
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 if avx512::suits(pruning) => unsafe {
+            Isa::Avx512 if avx512::suits(sources, pruning) => unsafe {
                 avx512::sum::<N, WEIGHTED>(sources, pruning, out)
             },
             // SAFETY: as above.

@@ -13,7 +13,7 @@ impl Kernel {
         #[cfg(target_arch = "x86_64")]
         if self.0 == Isa::Avx512 {
             // SAFETY: the instructions were detected.
-            return unsafe { super::avx512::to_spans(windows, alive, spans) };
+            return unsafe { super::avx512_spans::to_spans(windows, alive, spans) };
         }
         let mut used = 0;
         for (flags, windows) in alive.iter_mut().zip(windows.chunks(8)) {
@@ -37,7 +37,7 @@ impl Kernel {
         #[cfg(target_arch = "x86_64")]
         if self.0 == Isa::Avx512 {
             // SAFETY: the instructions were detected.
-            return unsafe { super::avx512::to_windows(alive, spans, windows) };
+            return unsafe { super::avx512_spans::to_windows(alive, spans, windows) };
         }
         let (mut at, mut spans) = (1 + windows.len(), spans.iter());
         windows.fill(Window::EMPTY.0);

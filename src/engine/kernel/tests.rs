@@ -92,7 +92,9 @@ proptest! {
         let data: Vec<Vec<u64>> = maps.iter().map(|map| random_sheet(&mut random, map.range(), degrees, 61 - weight_bits)).collect();
         let sources: Sources = maps.iter().zip(&data)
             .map(|(map, data)| Source { sheet: Sheet::new(data, map.range()), map, raise: random.usize(..2), weight: random.u64(1..=1 << weight_bits) }).collect();
-        let ceilings: Vec<i16> = (0..words.len().next_multiple_of(MAP_PADDING)).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
+        let mut ceilings: Vec<i16> = (0..words.len().next_multiple_of(MAP_PADDING)).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
+        // Kernels skip long runs of pruned words.
+        ceilings.chunks_mut(random.usize(1..50)).filter(|_| random.u8(..4) == 0).for_each(|run| run.fill(0));
         let pruning = Pruning { ceilings: &ceilings, words: words.len(), highest: *ceilings.iter().max().unwrap(), parity };
 
         let mut expected = Plain::new();
