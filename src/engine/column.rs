@@ -9,7 +9,7 @@ use super::{
     exchange::{Index, RankInput},
     group::{MAX_SITES, SiteRange},
     order::{Cut, PATTERN_BITS},
-    phase::{Coordination, Halt, Phase, PhaseOutput},
+    phase::{Coordination, Halt, Phase, PhaseOutput, Spooling},
     segments::{Readers, SEGMENTS, segment_of},
     tasks::{self, Task},
     team::Team,
@@ -216,13 +216,13 @@ impl<'a> Columns<'a> {
         PhaseSize { sites, task_bytes }: PhaseSize,
         workers: &mut [Worker],
     ) -> Result<PhaseEnd<'a>> {
-        let SweepSettings { team, sites_per_phase, extent_bytes, should_stop, .. } = self.settings;
+        let SweepSettings { team, extent_bytes, should_stop, .. } = self.settings;
         let range = SiteRange { rules: self.rules, sweep, from: cut, sites };
-        let two_files = sites_per_phase == 1 && !range.ends_column();
+        let spooling = self.spooling(&range, &index);
+        let two_files = spooling == Spooling::TwoFiles;
 
         // With many gaps and many runs for each, the index would be larger than the states.
-        let has_gaps = self.rules.job.has_gaps();
-        let whole_columns = has_gaps && !two_files && task_bytes > 0 && self.fits(0);
+        let whole_columns = self.rules.job.has_gaps() && !two_files && task_bytes > 0 && self.fits(0);
         let together = if whole_columns { PATTERN_BITS } else { cut.group_bits(sites) };
         let bundles = (whole_columns && sites == cut.rows).then(|| self.bundles(&index)).flatten();
         let has_bundles = bundles.is_some();
@@ -232,18 +232,15 @@ impl<'a> Columns<'a> {
             team.agree(RankInput::deal(team, &index, tasks, input, inbox, self.capacity.message))?;
         self.exchanged.set(self.exchanged.get() + input.exchanged);
         if !two_files {
-            let goes_by_segments = !has_gaps && input.own.disposable_spools() == SEGMENTS;
+            let goes_by_segments = input.own.disposable_spools() == SEGMENTS;
             let segment = |task: &Task| goes_by_segments.then(|| segment_of(cut, task.keys.end - 1));
             input.tasks.sort_by_key(|task| Reverse((segment(task), task.bytes)));
         }
 
-        let fills_segments = index.bytes() >= (SEGMENTS * extent_bytes) as u64;
-        let has_segments = fills_segments && !has_gaps && !two_files && !range.ends_column();
-        let between = (!range.ends_column()).then(|| match two_files {
-            true => self.stream("phase", cut, 2, Lifetime::PhaseOnDisk),
-            false => {
-                self.stream("phase", cut, if has_segments { SEGMENTS } else { self.lanes }, Lifetime::Phase)
-            }
+        let between = (!range.ends_column()).then(|| match spooling {
+            Spooling::ByThread => self.stream("phase", cut, self.lanes, Lifetime::Phase),
+            Spooling::BySegment => self.stream("phase", cut, SEGMENTS, Lifetime::Phase),
+            Spooling::TwoFiles => self.stream("phase", cut, 2, Lifetime::PhaseOnDisk),
         });
         let outlets = between.as_ref().map_or_else(|| waiting.to_vec(), |stream| vec![stream]);
         let coordination = Coordination::default();
@@ -252,8 +249,7 @@ impl<'a> Columns<'a> {
             input: &input,
             readers: Readers::of(&input),
             outlets: &outlets,
-            two_files,
-            has_segments,
+            spooling,
             whole_columns,
             has_bundles,
             extent_bytes,
@@ -268,9 +264,19 @@ impl<'a> Columns<'a> {
         Ok(match outputs {
             Some(outputs) => PhaseEnd::Done { to: range.to(), between, outputs },
             None => PhaseEnd::Overflow {
-                is_input_whole: !team.gather(phase.readers.have_freed_any(&input)).contains(&true),
+                is_input_whole: !team.gather(phase.readers.have_freed_any()).contains(&true),
             },
         })
+    }
+
+    fn spooling(&self, range: &SiteRange, input: &Index) -> Spooling {
+        let fills_segments = input.bytes() >= (SEGMENTS * self.settings.extent_bytes) as u64;
+        match self.settings.sites_per_phase {
+            _ if range.ends_column() => Spooling::ByThread,
+            1 => Spooling::TwoFiles,
+            _ if fills_segments && !self.rules.job.has_gaps() => Spooling::BySegment,
+            _ => Spooling::ByThread,
+        }
     }
 
     /// The tasks of a column as bundles, if those fit the arenas and are enough for all threads.

@@ -40,16 +40,22 @@ pub struct PhaseOutput {
     pub terms: Terms,
 }
 
+/// Which spool of an outlet a cell goes to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spooling {
+    ByThread,
+    BySegment,
+    /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
+    TwoFiles,
+}
+
 pub struct Phase<'a> {
     pub range: SiteRange<'a>,
     pub input: &'a RankInput<'a>,
     pub readers: Readers,
     /// The next phase's stream or, at the end of a column, the streams of the next sweeps.
     pub outlets: &'a [&'a Stream<'a>],
-    /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
-    pub two_files: bool,
-    /// The next phase's stream has a spool for each segment.
-    pub has_segments: bool,
+    pub spooling: Spooling,
     /// Each task has all cells of its gaps, so it can put them in order, as one run.
     pub whole_columns: bool,
     /// Each task is one bundle, and the phase a whole column.
@@ -80,7 +86,7 @@ impl Phase<'_> {
 
     pub fn note_written(&self, number: usize) {
         self.coordination.written.fetch_add(1, Ordering::Release);
-        self.readers.note_done(self.input, &self.input.tasks[number]);
+        self.readers.note_done(self.input, number);
     }
 
     /// Makes all threads give up.
@@ -107,7 +113,9 @@ impl Phase<'_> {
 
     /// In the paper's scheme, waits until the tasks before `number` are written.
     pub(super) fn await_turn(&self, number: usize) -> Result<()> {
-        while self.two_files && self.coordination.written.load(Ordering::Acquire) != number {
+        while self.spooling == Spooling::TwoFiles
+            && self.coordination.written.load(Ordering::Acquire) != number
+        {
             if !self.goes_on() {
                 return Err(Error::stopped());
             }

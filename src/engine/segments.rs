@@ -17,33 +17,41 @@ pub fn segment_of(cut: Cut, key: u64) -> usize {
     (key >> (cut.rows + 1).saturating_sub(EDGES)) as usize
 }
 
-/// For each spool of a phase's input, how many tasks have yet to read it.
-pub struct Readers(Vec<AtomicUsize>);
+/// A bit for each spool of a stream between two phases, which has no more than [`SEGMENTS`].
+type Spools = u16;
+
+/// Which tasks have yet to read the disposable spools of a phase's input.
+pub struct Readers {
+    /// For each task, those that it reads.
+    wanted: Vec<Spools>,
+    /// For each of those, how many tasks are left.
+    left: Vec<AtomicUsize>,
+}
 
 impl Readers {
     pub fn of(input: &RankInput) -> Self {
-        let mut readers = vec![0; input.own.disposable_spools()];
-        input.tasks.iter().flat_map(|task| spools(input, task)).for_each(|spool| readers[spool] += 1);
-        Self(readers.into_iter().map(AtomicUsize::new).collect())
+        let spools = input.own.disposable_spools();
+        let wanted_by = |task: &Task| match spools {
+            0 => 0,
+            _ => input.own_spools(task).fold(0, |all, spool| all | 1 << spool),
+        };
+        let wanted: Vec<Spools> = input.tasks.iter().map(wanted_by).collect();
+        let readers = |spool: usize| wanted.iter().filter(|&all| all >> spool & 1 == 1).count().into();
+        Self { left: (0..spools).map(readers).collect(), wanted }
     }
 
-    /// Frees the spools that only `task` was left to read.
-    pub fn note_done(&self, input: &RankInput, task: &Task) {
-        let was_last = |&spool: &usize| self.0[spool].fetch_sub(1, Ordering::AcqRel) == 1;
-        spools(input, task).filter(was_last).for_each(|spool| input.own.free(spool));
+    /// Frees the spools of `input` that only the task with this `number` was left to read.
+    pub fn note_done(&self, input: &RankInput, number: usize) {
+        let was_last = |&spool: &usize| self.left[spool].fetch_sub(1, Ordering::AcqRel) == 1;
+        self.spools(self.wanted[number]).filter(was_last).for_each(|spool| input.own.free(spool));
     }
 
-    pub fn have_freed_any(&self, input: &RankInput) -> bool {
-        let is_freed = |spool: usize| self.0[spool].load(Ordering::Acquire) == 0;
-        input.tasks.iter().flat_map(|task| spools(input, task)).any(is_freed)
+    pub fn have_freed_any(&self) -> bool {
+        let all = self.wanted.iter().fold(0, |all, wanted| all | wanted);
+        self.spools(all).any(|spool| self.left[spool].load(Ordering::Acquire) == 0)
     }
-}
 
-/// The disposable spools that `task` reads.
-fn spools(input: &RankInput, task: &Task) -> impl Iterator<Item = usize> {
-    let mut is_read = vec![false; input.own.disposable_spools()];
-    for spool in input.own_spools(task) {
-        is_read.get_mut(spool).into_iter().for_each(|is_read| *is_read = true);
+    fn spools(&self, bits: Spools) -> impl Iterator<Item = usize> {
+        (0..self.left.len()).filter(move |spool| bits >> spool & 1 == 1)
     }
-    (0..is_read.len()).filter(move |&spool| is_read[spool])
 }

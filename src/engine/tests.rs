@@ -202,7 +202,8 @@ proptest! {
 #[test]
 fn groups_that_overflow_are_split_until_they_fit() {
     let job = Job::chains(7, rows(0..=7), 22);
-    let with_arena = |arena| by_engine(&job, &Setup { threads: 2, arena, ..Setup::default() });
+    let with_arena =
+        |arena| by_engine(&job, &Setup { threads: 2, arena, pages: 1 << 20, ..Setup::default() });
     assert_eq!(with_arena(100 << 10).unwrap(), with_arena(64 << 20).unwrap());
     assert!(with_arena(4 << 10).unwrap_err().to_string().contains("raise --max-memory"));
 }

@@ -12,7 +12,7 @@ use super::{
     group::Group,
     kernel::Kernel,
     order::{Address, Cut, gaps_of},
-    phase::{Halt, Phase, PhaseOutput},
+    phase::{Halt, Phase, PhaseOutput, Spooling},
     reader::TaskReader,
     writer::RunWriter,
 };
@@ -85,7 +85,7 @@ impl Worker {
                     writer.distribute(builder, group.cells(range), phase, &mut output.terms)?;
                 }
                 builder.effort.adding += lap(&mut mark);
-                if !phase.two_files {
+                if phase.spooling != Spooling::TwoFiles {
                     writer.write(builder, phase, lane, output)?;
                     builder.effort.writing += lap(&mut mark);
                 }

@@ -5,7 +5,7 @@ use super::{
     cell::{CellBuilder, Input},
     codec::Encoder,
     order::Address,
-    phase::{Phase, PhaseOutput},
+    phase::{Phase, PhaseOutput, Spooling},
     segments::segment_of,
 };
 use crate::{
@@ -140,10 +140,10 @@ impl RunWriter {
     ) -> Result<()> {
         let (Self { encoder, pending }, CellBuilder { arena, kernel, .. }) = (self, builder);
         let (rules, to) = (phase.range.rules, phase.range.to());
-        let place = |&Pending { run, key, .. }: &Pending| match (phase.two_files, phase.has_segments) {
-            (true, _) => (usize::from(run.outlet), run.new_edges as usize),
-            (false, true) => (0, segment_of(to, key)),
-            (false, false) => (usize::from(run.outlet), lane),
+        let place = |&Pending { run, key, .. }: &Pending| match phase.spooling {
+            Spooling::TwoFiles => (usize::from(run.outlet), run.new_edges as usize),
+            Spooling::BySegment => (0, segment_of(to, key)),
+            Spooling::ByThread => (usize::from(run.outlet), lane),
         };
         // The images of neighbours are far apart, and only a task of whole columns wants them all.
         let scatters_images = phase.range.ends_column() && !phase.whole_columns;
