@@ -1,6 +1,9 @@
 //! How one job will go under a budget: its phases, what spills, and how long it takes.
 
-use super::{cost::PlannedJob, memory::Budget};
+use super::{
+    cost::{PlannedJob, SweepCost},
+    memory::Budget,
+};
 use crate::{
     engine::{bundle_bytes, group_bytes},
     machine,
@@ -97,10 +100,18 @@ impl Sharing {
         BETWEEN[usize::from(self.sites == 1)]
     }
 
+    fn has_segments(self, planned: &PlannedJob, phases: usize) -> bool {
+        phases > 1 && self.sites > 1 && !planned.job.has_gaps()
+    }
+
     /// How many such streams are there at one time.
     fn at_once(self, planned: &PlannedJob, phases: usize) -> f64 {
-        let has_segments = self.sites > 1 && !planned.job.has_gaps();
-        ((phases - 1) as f64).min(if has_segments { OVERLAP } else { 2.0 })
+        ((phases - 1) as f64).min(if self.has_segments(planned, phases) { OVERLAP } else { 2.0 })
+    }
+
+    /// The bytes that wait at the fullest moment of a `sweep`. Its output only takes the place of freed segments.
+    fn waiting(self, planned: &PlannedJob, phases: usize, sweep: &SweepCost) -> f64 {
+        sweep.waiting + if self.has_segments(planned, phases) { 0.0 } else { sweep.stored }
     }
 
     /// All of those, and what a rank receives, which is a copy.
@@ -112,8 +123,8 @@ impl Sharing {
     /// The most bytes that a rank's streams hold at one time.
     pub fn state(self, planned: &PlannedJob, phases: usize) -> f64 {
         let sweeps = planned.cost.sweeps.iter();
-        let held =
-            sweeps.map(|sweep| sweep.waiting + sweep.stored + sweep.input * self.between(planned, phases));
+        let held = sweeps
+            .map(|sweep| self.waiting(planned, phases, sweep) + sweep.input * self.between(planned, phases));
         self.part() * held.fold(0.0, f64::max)
     }
 }
@@ -169,8 +180,10 @@ impl Conditions<'_> {
         let (sharing, pages) = (self.sharing(), self.budget.pages as f64);
         let (boundaries, for_waiting) = ((forecast.phases - 1) as f64, pages - forecast.reserve);
         for sweep in &planned.cost.sweeps {
-            let (input, waiting) =
-                (sharing.part() * sweep.input, sharing.part() * (sweep.waiting + sweep.stored));
+            let (input, waiting) = (
+                sharing.part() * sweep.input,
+                sharing.part() * sharing.waiting(planned, forecast.phases, sweep),
+            );
             let for_between = if self.has_two_files() { 0.0 } else { pages - waiting.min(for_waiting) };
             let waiting_on_disk = (waiting - for_waiting).max(0.0);
             let between_on_disk = (sharing.between(planned, forecast.phases) * input - for_between).max(0.0);
@@ -205,8 +218,12 @@ impl Conditions<'_> {
         let (peak_waiting, peak_input) = (part * cost.peak_waiting(), part * cost.peak_stored());
         let longest_sweep = cost.sweeps.iter().map(|sweep| sweep.work).fold(0.0, f64::max);
         let checkpoints = forecast.seconds / self.checkpoint_seconds;
-        let held = if for_waiting <= CHEAP_SHARE * peak_waiting { SPENT_SHARE } else { 1.0 };
-        let spent = (cost.work() / checkpoints / longest_sweep * peak_input).min(held * peak_waiting);
+        // Files are spent a whole sweep at a time, and a cheap checkpoint follows the first that is one too many.
+        let held = match for_waiting <= CHEAP_SHARE * peak_waiting {
+            true => (SPENT_SHARE * peak_waiting / peak_input.max(1.0)).floor() * peak_input,
+            false => peak_waiting,
+        };
+        let spent = (cost.work() / checkpoints / longest_sweep * peak_input).min(held);
         forecast.disk_with_checkpoint = (forecast.disk + spent).max(peak_waiting + peak_input);
         let flushed = for_waiting.min(peak_waiting).min(spent.max(peak_input));
         forecast.written += checkpoints.min(cost.sweeps.len() as f64) * flushed / 2.0;
