@@ -54,6 +54,14 @@ fn eighty_terms_give_the_best_known_estimates() {
     assert_near(&found["exponent"], 43.0 / 32.0, 2e-5);
 }
 
+/// Past 82 steps, most approximants have a second root just before x_c.
+#[test]
+fn the_longest_approximants_are_not_taken_for_defective() {
+    let found = analyze(include_str!("../docs/series/square-walks.txt"), "--up-to 91 --orders 3");
+    assert_near(&found["critical_point"], X_C, 7e-10);
+    assert_near(&found["exponent"], 43.0 / 32.0, 3e-6);
+}
+
 #[test]
 fn amplitudes_give_tables_5_and_6() {
     for (last_power, table) in [("-5/2", published::TABLE_5), ("-2", published::TABLE_6)] {

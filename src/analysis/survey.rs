@@ -1,6 +1,6 @@
 //! Many approximants, the singularities that they agree on, and the paper's table 4.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -13,6 +13,9 @@ use super::{
 
 /// Roots of two approximants within this share of their distance from the origin are the same singularity.
 const SAME: f64 = 0.02;
+
+/// Where a root may stand for a confluent correction, as a share of x_c. One that is closer disturbs the estimate.
+const CORRECTION: Range<f64> = 0.995..0.9995;
 
 /// A row with fewer sound approximants is shown but not used, as in the paper.
 const FEWEST: usize = 4;
@@ -39,14 +42,18 @@ impl Found {
 
     /// The singularity at the real `point`, unless the approximant is defective: it has none there, or has
     /// another on the way to it or just behind it, which spoils the estimate. The way begins at the share `start`
-    /// of the distance.
+    /// of the distance. A much weaker root just before it is no defect: so long approximants render a correction.
     fn sound(&self, point: f64, start: f64) -> Option<Singularity> {
         let own = self.near(point.into()).filter(|found| found.point.im == 0.0)?;
         // Longer approximants put true corrections ever closer behind it.
         let reach = 1.0 + SAME.min(0.25 / self.last as f64);
         let is_in_the_way = |other: &Singularity| {
             let relative = other.point / own.point;
-            other.point != own.point && (start..reach).contains(&relative.re) && relative.im.abs() < SAME
+            let is_correction = CORRECTION.contains(&relative.re)
+                && other.point.im == 0.0
+                && other.exponent < own.exponent - 1.0;
+            let is_near_axis = (start..reach).contains(&relative.re) && relative.im.abs() < SAME;
+            other.point != own.point && is_near_axis && !is_correction
         };
         (!self.singularities.iter().any(is_in_the_way)).then_some(own)
     }
