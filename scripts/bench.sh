@@ -32,18 +32,18 @@ logged() { sed -nE "s/.*$1 ([0-9.]+).*/\1/p" "$bench/work/sawmill.log" | head -n
 
 # Runs `$problem N ...`, checks the series, and sets seconds, memory, disk and written; sizes are in MiB.
 measure() {
-    local peak reads results
+    local peak reads user system results
     rm -rf "$bench/work"
-    /usr/bin/time -f '%e %M %I' -o "$bench/time" "${launcher[@]}" \
+    /usr/bin/time -f '%e %M %I %U %S' -o "$bench/time" "${launcher[@]}" \
         "$sawmill" "$problem" "$@" --work-dir "$bench/work" --quiet >"$bench/series"
     expected "$1" | cmp - "$bench/series"
-    read -r seconds peak reads <"$bench/time"
+    read -r seconds peak reads user system <"$bench/time"
     results=$(du -sb "$bench/work" | cut -f 1)
     memory=$(calc "$peak / 1024" %.0f)
     disk=$(calc "($(logged 'bytes written,') + $results) / 2^20" %.0f)
     written=$(calc "($(logged 'spill files:') + $results) / 2^20" %.0f)
-    echo "$problem $*: $seconds s, memory $memory MiB, peak disk $disk MiB, written $written MiB," \
-        "read from the device $((reads / 2048)) MiB, widest strip $(logged 'widest strip')"
+    echo "$problem $*: $seconds s, CPU $(calc "$user + $system" %.1f) s, memory $memory MiB, peak disk $disk MiB," \
+        "written $written MiB, read from the device $((reads / 2048)) MiB, widest strip $(logged 'widest strip')"
 }
 
 # The median of three runs, in `seconds`.
