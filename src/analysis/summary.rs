@@ -102,8 +102,9 @@ pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
     let (variable, choice) = (variable(&series)?, &assumptions.approximants);
     let Singularities { rows, others } =
         variable.survey(choice, assumptions.interval.as_ref()).map_err(|why| no_power_law(&series, why))?;
-    let unbiased = Verdict::of(&rows, None, None)
-        .ok_or_else(|| no_power_law(&series, "too few approximants are sound"))?;
+    let unbiased = Verdict::of(&rows, None, None).ok_or_else(|| {
+        no_power_law(&series, "too few approximants are sound; try others, as with --orders 2..5")
+    })?;
     let biased_exponent =
         assumptions.critical_point.as_ref().and_then(|point| variable.biased_exponent(choice, point));
 
