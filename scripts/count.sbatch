@@ -20,18 +20,41 @@ export SAWMILL_WORK_DIR=${SAWMILL_WORK_DIR:-sawmill-$steps}
 export SAWMILL_OUTPUT=${SAWMILL_OUTPUT:-c$steps.txt}
 export SAWMILL_THREADS=${SAWMILL_THREADS:-${SLURM_CPUS_PER_TASK:-1}}
 
+# The plain number of one task of an array may stand for all of them.
+job=${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID}
+job=${job:-$SLURM_JOB_ID}
+
+# When the job ends, in seconds since 1970. Slurm before 23.02 has no variable for that.
+end_of_job() (
+    if ((${SLURM_JOB_END_TIME:-0} > $(date +%s))); then
+        echo "$SLURM_JOB_END_TIME"
+    else
+        # These would filter the job out, or change how it is shown.
+        unset "${!SQUEUE_@}"
+        end=$(SLURM_TIME_FORMAT=standard squeue --noheader --job "$job" --format %e) &&
+            [[ $end =~ ^[0-9-]+T[0-9:]+$ ]] && date --date "$end" +%s
+    fi
+)
+
 # Slurm's warning signal can come a minute early, and may not pass through mpirun, so sawmill watches the clock.
 margin=${MARGIN:-30}
-end=$(SLURM_TIME_FORMAT=standard squeue --noheader --job "$SLURM_JOB_ID" --format %e)
 seconds=
-if [[ $end == [0-9]* ]]; then
-    seconds=$(($(date --date "$end" +%s) - $(date +%s) - margin))
+if end=$(end_of_job); then
+    seconds=$((end - $(date +%s) - margin))
     export SAWMILL_MAX_TIME=$((seconds > 1 ? seconds : 1))s
+else
+    echo "warning: Slurm does not say when job $job ends, so it will neither stop in time nor requeue itself." >&2
 fi
 export SAWMILL_STOP_WITHIN=${SAWMILL_STOP_WITHIN:-$((margin > 10 ? margin - 5 : (margin + 1) / 2))s}
 
 launcher=()
-((${SLURM_NTASKS:-1} == 1)) || launcher=(mpirun --bind-to none)
+if ((${SLURM_NTASKS:-1} > 1)); then
+    # Not every mpirun passes variables on to other machines, and each has its own flag for that.
+    launcher=(mpirun --bind-to none env)
+    for name in "${!SAWMILL_@}"; do
+        launcher+=("$name=${!name}")
+    done
+fi
 progress() {
     "${PROGRAM:-sawmill}" status "$SAWMILL_WORK_DIR" --format json 2>/dev/null |
         sed -n 's/.*"progress": \(.*\),/\1/p' | grep . || echo 0
@@ -58,6 +81,6 @@ if ((code == 75)) && [[ -n $seconds ]] && ((SECONDS - began + 1 >= seconds)); th
         exit 1
     fi
     echo "$after" >"$record"
-    scontrol requeue "$SLURM_JOB_ID"
+    scontrol requeue "$job"
 fi
 exit "$code"

@@ -1,10 +1,18 @@
 //! What the machine has, and what the process has used.
 
-use std::{fs, path::Path, time::Duration};
+use std::{
+    fs, io,
+    path::Path,
+    thread::{self, JoinHandle},
+    time::Duration,
+};
 
 use rustix::process::{Resource, getrlimit};
 
-use crate::units;
+use crate::{
+    error::{Error, ErrorKind},
+    units,
+};
 
 const DEFAULT_MEMORY: u64 = 2 << 30;
 
@@ -12,7 +20,29 @@ const DEFAULT_MEMORY: u64 = 2 << 30;
 const UNTOUCHED_MAPPINGS: u64 = 16 << 20;
 
 pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// The size of the system's pages of memory.
+pub fn page_bytes() -> u64 {
+    rustix::param::page_size() as u64
+}
+
+/// Starts a thread that mostly sleeps, and needs little stack.
+pub fn spawn_helper(work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
+    thread::Builder::new().stack_size(256 << 10).spawn(work)
+}
+
+/// The error for a thread that could not be started. `workers` were asked for, beside the helpers.
+pub fn no_thread(cause: impl std::fmt::Display, workers: usize) -> Error {
+    let processes = getrlimit(Resource::Nproc).current.map(|limit| format!(" ({limit})")).unwrap_or_default();
+    let stacks = if address_limit().is_some() { ", and their stacks against ulimit -v" } else { "" };
+    let fewer = if workers > 1 { ", or lower --threads" } else { "" };
+    let message = format!(
+        "cannot start a thread: {cause}. All your threads count against ulimit -u{processes} and a cgroup's \
+         pids.max{stacks}. Raise the limit, or end other programs{fewer}"
+    );
+    Error::new(ErrorKind::Io, message)
 }
 
 pub fn host() -> String {
@@ -72,20 +102,23 @@ fn kibibytes(path: &str, label: &str) -> Option<u64> {
     figure.parse::<u64>().ok()?.checked_mul(1024)
 }
 
-/// The lowest memory limit of this process's cgroup and those above it, in either version.
+/// The lowest memory limit of this process's cgroup and those above it, in either version. Past `memory.high` a
+/// process is not killed, but all but stopped.
 fn cgroup_limit(root: &Path) -> Option<u64> {
     let memberships = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let limits = memberships.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, file) = match controllers {
-            "" => ("sys/fs/cgroup", "memory.max"),
-            "memory" => ("sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+        let (mount, files) = match controllers {
+            "" => ("sys/fs/cgroup", &["memory.max", "memory.high"][..]),
+            "memory" => ("sys/fs/cgroup/memory", &["memory.limit_in_bytes"][..]),
             _ => return None,
         };
-        let limit = |group: &Path| {
+        let limit = |(group, file): (&Path, &&str)| {
             fs::read_to_string(root.join(mount).join(group).join(file)).ok()?.trim().parse().ok()
         };
-        Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit).min()
+        itertools::iproduct!(Path::new(group.trim_start_matches('/')).ancestors(), files)
+            .filter_map(limit)
+            .min()
     });
     limits.min()
 }
@@ -106,5 +139,7 @@ mod tests {
             fs::write(root.path().join(path), text).unwrap();
         }
         assert_eq!(cgroup_limit(root.path()), Some(500_000_000));
+        fs::write(root.path().join("sys/fs/cgroup/batch/job/memory.high"), "400000000\n").unwrap();
+        assert_eq!(cgroup_limit(root.path()), Some(400_000_000));
     }
 }

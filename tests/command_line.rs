@@ -27,6 +27,24 @@ fn every_format_has_the_same_numbers() {
     assert_eq!(sandbox.read("walks.txt"), published::walks_up_to(9));
 }
 
+/// The indexes are those of OEIS A001411, A002931 and A078797.
+#[test]
+fn a_b_file_for_the_oeis_has_indexes_that_step_by_one() {
+    let sandbox = Sandbox::new();
+    for (request, expected) in [
+        ("count 2", "0 1\n1 4\n2 12\n"),
+        ("polygons 9", "1 0\n2 1\n3 2\n4 7\n"),
+        ("end-to-end 2", "1 1\n2 8\n"),
+        ("symmetric 3", "1 6\n2 14\n"),
+    ] {
+        assert_eq!(sandbox.run(&format!("{request} --format oeis")).output(), expected);
+    }
+    for table in ["count 127 --anisotropic", "end-to-end 9 --mean", "components 9"] {
+        sandbox.run(&format!("{table} --format oeis")).fails(2, "use --format bfile");
+    }
+    assert!(sandbox.run("plan 9 --format oeis").output().contains("peak disk"));
+}
+
 #[test]
 fn no_setting_changes_a_byte() {
     let sandbox = Sandbox::new();

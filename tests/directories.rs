@@ -1,4 +1,4 @@
-//! Where a run works, who else may, and what file systems and limits it puts up with.
+//! Where a run works, who else may, and what file systems it puts up with.
 
 #![cfg(target_os = "linux")]
 
@@ -188,16 +188,68 @@ fn a_read_that_fails_is_tried_again_and_then_costs_nothing() {
 }
 
 #[test]
-fn a_limit_on_the_address_space_is_kept_to() {
+fn a_recent_sign_of_life_from_another_machine_counts_as_a_lock() {
     let sandbox = Sandbox::new();
-    let limited = |arguments| {
-        finish(&mut sandbox.through(&["sh", "-c", "ulimit -v 131072 && exec \"$0\" \"$@\""], arguments))
+    let mut first = sandbox.start(LONG);
+    sandbox.await_log("w", "kernel");
+    first.kill().unwrap();
+    first.wait().unwrap();
+    let sign = sandbox.read("w/sawmill.lock");
+    let ["SAWMILL", time, process, _] = sign.split_whitespace().collect::<Vec<_>>()[..] else {
+        panic!("{sign}")
     };
-    assert_eq!(
-        limited("count 55 --threads 2 --max-memory 64M").gives_walks(55).stderr.matches("warning").count(),
-        0
-    );
-    assert_eq!(limited("plan 55 --format json").json()["max_memory_bytes"], 80 << 20);
-    limited("count 47 --max-memory 1G").gives_walks(47).says("so the budget is 80M");
-    sandbox.run("count 9 --max-memory 900T").gives_walks(9).says("the system may kill it");
+    assert_eq!(process, first.id().to_string());
+    let from_elsewhere = |age: u64| {
+        sandbox.write(
+            "w/sawmill.lock",
+            format!("SAWMILL {} {process} node17\n", time.parse::<u64>().unwrap() - age),
+        );
+        sandbox.run("status w --format json").json()["state"].clone()
+    };
+
+    assert_eq!(from_elsewhere(0), "running");
+    let before = sandbox.files("w");
+    sandbox.run("resume w").fails(1, "on node17 gave a sign of life").says("or remove w/sawmill.lock");
+    assert_eq!(sandbox.files("w"), before);
+    fs::remove_file(sandbox.path("w/sawmill.lock")).unwrap();
+    sandbox.run("resume w --max-time 0").fails(75, "resuming");
+
+    assert_eq!(from_elsewhere(61), "stopped");
+    sandbox.run("resume w --max-time 0").fails(75, "resuming");
+    assert!(!sandbox.path("w/sawmill.lock").exists());
+}
+
+#[test]
+fn without_locks_the_sign_of_life_is_renewed_and_keeps_a_second_run_out() {
+    let sandbox = Sandbox::new();
+    let without_locks = |arguments| {
+        let mut command = sandbox.with_faults(arguments);
+        command.env("FAULT_REFUSE", format!("flock {} 9999", libc::ENOLCK));
+        command
+    };
+    let mut first = without_locks("count 75 --threads 1 --work-dir w").spawn().unwrap();
+    sandbox.await_log("w", "kernel");
+    let sign = sandbox.read("w/sawmill.lock");
+    finish(&mut without_locks("resume w")).fails(1, "gave a sign of life");
+    while sandbox.read("w/sawmill.lock") == sign {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    assert!(sandbox.read("w/sawmill.lock").starts_with("SAWMILL "));
+    first.kill().unwrap();
+    first.wait().unwrap();
+    finish(&mut without_locks("resume w --max-time 0")).fails(75, "resuming");
+}
+
+#[test]
+fn what_stands_in_the_way_of_a_directory_is_named() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink("not/mounted", sandbox.path("scratch")).unwrap();
+    sandbox.write("notes", "mine");
+    for (dir, words) in [
+        ("scratch", "scratch is a link to not/mounted, which does not exist"),
+        ("scratch/w", "scratch is a link to not/mounted, which does not exist"),
+        ("notes/w", "notes is a file"),
+    ] {
+        sandbox.run(&format!("count 9 --work-dir {dir}")).fails(1, words);
+    }
 }

@@ -71,8 +71,8 @@ fn survives_failure_of_every_call(errno: i32, code: i32, words: &str) {
     let rig = Rig::new();
     rig.at_every_call(errno, |ended| {
         let fault = ended.stderr.lines().find(|line| line.starts_with("fault")).unwrap();
-        // Only the log and the progress file may be given up on.
-        if fault.contains("sawmill.log") || fault.contains("sawmill.progress") {
+        // Only the log, the progress file and the sign of life may be given up on.
+        if ["sawmill.log", "sawmill.progress", "sawmill.lock"].iter().any(|name| fault.contains(name)) {
             ended.gives_walks(9);
         } else {
             ended.fails(code, words);

@@ -74,7 +74,7 @@ fn kills_change_no_mean_distance() {
 #[test]
 fn each_signal_stops_the_run_with_the_command_that_resumes() {
     let sandbox = Sandbox::new();
-    for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGXCPU] {
+    for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGUSR2, libc::SIGXCPU] {
         let _ = fs::remove_file(sandbox.path("w/sawmill.log"));
         let child = sandbox.through(&["env", "--default-signal"], LONG).spawn().unwrap();
         sandbox.await_log("w", "kernel");
@@ -89,12 +89,25 @@ fn each_signal_stops_the_run_with_the_command_that_resumes() {
 }
 
 #[test]
-fn a_hangup_under_nohup_is_ignored() {
+fn a_hangup_or_an_interrupt_that_was_ignored_stays_ignored() {
+    for (launcher, number) in
+        [(&["nohup"][..], libc::SIGHUP), (&["env", "--ignore-signal=INT"], libc::SIGINT)]
+    {
+        let sandbox = Sandbox::new();
+        let child = sandbox.through(launcher, "count 47 --work-dir w").spawn().unwrap();
+        sandbox.await_log("w", "starting");
+        signal(child.id(), number);
+        wait(child).gives_walks(47);
+    }
+}
+
+#[test]
+fn a_bus_error_is_explained() {
     let sandbox = Sandbox::new();
-    let child = sandbox.through(&["nohup"], "count 47 --work-dir w").spawn().unwrap();
-    sandbox.await_log("w", "starting");
-    signal(child.id(), libc::SIGHUP);
-    wait(child).gives_walks(47);
+    let child = sandbox.start(LONG);
+    sandbox.await_log("w", "kernel");
+    signal(child.id(), libc::SIGBUS);
+    wait(child).fails(75, "SIGBUS: a spill file");
 }
 
 #[test]

@@ -139,16 +139,40 @@ mod with_mpi {
         sandbox.await_log("node0/w", "direct-12: checkpoint");
         signal_rank(&sandbox, 2, libc::SIGUSR1);
         assert_eq!(wait(child).fails(75, "sawmill resume w").stderr.matches("stopped before").count(), 1);
-        assert!(
-            sandbox.files("node2/w").keys().all(|name| name.ends_with(".spill"))
-                && !sandbox.files("node2/w").is_empty()
-        );
+        assert!(sandbox.files("node2/w").keys().any(|name| name.ends_with(".spill")));
         assert!(
             !finish(&mut on_ranks(&sandbox, 3, own_directory, "resume w"))
                 .gives_walks(49)
                 .stderr
                 .contains("warning")
         );
+    }
+
+    #[test]
+    fn finished_jobs_survive_a_change_of_rank_0() {
+        let sandbox = Sandbox::new();
+        let on_nodes = |nodes: &str, arguments| {
+            let prelude = format!("node=$(echo {nodes} | cut -c $((rank + 1))); mkdir -p $node; cd $node;");
+            on_ranks(&sandbox, nodes.len(), &prelude, arguments)
+        };
+        let count = "count 49 --strip-width 12 --work-dir w --checkpoint-every 0.1s";
+        let child = on_nodes("abb", count).spawn().unwrap();
+        sandbox.await_log("a/w", "direct-12: checkpoint");
+        assert_eq!(sandbox.run("status b/w --format json").json()["state"], "running");
+        sandbox.run("resume b/w").fails(1, "another sawmill is running");
+        signal_rank(&sandbox, 0, libc::SIGUSR1);
+        wait(child).fails(75, "sawmill resume w");
+        let (first, second) = (sandbox.files("a/w"), sandbox.files("b/w"));
+        let finished: Vec<_> = first.keys().filter_map(|name| name.strip_suffix(".tally")).collect();
+        assert!(finished.len() > 5);
+
+        // The machine of rank 0 is gone, and its place goes to another of the run's, or to a new one.
+        for (nodes, command) in [("bc", "resume w"), ("db", "resume w"), ("eb", "count 49 --work-dir w")] {
+            sandbox.lay_out("b/w", &second);
+            finish(&mut on_nodes(nodes, command)).gives_walks(49).says("widest strip 12");
+            let log = sandbox.read(&format!("{}/w/sawmill.log", &nodes[..1]));
+            assert!(!finished.iter().any(|job| log.contains(&format!(" {job}: done"))), "{log}");
+        }
     }
 
     #[test]

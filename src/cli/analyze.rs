@@ -10,8 +10,8 @@ use serde_json::json;
 use super::{
     analysis_report::Report,
     analysis_views::{Ratios, Roots},
+    console::say,
     output::Destination,
-    progress::say,
     settings::{Parsed, Settings},
 };
 use crate::{
@@ -249,7 +249,7 @@ impl Outputs<'_> {
         match self.format {
             Format::Json => self.destination.write_json(&json!({key: listing.objects().collect_vec()})),
             Format::Csv => self.destination.write(&|out| listing.write(Format::Csv, out)),
-            Format::Bfile => self.destination.write_text(text),
+            Format::Bfile | Format::Oeis => self.destination.write_text(text),
         }
     }
 
@@ -283,7 +283,7 @@ impl Outputs<'_> {
             Format::Bfile if arguments.tables => {
                 destination.write_text(&(report.summary() + &report.tables()))
             }
-            Format::Bfile => destination.write_text(&report.summary()),
+            Format::Bfile | Format::Oeis => destination.write_text(&report.summary()),
         }
     }
 }

@@ -8,11 +8,12 @@ use std::{
 };
 
 use super::{
+    console::{self, say},
     exit::RESUMABLE,
     limits,
     notes::Notes,
     output::{Destination, fingerprint_of},
-    progress::{Display, say},
+    progress::Display,
     ranks,
     settings::{self, Settings},
     signals::StopWatcher,
@@ -22,7 +23,9 @@ use crate::{
     error::{Error, ErrorKind, Result},
     options::Options,
     problem::{Outcome, Request, View},
-    run::{Finished, Manifest, Observer, Run},
+    run::{Finished, Manifest, Observer, Run, Workplace},
+    series::Format,
+    store::{self, WorkDir},
 };
 
 /// What to count, and where and how to give it.
@@ -48,7 +51,9 @@ pub fn run(request: Request, view: View, settings: Settings, team: &dyn Team) ->
 
 pub fn resume(dir: Option<PathBuf>, flags: Settings, team: &dyn Team) -> Result<u8> {
     let (dir, flags) = (team.agree(flags.directory(dir))?, flags.with_output_variable());
-    let Manifest { request, notes, .. } = team.led(|| Manifest::of(&dir))?;
+    // With a directory on each machine's own disk, that of rank 0 may be new.
+    let found = team.gather(Manifest::of(&dir)).into_iter().reduce(Result::or);
+    let Manifest { request, notes, .. } = found.expect("there is a rank")?;
     let notes = Notes(notes);
     let recalled = notes.output().filter(|_| flags.output.is_none());
     let output_is_recalled = recalled.is_some();
@@ -75,6 +80,7 @@ impl CountCommand {
         let is_inside = settings.work_dir.is_some()
             && settings.output.as_deref().and_then(Path::parent) == settings.work_dir.as_deref();
         team.agree(if team.leads() && !is_inside { settings.destination().check() } else { Ok(()) })?;
+        team.agree(self.check_output())?;
         let notes = Notes::new(settings, self.view, self.output_held.as_deref());
         match finish(*request, notes, settings, team)? {
             Some((finished, display)) => self.deliver(finished, &display).map(|()| 0),
@@ -82,12 +88,29 @@ impl CountCommand {
         }
     }
 
+    fn check_output(&self) -> Result<()> {
+        let name = self.settings.output.as_deref().and_then(Path::file_name).and_then(|name| name.to_str());
+        if let Some(name) = name.filter(|name| store::is_reserved(name)) {
+            return Err(Error::usage(format!(
+                "{name} is named as a run's own files are; name another --output"
+            )));
+        }
+        if self.settings.format() == Format::Oeis && self.view != View::ByLength {
+            return Err(Error::usage(
+                "--format oeis takes one count for each length, not a table; use --format bfile",
+            ));
+        }
+        Ok(())
+    }
+
     fn deliver(&self, Finished { outcome, dir, is_disposable }: Finished, display: &Display) -> Result<()> {
         let mut bytes = Vec::new();
-        let listing = self.request.listing(&outcome, self.view);
+        let view = if self.settings.format() == Format::Oeis { View::Sequence } else { self.view };
+        let listing = self.request.listing(&outcome, view);
         listing.write(self.settings.format(), &mut bytes).expect("memory can be written to");
         let write = |destination: &Destination| destination.write(&|out| out.write_all(&bytes));
         let destination = self.destination_for(&bytes, display);
+        console::flush();
         write(&destination).map_err(|error| match destination {
             Destination::File(_) if write(&Destination::Stdout).is_ok() => {
                 error.and("The result is on standard output instead")
@@ -95,8 +118,7 @@ impl CountCommand {
             _ => error,
         })?;
         if is_disposable {
-            // It only takes a little space if it stays.
-            let _ = dir.remove_all();
+            dir.discard();
         } else if dir.is_durable() {
             let line = success(&destination, dir.path());
             dir.log(&line);
@@ -129,9 +151,10 @@ impl CountCommand {
 pub fn for_check(request: Request, settings: &Settings) -> Result<Option<Outcome>> {
     let settings = Settings { output: None, format: None, strip_width: None, ..settings.clone() };
     let finished = finish(request, Notes::new(&settings, View::ByLength, None), &settings, &Alone)?;
+    console::flush();
     Ok(finished.map(|(Finished { outcome, dir, is_disposable }, display)| {
         if is_disposable {
-            let _ = dir.remove_all();
+            dir.discard();
         } else if dir.is_durable() {
             display.note(&format!(
                 "{} keeps this count for the next check, and can be removed",
@@ -149,7 +172,7 @@ fn finish(
     settings: &Settings,
     team: &dyn Team,
 ) -> Result<Option<(Finished, Arc<Display>)>> {
-    let (options, display) = prepare(settings, team);
+    let (options, display) = team.agree(prepare(settings, team))?;
     let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
     let tuning = settings.tuning(team.size());
     let run = Run {
@@ -166,7 +189,7 @@ fn finish(
         return Ok(None);
     }
     let finished = run.finish();
-    display.clear();
+    console::clear_bar();
     match finished {
         Err(error) if error.kind().is_resumable() => {
             explain_stop(&error, &display);
@@ -177,7 +200,8 @@ fn finish(
 }
 
 /// The options of a run, and its display. From now on, a signal or the time limit stops it.
-fn prepare(settings: &Settings, team: &dyn Team) -> (Options, Arc<Display>) {
+fn prepare(settings: &Settings, team: &dyn Team) -> Result<(Options, Arc<Display>)> {
+    console::detach()?;
     let (leads, neighbours) = (team.leads(), if team.size() > 1 { ranks::on_this_machine() } else { 1 });
     let mut options = ranks::with_fair_defaults(settings.options(), neighbours);
     let watcher = Arc::new(StopWatcher::new(&options.stop, settings.max_time));
@@ -192,18 +216,19 @@ fn prepare(settings: &Settings, team: &dyn Team) -> (Options, Arc<Display>) {
             "{}, {cause}, with no time for a last checkpoint; --stop-within allows longer",
             Error::stopped()
         );
-        match watched.place() {
-            Some((dir, false)) => drop(std::fs::remove_dir_all(dir)),
-            Some((dir, true)) if leads => crate::store::WorkDir::at(&dir).log(&message),
-            _ => {}
+        if let Some((dir, is_durable)) = watched.place() {
+            if leads && is_durable {
+                WorkDir::at(&dir).log(&message);
+            }
+            Workplace::abandon(&dir, is_durable);
         }
         if !leads {
             // If rank 0 is stopping too, it speaks first, and the launcher ends the rest.
             std::thread::sleep(Duration::from_millis(500));
         }
         explain_stop(&Error::new(ErrorKind::Stopped, message), &watched);
-    });
-    (options, display)
+    })?;
+    Ok((options, display))
 }
 
 fn success(destination: &Destination, dir: &Path) -> String {
@@ -220,7 +245,7 @@ fn success(destination: &Destination, dir: &Path) -> String {
 
 /// Says why the run ends early, and how to go on.
 fn explain_stop(error: &Error, display: &Display) {
-    display.clear();
+    console::clear_bar();
     let next = match display.place() {
         Some((dir, true)) if Manifest::of(&dir).is_ok() => {
             format!("To go on: sawmill resume {}", shell_word(&dir))

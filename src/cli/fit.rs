@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{output::Destination, progress::say, settings::Settings};
+use super::{console::say, output::Destination, settings::Settings};
 use crate::{
     error::{Error, ErrorKind, Result},
     plan::{

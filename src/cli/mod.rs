@@ -5,6 +5,7 @@ mod analysis_views;
 mod analyze;
 mod commands;
 mod config;
+mod console;
 mod count;
 mod exit;
 #[cfg(feature = "fit")]
@@ -54,11 +55,12 @@ pub fn main() -> ExitCode {
             _ => explain(&mistake),
         },
     };
+    console::flush();
     code.into()
 }
 
 fn fail(error: &Error) -> u8 {
-    progress::say(&format!("error: {error}"));
+    console::say(&format!("error: {error}"));
     exit::code_for(error.kind())
 }
 
@@ -83,6 +85,7 @@ fn count_on(team: &dyn Team, parsed: std::result::Result<Cli, clap::Error>) -> u
         _ => exit::WRONG_USAGE,
     };
     // No rank ends before rank 0 has printed, and all end with its code.
+    console::flush();
     team.gather(code)[0]
 }
 

@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File, Permissions},
     io::{self, BufRead, BufReader, BufWriter, Write},
-    os::unix::fs::PermissionsExt,
+    os::unix::fs::{MetadataExt, PermissionsExt, fchown},
     path::{Path, PathBuf},
 };
 
@@ -141,8 +141,17 @@ fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
     let directory = directory_of(path);
     // A missing directory is reported without the draft's random name.
     fs::metadata(directory)?;
-    let permissions = fs::metadata(path).map_or(Permissions::from_mode(0o666), |old| old.permissions());
-    tempfile::Builder::new().prefix(".sawmill-").permissions(permissions).tempfile_in(directory)
+    let old = fs::metadata(path).ok();
+    let permissions = old.as_ref().map_or(Permissions::from_mode(0o666), fs::Metadata::permissions);
+    let draft =
+        tempfile::Builder::new().prefix(".sawmill-").permissions(permissions).tempfile_in(directory)?;
+    // The umask has had its say by now. Only root can keep another's owner, and not every file system has modes.
+    if let Some(old) = old {
+        let _ = fchown(&draft, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(&draft, None, Some(old.gid())));
+        let _ = draft.as_file().set_permissions(old.permissions());
+    }
+    Ok(draft)
 }
 
 /// A line for each label, with the values in one column.

@@ -1,33 +1,28 @@
-//! Standard error: a bar on a terminal, and elsewhere a line with the time now and then.
+//! How a count is shown: a bar on a terminal, and elsewhere a line with the time now and then.
 
 use std::{
-    io::{self, IsTerminal, Write},
+    io::{self, IsTerminal},
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
     time::{Duration, Instant, SystemTime},
 };
 
-use indicatif::{ProgressBar, ProgressStyle};
-
-use super::signals::StopWatcher;
+use super::{
+    console::{self, say},
+    signals::StopWatcher,
+};
 use crate::{
     run::{Observer, StopCause},
     units,
 };
 
-const BAR_STEPS: u64 = 1000;
-
 /// The first line of progress comes after this long, and the pauses double up to the second.
 const PAUSES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(600));
 
-/// Writes a line to standard error, which may be closed.
-pub fn say(line: &str) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
-}
-
+/// Tells the user what a run tells it.
 pub struct Display {
     quiet: bool,
-    bar: Option<ProgressBar>,
+    has_bar: bool,
     /// When the last line of progress was written, and how long until the next.
     last_line: Mutex<(Instant, Duration)>,
     /// The work directory, and whether it outlasts the process.
@@ -37,13 +32,9 @@ pub struct Display {
 
 impl Display {
     pub fn new(quiet: bool, watcher: Arc<StopWatcher>) -> Self {
-        let style = ProgressStyle::with_template("{elapsed_precise} {wide_bar} {msg:58}")
-            .expect("the template is valid");
-        let bar =
-            (!quiet && io::stderr().is_terminal()).then(|| ProgressBar::new(BAR_STEPS).with_style(style));
         Self {
             quiet,
-            bar,
+            has_bar: !quiet && io::stderr().is_terminal(),
             last_line: Mutex::new((Instant::now(), PAUSES.0)),
             place: Mutex::default(),
             watcher,
@@ -54,14 +45,10 @@ impl Display {
         self.place.lock().expect("no thread panics").clone()
     }
 
-    pub fn clear(&self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
-    }
-
     fn line(&self, line: &str) {
-        match &self.bar {
-            Some(bar) => bar.suspend(|| say(line)),
-            None => say(&format!("{} {line}", humantime::format_rfc3339_seconds(SystemTime::now()))),
+        match self.has_bar {
+            true => say(line),
+            false => say(&format!("{} {line}", humantime::format_rfc3339_seconds(SystemTime::now()))),
         }
     }
 }
@@ -69,14 +56,12 @@ impl Display {
 impl Observer for Display {
     fn started(&self, dir: &Path, durable: bool) {
         *self.place.lock().expect("no thread panics") = Some((dir.to_owned(), durable));
-        self.bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(500)));
     }
 
     fn progress(&self, done: f64, seconds_left: f64, doing: &str) {
         let (percent, left) = (100.0 * done, units::duration(seconds_left));
-        if let Some(bar) = &self.bar {
-            bar.set_position((done * BAR_STEPS as f64) as u64);
-            bar.set_message(format!("{percent:.1}%, {left} left: {doing}"));
+        if self.has_bar {
+            console::show_bar(done, format!("{percent:.1}%, {left} left: {doing}"));
         } else if let Ok(mut last) = self.last_line.lock()
             && last.0.elapsed() >= last.1
         {

@@ -185,7 +185,8 @@ impl Settings {
 
     /// For any other command. It writes a file only if the flag says so, or `status` would replace a series.
     pub fn for_report(self) -> Result<Self> {
-        Ok(Self { output: self.output.clone(), ..self.with_config()? })
+        let (output, settings) = (self.output.clone(), self.with_config()?);
+        Ok(Self { output, format: settings.format.filter(|&format| format != Format::Oeis), ..settings })
     }
 
     /// What `resume` should take over. The time limit and the kernel belong to one job on one machine.

@@ -10,13 +10,13 @@ use std::{
 };
 
 use signal_hook::{
-    consts::{SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ},
+    consts::{SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ},
     flag,
-    low_level::signal_name,
+    low_level::{self, signal_name},
 };
 
-use super::exit::RESUMABLE;
-use crate::run::StopCause;
+use super::{console, exit::RESUMABLE};
+use crate::{error::Result, machine, run::StopCause};
 
 const POLL: Duration = Duration::from_millis(10);
 
@@ -25,13 +25,32 @@ pub fn survive_file_size_limit() {
     flag::register(SIGXFSZ, Arc::default()).expect("this signal can be caught");
 }
 
-/// Whether the process was started with `signal` ignored, as `nohup` does with SIGHUP.
+/// Whether the process was started with `signal` ignored, as `nohup` does with SIGHUP and a script's `&` with SIGINT.
 fn is_ignored(signal: i32) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills in the old one.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
     }
+}
+
+/// For a file that is cut short or fails just while it is mapped. The next start finds any damage and repairs it.
+fn end_on_bus_error() {
+    const WORDS: &[u8] =
+        b"error: SIGBUS: a spill file was cut short, or its disk failed, while it was being read.\n\
+        The last checkpoint is kept. To go on, run the same command again\n";
+    let say_and_exit = || {
+        let mut stderr = libc::pollfd { fd: libc::STDERR_FILENO, events: libc::POLLOUT, revents: 0 };
+        // SAFETY: both pointers are to live data of the lengths given.
+        unsafe {
+            if libc::poll(&mut stderr, 1, 0) == 1 {
+                libc::write(stderr.fd, WORDS.as_ptr().cast(), WORDS.len());
+            }
+        }
+        low_level::exit(RESUMABLE.into())
+    };
+    // SAFETY: `poll`, `write` and `_exit` may all be called in a signal handler.
+    unsafe { low_level::register(SIGBUS, say_and_exit) }.expect("this signal can be caught");
 }
 
 /// The signals and the time limit of a run.
@@ -46,16 +65,13 @@ impl StopWatcher {
     /// From now on a signal sets `stop`.
     pub fn new(stop: &Arc<AtomicBool>, max_time: Option<Duration>) -> Self {
         let last = Arc::default();
-        for signal in
-            [SIGINT, SIGTERM, SIGUSR1, SIGXCPU].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP))
-        {
+        let from_terminal = [SIGINT, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
+        for signal in from_terminal.chain([SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU]) {
             flag::register_usize(signal, Arc::clone(&last), signal as usize)
                 .expect("these signals can be caught");
             flag::register(signal, Arc::clone(stop)).expect("these signals can be caught");
         }
-        // A file that is cut short just while it is mapped. The next start finds the damage and repairs it.
-        flag::register_conditional_shutdown(SIGBUS, RESUMABLE.into(), Arc::new(true.into()))
-            .expect("this signal can be caught");
+        end_on_bus_error();
         Self { signal: last, began: Instant::now(), max_time }
     }
 
@@ -71,8 +87,8 @@ impl StopWatcher {
         stop: Arc<AtomicBool>,
         grace: Duration,
         last_words: impl FnOnce(StopCause) + Send + 'static,
-    ) {
-        thread::spawn(move || {
+    ) -> Result<()> {
+        let watch = move || {
             let cause = loop {
                 match self.cause() {
                     Some(cause) => break cause,
@@ -82,7 +98,9 @@ impl StopWatcher {
             stop.store(true, Ordering::Relaxed);
             thread::sleep(grace);
             last_words(cause);
-            signal_hook::low_level::exit(RESUMABLE.into());
-        });
+            console::flush();
+            low_level::exit(RESUMABLE.into());
+        };
+        machine::spawn_helper(watch).map(drop).map_err(|cause| machine::no_thread(cause, 0))
     }
 }

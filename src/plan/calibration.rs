@@ -85,7 +85,9 @@ pub fn calibrate(kernel: Kernel, threads: usize) -> Result<f64> {
     };
     let threads = threads.min(machine::cores()).min(MOST_THREADS);
     let rounds: Vec<Vec<f64>> = std::thread::scope(|scope| {
-        let running: Vec<_> = (0..threads).map(|_| scope.spawn(rounds)).collect();
+        let start = |_| std::thread::Builder::new().spawn_scoped(scope, rounds);
+        let running: Vec<_> =
+            (0..threads).map(start).try_collect().map_err(|cause| machine::no_thread(cause, threads))?;
         running
             .into_iter()
             .map(|thread| thread.join().expect("no thread panics"))

@@ -6,13 +6,17 @@
 use super::cost::{self, PlannedJob};
 use crate::{
     engine::{MAX_ARENA_BYTES, MAX_SITES, group_bytes},
+    machine,
     strip::{Job, Symmetry, census},
 };
 
 const MIB: f64 = (1 << 20) as f64;
 
-/// The program itself, its libraries and its stacks.
-const PROCESS: f64 = 7.0 * MIB;
+/// The program itself, its libraries and its stacks. A build with assertions has more code.
+const PROCESS: f64 = if cfg!(debug_assertions) { 8.3 } else { 6.8 } * MIB;
+
+/// The mappings of the process, each of which ends in a page that is partly used.
+const MAPPINGS: f64 = 48.0;
 
 /// An MPI library, and its buffers.
 const MPI_LIBRARY: f64 = 24.0 * MIB;
@@ -163,7 +167,9 @@ impl MemoryNeeds {
             EXTENT * (1000.0 + waiting + PASSING_COPIES * passing)
         };
         Self {
-            process: PROCESS + if ranks > 1 { MPI_LIBRARY } else { 0.0 },
+            process: PROCESS
+                + MAPPINGS * machine::page_bytes() as f64
+                + if ranks > 1 { MPI_LIBRARY } else { 0.0 },
             fixed: most(&|planned| tables(&planned.job)) + if ranks > 1 { messages } else { 0.0 },
             shared_job: most(&|planned| index(planned) + terms(planned)),
             whole_job: most(&terms),

@@ -17,6 +17,9 @@ pub enum Pass {
 impl Pass {
     pub const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
 
+    /// Those whose results stay.
+    pub const KEPT: [Self; 2] = [Self::First, Self::Second];
+
     /// This pass's form of a `job` of the first.
     pub fn job(self, job: &Job) -> Job {
         let prefix = match self {

@@ -59,7 +59,7 @@ impl Problem for EndToEnd {
         let text = |number: &Integer| Value::from(number.to_string());
         match view {
             View::ByDirection => squares.listing(self, view, lengths),
-            View::ByLength => {
+            View::ByLength | View::Sequence => {
                 let row = |n: usize| vec![n.into(), text(&Integer::from(&sums[n] / 4))];
                 Listing::new(self.to_string(), &["n", "count"], lengths.map(row))
             }

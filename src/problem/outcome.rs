@@ -12,6 +12,8 @@ use crate::{series::Listing, strip::Counts};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
     ByLength,
+    /// By length, but numbered in steps of 1 where only every other length has a count.
+    Sequence,
     ByDirection,
     /// By length, with the mean over the walks.
     Means,
@@ -67,6 +69,12 @@ impl Table {
     ) -> Listing {
         match view {
             View::ByLength | View::Means => self.listing_by_length(command.to_string(), lengths),
+            View::Sequence => {
+                let (totals, lengths) = (self.by_length(), lengths.collect::<Vec<_>>());
+                let row = |(number, &n): (usize, &usize)| vec![number.into(), totals[n].to_string().into()];
+                let first = lengths.first().map_or(0, |&n| n.min(1));
+                Listing::new(command.to_string(), &["n", "count"], (first..).zip(&lengths).map(row))
+            }
             View::ByDirection => self.listing_by_direction(format!("{command} --anisotropic")),
         }
     }

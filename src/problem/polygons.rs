@@ -56,7 +56,9 @@ impl Problem for Polygons {
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        outcome.table().listing(self, view, (4..=self.steps).step_by(2))
+        // The OEIS begins with perimeter 2, which has none.
+        let first = if view == View::Sequence { 2 } else { 4 };
+        outcome.table().listing(self, view, (first..=self.steps).step_by(2))
     }
 
     fn short_name(&self) -> String {

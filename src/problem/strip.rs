@@ -113,7 +113,7 @@ impl Problem for Strip {
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {
         match view {
-            View::ByLength | View::Means => {
+            View::ByLength | View::Sequence | View::Means => {
                 outcome.table().listing_by_length(format!("{self} --total"), 0..=self.steps)
             }
             View::ByDirection => outcome.table().listing_by_direction(self.to_string()),

@@ -4,22 +4,31 @@ use std::{ffi::OsString, ops::Range};
 
 use serde::{Deserialize, Serialize};
 
-use super::recorder::Recorder;
+use super::{manifest::Manifest, recorder::Recorder};
 use crate::{
     error::Result,
     plan::{Pass, Plan, Schedule},
-    problem::Request,
     store::{self, Kind, RUN},
 };
 
-/// What rank 0 asks of all ranks. Jobs are given by their places in the plan.
+/// What rank 0 tells the others.
+#[derive(Serialize, Deserialize)]
+pub enum Order {
+    /// From now on the run is in the directory of this name, or else in temporary ones.
+    Settle {
+        manifest: Manifest,
+        dir: Option<OsString>,
+    },
+    Work(Assignment),
+    End {
+        is_disposable: bool,
+    },
+}
+
+/// The jobs that all ranks are to do, by their places in the plan.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Assignment {
-    pub request: Request,
-    pub width: usize,
     pub pass: Pass,
-    /// The work directory, unless it is a temporary one.
-    pub dir: Option<OsString>,
     /// The working files that must stay.
     pub needed: Vec<String>,
     /// Jobs that all threads share, and that have a checkpoint. They go first, since they hold disk space.
@@ -51,7 +60,7 @@ pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<
     reporter.save_progress();
     if let Some(free) = store::free_space(dir.path())
         && let Some(warning) =
-            plan.check_disk(&pending, free + dir.bytes_in_use(&dir.list()?), dir.is_durable())?
+            plan.check_disk(&pending, free + dir.bytes_of(&files.all()?), dir.is_durable())?
     {
         reporter.warn_of_disk(&warning);
     }
@@ -61,13 +70,5 @@ pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<
         pending.into_iter().partition(|place| plan.tuning.ranks > 1 && resumable.contains(place));
     let mut rest = plan.schedule(others);
     begun.extend(rest.shared.extract_if(.., |place| resumable.contains(place)));
-    Ok(Assignment {
-        request: plan.request,
-        width: plan.width,
-        pass: plan.pass,
-        dir: dir.is_durable().then(|| dir.path().into()),
-        needed,
-        begun,
-        rest,
-    })
+    Ok(Assignment { pass: plan.pass, needed, begun, rest })
 }

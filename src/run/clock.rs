@@ -6,6 +6,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use crate::machine;
+
 const TICK: Duration = Duration::from_millis(200);
 
 /// With no tick for this long, the process was suspended.
@@ -32,7 +34,7 @@ impl AwakeClock {
         let ticks = Arc::new(Mutex::new(Ticks { last: Instant::now(), awake: Duration::ZERO }));
         let watched = Arc::downgrade(&ticks);
         // Without its thread the clock is slow, which costs only the estimate of the time left.
-        let _ = thread::Builder::new().stack_size(64 << 10).spawn(move || {
+        let _ = machine::spawn_helper(move || {
             while watched.upgrade().map(|ticks| Self(ticks).elapsed()).is_some() {
                 thread::sleep(TICK);
             }

@@ -165,36 +165,6 @@ impl<'a> RunFiles<'a> {
     pub fn activity(&self) -> Option<Activity> {
         self.read(Kind::Progress, |(_, activity): (Progress, Activity)| Some(activity)).ok().flatten()
     }
-
-    /// Removes the working files of `jobs` and of the run, but for those named in `needed`.
-    pub fn tidy(&self, jobs: &[Job], needed: &[String]) -> Result<()> {
-        let mut entries = self.dir.list()?.ours;
-        // A checkpoint goes before the files that it names.
-        entries.sort_by_key(|entry| entry.kind == Kind::Spill);
-        for entry in entries {
-            let is_result =
-                !entry.unfinished && matches!(entry.kind, Kind::Manifest | Kind::Tally | Kind::Outcome);
-            let is_ours = entry.stem() == RUN || jobs.iter().any(|job| job.name == entry.stem());
-            if is_ours && !is_result && !needed.contains(&entry.name) {
-                self.dir.remove(&entry.name)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Removes all that no checkpoint of the `jobs` needs, after a run has ended early.
-    pub fn trim(&self, jobs: &[Job]) -> Result<()> {
-        // An older checkpoint must not come back once its files are gone.
-        self.dir.sync()?;
-        let mut needed = vec![Kind::Progress.file_name(RUN)];
-        for job in jobs {
-            if let Some(checkpoint) = self.checkpoint(job)? {
-                needed.extend(checkpoint.file_names());
-                checkpoint.files().try_for_each(|file| self.dir.truncate(&file.name, file.len))?;
-            }
-        }
-        self.tidy(jobs, &needed)
-    }
 }
 
 #[cfg(test)]

@@ -1,67 +1,91 @@
 //! A run as any rank but the first sees it.
 
-use std::{collections::BTreeMap, path::Path};
+use std::path::Path;
 
 use super::{
-    assignment::Assignment,
+    assignment::{Assignment, Order},
+    cleanup::Workplace,
     files::RunFiles,
     invocation::{Run, thread_pool},
     manifest::Manifest,
     rank::RankRunner,
+    replicas::Replicas,
 };
 use crate::{
-    error::{IoContext, Result},
-    plan::Plan,
-    store::WorkDir,
+    error::Result,
+    plan::{Pass, Plan},
+    store::{Kind, Process},
 };
+
+/// What a following rank has of the run. Its directory may be the one of rank 0, or one of its own machine.
+struct Post {
+    dir: Workplace,
+    manifest: Manifest,
+    plan: Plan,
+}
 
 impl Run<'_> {
     /// Does what rank 0 asks until it has no more. Errors are rank 0's to report.
     pub fn follow(&self) {
-        let mut dir = None;
-        while let Ok(Some(assignment)) = self.team.led(|| Ok(None::<Assignment>)) {
-            if let Ok((plan, dir, threads)) = self.team.agree(self.join(&assignment, &mut dir)) {
-                let (team, options) = (self.team, self.options);
-                let rank = RankRunner {
-                    team,
-                    plan: &plan,
-                    options,
-                    dir,
-                    recorder: None,
-                    threads: &threads,
-                    move_at: None,
-                };
-                let _ = rank.carry_out(&assignment);
+        self.begun_on_any_rank();
+        let mut post: Option<Post> = None;
+        while let Ok(order) = self.team.led(|| unreachable!("only rank 0 gives orders")) {
+            match order {
+                Order::Settle { manifest, dir } => {
+                    post = self.settle(manifest, dir.as_ref().map(Path::new), post.take()).ok();
+                }
+                Order::Work(assignment) => {
+                    let _ = self.work(post.as_ref().expect("all ranks have settled"), &assignment);
+                }
+                Order::End { is_disposable } => {
+                    return post.filter(|_| is_disposable).into_iter().for_each(|post| post.dir.discard());
+                }
             }
         }
     }
 
-    /// Gets a following rank ready. Its directory may be the one of rank 0, or one of its own machine.
-    fn join<'d>(
+    fn settle(&self, manifest: Manifest, path: Option<&Path>, before: Option<Post>) -> Result<Post> {
+        let teammates = self.team.gather(Process::this());
+        let post = self.team.agree(self.take_post(manifest, path, before, &teammates))?;
+        Replicas::new(self.team, &post.dir).even_out(&post.manifest.jobs(&Pass::KEPT))?;
+        Ok(post)
+    }
+
+    fn take_post(
         &self,
-        assignment: &Assignment,
-        last: &'d mut Option<WorkDir>,
-    ) -> Result<(Plan, &'d WorkDir, rayon::ThreadPool)> {
-        let plan = self.plan(assignment.request, Some(assignment.width), None)?.for_pass(assignment.pass);
-        let dir = match (assignment.dir.as_ref().map(Path::new), last.take()) {
-            (Some(path), before) => {
-                std::fs::create_dir_all(path).doing("create the work directory", path)?;
-                let dir = WorkDir::at(path);
-                before
-                    .filter(|before| !before.is_durable())
-                    .map_or(Ok(()), |before| dir.take_over(&before))?;
-                dir
-            }
-            (None, before) => before.map_or_else(|| WorkDir::temporary(plan.spills()), Ok)?,
+        manifest: Manifest,
+        path: Option<&Path>,
+        before: Option<Post>,
+        teammates: &[Process],
+    ) -> Result<Post> {
+        let plan = self.plan(manifest.request, Some(manifest.width), None)?;
+        let (dir, left) = match (path, before.map(|before| before.dir)) {
+            (Some(path), temporary) => (self.hold(path, Some(&manifest), teammates)?.0, temporary),
+            (None, Some(temporary)) => (temporary, None),
+            (None, None) => (Workplace::temporary(plan.spills())?, None),
         };
-        let dir = &*last.insert(dir);
         self.observer.started(dir.path(), dir.is_durable());
-        if let Ok(Some(found)) = Manifest::find(dir) {
-            found.check_is_of(self.request, Some(plan.width), dir.path())?;
+        if dir.is_own() {
+            dir.unmark()?;
+            RunFiles::new(&dir, manifest.clone()).write_manifest()?;
         }
-        let manifest = Manifest { request: plan.request, width: plan.width, notes: BTreeMap::new() };
-        RunFiles::new(dir, manifest.clone()).tidy(&manifest.jobs(&[plan.pass]), &assignment.needed)?;
-        let threads = thread_pool(plan.budget.workers)?;
-        Ok((plan, dir, threads))
+        if let Some(left) = left {
+            let mut files = RunFiles::new(&left, manifest.clone()).all()?;
+            files.retain(|file| file.kind == Kind::Spill);
+            dir.take_over(&left, files)?;
+        }
+        Ok(Post { dir, manifest, plan })
+    }
+
+    fn work(&self, Post { dir, manifest, plan }: &Post, assignment: &Assignment) -> Result<()> {
+        let (team, options, plan) = (self.team, self.options, &plan.for_pass(assignment.pass));
+        let tidied = match dir.is_own() {
+            true => {
+                RunFiles::new(dir, manifest.clone()).tidy(&manifest.jobs(&[plan.pass]), &assignment.needed)
+            }
+            false => Ok(()),
+        };
+        let threads = &team.agree(tidied.and_then(|()| thread_pool(plan.budget.workers)))?;
+        RankRunner { team, plan, options, dir, recorder: None, threads, move_at: None }.carry_out(assignment)
     }
 }

@@ -5,7 +5,8 @@ use std::{collections::BTreeMap, path::Path};
 use super::report::Observer;
 use crate::{
     engine::Team,
-    error::{Error, ErrorKind, Result},
+    error::Result,
+    machine,
     options::{Options, Tuning},
     plan::Plan,
     problem::Request,
@@ -34,5 +35,5 @@ impl Run<'_> {
 
 pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}. Lower --threads")))
+    pool.map_err(|cause| machine::no_thread(cause, threads))
 }

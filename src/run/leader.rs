@@ -3,35 +3,35 @@
 use std::time::Instant;
 
 use super::{
-    assignment::Assignment,
-    directory::{Claim, SHORT_RUN},
+    assignment::Order,
+    cleanup::Workplace,
+    directory::{Beginning, Claim, SHORT_RUN},
     files::RunFiles,
     invocation::{Run, thread_pool},
     manifest::{DOUBLE_CHECK, Manifest},
     passes::Passes,
     recorder::Recorder,
+    replicas::Replicas,
     report::Reporter,
 };
 use crate::{
-    error::{ErrorKind, Result},
+    error::{Error, ErrorKind, Result},
     plan::{Pass, Plan},
-    problem::{Outcome, Request},
-    store::{self, WorkDir},
+    problem::Outcome,
+    store::{self, Process, WorkDir},
     units,
 };
 
 /// A result, and the directory that holds it.
 pub struct Finished {
     pub outcome: Outcome,
-    pub dir: WorkDir,
+    pub dir: Workplace,
     /// Nobody asked for the directory, and the run was short.
     pub is_disposable: bool,
 }
 
 /// How a run starts in a directory.
 struct Start {
-    request: Request,
-    width: usize,
     /// A run that is resumed has none yet.
     plan: Option<Plan>,
     is_announced: bool,
@@ -41,63 +41,59 @@ struct Start {
 impl Run<'_> {
     pub fn finish(&self) -> Result<Finished> {
         let finished = self.lead();
-        // The other ranks wait for assignments until they are told that there is none.
-        self.team.led(|| Ok(None::<Assignment>))?;
+        // The other ranks wait for orders until they are told that there are no more.
+        let is_disposable = finished.as_ref().is_ok_and(|finished| finished.is_disposable);
+        self.team.led(|| Ok(Order::End { is_disposable }))?;
         finished
     }
 
     fn lead(&self) -> Result<Finished> {
-        let (request, asked_width, began) = (self.request, self.options.strip_width, Instant::now());
+        let (began, begun) = (Instant::now(), self.begun_on_any_rank());
         self.options.check()?;
-        request.check(asked_width)?;
-        let Claim { mut dir, plan, is_precaution } = self.claim_directory()?;
-        // The run in the directory may be the same count, with the jobs of an earlier release.
-        let (request, width, plan) = match Manifest::find(&dir)? {
-            Some(found) => found
-                .check_is_of(request, asked_width, dir.path())
-                .map(|()| (found.request, found.width, None))?,
-            None => {
-                let plan = plan.map_or_else(|| self.plan(request, asked_width, Some(dir.path())), Ok)?;
-                (request, plan.width, Some(plan))
-            }
+        self.request.check(self.options.strip_width)?;
+        let Claim { mut dir, start, is_precaution } = self.claim_directory(begun)?;
+        let (request, width, plan) = match start {
+            Beginning::New(plan) => (plan.request, plan.width, Some(*plan)),
+            Beginning::Resumed(found) => (found.request, found.width, None),
         };
+        let mut notes = self.notes.clone();
+        notes.extend(self.options.double_check.then(|| (DOUBLE_CHECK.into(), true.to_string())));
+        let manifest = Manifest { request, width, notes };
+
         let move_at = (!dir.is_durable() && self.default_dir.is_some()).then(|| began + SHORT_RUN);
         let is_announced = dir.is_durable() && !is_precaution;
-        let mut outcome = self.finish_in(&dir, Start { request, width, plan, is_announced, move_at });
+        let mut outcome = self.finish_in(&dir, &manifest, Start { plan, is_announced, move_at });
         if is_time_to_move(&outcome, move_at) {
             if let Some(lasting) = self.new_lasting_directory() {
-                lasting.take_over(&dir)?;
+                lasting.take_over(&dir, RunFiles::new(&dir, manifest.clone()).all()?)?;
                 dir = lasting;
             }
-            outcome = self.finish_in(
-                &dir,
-                Start { request, width, plan: None, is_announced: dir.is_durable(), move_at: None },
-            );
+            let start = Start { plan: None, is_announced: dir.is_durable(), move_at: None };
+            outcome = self.finish_in(&dir, &manifest, start);
         }
         Ok(Finished { outcome: outcome?, dir, is_disposable: is_precaution && began.elapsed() < SHORT_RUN })
     }
 
-    fn finish_in(&self, dir: &WorkDir, start: Start) -> Result<Outcome> {
-        let mut notes = self.notes.clone();
-        notes.extend(self.options.double_check.then(|| (DOUBLE_CHECK.into(), true.to_string())));
-        let files = RunFiles::new(dir, Manifest { request: start.request, width: start.width, notes });
+    fn finish_in(&self, dir: &WorkDir, manifest: &Manifest, start: Start) -> Result<Outcome> {
+        let files = RunFiles::new(dir, manifest.clone());
         let (reporter, jobs) = (Reporter::new(&files, self.observer), files.manifest.jobs(&Pass::ALL));
         if let Some(cause) = dir.lock_failure() {
             reporter.warn(&format!(
-                "cannot lock {}: {cause}. Take care to start no second run there",
+                "cannot lock {}: {cause}. Only its sign of life keeps a second run out",
                 dir.path().display()
             ));
         }
         if let Some(outcome) = reporter.unless_damaged(files.outcome(), "It is worked out again")? {
             // The result does not depend on this: the disk may be full, or read-only.
-            let _ = files.tidy(&jobs, &[]);
+            let _ = dir.unmark().and_then(|()| files.tidy(&jobs, &[]));
             reporter.note("the run is finished; this is its saved result");
             return Ok(outcome);
         }
         let resumed = start.plan.is_none();
-        let plan = start.plan.map_or_else(|| self.plan(start.request, Some(start.width), None), Ok)?;
+        let plan = start.plan.map_or_else(|| self.plan(manifest.request, Some(manifest.width), None), Ok)?;
         self.observer.started(dir.path(), dir.is_durable());
         let outcome = self.prepare(&files, &reporter, &plan, resumed, start.is_announced).and_then(|()| {
+            self.settle_ranks(&files)?;
             let (recorder, threads) = (&Recorder::new(&files, &reporter), &thread_pool(plan.budget.workers)?);
             let outcome =
                 Passes { run: self, plan: &plan, recorder, threads, move_at: start.move_at }.outcome()?;
@@ -111,11 +107,11 @@ impl Run<'_> {
                 outcome
             }
             _ if is_time_to_move(&outcome, start.move_at) => outcome,
-            Err(mut error) => {
+            Err(error) => {
+                // Trimming frees inodes, so it comes after the question.
+                let has_no_inodes = store::has_no_inodes(dir.path());
                 let _ = files.trim(&jobs);
-                if error.kind() == ErrorKind::NoRoom {
-                    error = error.and(plan.disk_advice(dir.path(), store::free_space(dir.path())));
-                }
+                let error = with_disk_advice(error, &plan, dir, has_no_inodes);
                 Err(reporter.ended_early(error))
             }
         }
@@ -129,6 +125,7 @@ impl Run<'_> {
         resumed: bool,
         is_announced: bool,
     ) -> Result<()> {
+        files.dir.unmark()?;
         if resumed {
             reporter.report_losses()?;
         }
@@ -144,6 +141,25 @@ impl Run<'_> {
             reporter.warn(&format!("{path} is in memory, not on a disk, and will take up to {most} of it"));
         }
         Ok(())
+    }
+
+    /// Has every other rank hold its directory, and evens out the results of jobs that they have.
+    fn settle_ranks(&self, files: &RunFiles) -> Result<()> {
+        let (team, dir) = (self.team, files.dir.is_durable().then(|| files.dir.path().into()));
+        team.led(|| Ok(Order::Settle { manifest: files.manifest.clone(), dir }))?;
+        team.gather(Process::this());
+        team.agree(Ok(()))?;
+        Replicas::new(team, files.dir).even_out(&files.manifest.jobs(&Pass::KEPT))
+    }
+}
+
+fn with_disk_advice(error: Error, plan: &Plan, dir: &WorkDir, has_no_inodes: bool) -> Error {
+    match error.kind() {
+        ErrorKind::NoRoom if has_no_inodes => error.and(
+            "The file system has no free inodes, and a run needs some hundreds. Remove files there, or move the directory",
+        ),
+        ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path(), store::free_space(dir.path()))),
+        _ => error,
     }
 }
 

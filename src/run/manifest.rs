@@ -8,7 +8,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     plan::Pass,
     problem::Request,
-    store::{Kind, RUN, WorkDir},
+    store::{Kind, StoredFile, WorkDir},
     strip::Job,
 };
 
@@ -35,32 +35,36 @@ impl Manifest {
         passes.iter().flat_map(|pass| jobs.iter().map(|job| pass.job(job))).collect()
     }
 
-    /// The run that `dir` holds, if any. Fails if it holds only somebody else's files.
+    /// The run that `dir` holds, if any.
     pub fn find(dir: &WorkDir) -> Result<Option<Self>> {
-        let mut contents = dir.list()?;
-        contents.ours.sort_by_key(|entry| entry.kind != Kind::Manifest);
-        for entry in contents.ours.iter().filter(|entry| !entry.unfinished && entry.kind != Kind::Spill) {
-            match dir.read::<Self>(entry.stem(), entry.kind) {
-                Ok(Some(found)) if found.request.check(Some(found.width)).is_ok() => {
-                    return Ok(Some(found));
-                }
+        let mut files = dir.list()?.stored;
+        files.sort_by_key(|file| file.kind != Kind::Manifest);
+        for file in files.iter().filter(|file| !file.unfinished && file.kind != Kind::Spill) {
+            match dir.read::<Self>(file.stem(), file.kind) {
+                Ok(Some(found)) if found.request.check(Some(found.width)).is_ok() => return Ok(Some(found)),
                 Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
                 _ => {}
             }
         }
+        Ok(None)
+    }
+
+    /// Fails if `dir`, in which no run is found, is somebody else's. Spill files of the `expected` run are not.
+    pub fn check_vacant(dir: &WorkDir, expected: Option<&Self>) -> Result<()> {
+        let (contents, jobs) = (dir.list()?, expected.map(|run| run.jobs(&Pass::ALL)).unwrap_or_default());
         // Without a sign of a run, a file that is only named like ours may be the user's too.
-        let marked = contents.ours.iter().any(|entry| entry.stem() == RUN && entry.kind == Kind::Manifest);
-        let unmarked = contents.ours.iter().filter(|_| !marked).map(|entry| &entry.name);
-        match contents.foreign.iter().chain(unmarked).min() {
-            None => Ok(None),
-            Some(name) => {
-                let path = dir.path().display();
-                let message = format!(
-                    "{path} holds files that are not a run's, such as {name:?}; name a new or empty directory"
-                );
-                Err(Error::new(ErrorKind::Directory, message))
-            }
-        }
+        let is_marked = contents.stored.iter().any(|file| file.kind == Kind::Manifest);
+        let is_expected =
+            |file: &StoredFile| file.kind == Kind::Spill && jobs.iter().any(|job| job.name == file.stem());
+        let unexplained = contents.stored.iter().filter(|file| !is_marked && !is_expected(file));
+        let Some(name) = contents.foreign.iter().chain(unexplained.map(|file| &file.name)).min() else {
+            return Ok(());
+        };
+        let path = dir.path().display();
+        let message = format!(
+            "{path} holds files that are not a run's, such as {name:?}; name a new or empty directory"
+        );
+        Err(Error::new(ErrorKind::Directory, message))
     }
 
     /// The run in the directory at `path`, which must hold one.
@@ -70,7 +74,8 @@ impl Manifest {
         if !path.is_dir() {
             return Err(none());
         }
-        Self::find(&WorkDir::at(path))?.ok_or_else(none)
+        let dir = WorkDir::at(path);
+        Self::find(&dir)?.map_or_else(|| Self::check_vacant(&dir, None).and(Err(none())), Ok)
     }
 
     pub fn check_is_of(&self, request: Request, width: Option<usize>, path: &Path) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod checkpoints;
+mod cleanup;
 mod clock;
 mod directory;
 mod files;
@@ -14,9 +15,11 @@ mod meter;
 mod passes;
 mod rank;
 mod recorder;
+mod replicas;
 mod report;
 mod status;
 
+pub use cleanup::Workplace;
 pub use invocation::{Run, thread_pool};
 pub use leader::Finished;
 pub use manifest::Manifest;

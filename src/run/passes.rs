@@ -4,7 +4,13 @@ use std::{ops::Range, time::Instant};
 
 use rayon::ThreadPool;
 
-use super::{assignment, invocation::Run, job::MAX_REPAIRS, rank::RankRunner, recorder::Recorder};
+use super::{
+    assignment::{self, Order},
+    invocation::Run,
+    job::MAX_REPAIRS,
+    rank::RankRunner,
+    recorder::Recorder,
+};
 use crate::{
     error::{Error, ErrorKind, Result},
     machine,
@@ -46,7 +52,7 @@ impl Passes<'_> {
         let Self { run: &Run { team, options, .. }, recorder, threads, move_at, .. } = *self;
         let plan = &self.plan.for_pass(pass);
         let assignment = assignment::assign(plan, places, recorder)?;
-        team.led(|| Ok(Some(assignment.clone())))?;
+        team.led(|| Ok(Order::Work(assignment.clone())))?;
         // The other ranks say whether they are ready.
         team.agree(Ok(()))?;
         let dir = recorder.files.dir;
@@ -96,7 +102,8 @@ impl Passes<'_> {
                     first.name,
                     run + 1
                 ));
-                return Ok(());
+                // With nothing left to compute, this only hands the other ranks the results as they now stand.
+                return Pass::KEPT.into_iter().try_for_each(|pass| self.compute(pass, place..place));
             }
             seen.push(digest);
         }

@@ -10,13 +10,13 @@ use std::{
 
 use rayon::{ThreadPool, prelude::*};
 
-use super::{assignment::Assignment, job::JobRunner, recorder::Recorder};
+use super::{assignment::Assignment, job::JobRunner, recorder::Recorder, replicas::Replicas};
 use crate::{
     engine::{Effort, SweepSettings, Team, Worker},
     error::Result,
     machine,
     options::Options,
-    plan::{Plan, PlannedJob},
+    plan::{Pass, Plan, PlannedJob},
     store::{Pages, SpillArea, Traffic, WorkDir},
     strip::Tally,
 };
@@ -59,7 +59,8 @@ impl RankRunner<'_> {
 
         let result = self.threads.install(|| {
             self.share(runner, &assignment.begun, &mut workers)?;
-            self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workers)?;
+            let taken = self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workers);
+            self.replicate(&plan.jobs).and(taken)?;
             self.share(runner, &assignment.rest.shared, &mut workers)
         });
         self.log_totals(workers.iter().map(Worker::effort).sum(), area.traffic());
@@ -77,8 +78,15 @@ impl RankRunner<'_> {
             machine::trim_heap();
             runner.settings.area.pages.reserve(self.plan.forecast(planned).reserve as u64);
             self.adapted(runner, planned).finish(planned, workers)?;
+            self.replicate([planned])?;
         }
         Ok(())
+    }
+
+    fn replicate<'j>(&self, jobs: impl IntoIterator<Item = &'j PlannedJob>) -> Result<()> {
+        let jobs =
+            jobs.into_iter().filter(|_| Pass::KEPT.contains(&self.plan.pass)).map(|planned| &planned.job);
+        Replicas::new(self.team, self.dir).even_out(jobs)
     }
 
     /// Has each thread take whole jobs. They never wait for each other, and need no streams between phases.

@@ -8,7 +8,6 @@ use super::{
 };
 use crate::{
     error::Result,
-    machine,
     plan::{self, Pass, PlannedJob},
     store::{Kind, WorkDir},
 };
@@ -34,20 +33,13 @@ pub struct Status {
     pub checkpoint_age: Option<Duration>,
 }
 
-/// For a file system without locks. A process on another machine is taken at its word.
-fn seems_live(activity: &Activity) -> bool {
-    let exists = || Path::new("/proc").join(activity.process.to_string()).exists();
-    activity.stopped.is_none() && (activity.host != machine::host() || exists())
-}
-
 impl Status {
     pub fn of(path: &Path) -> Result<Self> {
         let dir = WorkDir::at(path);
         let files = RunFiles::new(&dir, Manifest::of(path)?);
         let Manifest { request, width, .. } = files.manifest;
         let activity = files.activity();
-        let is_live = dir.is_live().unwrap_or_else(|| activity.as_ref().is_some_and(seems_live));
-        let state = match (files.outcome(), is_live) {
+        let state = match (files.outcome(), dir.is_live()) {
             (Ok(Some(_)), _) => State::Done,
             (_, true) => State::Running,
             (_, false) => State::Stopped,
@@ -74,9 +66,8 @@ impl Status {
             (_, progress) => (kept / total, progress.map(|progress| progress.total_seconds)),
         };
 
-        let contents = dir.list()?;
-        let saves = contents
-            .ours
+        let stored = files.all()?;
+        let saves = stored
             .iter()
             .filter(|entry| matches!(entry.kind, Kind::Checkpoint | Kind::Tally) && !entry.unfinished);
         let last_save =
@@ -89,7 +80,7 @@ impl Status {
             seconds_left: total_seconds.map(|total| total * (1.0 - done)),
             jobs_done,
             jobs: jobs.len(),
-            disk_bytes: dir.bytes_in_use(&contents),
+            disk_bytes: dir.bytes_of(&stored),
             checkpoint_age: last_save.map(|time| time.elapsed().unwrap_or_default()),
         })
     }

@@ -12,6 +12,8 @@ pub enum Format {
     #[default]
     #[value(alias = "text")]
     Bfile,
+    /// For a series by length, a b-file whose indexes step by 1, as the OEIS takes it
+    Oeis,
     /// Comma-separated, with a header
     Csv,
     /// One object, with counts as strings
@@ -52,7 +54,7 @@ impl Listing {
             self.rows.iter().try_for_each(|row| writeln!(out, "{}", row.iter().map(plain).join(separator)))
         };
         match format {
-            Format::Bfile => lines(out, " "),
+            Format::Bfile | Format::Oeis => lines(out, " "),
             Format::Csv => writeln!(out, "{}", self.columns.join(",")).and_then(|()| lines(out, ",")),
             Format::Json => {
                 writeln!(out, "{{\n  \"command\": {},\n  \"terms\": [", Value::from(self.command.as_str()))?;

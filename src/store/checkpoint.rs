@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     envelope::{HEADER_LEN, Kind},
     extent::{Extent, Location},
+    names::StoredFile,
 };
 use crate::strip::{Job, Terms};
 
@@ -67,9 +68,12 @@ impl Checkpoint {
         })
     }
 
-    /// Whether it points only into spill files of its own directory.
+    /// Whether it points only into spill files of its own job.
     pub fn is_sound(&self) -> bool {
-        let is_local = |file: &SavedFile| file.name.ends_with(".spill") && !file.name.contains('/');
+        let is_local = |file: &SavedFile| {
+            let is_spill = StoredFile::parse(&file.name).is_some_and(|stored| stored.kind == Kind::Spill);
+            is_spill && file.is_of(&self.job.name)
+        };
         let is_sound = |stream: &SavedStream| {
             let lies_in_file = |extent: &Extent| {
                 let (at, file) = (extent.location, stream.files.get(extent.spool as usize));

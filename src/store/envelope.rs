@@ -140,6 +140,16 @@ impl Opened {
         Ok(Self { format, bytes })
     }
 
+    /// The whole file.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The checksum of the payload.
+    pub fn checksum(&self) -> [u8; 4] {
+        *self.bytes.last_chunk().expect("the length was checked")
+    }
+
     /// The value that the payload starts with.
     pub fn value<T: DeserializeOwned>(&self) -> Option<T> {
         decode(&self.bytes[HEADER_LEN..self.bytes.len() - 4])

@@ -1,6 +1,13 @@
 //! What file systems do differently, and their passing failures.
 
-use std::{fs::File, io, path::Path, thread, time::Duration};
+use std::{
+    fs::{self, File},
+    io,
+    os::{fd::AsFd, unix::fs::MetadataExt},
+    path::Path,
+    thread,
+    time::Duration,
+};
 
 use crate::error::{Error, ErrorKind, IoContext, Result};
 
@@ -48,6 +55,38 @@ pub fn sync_directory(path: &Path) -> Result<()> {
     }
 }
 
+/// Creates the work directory at `path` and those above it, unless they are there.
+pub fn create_directory(path: &Path) -> Result<()> {
+    if path.is_dir() {
+        return Ok(());
+    }
+    fs::create_dir_all(path).map_err(|cause| {
+        let obstacle = path.ancestors().find(|part| part.symlink_metadata().is_ok()).filter(|part| !part.is_dir());
+        let refusal = |why: String| {
+            Error::new(ErrorKind::Io, format!("cannot create the work directory {}: {why}", path.display()))
+        };
+        match obstacle.map(|part| (part.display(), fs::read_link(part).ok().filter(|_| !part.exists()))) {
+            Some((link, Some(target))) => refusal(format!(
+                "{link} is a link to {}, which does not exist. Create or mount that, or name another --work-dir",
+                target.display()
+            )),
+            Some((file, None)) => refusal(format!("{file} is a file. Name another --work-dir")),
+            None if has_no_inodes(path) => {
+                Error::io("create the work directory", path, &cause).and("The file system has no free inodes")
+            }
+            None => Error::io("create the work directory", path, &cause),
+        }
+    })?;
+    sync_directory(&path.join(".."))
+}
+
+/// Whether the standard output or error of this process goes to the file at `path`.
+pub fn is_own_output(path: &Path) -> bool {
+    let Ok(file) = path.metadata() else { return false };
+    let streams = [io::stdout().as_fd(), io::stderr().as_fd()].map(rustix::fs::fstat);
+    streams.into_iter().flatten().any(|stream| (stream.st_dev, stream.st_ino) == (file.dev(), file.ino()))
+}
+
 // Linux's numbers for types of file system.
 const NFS: u32 = 0x6969;
 const TMPFS: u32 = 0x0102_1994;
@@ -66,9 +105,35 @@ pub fn is_in_memory(path: &Path) -> bool {
     matches!(file_system(path), Some(TMPFS | RAMFS))
 }
 
-/// The bytes that can still be written at `path`, which need not exist yet.
+/// What is `free` of a `total`. A file system that does not count, as FUSE by default, gives 0 for both.
+fn counted(free: u64, total: u64) -> Option<u64> {
+    (total > 0).then_some(free)
+}
+
+/// Of the file system that `path` is on, or will be once it exists.
+fn figures(path: &Path) -> Option<rustix::fs::StatVfs> {
+    std::path::absolute(path).ok()?.ancestors().find_map(|path| rustix::fs::statvfs(path).ok())
+}
+
+/// The bytes that can still be written at `path`, if its file system says.
 pub fn free_space(path: &Path) -> Option<u64> {
-    let system =
-        std::path::absolute(path).ok()?.ancestors().find_map(|path| rustix::fs::statvfs(path).ok())?;
-    Some(system.f_bavail.saturating_mul(system.f_frsize))
+    let system = figures(path)?;
+    counted(system.f_bavail, system.f_blocks).map(|blocks| blocks.saturating_mul(system.f_frsize))
+}
+
+/// Whether no file can be made at `path`, whatever space is free.
+pub fn has_no_inodes(path: &Path) -> bool {
+    figures(path).and_then(|system| counted(system.f_favail, system.f_files)) == Some(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// /proc reports no blocks and no inodes.
+    #[test]
+    fn a_file_system_that_does_not_count_is_not_full() {
+        assert_eq!((free_space(Path::new("/proc")), has_no_inodes(Path::new("/proc"))), (None, false));
+        assert!(free_space(&std::env::temp_dir().join("not/yet/there")).is_some());
+    }
 }

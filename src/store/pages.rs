@@ -4,6 +4,8 @@ use std::{io, sync::Mutex};
 
 use memmap2::MmapMut;
 
+use crate::machine;
+
 const HUGE_PAGE: u64 = 2 << 20;
 
 /// Zeroed memory straight from the system. Dropping it lowers the resident size at once, which freeing
@@ -35,7 +37,12 @@ pub struct Pages {
 impl Pages {
     /// Pages of `bytes` in all.
     pub fn new(bytes: u64) -> Self {
-        let page_bytes = (bytes / 512).next_power_of_two().clamp(16 << 10, HUGE_PAGE);
+        Self::on_system(bytes, machine::page_bytes())
+    }
+
+    /// The system rounds each mapping up to its own pages, so none may be smaller than `system_page`.
+    fn on_system(bytes: u64, system_page: u64) -> Self {
+        let page_bytes = (bytes / 512).next_power_of_two().clamp(16 << 10, HUGE_PAGE).max(system_page);
         Self {
             page_bytes: page_bytes as usize,
             count: (bytes / page_bytes) as usize,
@@ -78,5 +85,21 @@ impl Pages {
         stock.in_use -= pages.len();
         stock.waiting -= pages.len() * usize::from(waiting);
         stock.idle.append(pages);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pages_stay_within_their_bytes_whatever_the_size_of_the_systems() {
+        for (bytes, system_page) in
+            itertools::iproduct!([5 << 20, 24 << 20, 3 << 30], [4 << 10, 16 << 10, 64 << 10])
+        {
+            let pages = Pages::on_system(bytes, system_page);
+            let mapped = pages.count as u64 * (pages.page_bytes as u64).next_multiple_of(system_page);
+            assert!(bytes - bytes / 50 <= mapped && mapped <= bytes, "{mapped} of {bytes}");
+        }
     }
 }

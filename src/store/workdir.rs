@@ -11,82 +11,92 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
     envelope::{self, HEADER_LEN, Kind, Opened},
-    file_system::{read_patiently, sync_directory},
-    lock::{DirLock, LOCK, LOG},
-    temporary::{MARKER, Temporary},
+    file_system::{create_directory, is_own_output, read_patiently, sync_directory},
+    lock::{Busy, DirLock, Process, SIGN_LASTS},
+    names::{self, LOCK, LOG, MARKER, StoredFile},
+    temporary,
 };
 use crate::error::{Error, ErrorKind, IoContext, Result};
-
-/// The stem of the files that belong to the run as a whole.
-pub const RUN: &str = "sawmill";
-
-/// A file of ours, by its name.
-#[derive(Clone, Debug)]
-pub struct StoredFile {
-    pub name: String,
-    pub kind: Kind,
-    /// It was being written when the run died.
-    pub unfinished: bool,
-}
-
-impl StoredFile {
-    fn parse(name: &str) -> Option<Self> {
-        let whole = name.strip_suffix(".tmp");
-        let (stem, _) = name.split_once('.')?;
-        let kind = Kind::of_extension(whole.unwrap_or(name).rsplit_once('.')?.1)?;
-        let is_job = stem.rsplit_once('-').is_some_and(|(_, width)| width.parse::<u8>().is_ok());
-        (stem == RUN || is_job).then(|| Self { name: name.to_owned(), kind, unfinished: whole.is_some() })
-    }
-
-    /// The job that it belongs to, or [`RUN`].
-    pub fn stem(&self) -> &str {
-        self.name.split('.').next().unwrap_or_default()
-    }
-}
 
 /// What a directory holds.
 #[derive(Default)]
 pub struct DirContents {
-    pub ours: Vec<StoredFile>,
+    /// The files that are named as a run's.
+    pub stored: Vec<StoredFile>,
+    /// The files that show it to be in somebody's use.
     pub foreign: Vec<String>,
 }
 
+/// The directory of a run, which this process may or may not hold.
 pub struct WorkDir {
     path: PathBuf,
     lock: Option<DirLock>,
-    temporary: Option<Temporary>,
+    is_temporary: bool,
 }
 
 impl WorkDir {
     /// For looking only, also beside a live run.
     pub fn at(path: &Path) -> Self {
-        Self { path: path.to_owned(), lock: None, temporary: None }
+        Self { path: path.to_owned(), lock: None, is_temporary: false }
     }
 
-    /// Creates the directory if need be, and locks it.
-    pub fn claim(path: &Path) -> Result<Self> {
-        if !path.is_dir() {
-            fs::create_dir_all(path).doing("create the work directory", path)?;
-            sync_directory(&path.join(".."))?;
-        }
+    /// Creates the directory if need be, and locks it, unless one of the `teammates` holds it.
+    pub fn claim(path: &Path, teammates: &[Process]) -> Result<Self> {
+        create_directory(path)?;
         // `status` holds the lock for a moment when it asks whether a run is live.
-        for _ in 0..20 {
-            if let Ok(lock) = DirLock::take(path) {
-                return Ok(Self { lock: Some(lock), ..Self::at(path) });
+        let mut tries = 0..20;
+        let message = loop {
+            match DirLock::take(path) {
+                Ok(mut lock) => {
+                    lock.keep_alive();
+                    return Ok(Self { lock: Some(lock), ..Self::at(path) });
+                }
+                Err(busy) if busy.holder().is_some_and(|holder| teammates.contains(holder)) => {
+                    return Ok(Self::at(path));
+                }
+                Err(Busy::Locked(_)) if tries.next().is_some() => {
+                    std::thread::sleep(Duration::from_millis(25))
+                }
+                Err(Busy::Locked(_)) => break "; wait for it, or choose another --work-dir".to_owned(),
+                Err(Busy::Alive(holder)) => {
+                    let (seconds, lock) = (SIGN_LASTS.as_secs(), path.join(LOCK));
+                    break format!(
+                        ": {holder} gave a sign of life in the last {seconds} s. If you know that it is dead, wait \
+                         that long, or remove {}",
+                        lock.display()
+                    );
+                }
             }
-            std::thread::sleep(Duration::from_millis(25));
-        }
-        let message = format!(
-            "another sawmill is running in {}; wait for it, or choose another --work-dir",
-            path.display()
-        );
-        Err(Error::new(ErrorKind::Directory, message))
+        };
+        Err(Error::new(
+            ErrorKind::Directory,
+            format!("another sawmill is running in {}{message}", path.display()),
+        ))
     }
 
-    /// A directory that is removed with this value. If the run `will_spill`, it is not put in memory.
+    /// A directory for a run that keeps nothing. If the run `will_spill`, it is not put in memory.
     pub fn temporary(will_spill: bool) -> Result<Self> {
-        let temporary = Temporary::new(will_spill)?;
-        Ok(Self { path: temporary.path().to_owned(), lock: None, temporary: Some(temporary) })
+        let path = temporary::make(will_spill)?;
+        let lock = DirLock::take(&path).ok();
+        if lock.as_ref().is_some_and(|lock| lock.failure.is_none()) {
+            // Without a marker, a directory is only never taken for abandoned.
+            let _ = temporary::mark(&path);
+        }
+        Ok(Self { path, lock, is_temporary: true })
+    }
+
+    /// The temporary directories whose runs were killed, each now held by this process.
+    pub fn abandoned() -> impl Iterator<Item = Self> {
+        temporary::all().filter_map(|path| {
+            let lock = DirLock::take(&path).ok().filter(|lock| lock.failure.is_none())?;
+            // It may have been resumed before the lock was had.
+            temporary::is_marked(&path).then_some(Self { path, lock: Some(lock), is_temporary: true })
+        })
+    }
+
+    /// Makes a directory that once was temporary an ordinary one, if this process keeps its work there.
+    pub fn unmark(&self) -> Result<()> {
+        if self.is_durable() && self.path.join(MARKER).is_file() { self.remove(MARKER) } else { Ok(()) }
     }
 
     pub fn path(&self) -> &Path {
@@ -95,12 +105,22 @@ impl WorkDir {
 
     /// Whether what is written here is meant to outlast the process.
     pub fn is_durable(&self) -> bool {
-        self.temporary.is_none()
+        !self.is_temporary
     }
 
-    /// Whether a process holds the lock. `None` if the file system has no locks.
-    pub fn is_live(&self) -> Option<bool> {
+    /// Whether this process holds it.
+    pub fn is_own(&self) -> bool {
+        self.lock.is_some()
+    }
+
+    /// Whether any process holds it.
+    pub fn is_live(&self) -> bool {
         DirLock::is_held(&self.path)
+    }
+
+    /// For a process that is about to end without unwinding: tells other machines that the directory is free.
+    pub fn withdraw(&self) {
+        DirLock::withdraw(&self.path);
     }
 
     /// Why this process could not lock the directory.
@@ -114,7 +134,7 @@ impl WorkDir {
         for item in fs::read_dir(&self.path).doing("read the work directory", &self.path)? {
             let item = item.doing("read the work directory", &self.path)?;
             let name = item.file_name().to_string_lossy().into_owned();
-            match StoredFile::parse(&name) {
+            match StoredFile::parse(&name).filter(|_| item.path().is_file()) {
                 Some(entry) => {
                     let mut header = [0; HEADER_LEN];
                     if File::open(item.path()).and_then(|mut file| file.read_exact(&mut header)).is_ok()
@@ -123,13 +143,15 @@ impl WorkDir {
                     {
                         return Err(error);
                     }
-                    contents.ours.push(entry);
+                    contents.stored.push(entry);
                 }
-                None if [LOG, LOCK, MARKER, "lost+found"].contains(&name.as_str()) => {}
+                None if names::is_reserved(&name)
+                    || names::is_incidental(&name)
+                    || is_own_output(&item.path()) => {}
                 None => contents.foreign.push(name),
             }
         }
-        contents.ours.sort_by(|a, b| a.name.cmp(&b.name));
+        contents.stored.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(contents)
     }
 
@@ -155,11 +177,22 @@ impl WorkDir {
 
     /// Replaces a file so that a power cut leaves the old one or the new one.
     pub fn write(&self, stem: &str, kind: Kind, value: &impl Serialize) -> Result<()> {
+        self.replace(stem, kind, |file| envelope::seal(kind, value, file))
+    }
+
+    /// The same, with the bytes of a file from another directory.
+    pub fn write_copy(&self, stem: &str, kind: Kind, original: &Opened) -> Result<()> {
+        self.replace(stem, kind, |file| file.write_all(original.bytes()))
+    }
+
+    fn replace(&self, stem: &str, kind: Kind, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
         let durable = self.is_durable() && kind != Kind::Progress;
         let (path, draft) = (self.file(stem, kind), self.path.join(kind.file_name(stem) + ".tmp"));
         let replace = || {
-            let mut file = File::create(&draft).doing("create", &draft)?;
-            envelope::seal(kind, value, &mut file).doing("write", &draft)?;
+            // An old draft is not written through, since it may be a link.
+            let _ = fs::remove_file(&draft);
+            let mut file = File::create_new(&draft).doing("create", &draft)?;
+            fill(&mut file).doing("write", &draft)?;
             if durable {
                 file.sync_all().doing("sync", &draft)?;
             }
@@ -181,9 +214,8 @@ impl WorkDir {
         }
     }
 
-    /// Takes over the files of the temporary directory `from`, and makes them durable.
-    pub fn take_over(&self, from: &Self) -> Result<()> {
-        let mut files = from.list()?.ours;
+    /// Takes over some `files` of the temporary directory `from`, and its log, and makes them durable.
+    pub fn take_over(&self, from: &Self, mut files: Vec<StoredFile>) -> Result<()> {
         // The manifest marks the directory as a run's, and a checkpoint comes after the files that it names.
         files.sort_by_key(|file| (file.kind != Kind::Manifest, file.kind == Kind::Checkpoint));
         let log = from.path.join(LOG).exists().then_some(LOG);
@@ -208,24 +240,19 @@ impl WorkDir {
         Ok(())
     }
 
-    /// Removes our files, and then the directory if it holds no others.
-    pub fn remove_all(self) -> Result<()> {
-        self.list()?
-            .ours
-            .iter()
-            .map(|file| file.name.as_str())
-            .chain([LOG])
-            .try_for_each(|name| self.remove(name))?;
-        drop(self.lock);
+    /// Removes the log, the marker and the lock, and then the directory if that leaves it empty.
+    pub fn vacate(&mut self) -> Result<()> {
+        [LOG, MARKER].into_iter().try_for_each(|name| self.remove(name))?;
+        self.lock = None;
+        self.withdraw();
         fs::remove_dir(&self.path).doing("remove", &self.path)
     }
 
-    /// The bytes of our files.
-    pub fn bytes_in_use(&self, contents: &DirContents) -> u64 {
-        contents
-            .ours
+    /// The bytes that `files` take.
+    pub fn bytes_of(&self, files: &[StoredFile]) -> u64 {
+        files
             .iter()
-            .filter_map(|entry| fs::metadata(self.path.join(&entry.name)).ok())
+            .filter_map(|file| fs::metadata(self.path.join(&file.name)).ok())
             .map(|file| file.len())
             .sum()
     }

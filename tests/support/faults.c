@@ -7,12 +7,15 @@
 //   FAULT_DISK   optional: a directory that gets what a power cut would leave. That is each file's bytes at
 //                its last fsync, named by its inode, and in `names` the directory at its last fsync.
 //   FAULT_REFUSE optional: "CALL ERRNO TIMES" has that call fail so many times. The calls are pread, mmap,
-//                madvise, flock and dirsync. With "dirlock 0 TIMES", the lock of a directory is always free.
+//                madvise, flock, dirsync and thread. With "dirlock 0 TIMES", the lock of a directory is always free.
+//   FAULT_SPARE  optional: how many of those calls succeed first
 //   FAULT_CLOCK  optional: how many times too fast the clock runs
 #define _GNU_SOURCE
 #include <dirent.h>
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,8 +56,10 @@ static int refuses(const char *call, const char *path) {
     int error, times;
     const char *refusal = getenv("FAULT_REFUSE");
     if (!refusal || sscanf(refusal, "%15s %d %d", name, &error, &times) != 3 || strcmp(name, call) != 0) return 0;
-    if ((path && !is_watched(path)) || __atomic_add_fetch(&calls, 1, __ATOMIC_SEQ_CST) > times) return 0;
-    if (calls == 1) dprintf(2, "refused %s\n", call);
+    if (path && !is_watched(path)) return 0;
+    int number = __atomic_add_fetch(&calls, 1, __ATOMIC_SEQ_CST) - atoi(getenv("FAULT_SPARE") ?: "0");
+    if (number < 1 || number > times) return 0;
+    if (number == 1) dprintf(2, "refused %s\n", call);
     errno = error;
     return 1;
 }
@@ -83,6 +88,11 @@ int madvise(void *at, size_t len, int advice) {
 int flock(int fd, int operation) {
     if (is_directory(fd) && refuses("dirlock", NULL)) return 0;
     return refuses("flock", NULL) ? -1 : syscall(SYS_flock, fd, operation);
+}
+
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*work)(void *), void *argument) {
+    typeof(pthread_create) *create = dlsym(RTLD_NEXT, "pthread_create");
+    return refuses("thread", NULL) ? errno : create(thread, attributes, work, argument);
 }
 
 int clock_gettime(clockid_t clock, struct timespec *time) {
