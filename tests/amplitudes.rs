@@ -58,6 +58,7 @@ fn series_of(parts: &[Part], terms: u32) -> String {
     b_file((0..terms).map(|n| parts.iter().map(|part| term(n, part)).sum::<Rational>()))
 }
 
+/// The coefficient of x^n in (1 - x)^-γ is Γ(n + γ) / (Γ(γ) Γ(n + 1)), so these are exact.
 /// From Stirling's series for Γ(n + γ) / Γ(n + 1), with Bernoulli's polynomials.
 fn truths_of(parts: &[Part]) -> Vec<Truth> {
     const ORDERS: u32 = 9;
@@ -124,7 +125,9 @@ fn sums_of_powers_get_their_true_amplitudes() {
     assert!(given >= 30, "{given}");
 }
 
-/// The amplitudes are those of the whole series, to the digits that they give with the exact exponents.
+/// No amplitude of these series is known exactly, so each truth is `analyze`'s own, from far more terms and with the exact
+/// exponent: the kept walks and polygons of docs/series/README.md, and Jensen's triangular walks to 40 steps. For the
+/// square lattice's walks, Conway, Enting and Guttmann (1993) have 1.1771.
 #[test]
 fn the_first_terms_of_published_series_agree_with_all() {
     let polygons = published::terms(published::POLYGONS);
@@ -144,6 +147,7 @@ fn the_first_terms_of_published_series_agree_with_all() {
     }
 }
 
+/// It holds the truth of the test above to what the kept walks give.
 #[test]
 fn the_kept_walks_give_the_best_known_amplitude() {
     let found = analyze(

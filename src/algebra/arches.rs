@@ -18,6 +18,7 @@ pub struct ArchRegions<'a> {
     pub any_height: &'a [Region],
 }
 
+/// What may stand in place of a cap, by its gap.
 pub struct Arches {
     /// The columns of I: from a gap to the next level that is crossed exactly twice.
     pub step_columns: Matrix,

@@ -13,6 +13,7 @@
 use super::{
     equation_3_5::Irreducible,
     power_series::PowerSeries,
+    recipe::Total,
     spans::{self, Spanning, short_region},
     split::{Role, Split},
 };
@@ -31,19 +32,10 @@ pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
     let flat = spans::flat(split);
 
     // Each G is summed over m with z^m. Then multiplying by z gives G_m-1, and by z/(1-z) the sum over n < m.
-    let [mut top, mut upper, mut inner, mut crossing] = [(); 4].map(|()| short.zero());
-    top.add(1, &flat);
-    upper.add(1, &flat);
-    for width in split.job_widths(Role::Direct) {
-        let tally = tallies(&split.job(Role::Direct, width))?;
-        let [top_top, top_inner, inner_inner, top_bottom] =
-            [0, 1, 2, 3].map(|pair| short.series(&tally.counts(pair), width));
-        top.add(1, &top_top);
-        inner.add(1, &inner_inner);
-        crossing.add(1, &top_bottom);
-        upper.add(1, &short.combine(&[(1, &top_top), (1, &top_inner), (1, &inner_inner)]));
-    }
-    let [top, upper, inner, crossing] = [top, upper, inner, crossing].map(|sum| sum.finish());
+    let totals = [Total::TopTop, Total::TopInner, Total::InnerInner, Total::Crossing];
+    let [top_top, top_inner, inner, crossing] = spans::summed(split, tallies, Role::Direct, totals)?;
+    let top = short.combine(&[(1, &flat), (1, &top_top)]);
+    let upper = short.combine(&[(1, &top), (1, &top_inner), (1, &inner)]);
     let (top_before, upper_before) = (top.shifted(0, 1), upper.shifted(0, 1));
 
     let r = short.combine(&[(1, &top), (-1, &top_before), (-1, &flat)]);

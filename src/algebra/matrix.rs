@@ -8,7 +8,9 @@ use crate::{
     strip::{Counts, Gaps, Job, Tallies},
 };
 
+/// A series for each gap.
 pub type Vector = Vec<PowerSeries>;
+/// A vector for each gap.
 pub type Matrix = Vec<Vector>;
 
 pub fn transposed(matrix: Matrix) -> Matrix {

@@ -23,18 +23,24 @@ mod half_turn;
 mod matrix;
 mod moments;
 mod power_series;
+mod recipe;
 mod rings;
 mod size;
 mod spans;
 mod split;
 mod tall;
+#[cfg(test)]
+mod tests;
 
 pub use half_turn::HalfTurn;
 pub use rings::RingSplit;
 pub use size::AlgebraSize;
 pub use split::{Role, Scheme, Split};
 
-use self::power_series::{PowerSeries, SQUARE};
+use self::{
+    equation_3_5::Irreducible,
+    power_series::{PowerSeries, SQUARE},
+};
 use crate::{
     error::Result,
     strip::{Counts, Tallies},
@@ -57,6 +63,10 @@ pub fn end_to_end(split: Split, tallies: Tallies) -> Result<[Counts; 2]> {
 }
 
 fn walk_series(split: Split, tallies: Tallies) -> Result<PowerSeries> {
+    Ok(equation_2_17::walks(split, &components_of_any_span(split, tallies)?))
+}
+
+fn components_of_any_span(split: Split, tallies: Tallies) -> Result<Irreducible> {
     let spanning = match split.scheme {
         Scheme::FourG => equation_4_4::unrestricted(split, tallies)?.spanning,
         _ => spans::spanning(split, tallies)?,
@@ -66,7 +76,7 @@ fn walk_series(split: Split, tallies: Tallies) -> Result<PowerSeries> {
     if split.slack().is_some() {
         tall::add(split, tallies, &spanning.halves, &mut components)?;
     }
-    Ok(equation_2_17::walks(split, &components))
+    Ok(components)
 }
 
 /// The number of walks that start at a horizontal wall and stay on one side of it.

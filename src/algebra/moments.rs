@@ -10,42 +10,26 @@
 //!
 //! A column adds a + b to D, and 2D + a + b to Q. A second end in row q has W (R² + K) = Q + (W - q)² a + q² b.
 
-use super::power_series::{Accumulator, MOMENTS};
-use crate::strip::{Counts, Stage};
+use super::recipe::{Recipe, START, Total, Yield};
+use crate::strip::Stage;
 
-/// The places of a, b, D and Q among the stages.
-const ABOVE: usize = 1;
-const BELOW: usize = 2;
-const COLUMNS: usize = 3;
-const SQUARES: usize = 4;
-
-/// What one result of a job adds to a series.
+/// The places of a, b and Q among the stages.
 #[derive(Clone, Copy)]
-pub struct Yield {
-    /// It goes into every count of the result.
-    divisor: u32,
-    /// What the quotient adds to each moment.
-    factors: [i32; MOMENTS],
+struct FirstEnd {
+    above: usize,
+    below: usize,
+    squares: usize,
 }
 
-impl Yield {
-    pub const NOTHING: Self = Self::times(0);
-
-    /// Of a result that is a plain count.
-    pub const fn times(factor: i32) -> Self {
-        Self { divisor: 1, factors: [factor, 0, 0] }
-    }
-
-    /// Adds `counts` times z^levels to `sum`.
-    pub fn add_to(self, sum: &mut Accumulator, counts: &Counts, levels: usize) {
-        for (x, y, count) in counts.iter().filter(|_| self.factors != Self::NOTHING.factors) {
-            match self.divisor {
-                1 => sum.add_moments(self.factors, *x, *y, levels, count),
-                divisor => sum.add_moments(self.factors, *x, *y, levels, &(count / divisor).into()),
-            }
-        }
-    }
+/// For a first end in one row, the places of the sums of 1 and of d².
+#[derive(Clone, Copy)]
+struct FixedEnd {
+    count: usize,
+    squares: usize,
 }
+
+/// Which rows may have an end.
+type IsFree<'a> = &'a dyn Fn(usize) -> bool;
 
 /// The jobs with moments in a strip of this width.
 #[derive(Clone, Copy)]
@@ -62,107 +46,109 @@ impl MomentStages {
         self.0 * (self.offset() - row * (self.0 - row))
     }
 
-    /// The first stage, and a, b, D and Q for a first end in any row that `is_free`.
-    fn first_end(self, is_free: &dyn Fn(usize) -> bool) -> Vec<Stage> {
+    /// Adds a, b, D and Q.
+    fn first_end(self, recipe: &mut Recipe, is_free: IsFree) -> FirstEnd {
         let width = self.0;
         let placed = |weight: &dyn Fn(usize) -> usize| {
-            Stage::weighted(1, width, &[(0, &|row| weight(row) * usize::from(is_free(row)))])
+            Stage::weighted(1, width, &[(START, &|row| weight(row) * usize::from(is_free(row)))])
         };
-        vec![
-            Stage::first(2),
-            placed(&|row| row),
-            placed(&|row| width - row),
-            Stage::first(1).drifting(&[(ABOVE, 1), (BELOW, 1)]),
-            placed(&|row| self.lifted(row)).drifting(&[(ABOVE, 1), (BELOW, 1), (COLUMNS, 2)]),
-        ]
+        let (above, below) = (recipe.stage(placed(&|row| row)), recipe.stage(placed(&|row| width - row)));
+        let columns = recipe.stage(Stage::first(1).drifting(&[(above, 1), (below, 1)]));
+        let squares =
+            recipe.stage(placed(&|row| self.lifted(row)).drifting(&[(above, 1), (below, 1), (columns, 2)]));
+        FirstEnd { above, below, squares }
     }
 
-    /// For a first end in `row` alone, the sums of 1, d and d², the last two times `scale`. The first is stage `at`.
-    fn first_end_in(self, row: usize, at: usize, scale: usize) -> [Stage; 3] {
-        [
-            Stage::fed(1, self.0, &[(0, 1 << row)]),
-            Stage::first(1).drifting(&[(at, scale)]),
-            Stage::first(1).drifting(&[(at, scale), (at + 1, 2)]),
-        ]
+    /// Adds the sums of 1, d and d² for a first end in `row` alone, the last two times `scale`.
+    fn first_end_in(self, recipe: &mut Recipe, row: usize, scale: usize) -> FixedEnd {
+        let count = recipe.first_end(1 << row);
+        let columns = recipe.stage(Stage::first(1).drifting(&[(count, scale)]));
+        FixedEnd { count, squares: recipe.stage(Stage::first(1).drifting(&[(count, scale), (columns, 2)])) }
     }
 
-    /// The sums of W and of W (R² + K), over the chains with their second end in any row that `is_free`.
-    fn chains(self, is_free: &dyn Fn(usize) -> bool) -> [Stage; 2] {
-        let (width, free) = (self.0, |row| usize::from(is_free(row)));
-        let (from_top, from_bottom) =
-            (|row: usize| (width - row).pow(2) * free(row), |row| row * row * free(row));
-        [
-            Stage::weighted(0, width, &[(ABOVE, &free), (BELOW, &free)]),
-            Stage::weighted(0, width, &[(ABOVE, &from_top), (BELOW, &from_bottom), (SQUARES, &free)]),
-        ]
-    }
-
-    /// Its results are those of [`Self::half_yields`], from the second ends in an outer row, and then the chains.
-    pub fn direct(self) -> Vec<Stage> {
-        let (bottom, top) = (1, 1 << self.0);
-        let outer = |feeds: &[_]| Stage { is_ordered: true, ..Stage::fed(0, self.0, feeds) };
-        let halves = [
-            outer(&[(ABOVE, bottom | top), (BELOW, bottom | top)]),
-            outer(&[(ABOVE, bottom), (BELOW, top)]),
-            outer(&[(SQUARES, bottom | top)]),
-        ];
-        [&self.first_end(&|_| true)[..], &halves, &self.chains(&|_| true)].concat()
-    }
-
-    /// The same results under a cap. That has no half turn, so a first end in the bottom row is followed apart.
-    pub fn one_cap(self) -> Vec<Stage> {
-        let (width, started) = (self.0, SQUARES + 1);
-        let is_free = |row| row < width;
-        let (free, bottom) = (|row| usize::from(is_free(row)), |row| usize::from(row == 0));
-        let halves = [
-            Stage::weighted(
-                0,
-                width,
-                &[(ABOVE, &bottom), (BELOW, &bottom), (started, &|row| width * free(row))],
-            ),
-            Stage::weighted(0, width, &[(ABOVE, &bottom), (started, &|row| row * free(row))]),
-            Stage::weighted(
-                0,
-                width,
-                &[(SQUARES, &bottom), (started, &|row| self.lifted(row) * free(row)), (started + 2, &free)],
-            ),
-        ];
-        [
-            &self.first_end(&is_free)[..],
-            &self.first_end_in(0, started, width),
-            &halves,
-            &self.chains(&is_free),
-        ]
-        .concat()
-    }
-
-    /// Its results are the chains.
-    pub fn two_caps(self) -> Vec<Stage> {
-        let is_free = |row| 0 < row && row < self.0;
-        [&self.first_end(&is_free)[..], &self.chains(&is_free)].concat()
-    }
-
-    /// Its results are the sums of 1 and of d².
-    pub fn bridge(self) -> Vec<Stage> {
-        let (from_bottom, from_top) = (1, 4);
-        let across = |sum| Stage::fed(0, self.0, &[(from_bottom + sum, 1 << self.0), (from_top + sum, 1)]);
-        let first_ends = [self.first_end_in(0, from_bottom, 1), self.first_end_in(self.0, from_top, 1)];
-        [&[Stage::first(2)], first_ends.as_flattened(), &[across(0), across(2)]].concat()
-    }
-
-    /// Of the sums of W, of h and of W (d² + e(h)), where e(h) = h² - Wh + K.
-    pub fn half_yields(self) -> Vec<Yield> {
-        let [counts, squares] = self.scaled_yields();
-        vec![counts, Yield { divisor: 1, factors: [0, 1, self.0 as i32] }, squares]
-    }
-
-    /// Of the sums of W and of W (R² + K).
-    pub fn scaled_yields(self) -> [Yield; 2] {
+    /// What the sums of W and of W (R² + K) are worth.
+    fn scaled_yields(self) -> [Yield; 2] {
         [[1, 0, -(self.offset() as i32)], [0, 0, 1]].map(|factors| Yield { divisor: self.0 as u32, factors })
     }
 
-    pub fn bridge_yields(self) -> Vec<Yield> {
-        let span = self.0 as i32;
-        [[1, span, span * span], [0, 0, 1]].map(|factors| Yield { divisor: 1, factors }).into()
+    /// Adds the results for all chains: those two sums.
+    fn chains(self, recipe: &mut Recipe, FirstEnd { above, below, squares }: FirstEnd, is_free: IsFree) {
+        let (width, free) = (self.0, |row| usize::from(is_free(row)));
+        let (from_top, from_bottom) =
+            (|row: usize| (width - row).pow(2) * free(row), |row| row * row * free(row));
+        let stages = [
+            Stage::weighted(0, width, &[(above, &free), (below, &free)]),
+            Stage::weighted(0, width, &[(above, &from_top), (below, &from_bottom), (squares, &free)]),
+        ];
+        for (stage, worth) in stages.into_iter().zip(self.scaled_yields()) {
+            recipe.result(stage, &[(Total::Chains, worth)]);
+        }
+    }
+
+    /// Adds the results for the walks from the bottom row: the sums of W, of h and of W (d² + e(h)), where
+    /// e(h) = h² - Wh + K.
+    fn halves(self, recipe: &mut Recipe, counts: Stage, heights: Stage, squares: Stage) {
+        let [of_counts, of_squares] = self.scaled_yields();
+        recipe.result(counts, &[(Total::Halves, of_counts)]);
+        recipe.result(heights, &[(Total::Halves, Yield { divisor: 1, factors: [0, 1, self.0 as i32] })]);
+        recipe.result(squares, &[(Total::Halves, of_squares)]);
+    }
+
+    /// The halves come from the second ends in an outer row.
+    pub fn direct(self) -> Recipe {
+        let (mut recipe, bottom, top) = (Recipe::chains(self.0), 1, 1 << self.0);
+        let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &|_| true);
+        let outer = |feeds: &[_]| Stage { is_ordered: true, ..Stage::fed(0, self.0, feeds) };
+        self.halves(
+            &mut recipe,
+            outer(&[(above, bottom | top), (below, bottom | top)]),
+            outer(&[(above, bottom), (below, top)]),
+            outer(&[(squares, bottom | top)]),
+        );
+        self.chains(&mut recipe, first, &|_| true);
+        recipe
+    }
+
+    /// A cap has no half turn, so a first end in the bottom row is followed apart.
+    pub fn one_cap(self) -> Recipe {
+        let (mut recipe, width) = (Recipe::chains(self.0), self.0);
+        let is_free = |row| row < width;
+        let (free, bottom) = (|row| usize::from(is_free(row)), |row| usize::from(row == 0));
+        let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &is_free);
+        let start = self.first_end_in(&mut recipe, 0, width);
+        let lifted = |row| self.lifted(row) * free(row);
+        self.halves(
+            &mut recipe,
+            Stage::weighted(
+                0,
+                width,
+                &[(above, &bottom), (below, &bottom), (start.count, &|row| width * free(row))],
+            ),
+            Stage::weighted(0, width, &[(above, &bottom), (start.count, &|row| row * free(row))]),
+            Stage::weighted(0, width, &[(squares, &bottom), (start.count, &lifted), (start.squares, &free)]),
+        );
+        self.chains(&mut recipe, first, &is_free);
+        recipe
+    }
+
+    pub fn two_caps(self) -> Recipe {
+        let (mut recipe, is_free) = (Recipe::chains(self.0), |row| 0 < row && row < self.0);
+        let first = self.first_end(&mut recipe, &is_free);
+        self.chains(&mut recipe, first, &is_free);
+        recipe
+    }
+
+    /// The walks from the row `low` to the row `high`.
+    pub fn crossing(self, low: usize, high: usize) -> Recipe {
+        let (mut recipe, height) = (Recipe::chains(self.0), (high - low) as i32);
+        let [lower, upper] = [low, high].map(|row| self.first_end_in(&mut recipe, row, 1));
+        for (lower, upper, factors) in [
+            (lower.count, upper.count, [1, height, height * height]),
+            (lower.squares, upper.squares, [0, 0, 1]),
+        ] {
+            let across = recipe.second_end(&[(lower, 1 << high), (upper, 1 << low)]);
+            recipe.result(across, &[(Total::Crossing, Yield { divisor: 1, factors })]);
+        }
+        recipe
     }
 }

@@ -26,6 +26,7 @@ use crate::{
     strip::{Counts, Gaps, Job, Limits, MAX_WIDTH, Stage, Symmetry, Tallies},
 };
 
+/// One way to divide the polygons of up to some perimeter among jobs.
 #[derive(Clone, Copy)]
 pub struct RingSplit {
     /// N/2, half the longest perimeter.

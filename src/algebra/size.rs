@@ -20,6 +20,7 @@ fn matrix_bytes(gap: usize, slack: usize, coefficient_bits: usize) -> f64 {
     gaps * gaps * (slack as f64 + 3.0).powi(2) * (gaps * slot / 3.0 + ROW_OVERHEAD)
 }
 
+/// What the time and the memory of an algebra depend on.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AlgebraSize {
     /// The steps of the series that are multiplied.

@@ -12,7 +12,8 @@ use rug::Integer;
 
 use super::{
     power_series::{PowerSeries, Region},
-    split::{Role, Scheme, Split, Total},
+    recipe::Total,
+    split::{Role, Scheme, Split},
 };
 use crate::{error::Result, strip::Tallies};
 
@@ -59,7 +60,7 @@ pub fn bridges(split: Split, crossing: &PowerSeries, crossings: usize) -> (Power
 }
 
 /// The given `totals` of the jobs with `role`, each summed over the widths m with z^m.
-fn summed<const N: usize>(
+pub fn summed<const N: usize>(
     split: Split,
     tallies: Tallies,
     role: Role,
@@ -68,9 +69,9 @@ fn summed<const N: usize>(
     let short = short_region(split);
     let mut sums = [(); N].map(|()| short.zero());
     for width in split.job_widths(role) {
-        let tally = tallies(&split.job(role, width))?;
+        let (tally, recipe) = (tallies(&split.job(role, width))?, split.recipe(role, width));
         for (sum, total) in sums.iter_mut().zip(totals) {
-            for (result, worth) in split.yields(role, width, total).into_iter().enumerate() {
+            for (result, worth) in recipe.yields(total) {
                 worth.add_to(sum, &tally.counts(result), width);
             }
         }
@@ -81,7 +82,7 @@ fn summed<const N: usize>(
 pub fn spanning(split: Split, tallies: Tallies) -> Result<Spanning> {
     let (short, flat) = (short_region(split), flat(split));
     let [outer, all] = summed(split, tallies, Role::Direct, [Total::Halves, Total::Chains])?;
-    let [crossing] = summed(split, tallies, Role::Bridge, [Total::Halves])?;
+    let [crossing] = summed(split, tallies, Role::Bridge, [Total::Crossing])?;
     let (bridges, irreducible_bridges) = bridges(split, &crossing, 3);
     // Every strip has the walk of no step, and the one of width 0 has the flat chains both ways.
     let moving = short.times_one_minus_z(&short.combine(&[(2, &flat), (1, &outer)]));

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    moments::{MomentStages, Yield},
+    moments::MomentStages,
     power_series::Slot,
+    recipe::{Recipe, Total, Yield},
 };
 use crate::strip::{Caps, Job, Limits, Stage, Symmetry, rows};
 
@@ -15,7 +16,7 @@ pub enum Role {
     Direct,
     /// The chains with an end in each outer row.
     Bridge,
-    /// Chains under a cap. Its pairs of ends are bottom-bottom, bottom-inner and inner-inner.
+    /// Chains under a cap.
     OneCap,
     /// Chains between two caps.
     TwoCaps,
@@ -52,7 +53,7 @@ impl Role {
 /// What the direct jobs tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
-    /// The paper's four G, as the pairs of ends top-top, top-inner, inner-inner and top-bottom.
+    /// The paper's four G, by the classes of rows that the ends are in.
     FourG,
     /// The chains whose second end is in an outer row, and all chains.
     SecondEnd,
@@ -62,14 +63,7 @@ pub enum Scheme {
     Moments,
 }
 
-/// What the results of a job are added up to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Total {
-    /// The walks that start in the bottom row.
-    Halves,
-    Chains,
-}
-
+/// One way to divide the walks of up to some length among jobs. All ways give the same walks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Split {
     /// N, the longest walk.
@@ -144,50 +138,50 @@ impl Split {
         }
     }
 
-    /// The stages of a job.
-    fn stages(self, role: Role, width: usize) -> Vec<Stage> {
-        let (top, inner, bottom) = (1 << width, rows(1..=width - 1), 1);
-        let ends = |classes: &[_], pairs: &[_]| Stage::for_pairs(width, classes, pairs);
+    /// The stages of a job, and what its results are worth.
+    pub(super) fn recipe(self, role: Role, width: usize) -> Recipe {
+        use Total::{Chains, Crossing, Halves, InnerInner, TopInner, TopTop};
+        let (top, inner, bottom, once) = (1 << width, rows(1..=width - 1), 1, Yield::ONCE);
+        let by_pairs = |classes: &[_], pairs: &[(_, &[_])]| Recipe::for_pairs(width, classes, pairs);
         match (role, self.scheme) {
-            (Role::Arch | Role::Storey, _) => ends(&[], &[]),
+            (Role::Arch | Role::Storey, _) => Recipe::rings(width),
             (Role::Direct, Scheme::Moments) => MomentStages(width).direct(),
-            (Role::Bridge, Scheme::Moments) => MomentStages(width).bridge(),
+            (Role::Bridge, Scheme::Moments) => MomentStages(width).crossing(0, width),
             (Role::OneCap, Scheme::Moments) => MomentStages(width).one_cap(),
             (Role::TwoCaps, Scheme::Moments) => MomentStages(width).two_caps(),
-            (Role::Direct, Scheme::FourG) if width <= self.bridge_width() => {
-                ends(&[top, inner, bottom], &[(0, 0), (0, 1), (1, 1), (0, 2)])
-            }
-            (Role::Direct, Scheme::FourG) => ends(&[top, inner], &[(0, 0), (0, 1), (1, 1)]),
-            (Role::Direct, Scheme::SecondEnd | Scheme::OuterEnd) => {
-                let second = |rows| Stage::fed(0, width, &[(1, rows)]);
-                let mut stages = vec![
-                    Stage::first(2),
-                    Stage::fed(1, width, &[(0, top | inner | bottom)]),
-                    Stage { is_ordered: true, ..second(top | bottom) },
+            (Role::Direct, Scheme::FourG) => {
+                let pairs: [(_, &[_]); 4] = [
+                    ((0, 0), &[(TopTop, once)]),
+                    ((0, 1), &[(TopInner, once)]),
+                    ((1, 1), &[(InnerInner, once)]),
+                    ((0, 2), &[(Crossing, once)]),
                 ];
-                stages.extend((self.scheme == Scheme::SecondEnd).then(|| second(top | inner | bottom)));
-                stages
+                match width <= self.bridge_width() {
+                    true => by_pairs(&[top, inner, bottom], &pairs),
+                    false => by_pairs(&[top, inner], &pairs[..3]),
+                }
             }
-            (Role::Bridge, _) => ends(&[top, bottom], &[(0, 1)]),
-            (Role::OneCap, _) => ends(&[bottom, inner], &[(0, 0), (0, 1), (1, 1)]),
-            (Role::TwoCaps, _) => ends(&[inner], &[(0, 0)]),
-        }
-    }
-
-    /// What each result of a job of chains adds to `total`. The four G are read by equation 4.4 instead.
-    pub(super) fn yields(self, role: Role, width: usize, total: Total) -> Vec<Yield> {
-        let (moments, plain) =
-            (MomentStages(width), |factors: &[i32]| factors.iter().copied().map(Yield::times).collect());
-        match (self.scheme == Scheme::Moments, role, total) {
-            (true, Role::Bridge, _) => moments.bridge_yields(),
-            (true, Role::TwoCaps, _) => moments.scaled_yields().into(),
-            (true, _, Total::Halves) => moments.half_yields(),
-            (true, _, Total::Chains) => [&[Yield::NOTHING; 3][..], &moments.scaled_yields()].concat(),
-            (false, Role::Direct, Total::Chains) => plain(&[0, 1]),
+            (Role::Direct, Scheme::SecondEnd | Scheme::OuterEnd) => {
+                let mut recipe = Recipe::chains(width);
+                let first = recipe.first_end(top | inner | bottom);
+                let outer = Stage { is_ordered: true, ..recipe.second_end(&[(first, top | bottom)]) };
+                recipe.result(outer, &[(Halves, once)]);
+                if self.scheme == Scheme::SecondEnd {
+                    recipe.result(recipe.second_end(&[(first, top | inner | bottom)]), &[(Chains, once)]);
+                }
+                recipe
+            }
+            (Role::Bridge, _) => by_pairs(&[top, bottom], &[((0, 1), &[(Crossing, once)])]),
             // A chain with both ends on the bottom row is two walks that start there.
-            (false, Role::OneCap, Total::Halves) => plain(&[2, 1]),
-            (false, Role::OneCap, Total::Chains) => plain(&[1, 1, 1]),
-            (false, ..) => plain(&[1]),
+            (Role::OneCap, _) => by_pairs(
+                &[bottom, inner],
+                &[
+                    ((0, 0), &[(Halves, Yield::times(2)), (Chains, once)]),
+                    ((0, 1), &[(Halves, once), (Chains, once)]),
+                    ((1, 1), &[(Chains, once)]),
+                ],
+            ),
+            (Role::TwoCaps, _) => by_pairs(&[inner], &[((0, 0), &[(Chains, once)])]),
         }
     }
 
@@ -204,15 +198,16 @@ impl Split {
             Role::Arch => within(2 * tall_x, 2 * slack + 4),
             Role::Storey => within(2 * tall_x, 2 * width + slack),
         };
+        // The four G tell the top from the bottom.
         let symmetry = match (role.caps().count(), self.scheme) {
             (1, _) | (0, Scheme::FourG) => Symmetry::Unused,
-            (_, Scheme::FourG) => Symmetry::LeadingCap,
+            (_, Scheme::FourG) => Symmetry::Averaged,
             _ => Symmetry::Mirror,
         };
         Job {
             name: role.job_name(width),
             width,
-            stages: self.stages(role, width),
+            stages: self.recipe(role, width).stages,
             caps: role.caps(),
             limits,
             symmetry,

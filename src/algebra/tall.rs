@@ -13,7 +13,8 @@ use super::{
     equation_3_5::Irreducible,
     matrix::{Matrix, Vector, by_gaps, transposed},
     power_series::{Accumulator, PowerSeries, Region},
-    split::{Role, Split, Total},
+    recipe::Total,
+    split::{Role, Split},
 };
 use crate::{
     error::Result,
@@ -148,9 +149,16 @@ impl Tall<'_> {
         });
         let core = self.core_region(self.slack + 2);
         let summed = |role: Role, region: &Region, total: Total| {
+            let recipes: Vec<_> =
+                self.split.job_widths(role).map(|width| self.split.recipe(role, width)).collect();
             self.matrix(role, region, |sum, width, _, result, counts| {
-                let yields = self.split.yields(role, width, total);
-                yields.get(result).inspect(|worth| worth.add_to(sum, counts, width));
+                let yields = recipes
+                    .iter()
+                    .filter(|recipe| recipe.width == width)
+                    .flat_map(|recipe| recipe.yields(total));
+                yields
+                    .filter(|&(number, _)| number == result)
+                    .for_each(|(_, worth)| worth.add_to(sum, counts, width));
             })
         };
         let all_halves = summed(Role::OneCap, &slab, Total::Halves)?.swap_remove(0);

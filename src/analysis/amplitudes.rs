@@ -58,6 +58,7 @@ pub struct Basis {
     pub alternating_powers: Option<Vec<Rational>>,
 }
 
+/// The fitted factors of the powers of n in c_n x_c^n.
 #[derive(Clone, Debug)]
 pub struct Amplitudes {
     pub critical_point: f64,

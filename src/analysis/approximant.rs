@@ -127,6 +127,7 @@ pub struct Singularity {
     pub imaginary: f64,
 }
 
+/// A linear differential equation that the first terms of a series satisfy.
 pub struct Approximant {
     /// Q_0 to Q_K, with Q_K(0) = 1.
     polynomials: Vec<Vec<Float>>,

@@ -7,6 +7,7 @@ use rug::{Integer, Rational, ops::Pow};
 
 pub const MAX_DEGREE: i64 = 8;
 
+/// The integer polynomials among which to look for one with a given root.
 #[derive(Clone, Copy, Debug)]
 pub struct Search {
     pub degree: usize,
@@ -15,6 +16,7 @@ pub struct Search {
     pub even: bool,
 }
 
+/// A polynomial that has nearly that root.
 #[derive(Clone, Debug)]
 pub struct Find {
     /// The lowest power first.

@@ -17,6 +17,7 @@ const FEWEST: usize = 8;
 /// be several spreads away.
 pub const SPREADS: u32 = 100;
 
+/// What the approximants make of a term that they were not given.
 #[derive(Clone, Debug)]
 pub struct Prediction {
     /// The median of the approximants.

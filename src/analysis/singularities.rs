@@ -79,6 +79,7 @@ pub struct Other {
     pub ratio: (Complex64, f64),
 }
 
+/// Where the approximants of a series are singular.
 pub struct Singularities {
     /// With their critical points in x.
     pub rows: Vec<SurveyRow>,

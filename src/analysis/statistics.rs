@@ -5,6 +5,7 @@
 
 use serde::Serialize;
 
+/// A value, and its spread.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Estimate {
     pub value: f64,

@@ -45,6 +45,7 @@ pub struct Assumptions {
     pub predictions: usize,
 }
 
+/// All that `analyze` finds of a series.
 pub struct Analysis {
     /// The terms that were used.
     pub series: Series,

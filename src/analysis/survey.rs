@@ -93,6 +93,7 @@ impl SurveyRow {
     }
 }
 
+/// The roots of many approximants of one series.
 pub struct Survey {
     found: Vec<Found>,
     last: usize,

@@ -16,6 +16,7 @@ use crate::{
     series::Listing,
 };
 
+/// An analysis, as text, JSON or tables.
 pub struct Report {
     pub analysis: Analysis,
     /// The one that was given.

@@ -17,6 +17,7 @@ fn cell(value: Option<f64>) -> String {
     }
 }
 
+/// The ratios of successive terms, as text or a table.
 pub struct Ratios(pub Vec<RatioRow>);
 
 impl Ratios {

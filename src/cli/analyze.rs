@@ -41,6 +41,7 @@ const NEED_A_SURVEY: [&str; 8] = [
     "polynomial",
 ];
 
+/// The arguments of `analyze`.
 #[derive(Args)]
 pub struct Arguments {
     /// The series, or - for standard input

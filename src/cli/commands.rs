@@ -28,6 +28,7 @@ pub struct Cli {
     pub settings: Settings,
 }
 
+/// A command, with its own arguments.
 #[derive(Subcommand)]
 pub enum Command {
     /// Count the walks of 0 to N steps

@@ -22,6 +22,7 @@ const OUTPUT_BYTES: &str = "output-bytes";
 /// The fingerprint of what the output file held when it was named.
 const OUTPUT_HELD: &str = "output-held";
 
+/// The settings of the last command, by name.
 pub struct Notes(pub BTreeMap<String, String>);
 
 impl Notes {

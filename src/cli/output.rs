@@ -19,6 +19,7 @@ const MAX_LINKS: usize = 40;
 
 type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
+/// Where a command's result goes.
 pub enum Destination {
     Stdout,
     File(PathBuf),

@@ -62,7 +62,7 @@ impl PlanReport {
     fn text(&self) -> String {
         let Self { plan, pace, .. } = self;
         let (narrowest, widest) = plan.request.widths().into_inner();
-        let method = if plan.jobs.iter().any(|planned| planned.job.has_gaps()) {
+        let method = if plan.jobs.iter().any(|planned| planned.job.has_caps()) {
             "with caps for taller components"
         } else {
             "the paper's method"

@@ -36,12 +36,14 @@ const KEYS: [&str; 15] = [
 
 const DEFAULT_STOP_WITHIN: Duration = Duration::from_millis(3500);
 
+/// Whether streams go to disk even if they fit in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Spill {
     Auto,
     Always,
 }
 
+/// Every setting. One that is not given is `None`.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Settings")]
 pub struct Settings {

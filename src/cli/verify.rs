@@ -28,6 +28,7 @@ const GLANCE: usize = 30;
 
 const WALKS: &str = "walks on the square lattice";
 
+/// The arguments of `verify`.
 #[derive(Args)]
 pub struct Arguments {
     /// The series or the table of `x y C_xy`, or - for standard input

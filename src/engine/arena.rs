@@ -9,6 +9,7 @@ use std::{io, ops::Range};
 use memmap2::MmapMut;
 
 use super::sheet::Sheet;
+use crate::strip::StageSet;
 
 /// The most that 32-bit offsets can address.
 pub const MAX_ARENA_BYTES: u64 = 8 * u32::MAX as u64 - 4096;
@@ -25,8 +26,6 @@ pub const MAX_LIMBS: usize = 16;
 
 type Directory = [u64; MAX_CHANNELS * MAX_LIMBS];
 
-const PREFETCH_LINES: usize = 4;
-
 /// The group does not fit the arena.
 #[derive(Debug)]
 pub struct Overflow;
@@ -37,8 +36,8 @@ pub fn channel(stage: usize, parity: usize) -> usize {
     2 * stage + parity
 }
 
-/// A cell in an arena: where it starts, and its length. One machine word, so it travels in a register.
-#[derive(Clone, Copy, Debug, Default)]
+/// A cell in an arena: where it starts, and its length. One u64, so it travels in a register.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cell(u64);
 
 impl Cell {
@@ -84,17 +83,17 @@ impl<'a> CellView<'a> {
 
     /// A bit for each channel that has a sheet.
     #[inline(always)]
-    pub fn channels(self) -> u32 {
-        self.channels
+    pub fn channels(self) -> u64 {
+        self.channels.into()
     }
 
     /// Whether it has a sheet of any of the `stages` whose bits are set.
-    pub fn has_any_of(self, stages: u32) -> bool {
+    pub fn has_any_of(self, stages: StageSet) -> bool {
         (0..MAX_CHANNELS / 2)
             .any(|stage| stages >> stage & 1 == 1 && self.channels >> channel(stage, 0) & 3 != 0)
     }
 
-    /// The machine words that the cell takes.
+    /// The u64s that the cell takes.
     pub fn len(self) -> usize {
         self.data.len()
     }
@@ -108,9 +107,9 @@ impl<'a> CellView<'a> {
 
 /// The finished cells of an arena.
 #[derive(Clone, Copy)]
-pub struct Cells<'a>(&'a [u64]);
+pub struct Finished<'a>(&'a [u64]);
 
-impl<'a> Cells<'a> {
+impl<'a> Finished<'a> {
     #[inline(always)]
     pub fn view(self, cell: Cell) -> CellView<'a> {
         let Some((&trailer, rest)) = self.0[cell.range()].split_last() else { return CellView::default() };
@@ -135,7 +134,7 @@ impl Draft<'_> {
         self.space.get_mut(self.len + 1..self.len + 1 + len).ok_or(Overflow)
     }
 
-    /// Keeps the first `len` machine words of the last room as the sheet of `entry`, which is one of `channel`.
+    /// Keeps the first `len` u64s of the last room as the sheet of `entry`, which is one of `channel`.
     #[inline(always)]
     pub fn keep(&mut self, channel: usize, entry: usize, words: usize, len: usize) {
         (self.entries, self.channels) = (self.entries.max(entry + 1), self.channels | 1 << channel);
@@ -145,6 +144,7 @@ impl Draft<'_> {
     }
 }
 
+/// One thread's memory for cells.
 pub struct Arena {
     memory: MmapMut,
     top: usize,
@@ -153,7 +153,7 @@ pub struct Arena {
     directory: Box<Directory>,
 }
 
-/// The size class of `len` machine words, and the size of its blocks: four classes to a doubling.
+/// The size class of `len` u64s, and the size of its blocks: four classes to a doubling.
 #[inline(always)]
 fn size_class(len: usize) -> (usize, usize) {
     let last = len.max(SMALLEST_BLOCK) - 1;
@@ -178,20 +178,20 @@ impl Arena {
     }
 
     pub fn view(&self, cell: Cell) -> CellView<'_> {
-        Cells(bytemuck::cast_slice(&self.memory)).view(cell)
+        Finished(bytemuck::cast_slice(&self.memory)).view(cell)
     }
 
     /// Makes a cell of the sheets that `write` keeps.
     #[inline(always)]
     pub fn make<E: From<Overflow>>(
         &mut self,
-        write: impl FnOnce(Cells, &mut Draft) -> Result<(), E>,
+        write: impl FnOnce(Finished, &mut Draft) -> Result<(), E>,
     ) -> Result<Cell, E> {
         let memory: &mut [u64] = bytemuck::cast_slice_mut(&mut self.memory);
         let (finished, space) = memory.split_at_mut(self.top);
 
         let mut draft = Draft { space, len: 0, directory: &mut self.directory, entries: 0, channels: 0 };
-        let written = write(Cells(finished), &mut draft);
+        let written = write(Finished(finished), &mut draft);
         let Draft { len: sheets, entries, channels, .. } = draft;
         let (class, size) = size_class(sheets + entries + 1);
         let fits = if size <= space.len().min(LARGEST_BLOCK) { Ok(()) } else { Err(Overflow.into()) };
@@ -216,9 +216,11 @@ impl Arena {
 
     /// Starts fetching a cell that will be read soon. The processor follows longer ones by itself.
     #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     pub fn prefetch(&self, cell: Cell) {
         #[cfg(target_arch = "x86_64")]
         {
+            const PREFETCH_LINES: usize = 4;
             use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
             let range = cell.range();
             for at in range.clone().step_by(8).take(PREFETCH_LINES).chain(range.last()) {

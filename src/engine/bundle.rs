@@ -1,6 +1,6 @@
-//! Bundles: the cells of one pattern for several gaps, side by side in vector lanes.
+//! Bundles: the cells of one pattern for several tags, side by side in vector lanes.
 //!
-//! Once a cap is begun, its length changes no move and no bound. Strips with caps are narrow, so their sheets
+//! Tags of one kind have the same moves and bounds. Strips with many tags are narrow, so their sheets
 //! have few words, and most of the work on one is finding it and its windows. In a bundle, all lanes share that.
 //!
 //! A bundled sheet has one window for each word, which takes in those of all lanes. A degree is a *slot*, with a
@@ -32,7 +32,7 @@ fn lay_out(out: &mut [u64], words: usize) -> (&mut [u64], &mut [LaneSlot]) {
     (&mut windows[1..], slots)
 }
 
-/// The machine words of a sheet with so many slots. One with only the zero slot is as long as its windows.
+/// The u64s of a sheet with so many slots. One with only the zero slot is as long as its windows.
 #[inline(always)]
 fn length(words: usize, slots: usize) -> usize {
     1 + words + if slots > 1 { LANES * slots } else { 0 }

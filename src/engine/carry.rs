@@ -1,18 +1,18 @@
-//! Lazy carries: a limb is only split when it nears the top of its machine word. So sums need no carry between
+//! Lazy carries: a limb is only split when it nears the top of its u64. So sums need no carry between
 //! lanes, and a count has a second limb only once it needs one.
 
 use std::hint::select_unpredictable;
 
-use super::{kernel::Kernel, sheet::Window};
+use super::{isa::Kernel, sheet::Window};
 
-/// The coefficients that one word of flags tells of.
+/// The coefficients that one u64 of flags tells of.
 const FLAGS: usize = u64::BITS as usize;
 
 /// Cuts the coefficients of the sheet in `data` down to one limb, and writes the rest as a sheet to `high`. That
 /// keeps the places of `data`, so it is fit only to be added.
 #[inline(never)]
 pub fn split_limb(kernel: Kernel, data: &mut [u64], words: usize, limb_bits: u32, high: &mut Vec<u64>) {
-    kernel.run(
+    kernel.vectorised(
         #[inline(always)]
         || {
             let (len, blocks) = (data.len(), data.len().div_ceil(FLAGS));

@@ -1,19 +1,19 @@
-//! One column: dividing it into phases whose groups fit the arenas, and running them.
+//! One column: its phases, and the phases within those for groups that are too heavy. `course.rs` makes the choices.
 
-use std::{cell::Cell, cmp::Reverse, collections::BTreeMap};
+use std::{cell::RefCell, cmp::Reverse, collections::BTreeMap};
 
-use serde::{Deserialize, Serialize};
+use rayon::prelude::*;
 
 use super::{
-    bundle::LANES,
-    exchange::{Index, RankInput},
-    group::{MAX_SITES, SiteRange},
-    order::{Cut, PATTERN_BITS},
-    phase::{Coordination, Halt, Phase, PhaseOutput, Spooling},
-    segments::{Readers, SEGMENTS, segment_of},
+    course::{BETWEEN_OVER_STREAM, Capacity, Course},
+    exchange::Index,
+    input::{Entry, Input},
+    order::{SiteRange, tag_of},
+    outlet::{Outlet, Output, Spooling},
+    phase::Phase,
+    segments::{Readers, SEGMENT_EDGES, SEGMENTS},
     tasks::{self, Task},
     team::Team,
-    threads,
     worker::Worker,
 };
 use crate::{
@@ -22,37 +22,11 @@ use crate::{
     strip::Rules,
 };
 
-/// More threads than this share the files of a stream.
-const MAX_LANES: usize = 4;
+/// More threads than this share the spools of a stream.
+const MAX_SPOOLS: usize = 4;
 
-/// A column that takes less than this in an arena is not worth a second thread.
-const SMALL_COLUMN: f64 = 256e3;
-
-/// Tasks are no larger, unless a group is, so that their lists stay short and their cells in cache.
-const LARGEST_TASK: u64 = 256 << 10;
-
-/// But they are large enough for runs of this size.
-const SMALLEST_RUN: u64 = 1 << 10;
-
-/// How much more room is allowed for after each overflow.
-const CAUTION: f64 = 1.15;
-
-/// A column in an arena, over the stream that enters it.
-const ARENA_OVER_STREAM: f64 = 4.4;
-
-/// The share of a group's bytes that have an edge in a given row, for the heaviest group.
-const OCCUPIED_SHARE: f64 = 0.69;
-
-/// About what the heaviest group takes in an arena, if its cells with the same gaps are `stream_bytes` in a
-/// stream, and groups differ in `outside` rows.
-pub fn group_bytes(stream_bytes: f64, outside: usize) -> f64 {
-    ARENA_OVER_STREAM * stream_bytes * OCCUPIED_SHARE.powi(outside as i32)
-}
-
-/// The same for a whole column of bundles, with the cells that are taken out of them.
-pub fn bundle_bytes(stream_bytes: f64) -> f64 {
-    1.25 * LANES as f64 * group_bytes(stream_bytes, 0)
-}
+/// What an overflow has taught is forgotten at this rate, a sweep. Only the first sweeps fan out to many times their input.
+const RECOVERY: f64 = 1.5;
 
 /// What the engine is given to work with, whatever the job.
 #[derive(Clone, Copy)]
@@ -67,264 +41,276 @@ pub struct SweepSettings<'a> {
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// What a rank, or a whole team, can take on in a phase.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Capacity {
-    arena: u64,
-    threads: usize,
-    sites: usize,
-    message: usize,
-}
-
-impl Capacity {
-    fn with(self, other: Self) -> Self {
-        Self {
-            arena: self.arena.min(other.arena),
-            threads: self.threads + other.threads,
-            sites: self.sites.min(other.sites),
-            message: self.message.min(other.message),
-        }
-    }
-}
-
-/// How a try of a phase ended.
-enum PhaseEnd<'a> {
-    Done {
-        to: Cut,
-        /// The input of the next phase, not yet indexed. The last phase of a column has none.
-        between: Option<Stream<'a>>,
-        outputs: Vec<PhaseOutput>,
-    },
-    /// A task of some rank did not fit its arena.
-    Overflow {
-        /// If not, the column has to start again.
-        is_input_whole: bool,
-    },
-}
-
-/// How much a phase takes on at once. It falls with each overflow.
-#[derive(Clone, Copy)]
-struct PhaseSize {
-    sites: usize,
-    task_bytes: u64,
-}
-
-/// The input of a phase, and where the column's results go.
-#[derive(Clone, Copy)]
-struct PhaseStart<'s> {
-    sweep: usize,
-    cut: Cut,
-    input: &'s Stream<'s>,
-    waiting: &'s [&'s Stream<'s>],
-}
+/// Hears which share of some work is done.
+type Progress<'a> = &'a dyn Fn(f64);
 
 /// Takes the streams of one job through their columns.
 pub struct Columns<'a> {
     rules: &'a Rules<'a>,
     settings: SweepSettings<'a>,
-    /// Of the whole team: ranks may differ, and must still choose alike.
     capacity: Capacity,
-    /// A few states fan out to nearly all within one column, so groups are about as large in an early sweep
-    /// as in the heaviest.
-    heaviest: f64,
-    /// How many threads can append to a stream at once.
-    pub lanes: usize,
-    /// How much more than [`group_bytes`] to allow for, after groups have overflowed.
-    caution: Cell<f64>,
-    exchanged: Cell<u64>,
+    /// The least arena and all threads of the team: ranks may differ, and must still make the same tasks.
+    team_capacity: Capacity,
+    course: Course,
+    message_bytes: usize,
+    /// By their first track and their sites, the phases in which groups have overflowed, and the bytes to try there.
+    limits: RefCell<BTreeMap<(usize, usize), f64>>,
+    exchanged: RefCell<u64>,
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker], heaviest: f64) -> Self {
+    pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker]) -> Self {
         let own = Capacity {
-            arena: workers[0].arena_bytes(),
+            arena: workers[0].arena_bytes() as f64,
             threads: workers.len(),
-            sites: settings.sites_per_phase.min(MAX_SITES),
-            message: settings.extent_bytes,
+            sites: settings.sites_per_phase,
         };
-        let capacity = settings.team.gather(own).into_iter().reduce(Capacity::with).unwrap_or(own);
-        let lanes = workers.len().min(MAX_LANES);
-        Self { rules, settings, capacity, heaviest, lanes, caution: Cell::new(1.0), exchanged: Cell::new(0) }
+        let together = |(a, a_message): (Capacity, usize), (b, b_message): (Capacity, usize)| {
+            let (arena, threads, sites) = (a.arena.min(b.arena), a.threads + b.threads, a.sites.min(b.sites));
+            (Capacity { arena, threads, sites }, a_message.min(b_message))
+        };
+        let all = settings.team.gather((own, settings.extent_bytes));
+        let (team_capacity, message_bytes) = all.into_iter().reduce(together).expect("there is a rank");
+        let course =
+            Course::choose(rules.tracks(), rules.has_many_tags(), team_capacity, settings.team.size());
+        let (limits, exchanged) = Default::default();
+        Self { rules, settings, capacity: own, team_capacity, course, message_bytes, limits, exchanged }
+    }
+
+    /// How many threads can append to a stream at once.
+    pub fn spools(&self) -> usize {
+        self.capacity.threads.min(MAX_SPOOLS)
     }
 
     /// The bytes that all ranks have sent each other.
     pub fn exchanged_bytes(&self) -> u64 {
-        self.exchanged.get()
+        *self.exchanged.borrow()
     }
 
-    /// Takes `input` through the column of `sweep`. Its states go to the streams that are `waiting` for the
-    /// next sweeps, and the outputs say where.
+    /// Takes `input` through the column of `sweep`, on all ranks. Its states go to the streams that are `waiting` for
+    /// the next sweeps, and the output says where.
     pub fn cross(
         &self,
         sweep: usize,
         input: &Stream,
         waiting: &[&Stream],
         workers: &mut [Worker],
-        progress: &dyn Fn(f64),
-    ) -> Result<Vec<PhaseOutput>> {
-        let first = Cut::first(self.rules, sweep);
-        let (mut cut, mut between, mut lowered) = (first, None, BTreeMap::new());
-        loop {
-            let start = PhaseStart { sweep, cut, input: between.as_ref().unwrap_or(input), waiting };
-            let index = Index::gather(self.settings.team, start.input);
-            let most = lowered.get(&cut.row).copied().unwrap_or_else(|| PhaseSize {
-                sites: self.capacity.sites,
-                task_bytes: self.task_bytes(&index, cut),
-            });
-            let size = PhaseSize { sites: self.sites(cut, most.sites), ..most };
-            match self.try_phase(start, index, size, workers)? {
-                PhaseEnd::Done { between: None, outputs, .. } => return Ok(outputs),
-                PhaseEnd::Done { to, between: Some(stream), outputs } => {
-                    (cut, between) = (to, Some(self.indexed(stream, outputs)?));
-                    progress(cut.row as f64 / cut.rows as f64);
-                }
-                PhaseEnd::Overflow { is_input_whole } => {
-                    lowered.insert(cut.row, self.after_overflow(size)?);
-                    if !is_input_whole {
-                        (cut, between) = (first, None);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Smaller tasks cost little, so they are tried before smaller groups.
-    fn after_overflow(&self, size: PhaseSize) -> Result<PhaseSize> {
-        match size {
-            PhaseSize { task_bytes: 0, sites: 1 } => Err(Error::out_of_memory("a group")),
-            PhaseSize { task_bytes: 0, sites } => {
-                self.caution.set(self.caution.get() * CAUTION);
-                Ok(PhaseSize { sites: sites - 1, ..size })
-            }
-            _ => Ok(PhaseSize { task_bytes: 0, ..size }),
-        }
-    }
-
-    fn indexed(&self, mut stream: Stream<'a>, outputs: Vec<PhaseOutput>) -> Result<Stream<'a>> {
-        *stream.extents_mut() = outputs.into_iter().flat_map(|output| output.extents).flatten().collect();
-        stream.extents_mut().sort_unstable_by_key(|extent| extent.first_key);
-        let is_ordered = self.settings.sites_per_phase > 1 || stream.files_are_ordered();
-        let disorder =
-            || Error::new(ErrorKind::Check, "the two files of a phase are out of order; this is a bug");
-        self.settings.team.agree(is_ordered.then_some(stream).ok_or_else(disorder))
-    }
-
-    fn try_phase(
-        &self,
-        PhaseStart { sweep, cut, input, waiting }: PhaseStart,
-        index: Index,
-        PhaseSize { sites, task_bytes }: PhaseSize,
-        workers: &mut [Worker],
-    ) -> Result<PhaseEnd<'a>> {
-        let SweepSettings { team, extent_bytes, should_stop, .. } = self.settings;
-        let range = SiteRange { rules: self.rules, sweep, from: cut, sites };
-        let spooling = self.spooling(&range, &index);
-        let two_files = spooling == Spooling::TwoFiles;
-
-        // With many gaps and many runs for each, the index would be larger than the states.
-        let whole_columns = self.rules.job.has_gaps() && !two_files && task_bytes > 0 && self.fits(0);
-        let together = if whole_columns { PATTERN_BITS } else { cut.group_bits(sites) };
-        let bundles = (whole_columns && sites == cut.rows).then(|| self.bundles(&index)).flatten();
-        let has_bundles = bundles.is_some();
-        let tasks = bundles.unwrap_or_else(|| tasks::divide(&index.spans, together, task_bytes));
-        let inbox = self.stream("inbox", cut, 1, Lifetime::Phase);
-        let mut input =
-            team.agree(RankInput::deal(team, &index, tasks, input, inbox, self.capacity.message))?;
-        self.exchanged.set(self.exchanged.get() + input.exchanged);
-        if !two_files {
-            let goes_by_segments = input.own.disposable_spools() == SEGMENTS;
-            let segment = |task: &Task| goes_by_segments.then(|| segment_of(cut, task.keys.end - 1));
-            input.tasks.sort_by_key(|task| Reverse((segment(task), task.bytes)));
-        }
-
-        let between = (!range.ends_column()).then(|| match spooling {
-            Spooling::ByThread => self.stream("phase", cut, self.lanes, Lifetime::Phase),
-            Spooling::BySegment => self.stream("phase", cut, SEGMENTS, Lifetime::Phase),
-            Spooling::TwoFiles => self.stream("phase", cut, 2, Lifetime::PhaseOnDisk),
-        });
-        let outlets = between.as_ref().map_or_else(|| waiting.to_vec(), |stream| vec![stream]);
-        let coordination = Coordination::default();
-        let phase = Phase {
-            range,
-            input: &input,
-            readers: Readers::of(&input),
-            outlets: &outlets,
-            spooling,
-            whole_columns,
-            has_bundles,
-            extent_bytes,
-            should_stop,
-            coordination,
-        };
-        let outputs = team.agree_on_all(match threads::run(&phase, workers) {
-            Ok(outputs) => Ok(Some(outputs)),
-            Err(Halt::Overflow) => Ok(None),
-            Err(Halt::Failed(error)) => Err(error),
-        })?;
-        Ok(match outputs {
-            Some(outputs) => PhaseEnd::Done { to: range.to(), between, outputs },
-            None => PhaseEnd::Overflow {
-                is_input_whole: !team.gather(phase.readers.have_freed_any()).contains(&true),
-            },
+        progress: Progress,
+    ) -> Result<Output> {
+        self.limits.borrow_mut().values_mut().for_each(|limit| *limit = RECOVERY * *limit + 1.0);
+        let (team, column) = (self.settings.team, SiteRange::column(self.rules, sweep));
+        let outlet =
+            Outlet::waiting(waiting, &column, self.course == Course::ByTag && self.rules.has_many_tags());
+        let bytes = input.extents().iter().map(|extent| extent.bytes() as f64).sum();
+        let phases = self.course.phases(column.sites());
+        self.in_phases(column, phases, bytes, outlet, progress, &mut |range, between, outlet, progress| {
+            let (own, inbox) =
+                (between.unwrap_or(input), self.stream("inbox", &range, 1, Lifetime::Phase { spare: 0 }));
+            let index = Index::gather(team, own);
+            let tasks = self.tasks(&index, &range);
+            let (input, exchanged) = team.agree(index.deal(team, tasks, own, &inbox, self.message_bytes))?;
+            *self.exchanged.borrow_mut() += exchanged;
+            team.agree(self.phase(range, input, between, outlet, workers, progress))
         })
     }
 
-    fn spooling(&self, range: &SiteRange, input: &Index) -> Spooling {
-        let fills_segments = input.bytes() >= (SEGMENTS * self.settings.extent_bytes) as u64;
-        match self.settings.sites_per_phase {
-            _ if range.ends_column() => Spooling::ByThread,
-            1 => Spooling::TwoFiles,
-            _ if fills_segments && !self.rules.job.has_gaps() => Spooling::BySegment,
-            _ => Spooling::ByThread,
+    /// The tasks of all ranks. Where a phase is a whole column, light tags are bundled.
+    fn tasks(&self, index: &Index, range: &SiteRange) -> Vec<Task> {
+        let (capacity, total) = (self.team_capacity, index.bytes() as f64);
+        if range.is_whole_column() {
+            let tags = tasks::divide(&index.summaries, range.group_bits(), 0);
+            let go_together = |tags: &[Task]| {
+                let heaviest = tags.iter().map(|tag| tag.bytes).max().unwrap_or(0);
+                capacity.bundles(tags.len(), heaviest as f64, range.sites(), total)
+            };
+            return tasks::bundled(tags, |task| self.rules.kind_of(tag_of(task.keys.start)), go_together);
+        }
+        tasks::divide(&index.summaries, range.group_bits(), capacity.task_bytes(range.sites(), total) as u64)
+    }
+
+    /// Takes so many `bytes` through `range` in some `phases`. Each is left to `run_phase`, with the stream that the
+    /// one before it has written.
+    fn in_phases(
+        &self,
+        range: SiteRange<'a>,
+        phases: usize,
+        bytes: f64,
+        outlet: Outlet,
+        progress: Progress,
+        run_phase: &mut dyn FnMut(SiteRange<'a>, Option<&Stream>, Outlet, Progress) -> Result<Output>,
+    ) -> Result<Output> {
+        let bytes = if range.from.folded { bytes } else { BETWEEN_OVER_STREAM * bytes };
+        let (spooling, spools, lifetime) = self.between(bytes, range.sites(), phases);
+        let (parts, mut between) = (range.divided(phases, spooling != Spooling::TwoFiles), None);
+        let phases = parts.len();
+        for (number, part) in parts.enumerate() {
+            let progress = &|share: f64| progress((number as f64 + share) / phases as f64);
+            if number + 1 == phases {
+                return run_phase(part, between.as_ref(), outlet.for_part(&part), progress);
+            }
+            let mut next = self.stream("phase", &part, spools, lifetime);
+            let outlet = Outlet { streams: &[&next], spooling, pile_bits: part.old_bits(), is_coarse: false };
+            let mut extents =
+                std::mem::take(run_phase(part, between.as_ref(), outlet, progress)?.extents_of(0));
+            extents.sort_unstable_by_key(|extent| extent.first_key);
+            *next.extents_mut() = extents;
+            if spooling == Spooling::TwoFiles {
+                let disorder = || {
+                    Error::new(ErrorKind::Check, "the two files of a phase are out of order; this is a bug")
+                };
+                self.settings.team.agree(next.files_are_ordered().then_some(()).ok_or_else(disorder))?;
+            }
+            between = Some(next);
+        }
+        unreachable!("there is a last phase")
+    }
+
+    /// How a stream of `bytes` between the `phases` of some `sites` is kept.
+    fn between(&self, bytes: f64, sites: usize, phases: usize) -> (Spooling, usize, Lifetime) {
+        let lifetime = || Lifetime::Phase { spare: self.capacity.inner_streams(bytes, sites, phases) as u64 };
+        match self.course {
+            Course::TwoFiles => (Spooling::TwoFiles, 2, Lifetime::PhaseOnDisk),
+            _ if phases == 1 => (Spooling::ByThread, 0, Lifetime::Phase { spare: 0 }),
+            _ if bytes >= (SEGMENTS * self.settings.extent_bytes) as f64 => {
+                (Spooling::BySegment, SEGMENTS, lifetime())
+            }
+            _ => (Spooling::ByThread, self.spools(), lifetime()),
         }
     }
 
-    /// The tasks of a column as bundles, if those fit the arenas and are enough for all threads.
-    fn bundles(&self, index: &Index) -> Option<Vec<Task>> {
-        let parts = tasks::divide(&index.spans, PATTERN_BITS, 0);
-        let heaviest = parts.iter().map(|part| part.bytes).max()?;
-        let fits = bundle_bytes(heaviest as f64) <= self.capacity.arena as f64;
-        (fits && parts.len() >= LANES * self.capacity.threads).then(|| tasks::bundled(parts, LANES))
-    }
-
-    fn stream(&self, role: &str, cut: Cut, lanes: usize, lifetime: Lifetime) -> Stream<'a> {
+    fn stream(&self, role: &str, range: &SiteRange, spools: usize, lifetime: Lifetime) -> Stream<'a> {
         Stream::new(
             self.settings.area,
-            &format!("{}.{role}{}", self.rules.job.name, cut.row),
-            lanes,
+            &format!("{}.{role}{}", self.rules.name(), range.from.track),
+            spools,
             lifetime,
         )
     }
 
-    /// A size of task at which all threads have many, and each fits an arena.
-    fn task_bytes(&self, index: &Index, cut: Cut) -> u64 {
-        let Capacity { arena, threads, .. } = self.capacity;
-        let to_fit = 8.0 * group_bytes(self.heaviest, 0) / arena as f64;
-        // A task writes a run for each value of the new edges, and each run takes an entry of the index.
-        let sites = self.sites(cut, self.capacity.sites);
-        let largest = if sites == cut.rows { LARGEST_TASK } else { LARGEST_TASK.max(SMALLEST_RUN << sites) };
-        let to_share = 32.0 * (threads - 1) as f64;
-        ((index.bytes() as f64 / to_fit.max(to_share).max(1.0)) as u64).min(arena / 32).clamp(1, largest)
+    /// Takes this rank's `input` through `range`. The stream `between` two phases is freed as it is read.
+    fn phase(
+        &self,
+        range: SiteRange<'a>,
+        mut input: Input,
+        between: Option<&Stream>,
+        outlet: Outlet,
+        workers: &mut [Worker],
+        progress: Progress,
+    ) -> Result<Output> {
+        if self.course != Course::TwoFiles {
+            if between.is_some_and(|stream| stream.spools() == SEGMENTS) {
+                let segment = |task: &mut Task| {
+                    task.segment = range.from.newest_edges(task.keys.end - 1, SEGMENT_EDGES)
+                };
+                input.tasks.iter_mut().for_each(segment);
+            }
+            input.tasks.sort_by_key(|task| Reverse((task.segment, task.bytes)));
+        }
+        let (name, total) = ((range.from.track, range.sites()), input.bytes());
+        let learnt = self.limits.borrow().get(&name).copied().unwrap_or(f64::INFINITY);
+        let limit = self.capacity.group_limit(range.sites(), total).min(learnt) as u64;
+        let phase =
+            Phase::new(range, &input, outlet, limit, self.settings.extent_bytes, self.settings.should_stop);
+        let readers = between.map(|stream| Readers::of(stream, &input));
+        let note_done = |task: usize| readers.iter().for_each(|readers| readers.note_done(task));
+
+        let (mut output, mut done) = (Output::default(), 0.0);
+        while phase.taken() < input.tasks.len() {
+            let first = phase.taken();
+            output.append(share_out(&phase, workers, &note_done));
+            let set_aside = phase.take_set_aside()?;
+            done += input.tasks[first..phase.taken()].iter().map(|task| task.bytes as f64).sum::<f64>();
+            done -=
+                set_aside.iter().flat_map(|aside| &aside.groups).map(|group| group.bytes as f64).sum::<f64>();
+            for aside in set_aside {
+                for group in &aside.groups {
+                    let progress =
+                        |share: f64| progress(((done + share * group.bytes as f64) / total).clamp(0.0, 1.0));
+                    output.append(self.divide(&phase, range, group, workers, &progress)?);
+                    done += group.bytes as f64;
+                }
+                note_done(aside.task);
+            }
+        }
+        if phase.limit() < limit {
+            self.limits.borrow_mut().insert(name, phase.limit() as f64);
+        }
+        progress(1.0);
+        Ok(output)
     }
 
-    /// Whether groups that differ in `outside` rows fit an arena.
-    fn fits(&self, outside: usize) -> bool {
-        group_bytes(self.heaviest, outside) * self.caution.get() <= self.capacity.arena as f64
+    /// Takes one `group` of the phase `outer` through its `range` in several phases, on all of this rank's threads.
+    fn divide(
+        &self,
+        outer: &Phase,
+        range: SiteRange<'a>,
+        group: &Task,
+        workers: &mut [Worker],
+        progress: Progress,
+    ) -> Result<Output> {
+        let phases = self.capacity.phases(range.sites());
+        self.in_phases(
+            range,
+            phases,
+            group.bytes as f64,
+            outer.outlet,
+            progress,
+            &mut |part, between, outlet, progress| {
+                let (entries, keys) = match between {
+                    Some(stream) => (Entry::all(stream), 0..u64::MAX),
+                    None => (self.entries_to_divide(outer, group, workers)?, group.keys.clone()),
+                };
+                let total =
+                    between.map_or(group.bytes, |_| entries.iter().map(|entry| entry.extent.bytes()).sum());
+                let target = match outlet.is_coarse {
+                    true => self.capacity.coarse_task_bytes(total as f64),
+                    false => self.capacity.task_bytes(part.sites(), total as f64),
+                };
+                self.phase(
+                    part,
+                    Input::new(entries, keys, part.group_bits(), target),
+                    between,
+                    outlet,
+                    workers,
+                    progress,
+                )
+            },
+        )
     }
 
-    /// The sites for a phase from `cut`: the column in the fewest equal parts whose groups fit the arena,
-    /// and are enough for all threads.
-    fn sites(&self, cut: Cut, most: usize) -> usize {
-        let (left, threads) = (cut.rows - cut.row, self.capacity.threads);
-        // States with different gaps are in different groups anyway.
-        let needs_no_sharing = threads == 1 || self.rules.job.has_gaps();
-        let fair_share = (group_bytes(self.heaviest, 0) / (2 * threads) as f64).max(SMALL_COLUMN);
-        let suits = |&sites: &usize| {
-            let outside = cut.rows + 1 - cut.group_bits(sites);
-            let is_shared_out =
-                needs_no_sharing || sites <= 3 || group_bytes(self.heaviest, outside) <= fair_share;
-            sites <= most && self.fits(outside) && is_shared_out
-        };
-        (1..=left).map(|phases| left.div_ceil(phases)).find(suits).unwrap_or(1)
+    /// The extents of a tag that has waited may each have cells for every task, so those are taken apart first.
+    fn entries_to_divide<'p>(
+        &self,
+        outer: &Phase<'p>,
+        group: &Task,
+        workers: &mut [Worker],
+    ) -> Result<Vec<Entry<'p>>> {
+        let entries: Vec<Entry> = outer.input.entries_of(group).copied().collect();
+        if !(outer.range.from.track == 0 && self.rules.has_many_tags()) {
+            return Ok(entries);
+        }
+        entries.iter().for_each(|entry| entry.stream.expect(&entry.extent));
+        let (rules, share) = (self.rules, entries.len().div_ceil(workers.len()));
+        let refine = |(worker, entries): (&mut Worker, &[Entry<'p>])| worker.refine(rules, entries);
+        let parts: Vec<_> =
+            workers.par_iter_mut().zip(entries.par_chunks(share)).map(refine).collect::<Result<_>>()?;
+        let mut entries = parts.concat();
+        entries.retain(|entry| group.keys.contains(&entry.extent.first_key));
+        entries.sort_unstable_by_key(|entry| entry.extent.first_key);
+        Ok(entries)
     }
+}
+
+/// Has the `workers` take tasks until none is left, or until groups that they have set aside must be divided.
+fn share_out(phase: &Phase, workers: &mut [Worker], note_done: &(dyn Fn(usize) + Sync)) -> Output {
+    let threads = workers.len().min(phase.input.tasks.len() - phase.taken());
+    let serve = |(thread, worker): (usize, &mut Worker)| worker.serve(phase, thread, threads, note_done);
+    if threads == 1 {
+        return serve((0, &mut workers[0]));
+    }
+    let outputs = workers[..threads].par_iter_mut().with_max_len(1).enumerate().map(serve);
+    outputs.reduce(Output::default, |mut all, output| {
+        all.append(output);
+        all
+    })
 }

@@ -6,6 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+/// Counts and times, of one thread or summed over several.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Effort {
     /// Calls of the kernel.
@@ -14,6 +15,10 @@ pub struct Effort {
     pub states: u64,
     /// Bytes of the sheets that it wrote.
     pub bytes: u64,
+    /// Bundles that went through a column.
+    pub bundles: u64,
+    /// Tasks that were given up because they did not fit an arena.
+    pub overflows: u64,
     pub reading: Duration,
     pub adding: Duration,
     pub writing: Duration,
@@ -31,6 +36,8 @@ impl Sum for Effort {
             sheets: a.sheets + b.sheets,
             states: a.states + b.states,
             bytes: a.bytes + b.bytes,
+            bundles: a.bundles + b.bundles,
+            overflows: a.overflows + b.overflows,
             reading: a.reading + b.reading,
             adding: a.adding + b.adding,
             writing: a.writing + b.writing,
@@ -43,6 +50,11 @@ impl fmt::Display for Effort {
         let [reading, adding, writing] =
             [self.reading, self.adding, self.writing].map(|time| time.as_secs_f64());
         write!(f, "reading {reading:.2} s, adding sites {adding:.2} s, writing {writing:.2} s; ")?;
-        write!(f, "{} state updates, {} bytes of sums, in {} sheets", self.states, self.bytes, self.sheets)
+        write!(
+            f,
+            "{} state updates, {} bytes of sums, in {} sheets; ",
+            self.states, self.bytes, self.sheets
+        )?;
+        write!(f, "{} bundles, {} overflows", self.bundles, self.overflows)
     }
 }

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 
 use super::{
+    input::{Entry, Input},
     tasks::{ExtentSummary, Task},
     team::Team,
 };
@@ -16,8 +17,8 @@ use crate::{
 
 /// The index of a stream that is spread over the ranks, in the order of first keys.
 pub struct Index {
-    pub spans: Vec<ExtentSummary>,
-    /// For each span, the rank that holds it, and its place in that rank's own index.
+    pub summaries: Vec<ExtentSummary>,
+    /// For each extent, the rank that holds it, and its place in that rank's own index.
     homes: Vec<(u32, u32)>,
 }
 
@@ -26,57 +27,48 @@ impl Index {
         let all = team.gather(own.extents().iter().map(ExtentSummary::from).collect::<Vec<_>>());
         let with_homes = (0..)
             .zip(all)
-            .map(|(rank, spans)| (0..).zip(spans).map(move |(place, span)| (span, (rank, place))));
-        let (spans, homes) =
+            .map(|(rank, own)| (0..).zip(own).map(move |(place, summary)| (summary, (rank, place))));
+        let (summaries, homes) =
             itertools::kmerge_by(with_homes, |a: &(ExtentSummary, _), b: &(ExtentSummary, _)| {
                 (a.0.first_key, a.1) < (b.0.first_key, b.1)
             })
             .unzip();
-        Self { spans, homes }
+        Self { summaries, homes }
     }
 
     pub fn bytes(&self) -> u64 {
-        self.spans.iter().map(|span| u64::from(span.bytes)).sum()
+        self.summaries.iter().map(|summary| u64::from(summary.bytes)).sum()
     }
-}
 
-/// This rank's part of a phase.
-pub struct RankInput<'a> {
-    /// Their extents are numbered as in `extents`.
-    pub tasks: Vec<Task>,
-    pub own: &'a Stream<'a>,
-    inbox: Stream<'a>,
-    /// Each is in the inbox if its flag is set.
-    extents: Vec<(Extent, bool)>,
-    /// The bytes that all ranks sent.
-    pub exchanged: u64,
-}
-
-impl<'a> RankInput<'a> {
-    /// Deals out `tasks`, and fetches into `inbox` what this rank lacks, in messages of about
-    /// `message_bytes`. An error is this rank's own, and is returned only when the others are done too.
-    pub fn deal(
+    /// Deals out `tasks`, and fetches into `inbox` what this rank lacks, in messages of about `message_bytes`. Returns
+    /// this rank's part, and the bytes that all ranks sent. An error is this rank's own, and is returned only when the
+    /// others are done too.
+    pub fn deal<'a>(
+        self,
         team: &dyn Team,
-        index: &Index,
         tasks: Vec<Task>,
         own: &'a Stream<'a>,
-        inbox: Stream<'a>,
+        inbox: &'a Stream<'a>,
         message_bytes: usize,
-    ) -> Result<Self> {
-        let (me, ranks) = (team.rank(), team.size());
+    ) -> Result<(Input<'a>, u64)> {
+        let (index, me, ranks) = (&self, team.rank(), team.size());
+        if ranks == 1 {
+            drop(self);
+            return Ok((Input { entries: Entry::all(own), tasks }, 0));
+        }
         let takers = takers(&tasks, ranks);
         let mut wanted = vec![Vec::<u32>::new(); ranks];
         tasks.iter().zip(&takers).for_each(|(task, &rank)| wanted[rank].extend(&task.extents));
-        for spans in &mut wanted {
-            spans.sort_unstable();
-            spans.dedup();
+        for numbers in &mut wanted {
+            numbers.sort_unstable();
+            numbers.dedup();
         }
-        let home = |span: u32| index.homes[span as usize].0 as usize;
-        let own_extent = |span: u32| own.extents()[index.homes[span as usize].1 as usize];
-        let mut found: Vec<(u32, Extent, bool)> = wanted[me]
+        let home = |number: u32| index.homes[number as usize].0 as usize;
+        let own_extent = |number: u32| own.extents()[index.homes[number as usize].1 as usize];
+        let mut found: Vec<(u32, Entry)> = wanted[me]
             .iter()
-            .filter(|&&span| home(span) == me)
-            .map(|&span| (span, own_extent(span), false))
+            .filter(|&&number| home(number) == me)
+            .map(|&number| (number, Entry { stream: own, extent: own_extent(number) }))
             .collect();
 
         let (mut outcome, mut exchanged) = (Ok(()), 0);
@@ -85,7 +77,7 @@ impl<'a> RankInput<'a> {
             let messages_to = |rank: usize| {
                 messages(
                     index,
-                    wanted[rank].iter().copied().filter(|&span| (home(span) + distance) % ranks == rank),
+                    wanted[rank].iter().copied().filter(|&number| (home(number) + distance) % ranks == rank),
                     message_bytes,
                 )
             };
@@ -94,63 +86,44 @@ impl<'a> RankInput<'a> {
                 .iter()
                 .flatten()
                 .flatten()
-                .map(|&span| u64::from(index.spans[span as usize].bytes))
+                .map(|&number| u64::from(index.summaries[number as usize].bytes))
                 .sum::<u64>();
             for round in 0..all.iter().map(Vec::len).max().unwrap_or(0) {
-                let spans_for = |rank: usize| all[rank % ranks].get(round).map_or(&[][..], Vec::as_slice);
+                let numbers_for = |rank: usize| all[rank % ranks].get(round).map_or(&[][..], Vec::as_slice);
                 message.clear();
-                for &span in spans_for(me + distance) {
+                for &number in numbers_for(me + distance) {
                     outcome = outcome.and_then(|()| {
-                        own.read(&own_extent(span), &mut buffer, |bytes| message.extend_from_slice(bytes))
+                        own.read(&own_extent(number), &mut buffer, |bytes| message.extend_from_slice(bytes))
                     });
                 }
                 team.pass_on(distance, &message, &mut received);
-                let spans = spans_for(me);
-                let pieces = pieces(index, spans);
+                let numbers = numbers_for(me);
+                let pieces = pieces(index, numbers);
                 // A short message is from a rank that has failed, and will say so.
                 if pieces.last().is_some_and(|last| last.end == received.len()) {
                     let mut extents = Vec::new();
                     outcome = outcome.and_then(|()| inbox.append(0, &received, &pieces, &mut extents));
-                    found.extend(spans.iter().zip(extents).map(|(&span, extent)| {
-                        (span, Extent { is_image: index.spans[span as usize].is_image, ..extent }, true)
+                    found.extend(numbers.iter().zip(extents).map(|(&number, extent)| {
+                        let is_second = index.summaries[number as usize].is_second;
+                        (number, Entry { stream: inbox, extent: Extent { is_second, ..extent } })
                     }));
                 }
             }
         }
         outcome?;
 
-        found.sort_unstable_by_key(|(span, ..)| *span);
+        found.sort_unstable_by_key(|(number, ..)| *number);
         let mut tasks: Vec<Task> =
             tasks.into_iter().zip(takers).filter(|(_, rank)| *rank == me).map(|(task, _)| task).collect();
         for task in &mut tasks {
             task.extents = task
                 .extents
                 .iter()
-                .filter_map(|span| found.binary_search_by_key(span, |(span, ..)| *span).ok())
+                .filter_map(|number| found.binary_search_by_key(number, |(number, ..)| *number).ok())
                 .map(|at| at as u32)
                 .collect();
         }
-        Ok(Self {
-            tasks,
-            own,
-            inbox,
-            extents: found.into_iter().map(|(_, extent, received)| (extent, received)).collect(),
-            exchanged,
-        })
-    }
-
-    /// The extents of `task`, each with the stream that it is in.
-    pub fn extents<'s>(&'s self, task: &'s Task) -> impl Iterator<Item = (&'s Stream<'a>, &'s Extent)> {
-        task.extents
-            .iter()
-            .map(|&at| &self.extents[at as usize])
-            .map(|(extent, received)| (if *received { &self.inbox } else { self.own }, extent))
-    }
-
-    /// The spool of each extent of `task` that is in this rank's own stream.
-    pub fn own_spools(&self, task: &Task) -> impl Iterator<Item = usize> {
-        let extents = task.extents.iter().map(|&at| &self.extents[at as usize]);
-        extents.filter(|(_, received)| !received).map(|(extent, _)| usize::from(extent.spool))
+        Ok((Input { entries: found.into_iter().map(|(_, entry)| entry).collect(), tasks }, exchanged))
     }
 }
 
@@ -168,14 +141,14 @@ fn takers(tasks: &[Task], ranks: usize) -> Vec<usize> {
     takers
 }
 
-fn messages(index: &Index, spans: impl Iterator<Item = u32>, message_bytes: usize) -> Vec<Vec<u32>> {
+fn messages(index: &Index, numbers: impl Iterator<Item = u32>, message_bytes: usize) -> Vec<Vec<u32>> {
     let (mut messages, mut filled) = (Vec::<Vec<u32>>::new(), 0);
-    for span in spans {
-        let bytes = index.spans[span as usize].bytes as usize;
+    for number in numbers {
+        let bytes = index.summaries[number as usize].bytes as usize;
         match messages.last_mut().filter(|_| filled + bytes <= message_bytes) {
-            Some(message) => message.push(span),
+            Some(message) => message.push(number),
             None => {
-                messages.push(vec![span]);
+                messages.push(vec![number]);
                 filled = 0;
             }
         }
@@ -184,11 +157,11 @@ fn messages(index: &Index, spans: impl Iterator<Item = u32>, message_bytes: usiz
     messages
 }
 
-fn pieces(index: &Index, spans: &[u32]) -> Vec<Piece> {
-    let piece = |end: &mut usize, &span: &u32| {
-        let ExtentSummary { first_key, last_key, bytes, .. } = index.spans[span as usize];
+fn pieces(index: &Index, numbers: &[u32]) -> Vec<Piece> {
+    let piece = |end: &mut usize, &number: &u32| {
+        let ExtentSummary { first_key, last_key, bytes, .. } = index.summaries[number as usize];
         *end += bytes as usize;
         Some(Piece { first_key, last_key, end: *end })
     };
-    spans.iter().scan(0, piece).collect()
+    numbers.iter().scan(0, piece).collect()
 }

@@ -1,19 +1,13 @@
-//! Several sites, on all states that share a partial signature.
-//!
-//! A site has a *left* and a *below* edge coming in, and a right and an upward edge going out. If just one
-//! goes out, the counts are the same whichever it is, but for one vertical bond. If both go out, nothing
-//! came in, and the counts are those of the cell that was there, under [`Move::Join`]. So cells with a
-//! rising edge are never computed: they are *folded* into cells that exist anyway, and a site writes a
-//! third of the states that it stands for. A phase of one site unfolds them, as the paper has them.
+//! Several sites, on all cells that share a partial signature.
 
 use std::{mem::take, ops::Range};
 
 use super::{
     arena::{Cell, Overflow},
-    cell::{CellBuilder, Input},
-    order::{Address, Cut},
+    cell::Summer,
+    order::SiteRange,
 };
-use crate::strip::{Gaps, Move, Place, Rules};
+use crate::strip::{Address, Outgoing, Spot, Tag};
 
 /// The most sites in a phase. The tables of a group have an entry for each of their patterns.
 pub const MAX_SITES: usize = 16;
@@ -21,88 +15,61 @@ pub const MAX_SITES: usize = 16;
 /// While this many sites are added to some cells, the next such cells are fetched.
 const PREFETCHED_SITES: usize = 3;
 
-/// What the groups of a phase have in common.
-#[derive(Clone, Copy)]
-pub struct SiteRange<'a> {
-    pub rules: &'a Rules<'a>,
-    pub sweep: usize,
-    pub from: Cut,
-    pub sites: usize,
-}
-
-impl SiteRange<'_> {
-    pub fn ends_column(&self) -> bool {
-        self.from.row + self.sites == self.from.rows
-    }
-
-    /// The cut after the last site.
-    pub fn to(&self) -> Cut {
-        if self.ends_column() {
-            return Cut::straight(self.from.rows);
-        }
-        Cut { rows: self.from.rows, row: self.from.row + self.sites, folded: self.sites > 1 }
-    }
-
-    /// The rows whose edges vary within a group.
-    fn span(&self) -> usize {
-        self.from.group_bits(self.sites) - 1
-    }
-}
-
-/// The cells of one group, by the pattern of the rows that vary.
+/// The cells of one group, by the pattern of the tracks that vary.
 #[derive(Default)]
 pub struct Group {
     level: Vec<Cell>,
+    /// Those with a rising edge or, where the kink is folded, the corners.
     rising: Vec<Cell>,
-    gaps: Gaps,
-    /// The pattern of the rows that do not vary.
+    tag: Tag,
+    /// The pattern of the tracks that do not vary.
     partial: u64,
 }
 
 impl Group {
     /// Starts a group with `cells`, which share their partial signature.
     pub fn load(&mut self, range: &SiteRange, cells: impl Iterator<Item = (Address, Cell)>) {
-        let (shift, size) = (range.from.first_row(), 1_usize << range.span());
+        let (shift, size) = (range.from.first_track(), 1_usize << range.varying_tracks());
         for table in [&mut self.level, &mut self.rising] {
             table.clear();
             table.resize(size, Cell::EMPTY);
         }
         for (address, cell) in cells {
             let index = (address.pattern >> shift) as usize & (size - 1);
-            (self.gaps, self.partial) = (address.gaps, address.pattern ^ (index as u64) << shift);
+            (self.tag, self.partial) = (address.tag, address.pattern ^ (index as u64) << shift);
             *(if address.rising { &mut self.rising[index] } else { &mut self.level[index] }) = cell;
         }
     }
 
     /// Adds the sites of `range`. Gives up, with false, as soon as `go_on` says no.
-    pub fn advance(
+    pub fn advance<const BUNDLES: bool>(
         &mut self,
-        builder: &mut CellBuilder,
+        summer: &mut Summer<BUNDLES>,
         range: &SiteRange,
         go_on: impl Fn() -> bool,
     ) -> Result<bool, Overflow> {
-        let first = range.from.row - range.from.first_row();
-        if !self.add_sites(builder, range, first..first + range.sites, 0, &go_on)? {
+        let first = usize::from(range.from.folded);
+        if !self.add_sites(summer, range, first..first + range.sites(), 0, &go_on)? {
             return Ok(false);
         }
-        if !range.ends_column() && !range.to().folded {
-            self.unfold(builder, range)?;
+        if !range.ends_column() && !range.to.folded {
+            self.unfold(summer, range)?;
         }
         Ok(true)
     }
 
     /// Adds the `sites`, which are bits of the index, to the cells whose other bits are those of `outer`. Each half
     /// of the sites is added to one part of those cells after another, so some part fits each of the caches.
-    fn add_sites(
+    fn add_sites<const BUNDLES: bool>(
         &mut self,
-        builder: &mut CellBuilder,
+        summer: &mut Summer<BUNDLES>,
         range: &SiteRange,
         sites: Range<usize>,
         outer: usize,
         go_on: &impl Fn() -> bool,
     ) -> Result<bool, Overflow> {
         if sites.len() == 1 {
-            return self.site(builder, range, sites.start, outer).map(|()| true);
+            return self.add_site(summer, range, sites.start, outer).map(|()| true);
         }
         let middle = sites.start + sites.len().div_ceil(2);
         for half in [sites.start..middle, middle..sites.end] {
@@ -114,11 +81,11 @@ impl Group {
                     }
                     let next = outer | part.wrapping_sub(others) & others;
                     for near in subsets(bits_of(&half)) {
-                        builder.arena.prefetch(self.level[next | near]);
-                        builder.arena.prefetch(self.rising[next | near]);
+                        summer.builder.arena.prefetch(self.level[next | near]);
+                        summer.builder.arena.prefetch(self.rising[next | near]);
                     }
                 }
-                if !self.add_sites(builder, range, half.clone(), outer | part, go_on)? {
+                if !self.add_sites(summer, range, half.clone(), outer | part, go_on)? {
                     return Ok(false);
                 }
             }
@@ -128,8 +95,7 @@ impl Group {
 
     /// The cells, in ascending order of pattern.
     pub fn cells(&self, range: &SiteRange) -> impl Iterator<Item = (Address, Cell)> {
-        let at =
-            move |index, rising| Address { gaps: self.gaps, pattern: self.pattern(range, index), rising };
+        let at = move |index, rising| Address { tag: self.tag, pattern: self.pattern(range, index), rising };
         (0..self.level.len())
             .flat_map(move |index| {
                 [(at(index, false), self.level[index]), (at(index, true), self.rising[index])]
@@ -138,139 +104,70 @@ impl Group {
     }
 
     fn pattern(&self, range: &SiteRange, index: usize) -> u64 {
-        self.partial | (index as u64) << range.from.first_row()
+        self.partial | (index as u64) << range.from.first_track()
     }
 
-    fn place(&self, range: &SiteRange, index: usize, row: usize) -> Place {
-        Place { sweep: range.sweep, gaps: self.gaps, pattern: self.pattern(range, index), row }
+    fn spot(&self, range: &SiteRange, index: usize, bit: usize) -> Spot {
+        let (pattern, track) = (self.pattern(range, index), range.from.first_track() + bit);
+        Spot { sweep: range.sweep, tag: self.tag, pattern, track }
     }
 
-    /// The site whose row is `bit` of the index, on the cells at `index` with any edges in this row and,
-    /// where the kink is folded, in the row below.
-    fn site(
+    /// The site whose track is `bit` of the index, on the cells at `index` with any edges in this track and,
+    /// where the kink is folded, in the track below.
+    fn add_site<const BUNDLES: bool>(
         &mut self,
-        builder: &mut CellBuilder,
+        summer: &mut Summer<BUNDLES>,
         range: &SiteRange,
         bit: usize,
         index: usize,
     ) -> Result<(), Overflow> {
-        let (row, here) = (range.from.first_row() + bit, 1 << bit);
+        let (spot, here, under) = (self.spot(range, index, bit), 1 << bit, 1 << bit >> 1);
+        let pair =
+            |table: &mut [Cell], index: usize| [take(&mut table[index]), take(&mut table[index | here])];
+        let (none, corner) = (pair(&mut self.level, index), pair(&mut self.rising, index | under));
         if bit == 0 {
-            let below = [take(&mut self.rising[index]), take(&mut self.rising[index | here])];
-            let left = [self.level[index], self.level[index | here]];
-            self.cross(builder, range, row, index, left, [&Input::plain(below[0]), &Input::plain(below[1])])?;
-            for spent in [below[0], below[1], left[1]] {
-                builder.arena.release(spent);
-            }
+            let outgoing = range.rules.add_site(summer, spot, none, corner)?;
+            self.put(index, here, outgoing);
             return Ok(());
         }
-
-        let under = here >> 1;
-        let without = [self.level[index], self.level[index | here]];
-        let with = [self.level[index | under], self.level[index | under | here]];
-        let turned = [take(&mut self.rising[index | under]), take(&mut self.rising[index | under | here])];
-        if [without, with, turned].as_flattened().iter().all(|cell| cell.is_empty()) {
-            return Ok(());
-        }
-        let position = edges_below(self.pattern(range, index), row);
-        self.cross(
-            builder,
-            range,
-            row,
-            index,
-            without,
-            [&alone(with[0], 0, position), &alone(with[1], 1, position)],
-        )?;
-        builder.arena.release(without[1]);
-        self.cross(
-            builder,
-            range,
-            row,
-            index | under,
-            with,
-            [&corner(turned[0], 0, position), &corner(turned[1], 1, position)],
-        )?;
-        for spent in [with[1], turned[0], turned[1]] {
-            builder.arena.release(spent);
+        let one = pair(&mut self.level, index | under);
+        if [none, one, corner].as_flattened().iter().any(|cell| !cell.is_empty()) {
+            let [without, with] = range.rules.add_site_above(summer, spot, Outgoing { none, one, corner })?;
+            self.put(index, here, without);
+            self.put(index | under, here, with);
         }
         Ok(())
     }
 
-    /// One site, given the cells with nothing from `below` and with an edge from it, each without and with
-    /// an edge from the left. Takes over the cell that has neither.
-    #[inline(always)]
-    fn cross(
-        &mut self,
-        builder: &mut CellBuilder,
-        range: &SiteRange,
-        row: usize,
-        index: usize,
-        [neither, left]: [Cell; 2],
-        [below, both]: [&Input; 2],
-    ) -> Result<(), Overflow> {
-        let rules = range.rules;
-        let here = 1 << (row - range.from.first_row());
-        let position = edges_below(self.pattern(range, index), row);
-        if rules.is_doomed(self.pattern(range, index), row) {
-            (self.level[index], self.level[index | here]) = (Cell::EMPTY, Cell::EMPTY);
-            builder.arena.release(neither);
-            return Ok(());
-        }
-        let may_begin = rules.may_begin_run(row, self.gaps);
-
-        let below = if may_begin { below } else { &Input::NONE };
-        let ended = Input::moved(neither, Move::CloseEnd, position);
-        let one = builder.sum(rules, &self.place(range, index | here, row), left, below, &ended)?;
-        let ended = Input::moved(one, Move::OpenEnd, position);
-        let none = builder.sum(rules, &self.place(range, index, row), neither, both, &ended)?;
-        (self.level[index], self.level[index | here]) = (none, one);
-        if may_begin && row + 1 < rules.rows() {
-            self.rising[index | here] = neither;
-        } else {
-            builder.arena.release(neither);
-        }
-        Ok(())
+    fn put(&mut self, index: usize, here: usize, Outgoing { none, one, corner }: Outgoing<Cell>) {
+        (self.level[index], self.level[index | here], self.rising[index | here]) = (none, one, corner);
     }
 
     /// Computes the cells with a rising edge after the last site.
-    fn unfold(&mut self, builder: &mut CellBuilder, range: &SiteRange) -> Result<(), Overflow> {
-        let (row, here) = (range.to().row, 1 << (range.span() - 1));
-        for index in 0..here {
-            let position = edges_below(self.pattern(range, index), row);
-            let left = (self.partial >> row & 1) as usize;
-            let (with, turned) = (self.level[index | here], self.rising[index | here]);
-            for (index, input) in
-                [(index, alone(with, left, position)), (index | here, corner(turned, left, position))]
-            {
-                let mut place = self.place(range, index, row);
-                place.pattern ^= 1 << row;
-                self.rising[index] = builder.copy(range.rules, &place, &input)?;
-            }
-            builder.arena.release(turned);
+    fn unfold<const BUNDLES: bool>(
+        &mut self,
+        summer: &mut Summer<BUNDLES>,
+        range: &SiteRange,
+    ) -> Result<(), Overflow> {
+        let (bit, under) = (range.varying_tracks(), 1 << (range.varying_tracks() - 1));
+        for index in 0..under {
+            let (spot, next) = (self.spot(range, index, bit), 1 << range.to.track);
+            let below = Outgoing {
+                none: self.level[index],
+                one: self.level[index | under],
+                corner: self.rising[index | under],
+            };
+            let (spot, has_left) = (Spot { pattern: spot.pattern & !next, ..spot }, spot.pattern & next != 0);
+            [self.rising[index], self.rising[index | under]] =
+                range.rules.unfold(summer, spot, has_left, below)?;
         }
         Ok(())
     }
 }
 
-/// The states in which only a rising edge leaves the site below, from the cell in which only a right edge
-/// does. If there is an edge from the `left` too, the two must be one arc, and their labels are left out.
-fn alone(cell: Cell, left: usize, position: usize) -> Input {
-    if left == 0 { Input::plain(cell) } else { Input::moved(cell, Move::OpenArc, position) }.rising()
-}
-
-/// The same for states in which both edges leave the site below, from the cell in which none entered it.
-/// A join that follows a new arc leaves a word as it was.
-fn corner(cell: Cell, left: usize, position: usize) -> Input {
-    if left == 0 { Input::moved(cell, Move::Join, position) } else { Input::plain(cell) }.rising()
-}
-
-/// The bits of an index that the `sites` look at: their own rows, and the one below.
+/// The bits of an index that the `sites` look at: their own tracks, and the one below.
 fn bits_of(sites: &Range<usize>) -> usize {
     (1 << sites.end) - (1 << sites.start.saturating_sub(1))
-}
-
-fn edges_below(pattern: u64, row: usize) -> usize {
-    (pattern & ((1 << row) - 1)).count_ones() as usize
 }
 
 /// Every number whose bits are among those of `mask`, in ascending order.

@@ -8,14 +8,17 @@ mod carry;
 mod cell;
 mod codec;
 mod column;
+pub mod course;
 mod effort;
 mod exchange;
 mod group;
-mod images;
+mod input;
+mod isa;
 mod kernel;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod order;
+mod outlet;
 mod phase;
 mod reader;
 mod segments;
@@ -24,18 +27,17 @@ mod sweep;
 mod tasks;
 mod team;
 #[cfg(test)]
-mod tests;
-mod threads;
+pub mod tests;
 mod worker;
 mod writer;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::World;
 pub use arena::MAX_ARENA_BYTES;
-pub use column::{SweepSettings, bundle_bytes, group_bytes};
+pub use column::SweepSettings;
 pub use effort::Effort;
 pub use group::MAX_SITES;
-pub use kernel::Kernel;
+pub use isa::Kernel;
 pub use sweep::Sweeps;
 pub use team::{Alone, Team};
 pub use worker::Worker;

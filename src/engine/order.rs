@@ -1,81 +1,129 @@
 //! The order of states in a stream, and the groups that it makes adjacent.
 //!
-//! A key is, from its most significant bit down: the gaps; the pattern, turned so that the newest edge
+//! A key is, from its most significant bit down: the tag; the pattern, turned so that the newest edge
 //! comes first and the next to be used comes last; and whether the edge at the kink is occupied. What is
-//! left when the rows of a phase are shifted out is the paper's partial signature.
+//! left when the tracks of a phase are shifted out is the paper's partial signature.
 
-use crate::strip::{Gaps, Rules};
+use std::ops::Range;
 
-const GAPS_SHIFT: usize = 40;
+use crate::strip::{Address, Rules, Tag};
 
-/// Which cell of a stream.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Address {
-    pub gaps: Gaps,
-    /// The rows whose horizontal edge is occupied.
-    pub pattern: u64,
-    /// Whether the vertical edge at the kink is occupied.
-    pub rising: bool,
+/// How many low bits of a key vary among the cells of one tag.
+pub const PATTERN_BITS: usize = 40;
+
+pub fn tag_of(key: u64) -> Tag {
+    Tag::from_bits(key >> PATTERN_BITS)
 }
 
 /// The cut line between two phases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cut {
-    /// The rows of the strip.
-    pub rows: usize,
-    /// The row of the next site.
-    pub row: usize,
-    /// Whether the states with a rising edge are left implicit, as [`super::group`] explains.
+    /// The tracks of the strip.
+    pub tracks: usize,
+    /// The track of the next site.
+    pub track: usize,
+    /// Whether the states with a rising edge are left implicit, as `strip/site.rs` explains.
     pub folded: bool,
 }
 
 impl Cut {
-    /// The cut that `sweep` starts from.
-    pub fn first(rules: &Rules, sweep: usize) -> Self {
-        Self { row: rules.first_row(sweep), ..Self::straight(rules.rows()) }
-    }
-
     /// The cut between two columns.
-    pub fn straight(rows: usize) -> Self {
-        Self { rows, row: 0, folded: false }
+    pub fn straight(tracks: usize) -> Self {
+        Self { tracks, track: 0, folded: false }
     }
 
-    /// The lowest row whose edge the next phase looks at.
-    pub fn first_row(self) -> usize {
-        self.row - usize::from(self.folded)
+    /// The lowest track whose edge the next phase looks at.
+    pub fn first_track(self) -> usize {
+        self.track - usize::from(self.folded)
     }
 
     fn turn(self, pattern: u64, by: usize) -> u64 {
-        (pattern >> by | pattern << (self.rows - by)) & ((1 << self.rows) - 1)
+        (pattern >> by | pattern << (self.tracks - by)) & ((1 << self.tracks) - 1)
     }
 
-    pub fn key(self, address: Address) -> u64 {
-        let gaps = u64::from(u16::from_be_bytes([address.gaps.bottom, address.gaps.top]));
-        gaps << GAPS_SHIFT | self.turn(address.pattern, self.first_row()) << 1 | u64::from(address.rising)
+    pub fn key(self, Address { tag, pattern, rising }: Address) -> u64 {
+        tag.to_bits() << PATTERN_BITS | self.turn(pattern, self.first_track()) << 1 | u64::from(rising)
     }
 
     pub fn address(self, key: u64) -> Address {
-        let [bottom, top] = ((key >> GAPS_SHIFT) as u16).to_be_bytes();
-        let pattern = self.turn(key >> 1 & ((1 << self.rows) - 1), self.rows - self.first_row());
-        Address { gaps: Gaps { bottom, top }, pattern, rising: key & 1 == 1 }
+        let pattern = self.turn(key >> 1 & ((1 << self.tracks) - 1), self.tracks - self.first_track());
+        Address { tag: tag_of(key), pattern, rising: key & 1 == 1 }
+    }
+
+    /// The keys of all cells with `tag`.
+    pub fn keys_of(self, tag: Tag) -> Range<u64> {
+        let first = tag.to_bits() << PATTERN_BITS;
+        first..first + (2 << self.tracks)
     }
 
     /// The occupied edges that the signatures of the cell at `address` label.
     pub fn edges(self, address: Address) -> usize {
         // Folded, the corner's labels are left out. Unfolded, a rising edge adds a label or closes an arc.
-        (address.pattern ^ u64::from(address.rising) << self.first_row()).count_ones() as usize
+        (address.pattern ^ u64::from(address.rising) << self.first_track()).count_ones() as usize
     }
 
-    /// How many low bits of a key vary within a group of a phase of `sites` sites.
-    pub fn group_bits(self, sites: usize) -> usize {
-        1 + usize::from(self.folded) + sites
+    /// The `count` newest edges of the cell with `key`, as a number.
+    pub fn newest_edges(self, key: u64, count: usize) -> usize {
+        (key >> (self.tracks + 1).saturating_sub(count)) as usize & ((1 << count) - 1)
     }
 }
 
-/// How many low bits of a key vary among the cells that have the same gaps.
-pub const PATTERN_BITS: usize = GAPS_SHIFT;
+/// The sites between two cuts of one column.
+#[derive(Clone, Copy)]
+pub struct SiteRange<'a> {
+    pub rules: &'a Rules<'a>,
+    pub sweep: usize,
+    pub from: Cut,
+    pub to: Cut,
+}
 
-/// The part of a key that holds the gaps.
-pub fn gaps_of(key: u64) -> u64 {
-    key >> GAPS_SHIFT
+impl<'a> SiteRange<'a> {
+    /// All sites of `sweep`.
+    pub fn column(rules: &'a Rules<'a>, sweep: usize) -> Self {
+        let to = Cut::straight(rules.tracks());
+        Self { rules, sweep, from: Cut { track: rules.first_track(sweep), ..to }, to }
+    }
+
+    pub fn ends_column(&self) -> bool {
+        self.to.track == 0
+    }
+
+    pub fn is_whole_column(&self) -> bool {
+        self.from == self.to
+    }
+
+    pub fn sites(&self) -> usize {
+        (if self.ends_column() { self.to.tracks } else { self.to.track }) - self.from.track
+    }
+
+    /// The same sites in so many nearly equal `parts`, with cuts between them that are `folded` or not.
+    pub fn divided(self, parts: usize, folded: bool) -> impl ExactSizeIterator<Item = Self> {
+        let parts = parts.min(self.sites());
+        let cut = move |part: usize| match part {
+            0 => self.from,
+            _ if part == parts => self.to,
+            _ => Cut { track: self.from.track + (part * self.sites()).div_ceil(parts), folded, ..self.from },
+        };
+        (0..parts).map(move |part| Self { from: cut(part), to: cut(part + 1), ..self })
+    }
+
+    /// How many tracks have edges that vary within a group.
+    pub fn varying_tracks(&self) -> usize {
+        usize::from(self.from.folded) + self.sites()
+    }
+
+    /// How many low bits of a key vary within a group.
+    pub fn group_bits(&self) -> usize {
+        1 + self.varying_tracks()
+    }
+
+    /// How many low bits of a new key are those that told the groups apart. The bits above them are the edges that these
+    /// sites are the last to touch.
+    pub fn old_bits(&self) -> usize {
+        match (self.is_whole_column(), self.ends_column()) {
+            (true, _) => PATTERN_BITS,
+            (_, true) => 1 + self.from.first_track(),
+            _ => 1 + self.to.tracks - (self.to.first_track() - self.from.first_track()),
+        }
+    }
 }

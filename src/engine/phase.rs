@@ -1,21 +1,26 @@
-//! A phase: some sites, on every group of a stream, by as many threads as there are.
+//! A phase: some sites, on every group of its input, by as many threads as there are.
 
 use std::sync::{
-    Mutex,
-    atomic::{AtomicBool, AtomicUsize, Ordering},
+    Mutex, MutexGuard,
+    atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering},
 };
 
-use super::{arena::Overflow, exchange::RankInput, group::SiteRange, segments::Readers};
-use crate::{
-    error::{Error, Result},
-    store::{Extent, Stream},
-    strip::Terms,
+use super::{
+    arena::Overflow,
+    input::Input,
+    order::SiteRange,
+    outlet::{Outlet, Spooling},
+    tasks::Task,
 };
+use crate::error::{Error, Result};
 
-/// Why a phase was given up.
+/// After a group has overflowed, no thread tries one with more than this share of its bytes.
+const CAUTION: f64 = 0.75;
+
+/// Why a task was given up.
 #[derive(Debug)]
 pub enum Halt {
-    /// A task did not fit the arena. Smaller groups may.
+    /// It did not fit the arena. Smaller groups may.
     Overflow,
     Failed(Error),
 }
@@ -32,95 +37,134 @@ impl From<Error> for Halt {
     }
 }
 
-/// What one thread has produced in a phase.
+/// The groups of one task that are too heavy for a thread.
+pub struct SetAside {
+    pub task: usize,
+    pub groups: Vec<Task>,
+}
+
+/// Which tasks are left, and which could not be done.
 #[derive(Default)]
-pub struct PhaseOutput {
-    /// For each of the phase's outlets.
-    pub extents: Vec<Vec<Extent>>,
-    pub terms: Terms,
+struct Queue {
+    taken: usize,
+    fetched: usize,
+    set_aside: Vec<SetAside>,
+    /// The first error, which any others only follow from.
+    failure: Option<Error>,
 }
 
-/// Which spool of an outlet a cell goes to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Spooling {
-    ByThread,
-    BySegment,
-    /// The paper's scheme: one file for each value of the new bit, written in the order of the groups.
-    TwoFiles,
-}
-
+/// What the threads of a phase share.
 pub struct Phase<'a> {
     pub range: SiteRange<'a>,
-    pub input: &'a RankInput<'a>,
-    pub readers: Readers,
-    /// The next phase's stream or, at the end of a column, the streams of the next sweeps.
-    pub outlets: &'a [&'a Stream<'a>],
-    pub spooling: Spooling,
-    /// Each task has all cells of its gaps, so it can put them in order, as one run.
-    pub whole_columns: bool,
-    /// Each task is one bundle, and the phase a whole column.
-    pub has_bundles: bool,
+    pub input: &'a Input<'a>,
+    pub outlet: Outlet<'a>,
     /// An extent is closed once it has this many bytes.
     pub extent_bytes: usize,
-    pub should_stop: &'a (dyn Fn() -> bool + Sync),
-    pub coordination: Coordination,
-}
-
-/// How the threads of a phase keep out of each other's way.
-#[derive(Default)]
-pub struct Coordination {
-    fetched: AtomicUsize,
-    taken: AtomicUsize,
+    should_stop: &'a (dyn Fn() -> bool + Sync),
+    /// The most bytes that a thread takes on at once.
+    limit: AtomicU64,
+    queue: Mutex<Queue>,
     written: AtomicUsize,
-    halted: AtomicBool,
-    /// The first reason, which the others only follow from.
-    halt: Mutex<Option<Halt>>,
+    has_failed: AtomicBool,
 }
 
-impl Phase<'_> {
-    /// The number of a task that no thread has yet, if any is left.
-    pub fn take_task(&self, threads: usize) -> Option<usize> {
-        let number = self.coordination.taken.fetch_add(1, Ordering::Relaxed);
-        (number < self.input.tasks.len()).then(|| self.read_ahead(number + threads)).map(|()| number)
-    }
-
-    pub fn note_written(&self, number: usize) {
-        self.coordination.written.fetch_add(1, Ordering::Release);
-        self.readers.note_done(self.input, number);
-    }
-
-    /// Makes all threads give up.
-    pub fn halt(&self, reason: Halt) {
-        self.coordination.halt.lock().expect("no thread panics").get_or_insert(reason);
-        self.coordination.halted.store(true, Ordering::Relaxed);
-    }
-
-    pub fn take_halt(&self) -> Option<Halt> {
-        self.coordination.halt.lock().expect("no thread panics").take()
-    }
-
-    /// Has the disk fetch the tasks up to number `last`, while the threads work on those before.
-    fn read_ahead(&self, last: usize) {
-        let first = self.coordination.fetched.fetch_max(last + 1, Ordering::Relaxed);
-        for task in self.input.tasks.iter().take(last + 1).skip(first) {
-            self.input.extents(task).for_each(|(stream, extent)| stream.expect(extent));
+impl<'a> Phase<'a> {
+    pub fn new(
+        range: SiteRange<'a>,
+        input: &'a Input<'a>,
+        outlet: Outlet<'a>,
+        limit: u64,
+        extent_bytes: usize,
+        should_stop: &'a (dyn Fn() -> bool + Sync),
+    ) -> Self {
+        let (queue, written, has_failed) = Default::default();
+        Self {
+            range,
+            input,
+            outlet,
+            extent_bytes,
+            should_stop,
+            limit: limit.into(),
+            queue,
+            written,
+            has_failed,
         }
     }
 
-    pub(super) fn goes_on(&self) -> bool {
-        !self.coordination.halted.load(Ordering::Relaxed) && !(self.should_stop)()
+    fn queue(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().expect("no thread panics")
+    }
+
+    /// How many tasks have been taken.
+    pub fn taken(&self) -> usize {
+        self.queue().taken
+    }
+
+    /// The number of a task for one of so many `threads`. There is none past the segment of a group that was set
+    /// aside, so that the segment can be freed in its turn.
+    pub fn take_task(&self, threads: usize) -> Option<usize> {
+        let (tasks, mut queue) = (&self.input.tasks, self.queue());
+        let number = queue.taken;
+        let segment = tasks.get(number)?.segment;
+        if queue.failure.is_some() || queue.set_aside.iter().any(|aside| tasks[aside.task].segment != segment)
+        {
+            return None;
+        }
+        let ahead = queue.fetched..tasks.len().min(number + threads + 1);
+        (queue.taken, queue.fetched) = (number + 1, ahead.end);
+        drop(queue);
+        // The disk fetches these while the threads work on those before.
+        for task in tasks[ahead].iter().filter(|task| self.is_light(task)) {
+            self.input.entries_of(task).for_each(|entry| entry.stream.expect(&entry.extent));
+        }
+        Some(number)
+    }
+
+    pub fn limit(&self) -> u64 {
+        self.limit.load(Ordering::Relaxed)
+    }
+
+    /// Whether `task` is worth trying in one arena.
+    pub fn is_light(&self, task: &Task) -> bool {
+        task.bytes <= self.limit()
+    }
+
+    pub fn note_overflow(&self, group: &Task) {
+        self.limit.fetch_min((CAUTION * group.bytes as f64) as u64, Ordering::Relaxed);
+    }
+
+    pub fn set_aside(&self, aside: SetAside) {
+        self.queue().set_aside.push(aside);
+    }
+
+    /// Makes all threads give up.
+    pub fn fail(&self, error: Error) {
+        self.queue().failure.get_or_insert(error);
+        self.has_failed.store(true, Ordering::Relaxed);
+    }
+
+    /// Once all threads are idle: what they have left to be divided.
+    pub fn take_set_aside(&self) -> Result<Vec<SetAside>> {
+        let mut queue = self.queue();
+        queue.failure.take().map_or(Ok(std::mem::take(&mut queue.set_aside)), Err)
+    }
+
+    pub fn goes_on(&self) -> bool {
+        !self.has_failed.load(Ordering::Relaxed) && !(self.should_stop)()
     }
 
     /// In the paper's scheme, waits until the tasks before `number` are written.
-    pub(super) fn await_turn(&self, number: usize) -> Result<()> {
-        while self.spooling == Spooling::TwoFiles
-            && self.coordination.written.load(Ordering::Acquire) != number
-        {
+    pub fn await_turn(&self, number: usize) -> Result<()> {
+        while self.outlet.spooling == Spooling::TwoFiles && self.written.load(Ordering::Acquire) != number {
             if !self.goes_on() {
                 return Err(Error::stopped());
             }
             std::thread::yield_now();
         }
         Ok(())
+    }
+
+    pub fn note_written(&self) {
+        self.written.fetch_add(1, Ordering::Release);
     }
 }

@@ -75,7 +75,7 @@ impl Window {
 }
 
 /// A window as it is stored: its first degree, and how many it has.
-pub type Span = [u8; 2];
+pub type StoredWindow = [u8; 2];
 
 /// A finished sheet. Every window lies within it; the vector code relies on that.
 #[derive(Clone, Copy)]

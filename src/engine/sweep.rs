@@ -9,9 +9,9 @@ use itertools::Itertools;
 
 use super::{
     column::{Columns, SweepSettings},
-    images::image_entry,
-    order::gaps_of,
-    phase::PhaseOutput,
+    input::second_extent,
+    order::tag_of,
+    outlet::Output,
     worker::Worker,
 };
 use crate::{
@@ -31,16 +31,9 @@ pub struct Sweeps<'a> {
 }
 
 impl<'a> Sweeps<'a> {
-    /// A job with no states, before `sweep`, on all ranks at once. `heaviest` is the most bytes with the same
-    /// gaps that are expected to enter a sweep.
-    pub fn new(
-        rules: &'a Rules<'a>,
-        settings: SweepSettings<'a>,
-        workers: &[Worker],
-        heaviest: f64,
-        sweep: usize,
-    ) -> Self {
-        let columns = Columns::new(rules, settings, workers, heaviest);
+    /// A job with no states, before `sweep`, on all ranks at once.
+    pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker], sweep: usize) -> Self {
+        let columns = Columns::new(rules, settings, workers);
         Self { rules, settings, columns, next: sweep, waiting: BTreeMap::new(), terms: Terms::default() }
     }
 
@@ -75,11 +68,11 @@ impl<'a> Sweeps<'a> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.next > self.rules.job.limits.x
+        self.next > self.rules.last_sweep()
     }
 
     fn stored_extents(&self) -> impl Iterator<Item = &Extent> {
-        self.waiting.values().flat_map(Stream::extents).filter(|extent| !extent.is_image)
+        self.waiting.values().flat_map(Stream::extents).filter(|extent| !extent.is_second)
     }
 
     /// The bytes of all waiting states.
@@ -92,11 +85,11 @@ impl<'a> Sweeps<'a> {
         self.waiting.get(&self.next).map_or(0, |stream| stream.extents().iter().map(Extent::bytes).sum())
     }
 
-    /// The most of those that have the same gaps.
+    /// The most of those that have the same tag.
     pub fn heaviest_input_bytes(&self) -> u64 {
         let extents = self.waiting.get(&self.next).into_iter().flat_map(Stream::extents);
         extents
-            .map(|extent| (gaps_of(extent.first_key), extent.bytes()))
+            .map(|extent| (tag_of(extent.first_key), extent.bytes()))
             .into_grouping_map()
             .sum()
             .into_values()
@@ -120,13 +113,13 @@ impl<'a> Sweeps<'a> {
 
     /// States are checked as they are read. This is the rest of what a result rests on.
     fn check(&self) -> Result<()> {
-        self.rules.tables.check().and_then(|()| self.terms.check())
+        self.rules.check().and_then(|()| self.terms.check())
     }
 
     fn stream_for(&mut self, sweep: usize) -> &mut Stream<'a> {
-        let label = || format!("{}.x{sweep}", self.rules.job.name);
+        let label = || format!("{}.x{sweep}", self.rules.name());
         self.waiting.entry(sweep).or_insert_with(|| {
-            Stream::new(self.settings.area, &label(), self.columns.lanes, Lifetime::Waiting)
+            Stream::new(self.settings.area, &label(), self.columns.spools(), Lifetime::Waiting)
         })
     }
 
@@ -134,30 +127,30 @@ impl<'a> Sweeps<'a> {
     /// error, which all ranks have, the job is as it was before.
     pub fn sweep(&mut self, workers: &mut [Worker], progress: &dyn Fn(f64)) -> Result<()> {
         let sweep = self.next;
-        for later in sweep..=self.rules.job.limits.x.min(sweep + self.rules.rows()) {
+        for later in sweep..=self.rules.last_sweep().min(sweep + self.rules.tracks()) {
             self.stream_for(later);
         }
         let (rules, index) = (self.rules, self.stream_for(sweep).extents_mut());
-        index.retain(|extent| !extent.is_image);
-        index.extend(index.iter().filter_map(|extent| image_entry(rules, extent)).collect::<Vec<_>>());
+        index.retain(|extent| !extent.is_second);
+        index.extend(index.iter().filter_map(|extent| second_extent(rules, extent)).collect::<Vec<_>>());
         index.sort_unstable_by_key(|extent| extent.first_key);
 
         let outlets: Vec<&Stream> = self.waiting.range(sweep + 1..).map(|(_, stream)| stream).collect();
-        let outputs = self.columns.cross(sweep, &self.waiting[&sweep], &outlets, workers, progress)?;
-        self.check_index_fits(&outputs)?;
-        for output in outputs {
-            self.terms.append(output.terms);
-            for (later, extents) in (sweep + 1..).zip(output.extents) {
-                self.stream_for(later).extents_mut().extend(extents);
-            }
+        let output = self.columns.cross(sweep, &self.waiting[&sweep], &outlets, workers, progress)?;
+        self.check_index_fits(&output)?;
+        self.terms.append(output.terms);
+        for (later, extents) in (sweep + 1..).zip(output.extents) {
+            let index = self.stream_for(later).extents_mut();
+            index.reserve_exact(extents.len());
+            index.extend(extents);
         }
         self.waiting.remove(&sweep);
         self.next += 1;
         Ok(())
     }
 
-    fn check_index_fits(&self, outputs: &[PhaseOutput]) -> Result<()> {
-        let new: usize = outputs.iter().flat_map(|output| &output.extents).map(Vec::len).sum();
+    fn check_index_fits(&self, output: &Output) -> Result<()> {
+        let new: usize = output.extents.iter().map(Vec::len).sum();
         let old: usize = self.waiting.values().map(|stream| stream.extents().len()).sum();
         let fits = new + old <= self.settings.max_extents;
         self.settings

@@ -10,6 +10,7 @@ use crate::{
     store::envelope,
 };
 
+/// How ranks pass bytes to each other.
 pub trait Team: Sync {
     fn rank(&self) -> usize;
     fn size(&self) -> usize;
@@ -19,6 +20,7 @@ pub trait Team: Sync {
     fn pass_on(&self, distance: usize, bytes: &[u8], received: &mut Vec<u8>);
 }
 
+/// The team of one process.
 pub struct Alone;
 
 impl Team for Alone {

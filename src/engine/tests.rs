@@ -1,21 +1,22 @@
-//! Whole jobs of every kind against the backtracker, and the decoder against any bytes.
+//! Whole jobs of every kind against the backtracker.
 
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
-use super::{arena::Arena, cell::CellBuilder, codec, *};
+use super::*;
 use crate::{
     algebra::{Role, Scheme, Split},
     error::Result,
-    store::{Pages, SpillArea},
-    strip::{Caps, Gaps, Job, Limits, Rules, Seed, Stage, Symmetry, Tally, WordTables, rows},
+    store::{Pages, SpillArea, Traffic},
+    strip::{Caps, Gaps, Job, Limits, Rules, Stage, Symmetry, Tally, WordTables, rows},
     testing::{backtracker, seeded},
 };
 
 /// Counts by result, gaps, x and y.
 type CountsByKey = BTreeMap<(usize, Gaps, usize, usize), u64>;
 
+#[derive(Debug)]
 struct Setup {
     threads: usize,
     sites_per_phase: usize,
@@ -32,12 +33,18 @@ impl Default for Setup {
     }
 }
 
-fn tally_of(job: &Job, setup: &Setup) -> Result<Tally> {
-    run(job, setup).map(|(tally, _)| tally)
+/// The result of `job`, for the tests of other modules.
+pub fn tally_of(job: &Job) -> Result<Tally> {
+    count(job, &Setup::default()).map(|counted| counted.tally)
 }
 
-/// The result, and the peak of the disk.
-fn run(job: &Job, setup: &Setup) -> Result<(Tally, u64)> {
+struct Counted {
+    tally: Tally,
+    traffic: Traffic,
+    effort: Effort,
+}
+
+fn count(job: &Job, setup: &Setup) -> Result<Counted> {
     let (directory, tables) = (tempfile::tempdir().unwrap(), WordTables::default());
     let (area, rules) =
         (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &tables));
@@ -51,18 +58,18 @@ fn run(job: &Job, setup: &Setup) -> Result<(Tally, u64)> {
     };
     let mut workers: Vec<Worker> =
         (0..setup.threads).map(|_| Worker::new(setup.arena, setup.kernel)).collect::<Result<_>>()?;
-    let mut sweeps = Sweeps::new(&rules, settings, &workers, 0.0, 0);
+    let mut sweeps = Sweeps::new(&rules, settings, &workers, 0);
     sweeps.seed(&mut workers[0])?;
     while !sweeps.is_finished() {
         sweeps.sweep(&mut workers, &|_| ())?;
     }
     let tally = Tally::new(job, sweeps.into_terms()?);
     assert_eq!(area.traffic().on_disk, 0);
-    Ok((tally, area.traffic().peak_on_disk))
+    Ok(Counted { tally, traffic: area.traffic(), effort: workers.iter().map(Worker::effort).sum() })
 }
 
 fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
-    let (tally, mut found) = (tally_of(job, setup)?, CountsByKey::new());
+    let (tally, mut found) = (count(job, setup)?.tally, CountsByKey::new());
     for result in 0..job.results() {
         for (gaps, counts) in tally.by_gaps(result) {
             found.extend(
@@ -77,8 +84,9 @@ fn by_backtracking(job: &Job) -> CountsByKey {
     let mut found = CountsByKey::new();
     let mut visit = |path: &[backtracker::Site]| {
         let (x, y) = backtracker::bonds(path);
-        let gap =
-            |is_cap: bool, row: usize| if is_cap { backtracker::only_run(path, row as i32) } else { Some(0) };
+        let gap = |is_cap: bool, row: usize| {
+            if is_cap { backtracker::only_stretch(path, row as i32) } else { Some(0) }
+        };
         let (Some(bottom), Some(top)) = (gap(job.caps.bottom, 0), gap(job.caps.top, job.width)) else {
             return;
         };
@@ -156,13 +164,19 @@ fn jobs_of_counts() -> impl Strategy<Value = Job> {
     })
 }
 
-fn setups() -> impl Strategy<Value = (usize, usize, u64, usize, Kernel)> {
-    (
-        1..=3_usize,
-        1..=6_usize,
-        prop::sample::select(vec![0, 40 << 10, 4 << 20]),
-        prop::sample::select(vec![10, 500]),
-        prop::sample::select(Kernel::available()),
+fn setups() -> impl Strategy<Value = Setup> {
+    let kernels = prop::sample::select(Kernel::available());
+    let (arenas, pages) =
+        (prop_oneof![Just(24 << 10), Just(1 << 20)], prop::sample::select(vec![0, 40 << 10, 4 << 20]));
+    (1..=3_usize, 1..=6_usize, arenas, pages, prop::sample::select(vec![10, 500]), kernels).prop_map(
+        |(threads, sites_per_phase, arena, pages, extent_bytes, kernel)| Setup {
+            threads,
+            sites_per_phase,
+            arena,
+            pages,
+            extent_bytes,
+            kernel,
+        },
     )
 }
 
@@ -170,55 +184,45 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn any_job_matches_the_backtracker(job in prop_oneof![jobs(), jobs_of_counts()], (threads, sites_per_phase, pages, extent_bytes, kernel) in setups()) {
-        let setup = Setup { threads, sites_per_phase, arena: 1 << 20, pages, extent_bytes, kernel };
+    fn any_job_matches_the_backtracker(job in prop_oneof![jobs(), jobs_of_counts()], setup in setups()) {
         prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
-    }
-
-    #[test]
-    fn any_bytes_decode_to_an_error_or_to_a_cell_that_is_safe_to_add(
-        head in (0..7_u8, 0..3_u8, prop_oneof![0..11_u8, 120..140_u8, 240..=255_u8]),
-        rest in prop::collection::vec(prop_oneof![0..4_u8, any::<u8>()], 0..12),
-        edges in 0..9_usize,
-        kernel in prop::sample::select(Kernel::available()),
-    ) {
-        let (job, tables) = (Job::chains(5, 63, 255), WordTables::default());
-        let rules = Rules::new(&job, &tables);
-        let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), Kernel::best());
-        let bytes = [&[head.0, head.1, head.2], &rest[..]].concat();
-        prop_assert!(codec::next_cell(&mut &bytes[..]).ok().is_none_or(|(_, body)| body.len() + 12 <= bytes.len()));
-        for len in 0..=bytes.len() {
-            if let Ok(cell) = codec::Decoder::default().decode(kernel, &bytes[..len], &rules, edges, &mut builder.arena) {
-                let view = builder.arena.view(cell);
-                for sheet in (0..view.entries()).filter_map(|entry| view.sheet(entry)) {
-                    let stored: usize = (1..=sheet.words()).map(|number| sheet.word(number).1.len()).sum();
-                    prop_assert_eq!(stored, sheet.coefficients().len());
-                }
-            }
-        }
     }
 }
 
 #[test]
-fn groups_that_overflow_are_split_until_they_fit() {
-    let job = Job::chains(7, rows(0..=7), 22);
-    let with_arena =
-        |arena| by_engine(&job, &Setup { threads: 2, arena, pages: 1 << 20, ..Setup::default() });
-    assert_eq!(with_arena(100 << 10).unwrap(), with_arena(64 << 20).unwrap());
-    assert!(with_arena(4 << 10).unwrap_err().to_string().contains("raise --max-memory"));
+fn groups_that_overflow_are_divided_until_they_fit() {
+    for job in [Job::chains(7, rows(0..=7), 22), Split::walks(43, 7).job(Role::TwoCaps, 7)] {
+        let with_arena =
+            |arena| count(&job, &Setup { threads: 2, arena, pages: 1 << 20, ..Setup::default() });
+        let (tight, roomy) = (with_arena(100 << 10).unwrap(), with_arena(64 << 20).unwrap());
+        assert_eq!(tight.tally.digest(), roomy.tally.digest());
+        assert!(tight.effort.overflows > 0 && roomy.effort.overflows == 0);
+        assert!(with_arena(4 << 10).err().unwrap().to_string().contains("raise --max-memory"));
+    }
 }
 
 #[test]
 fn segments_save_disk_and_an_overflow_among_them_loses_nothing() {
     let job = Job::chains(8, rows(0..=8), 22);
     let on_disk = |extent_bytes, arena| {
-        run(&job, &Setup { sites_per_phase: 4, arena, pages: 0, extent_bytes, ..Setup::default() }).unwrap()
+        count(&job, &Setup { sites_per_phase: 4, arena, pages: 0, extent_bytes, ..Setup::default() }).unwrap()
     };
-    let ((expected, unsegmented), (_, segmented)) = (on_disk(1 << 20, 128 << 10), on_disk(500, 128 << 10));
-    assert!(10 * segmented < 9 * unsegmented, "{segmented} of {unsegmented}");
-    for kibibytes in [40, 48, 56] {
-        assert_eq!(on_disk(500, kibibytes << 10).0.digest(), expected.digest());
+    let (plain, segmented) = (on_disk(1 << 20, 1 << 20), on_disk(500, 1 << 20));
+    assert!(10 * segmented.traffic.peak_on_disk < 9 * plain.traffic.peak_on_disk);
+    for kibibytes in [48, 56] {
+        let tight = on_disk(500, kibibytes << 10);
+        assert!(tight.effort.overflows > 0 && tight.tally.digest() == plain.tally.digest());
     }
+}
+
+/// The streams within a heavy group take the pages before any other.
+#[test]
+fn a_small_arena_costs_few_more_writes() {
+    let job = Job::chains(9, rows(0..=9), 44);
+    let setup = Setup { sites_per_phase: 5, pages: 1 << 20, ..Setup::default() };
+    let written = |arena| count(&job, &Setup { arena, ..setup }).unwrap().traffic.written;
+    let (two_phases, tight) = (written(8 << 20), written(400 << 10));
+    assert!(2 * tight < 3 * two_phases, "{tight} and {two_phases}");
 }
 
 /// A column in two phases has no bundles. The counts pass 2^61, and so have several limbs.
@@ -230,28 +234,12 @@ fn bundles_count_as_single_cells_do() {
         [(plain, Role::TwoCaps), (plain, Role::OneCap), (plain, Role::Storey), (moments, Role::OneCap)]
     {
         let job = Job { limits: Limits { x: 70, y: 50, steps: 120 }, ..split.job(role, 3) };
-        let tally = |sites_per_phase| tally_of(&job, &Setup { sites_per_phase, ..Setup::default() }).unwrap();
-        let bundled = tally(MAX_SITES);
-        assert_eq!(bundled.digest(), tally(2).digest());
-        let counts = bundled.by_gaps(0).flat_map(|(_, counts)| counts);
+        let [bundled, single] = [MAX_SITES, 2]
+            .map(|sites_per_phase| count(&job, &Setup { sites_per_phase, ..Setup::default() }).unwrap());
+        assert!(bundled.effort.bundles > 0 && single.effort.bundles == 0);
+        assert_eq!(bundled.tally.digest(), single.tally.digest());
+        let counts = bundled.tally.by_gaps(0).flat_map(|(_, counts)| counts);
         most_bits = counts.map(|(.., count)| count.significant_bits()).fold(most_bits, u32::max);
     }
     assert!(most_bits > 64, "{most_bits}");
-}
-
-#[test]
-fn a_cell_survives_encoding() {
-    let (job, tables) = (Job::chains(2, 7, 20), WordTables::default());
-    let rules = Rules::new(&job, &tables);
-    let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), Kernel::best());
-    let (seed, mut encoder) = (
-        builder.seed(&Seed { sweep: 0, pattern: 0, rising: false, words: 1, numbers: vec![1] }).unwrap(),
-        codec::Encoder::default(),
-    );
-    encoder.push(builder.kernel, 5, builder.arena.view(seed), 2 * rules.stages(), u32::MAX);
-    // The example in docs/file-format.md.
-    assert_eq!(encoder.bytes(), [5, 0, 0, 0, 0, 0, 0, 0, 6, 0, 0, 0, 0, 0, 0x80, 1, 0, 8]);
-    let (key, body) = codec::next_cell(&mut encoder.bytes()).unwrap();
-    let copy = codec::Decoder::default().decode(builder.kernel, body, &rules, 0, &mut builder.arena).unwrap();
-    assert_eq!((key, builder.arena.view(copy).sheet(0).unwrap().word(1)), (5, (0, &[1][..])));
 }

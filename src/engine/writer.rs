@@ -1,46 +1,38 @@
-//! From the cells of advanced groups to the runs of a phase's outlets, and to the job's results.
+//! From the cells of advanced groups to the piles of a phase's outlet, and to the job's results.
 
 use super::{
     arena::{Arena, Cell, Overflow, channel},
-    cell::{CellBuilder, Input},
+    cell::CellBuilder,
     codec::Encoder,
-    order::Address,
-    phase::{Phase, PhaseOutput, Spooling},
-    segments::segment_of,
+    order::{SiteRange, tag_of},
+    outlet::Output,
+    phase::Phase,
 };
 use crate::{
     error::Result,
     store::{Piece, Stream},
-    strip::{Exit, Gaps, Place, Rules, Share, Term, Terms},
+    strip::{Address, Exit, Finding, Rules, StageSet, Tag, Terms},
 };
-
-/// Cells with the same `RunKey` are close together in the order of the next phase. With one site a phase,
-/// `new_edges` is the paper's zero/non-zero bit.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct RunKey {
-    old_gaps: Gaps,
-    outlet: u16,
-    new_gaps: Gaps,
-    new_edges: u32,
-}
 
 /// A cell that is yet to be written.
 #[derive(Clone, Copy)]
 struct Pending {
-    run: RunKey,
+    /// Which of the outlet's streams it goes to.
+    stream: u32,
     key: u64,
     cell: Cell,
-    /// A bit for each stage that is kept.
-    stages: u32,
+    /// Those that are kept.
+    stages: StageSet,
 }
 
+/// One thread's buffers for writing.
 #[derive(Default)]
-pub struct RunWriter {
+pub struct PileWriter {
     encoder: Encoder,
     pending: Vec<Pending>,
 }
 
-impl RunWriter {
+impl PileWriter {
     pub fn clear(&mut self) {
         self.pending.clear();
     }
@@ -55,7 +47,7 @@ impl RunWriter {
         stream: &mut Stream,
     ) -> Result<()> {
         self.encoder.clear();
-        self.encoder.push(builder.kernel, key, builder.arena.view(cell), 2 * rules.stages(), u32::MAX);
+        self.encoder.push(builder.kernel, key, builder.arena.view(cell), 2 * rules.stages(), StageSet::MAX);
         let (bytes, mut extents) = (self.encoder.bytes(), Vec::new());
         stream.append(
             0,
@@ -67,127 +59,96 @@ impl RunWriter {
         Ok(())
     }
 
-    /// Takes over `cells` that have been through the phase's sites.
+    /// Takes over `cells` that have been through the sites of `range`.
     pub fn distribute(
         &mut self,
         builder: &mut CellBuilder,
         cells: impl Iterator<Item = (Address, Cell)>,
-        phase: &Phase,
+        range: &SiteRange,
         terms: &mut Terms,
     ) -> std::result::Result<(), Overflow> {
-        let range = &phase.range;
-        let (rules, to, first_row) = (range.rules, range.to(), range.from.first_row());
-        // The edges that this phase is the last to touch. A whole column needs no telling apart.
-        let new_rows = match (range.ends_column(), first_row) {
-            _ if phase.whole_columns => 0,
-            (true, 0) => 0,
-            (true, _) => to.rows - first_row,
-            (false, _) => to.first_row() - first_row,
-        };
-        for (address, mut cell) in cells {
-            let Address { gaps: old_gaps, pattern, .. } = address;
-            let mut stages = u32::MAX;
-            let (outlet, new_gaps) =
-                match range.ends_column().then(|| rules.exit(range.sweep, old_gaps, pattern)) {
-                    None => (0, old_gaps),
-                    Some(Exit::Waits { sweep, gaps, share }) => {
-                        let (place, own) = (Place { sweep, gaps, pattern, row: 0 }, Input::plain(cell));
-                        let changes = match share {
-                            Share::All => (!rules.drift().is_empty()).then_some((Input::NONE, own)),
-                            Share::Doubled => Some((own, Input::NONE)),
-                            Share::Ordered => {
-                                stages = rules.ordered_stages();
-                                None
-                            }
-                        };
-                        if let Some((again, drifted)) = changes {
-                            cell = builder.sum(rules, &place, cell, &again, &drifted)?;
-                            builder.arena.release(own.cell);
-                        }
-                        (sweep - range.sweep - 1, gaps)
+        let rules = range.rules;
+        for (old, cell) in cells {
+            let pending = match range.ends_column().then(|| rules.exit(range.sweep, old)) {
+                None => Pending { stream: 0, key: range.to.key(old), cell, stages: StageSet::MAX },
+                Some(Exit::Waits { sweep, address, stages }) => {
+                    let cell = rules.drifted(&mut builder.single(rules), sweep, address, cell)?;
+                    Pending {
+                        stream: (sweep - range.sweep - 1) as u32,
+                        key: range.to.key(address),
+                        cell,
+                        stages,
                     }
-                    Some(exit) => {
-                        if exit == Exit::Finished {
-                            collect_finished(&builder.arena, cell, rules, range.sweep, old_gaps, terms);
-                        }
-                        builder.arena.release(cell);
-                        continue;
+                }
+                Some(exit) => {
+                    if exit == Exit::Finished {
+                        collect_finished(&builder.arena, cell, range, old.tag, terms);
                     }
-                };
-            if !builder.arena.view(cell).has_any_of(stages) {
-                builder.arena.release(cell);
-                continue;
+                    builder.arena.release(cell);
+                    continue;
+                }
+            };
+            match builder.arena.view(pending.cell).has_any_of(pending.stages) {
+                true => self.pending.push(pending),
+                false => builder.arena.release(pending.cell),
             }
-            let new_edges = (pattern >> first_row & ((1 << new_rows) - 1)) as u32;
-            let run = RunKey { old_gaps, outlet: outlet as u16, new_gaps, new_edges };
-            self.pending.push(Pending {
-                run,
-                key: to.key(Address { gaps: new_gaps, ..address }),
-                cell,
-                stages,
-            });
         }
         Ok(())
     }
 
-    /// Empties the runs into the outlets. Small extents that go to one place go there in one write.
+    /// Empties the piles into the outlet. Small extents that go to one spool go there in one write.
     pub fn write(
         &mut self,
         builder: &mut CellBuilder,
         phase: &Phase,
-        lane: usize,
-        output: &mut PhaseOutput,
+        thread: usize,
+        output: &mut Output,
     ) -> Result<()> {
         let (Self { encoder, pending }, CellBuilder { arena, kernel, .. }) = (self, builder);
-        let (rules, to) = (phase.range.rules, phase.range.to());
-        let place = |&Pending { run, key, .. }: &Pending| match phase.spooling {
-            Spooling::TwoFiles => (usize::from(run.outlet), run.new_edges as usize),
-            Spooling::BySegment => (0, segment_of(to, key)),
-            Spooling::ByThread => (usize::from(run.outlet), lane),
-        };
-        // The images of neighbours are far apart, and only a task of whole columns wants them all.
-        let scatters_images = phase.range.ends_column() && !phase.whole_columns;
+        let (SiteRange { rules, to, .. }, outlet) = (phase.range, phase.outlet);
+        let spool = |cell: &Pending| (cell.stream as usize, outlet.spooling.spool(to, cell.key, thread));
+        let pile = |cell: &Pending| (cell.stream, cell.key >> outlet.pile_bits);
+        // The second readings of neighbours are far apart, and only a task of a whole tag wants them all.
+        let is_scattered = phase.range.ends_column() && !outlet.is_coarse;
         let (mut pieces, mut first_key) = (Vec::new(), None);
-        pending.sort_unstable_by_key(|pending| (pending.run, pending.key));
+        pending.sort_unstable_by_key(|cell| (cell.stream, cell.key));
         encoder.clear();
-        for (index, this @ &Pending { run, key, cell, stages }) in pending.iter().enumerate() {
-            kernel.run(
+        for (index, this @ &Pending { key, cell, stages, .. }) in pending.iter().enumerate() {
+            kernel.vectorised(
                 #[inline(always)]
                 || encoder.push(*kernel, key, arena.view(cell), 2 * rules.stages(), stages),
             );
-            arena.release(cell);
             let (next, end) = (pending.get(index + 1), encoder.bytes().len());
-            let ends_write = end >= phase.extent_bytes || next.map(place) != Some(place(this));
-            let (ends_run, first) = (next.is_none_or(|next| next.run != run), *first_key.get_or_insert(key));
-            if ends_write || ends_run || scatters_images && rules.has_images(run.new_gaps) {
+            let ends_write = end >= phase.extent_bytes || next.map(spool) != Some(spool(this));
+            let (ends_pile, first) = (next.map(pile) != Some(pile(this)), *first_key.get_or_insert(key));
+            if ends_write || ends_pile || is_scattered && rules.second_tag(tag_of(key)).is_some() {
                 pieces.push(Piece { first_key: first, last_key: key, end });
                 first_key = None;
             }
             if ends_write {
-                let (outlet, lane) = place(this);
-                phase.outlets[outlet].append(lane, encoder.bytes(), &pieces, &mut output.extents[outlet])?;
+                let (stream, spool) = spool(this);
+                outlet.streams[stream].append(spool, encoder.bytes(), &pieces, output.extents_of(stream))?;
                 pieces.clear();
                 encoder.clear();
             }
         }
-        pending.clear();
         Ok(())
     }
 }
 
 /// Adds the finished chains in `cell`, which has no occupied edge, to `terms`.
-fn collect_finished(arena: &Arena, cell: Cell, rules: &Rules, sweep: usize, gaps: Gaps, terms: &mut Terms) {
-    let (view, channels, limb_bits) = (arena.view(cell), 2 * rules.stages(), rules.job.limb_bits());
-    let results = (0..rules.stages()).filter_map(|stage| Some((stage, rules.result(stage)?)));
-    for ((stage, (result, number)), parity, limb) in
-        itertools::iproduct!(results, 0..2, 0..view.entries().div_ceil(channels))
-    {
+fn collect_finished(arena: &Arena, cell: Cell, range: &SiteRange, tag: Tag, terms: &mut Terms) {
+    let (view, channels, (stages, number)) =
+        (arena.view(cell), 2 * range.rules.stages(), range.rules.results());
+    for (stage, parity, limb) in itertools::iproduct!(stages, 0..2, 0..view.entries().div_ceil(channels)) {
         let Some(sheet) = view.sheet(limb * channels + channel(stage, parity)) else { continue };
         let (first, values) = sheet.word(number);
         for (degree, &value) in (first..).zip(values).filter(|&(_, &value)| value != 0) {
-            let y = (2 * degree + parity) as u8;
-            let term = Term { result: result as u8, gaps, x: sweep as u8, y, limb: 0, value };
-            terms.push_shifted(term, limb as u32 * limb_bits);
+            range.rules.record(
+                terms,
+                tag,
+                Finding { stage, x: range.sweep, y: 2 * degree + parity, limb, value },
+            );
         }
     }
 }

@@ -21,6 +21,7 @@ const MOST_THREADS: usize = 16;
 /// A real job does not fit the processor's caches as this one does.
 const OUT_OF_CACHE: f64 = 1.25;
 
+/// What one sweep really cost.
 #[derive(Serialize, Deserialize)]
 pub struct MeasuredSweep {
     /// The stored bytes that entered it, and the most of those with the same gaps.
@@ -56,7 +57,7 @@ impl Stopwatch {
             max_extents: usize::MAX,
             should_stop: &|| false,
         };
-        let mut sweeps = Sweeps::new(&rules, settings, workers, planned.cost.heaviest, 0);
+        let mut sweeps = Sweeps::new(&rules, settings, workers, 0);
         sweeps.seed(&mut workers[0])?;
         while !sweeps.is_finished() {
             let (input, heaviest) = (sweeps.input_bytes() as f64, sweeps.heaviest_input_bytes() as f64);

@@ -4,13 +4,16 @@ use std::path::Path;
 
 use super::{
     cost::{self, PlannedJob},
-    forecast::{Conditions, Forecast, Sharing, arena_for},
+    forecast::{Conditions, Forecast},
     memory::{Budget, MemoryNeeds},
     pass::Pass,
     schedule::Schedule,
 };
 use crate::{
-    engine::{MAX_SITES, bundle_bytes},
+    engine::{
+        MAX_SITES,
+        course::{Capacity, arena_for_bundles},
+    },
     error::{Error, ErrorKind, Result},
     machine,
     options::{Options, Tuning},
@@ -35,6 +38,7 @@ const PAGES_MARGIN: f64 = 1.15;
 /// The disk that a run may take, over its estimate.
 const DISK_MARGIN: f64 = 1.2;
 
+/// How a request will be carried out under given options, and what that will take.
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub request: Request,
@@ -106,17 +110,16 @@ impl Plan {
         let needs =
             MemoryNeeds::of(&jobs, request.algebra_size(width).bytes(), sites_per_phase, tuning.ranks);
 
-        // An arena is of use up to the group of the fewest phases.
-        let arena = |planned: &PlannedJob| match Sharing::alone(sites_per_phase).least_phases(planned) {
-            1 if planned.job.has_gaps() => ARENA_MARGIN * bundle_bytes(planned.cost.heaviest),
-            phases => ARENA_MARGIN * arena_for(planned, phases),
+        // An arena is of use up to the heaviest tag, or a bundle of such.
+        let arena = |PlannedJob { job, cost, .. }: &PlannedJob| {
+            ARENA_MARGIN * arena_for_bundles(cost.heaviest(), job.has_many_tags())
         };
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
-        let sharing =
-            Sharing { sites: sites_per_phase, threads: threads * tuning.ranks, ranks: tuning.ranks };
-        let state = |job| sharing.state(job, sharing.least_phases(job));
-        let pages =
-            if tuning.always_spill { 0.0 } else { PAGES_MARGIN * jobs.iter().map(state).fold(0.0, f64::max) };
+        let checkpoint_seconds = options.checkpoint_every.as_secs_f64();
+        let capacity = Capacity { arena, threads, sites: sites_per_phase };
+        let roomy = Conditions { capacity, pages: f64::INFINITY, ranks: tuning.ranks, checkpoint_seconds };
+        let state = jobs.iter().map(|job| roomy.state(job).0).fold(0.0, f64::max);
+        let pages = if tuning.always_spill { 0.0 } else { PAGES_MARGIN * state };
         let divided = |arena_share: f64| {
             let budget = needs.divide(max_memory.max(needs.least()), threads, [arena, pages], arena_share);
             Budget { pages: if tuning.always_spill { 0 } else { budget.pages }, ..budget }
@@ -141,7 +144,7 @@ impl Plan {
             bytes_written: 0,
             bytes_exchanged: 0,
             seconds: 0.0,
-            checkpoint_seconds: options.checkpoint_every.as_secs_f64(),
+            checkpoint_seconds,
             runnable: width <= MAX_WIDTH && needs.is_addressable,
         };
         // A larger arena saves whole passes over the states, and more pages save the disk.
@@ -166,7 +169,7 @@ impl Plan {
         let again = |planned: &PlannedJob| PlannedJob {
             job: pass.job(&planned.job),
             cost: planned.cost.clone(),
-            sites: pass.sites(planned.job.width + 1, self.forecast(planned).phases),
+            sites: pass.sites(planned.job.tracks(), self.forecast(planned).phases),
         };
         let mut plan =
             Self { pass, jobs: self.jobs.iter().map(again).collect(), double_check: false, ..self.clone() };
@@ -196,7 +199,7 @@ impl Plan {
         let forecasts: Vec<Forecast> = self.jobs.iter().map(|job| self.forecast(job)).collect();
         let each = |measure: fn(&Forecast) -> f64| forecasts.iter().map(measure);
         let results = self.result_bytes();
-        self.peak_disk = (results + each(|job| job.disk_with_checkpoint).fold(0.0, f64::max)) as u64;
+        self.peak_disk = (results + each(|job| job.usual_disk).fold(0.0, f64::max)) as u64;
         self.stop_disk = (results + each(|job| job.disk_at_stop).fold(0.0, f64::max)) as u64;
         self.least_disk = (results + each(|job| job.disk).fold(0.0, f64::max)) as u64;
         self.bytes_written = (results + each(|job| job.written).sum::<f64>()) as u64;
@@ -206,13 +209,8 @@ impl Plan {
             each(|job| job.seconds).sum::<f64>() + self.algebra_work() / self.conditions().speedup();
     }
 
-    fn conditions(&self) -> Conditions<'_> {
-        Conditions {
-            budget: &self.budget,
-            sites_per_phase: self.sites_per_phase,
-            ranks: self.tuning.ranks,
-            checkpoint_seconds: self.checkpoint_seconds,
-        }
+    fn conditions(&self) -> Conditions {
+        Conditions::new(&self.budget, self.sites_per_phase, self.tuning.ranks, self.checkpoint_seconds)
     }
 
     /// The most sites in a phase of `planned`.
@@ -221,7 +219,8 @@ impl Plan {
     }
 
     pub fn forecast(&self, planned: &PlannedJob) -> Forecast {
-        Conditions { sites_per_phase: self.sites(planned), ..self.conditions() }.forecast(planned)
+        Conditions::new(&self.budget, self.sites(planned), self.tuning.ranks, self.checkpoint_seconds)
+            .forecast(planned)
     }
 
     /// Who takes the jobs at `places`.

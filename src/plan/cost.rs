@@ -29,9 +29,6 @@ const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 /// The rows of the strip that the work of a site is given for.
 const USUAL_ROWS: f64 = 12.0;
 
-/// The pairs of gaps that a job of format 1 follows, over those of a mirrored one.
-const LEADING_CAP_EXCESS: f64 = 1.4;
-
 /// Jobs that are pruned alike, and so share the numbers of their model.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Family {
@@ -59,6 +56,7 @@ impl Family {
     }
 }
 
+/// A job, with its estimated cost.
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
     pub job: Job,
@@ -73,23 +71,25 @@ impl From<Job> for PlannedJob {
     }
 }
 
-#[derive(Clone, Debug)]
+/// What one sweep of a job will cost.
+#[derive(Clone, Debug, Default)]
 pub struct SweepCost {
     /// The bytes of the states that enter it.
     pub input: f64,
     /// The same as they are stored, where a state may stand for its image.
     pub stored: f64,
+    /// The most of those that enter with one tag.
+    pub heaviest: f64,
     /// The bytes of all states that wait when it ends.
     pub waiting: f64,
     pub work: f64,
 }
 
+/// What a job costs whatever the budget.
 #[derive(Clone, Debug)]
 pub struct JobCost {
     pub sweeps: Vec<SweepCost>,
-    /// The most states that enter a sweep with the same gaps, in bytes.
-    pub heaviest: f64,
-    /// The most machine words that a cell takes in an arena.
+    /// The most u64s that a cell takes in an arena.
     pub largest_cell: f64,
 }
 
@@ -110,7 +110,7 @@ struct StateKind {
 
 /// What the states of one kind and one choice of gaps come to in one sweep.
 struct Load {
-    /// The machine words of one cell.
+    /// The u64s of one cell.
     cell: f64,
     bytes: f64,
     work: f64,
@@ -153,9 +153,9 @@ fn channels(job: &Job, chosen: impl Fn(&Stage) -> bool) -> usize {
 impl JobModel {
     pub fn job_cost(&self, job: &Job) -> JobCost {
         let last = job.limits.x;
-        let mut sweeps =
-            vec![SweepCost { input: 0.0, stored: 0.0, waiting: 0.0, work: EMPTY_SWEEP_SECONDS }; last + 1];
-        let (mut with_same_gaps, mut largest_cell) = (vec![0.0; last + 1], 0.0_f64);
+        let mut sweeps = vec![SweepCost { work: EMPTY_SWEEP_SECONDS, ..SweepCost::default() }; last + 1];
+        let (heaviest_share, mut largest_cell) =
+            (if job.has_many_tags() { self.heaviest_gaps } else { 1.0 }, 0.0_f64);
         for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.width + 1), 0..=2) {
             let Some(kind) = self.state_kind(job, edges, ends) else { continue };
             // Before an end is placed, every column has an even number of edges.
@@ -163,16 +163,14 @@ impl JobModel {
                 let (load, gaps) = (self.load(job, &kind, sweep), self.gap_choices(job, &kind, sweep));
                 let stored = gaps * load.bytes * kind.stored_share;
                 largest_cell = largest_cell.max(load.cell);
-                with_same_gaps[sweep] += load.bytes;
+                sweeps[sweep].heaviest += heaviest_share * load.bytes;
                 sweeps[sweep].input += gaps * load.bytes;
                 sweeps[sweep].stored += stored;
                 sweeps[sweep].work += gaps * load.work;
                 sweeps[sweep - edges..sweep].iter_mut().for_each(|before| before.waiting += stored);
             }
         }
-        let heaviest = with_same_gaps.into_iter().fold(0.0, f64::max)
-            * if job.has_gaps() { self.heaviest_gaps } else { 1.0 };
-        JobCost { sweeps, heaviest, largest_cell }
+        JobCost { sweeps, largest_cell }
     }
 
     /// `None` if the job has no such states.
@@ -184,7 +182,7 @@ impl JobModel {
         if words * channels == 0.0 {
             return None;
         }
-        let is_halved = job.symmetry == Symmetry::Mirror && !job.has_gaps();
+        let is_halved = job.symmetry == Symmetry::Mirror && !job.has_caps();
         let stored_share = if is_halved { (channels + ordered) / (2.0 * channels) } else { 1.0 };
         let (edges, feet) = (edges as f64, (edges - ends) as f64);
         let placed_ends = if job.counts_rings() { 0.0 } else { (2 - ends) as f64 };
@@ -208,7 +206,7 @@ impl JobModel {
     fn gap_choices(&self, job: &Job, kind: &StateKind, sweep: usize) -> f64 {
         let bonds = (sweep as f64 - self.gap_delay * kind.edges).max(0.0);
         let lengths = 1.0 + self.gap_rate * bonds / kind.edges.powf(self.gap_crowding);
-        let unfolded = if job.symmetry == Symmetry::Mirror { 1.0 } else { LEADING_CAP_EXCESS };
+        let unfolded = if job.symmetry == Symmetry::Mirror { 1.0 } else { 2.0 };
         [1.0, lengths, lengths * lengths * self.two_gap_share * unfolded][job.caps.count()]
     }
 
@@ -233,7 +231,7 @@ impl JobModel {
         let second_limb = logistic((bits - SECOND_LIMB_BITS.0) / SECOND_LIMB_BITS.1);
         let limbs = 1.0 + second_limb + (bits / f64::from(LIMB_BITS) - 2.0).max(0.0);
 
-        // A word has a flag, and if it is alive a span and its coefficients.
+        // A word has a flag, and if it is alive a window and its coefficients.
         let word_bytes = 0.125 + alive + degrees * bits / 8.0;
         let word_nanoseconds = self.word_nanoseconds + self.degree_nanoseconds * degrees;
         let sites = USUAL_ROWS * (rows / USUAL_ROWS).powf(self.row_power);
@@ -283,6 +281,11 @@ impl JobCost {
 
     pub fn peak_stored(&self) -> f64 {
         self.sweeps.iter().map(|sweep| sweep.stored).fold(0.0, f64::max)
+    }
+
+    /// The most bytes that enter a sweep with one tag.
+    pub fn heaviest(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.heaviest).fold(0.0, f64::max)
     }
 
     /// The most bytes that enter a sweep.

@@ -81,8 +81,8 @@ impl MeasuredRun {
             // The largest jobs say most about larger ones still.
             let weight = (bytes / FEWEST_BYTES).powf(0.3);
             let (cost, heaviest) = (model.job_cost(job), most(|sweep| sweep.heaviest));
-            if job.has_gaps() && heaviest > 0.0 {
-                misfits.push(weight * WHOLE_JOB_WEIGHT * misfit(cost.heaviest, heaviest, 0.0));
+            if job.has_caps() && heaviest > 0.0 {
+                misfits.push(weight * WHOLE_JOB_WEIGHT * misfit(cost.heaviest(), heaviest, 0.0));
             }
             let total = measured.iter().map(|sweep| sweep.seconds).sum();
             misfits.push(weight * WHOLE_JOB_WEIGHT * misfit(cost.work(), total, FEWEST_SECONDS));

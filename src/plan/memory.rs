@@ -5,7 +5,7 @@
 
 use super::cost::{self, PlannedJob};
 use crate::{
-    engine::{MAX_ARENA_BYTES, MAX_SITES, group_bytes},
+    engine::{MAX_ARENA_BYTES, MAX_SITES},
     machine,
     strip::{Job, Symmetry, census},
 };
@@ -28,11 +28,17 @@ const EXTENT: f64 = 48.0;
 const PASSING_COPIES: f64 = 2.5;
 
 /// The bytes of an extent whose cells are small, and the tasks of a phase whose stream is.
-const TYPICAL_RUN: f64 = 400.0;
+const TYPICAL_PILE: f64 = 400.0;
 const FEW_TASKS: u32 = 64;
 
+/// The bytes of a cell, where most are nearly empty.
+const SMALL_CELL: f64 = 100.0;
+
 /// The cells that a group of one site has at one time, with the gaps between them.
-const LEAST_CELLS: f64 = 6.0;
+const LEAST_CELLS: f64 = 7.0;
+
+/// The extents that the states of a divided tag wait in, for each arena that they would fill and each thread.
+const EXTENTS_OF_DIVIDED_TAGS: f64 = 150.0;
 
 /// A term of a result is 16 bytes, and there is a copy of it while a job is saved.
 const TERM: f64 = 40.0;
@@ -50,6 +56,8 @@ pub struct MemoryNeeds {
     fixed: f64,
     /// The index and the terms of a job that all threads share.
     shared_job: f64,
+    /// What its index gains for each thread, where tags are divided.
+    divided_tags: f64,
     /// The terms of one that a thread takes whole.
     whole_job: f64,
     /// The bytes of all streams at their peak, each extent of which needs an entry.
@@ -62,6 +70,7 @@ pub struct MemoryNeeds {
     pub is_addressable: bool,
 }
 
+/// How `--max-memory` is divided.
 #[derive(Clone, Debug)]
 pub struct Budget {
     /// The threads that fit.
@@ -112,24 +121,23 @@ impl IndexSize {
         let waits = |edges: usize| share * edges.min((last + 1).saturating_sub(edges)) as f64;
         let each =
             |count: &dyn Fn(usize) -> f64| (1..=most_edges(job)).filter(occurs).map(count).sum::<f64>();
-        if job.has_gaps() {
-            let gaps = share * last as f64;
-            let gaps = if job.caps.count() == 2 { gaps * gaps / 2.0 } else { 2.0 * gaps };
-            // Only the paper's two files, and columns that do not fit an arena, have several runs for some gaps.
-            let runs = if sites_per_phase == 1 { 2.0 } else { 1.0 };
-            return Self {
-                waiting: gaps * runs * each(&waits) * 2.0,
-                passing: gaps * runs * rows as f64 * 4.0,
-            };
-        }
         let (mut waiting, mut passing) =
             (each(&|edges| patterns(job, edges) * waits(edges)), 2.5 * each(&|edges| patterns(job, edges)));
-        if job.symmetry == Symmetry::Mirror {
+        if job.has_many_tags() {
+            let gaps = share * last as f64;
+            let tags = if job.caps.count() == 2 { gaps * gaps / 2.0 } else { 2.0 * gaps };
+            // The paper's two files have two piles for each tag.
+            let piles = if sites_per_phase == 1 { 2.0 } else { 1.0 };
+            // One tag at a time is divided.
+            let divided = passing.min(2.5 * cost.heaviest() / SMALL_CELL);
+            waiting = tags * piles * each(&waits) * 2.0;
+            passing = tags * piles * rows as f64 * 4.0 + divided;
+        } else if job.symmetry == Symmetry::Mirror {
             waiting *= if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
         } else {
             let least = f64::from(FEW_TASKS << rows.div_ceil(2).min(sites_per_phase));
-            waiting = waiting.min(cost.peak_waiting() / TYPICAL_RUN + least * rows as f64);
-            passing = passing.min(2.5 * (cost.peak_input() / TYPICAL_RUN + least));
+            waiting = waiting.min(cost.peak_waiting() / TYPICAL_PILE + least * rows as f64);
+            passing = passing.min(2.5 * (cost.peak_input() / TYPICAL_PILE + least));
         }
         Self { waiting, passing }
     }
@@ -150,16 +158,13 @@ impl MemoryNeeds {
         let most = |measure: &dyn Fn(&PlannedJob) -> f64| jobs.iter().map(measure).fold(0.0, f64::max);
         let cell = 8.0 * most(&|planned| planned.cost.largest_cell);
         let room = most(&|planned| sheet_room(&planned.job));
-        // With gaps, a column in several phases would take more for its index than it saves.
-        let column = most(&|PlannedJob { job, cost, .. }| {
-            let whole = job.has_gaps() && sites_per_phase > 1;
-            if whole { 1.3 * group_bytes(cost.heaviest, 0) } else { 0.0 }
-        });
+        // Small arenas divide many tags, whose piles then swell the index. At this size the two take alike.
+        let divisible =
+            most(&|PlannedJob { job, cost, .. }| if job.has_many_tags() { cost.peak_waiting() } else { 0.0 });
+        let balanced = (divisible * EXTENTS_OF_DIVIDED_TAGS * EXTENT).sqrt();
         let terms = |planned: &PlannedJob| TERM * cost::terms(&planned.job);
-        // A group has two tables of cells, and a bundle one of eight.
-        let group_tables = most(&|PlannedJob { job, .. }| {
-            f64::from(if job.has_gaps() { 96 } else { 16 } << (job.width + 1).min(MAX_SITES))
-        });
+        // A group has two tables of cells.
+        let group_tables = most(&|PlannedJob { job, .. }| f64::from(16 << job.tracks().min(MAX_SITES + 1)));
         // Two messages of cells, and the results of whole jobs on their way to rank 0.
         let messages = 2.0 * cell + most(&terms) + jobs.iter().map(terms).sum::<f64>() / (2 * ranks) as f64;
         let index = |planned: &PlannedJob| {
@@ -172,9 +177,10 @@ impl MemoryNeeds {
                 + if ranks > 1 { MPI_LIBRARY } else { 0.0 },
             fixed: most(&|planned| tables(&planned.job)) + if ranks > 1 { messages } else { 0.0 },
             shared_job: most(&|planned| index(planned) + terms(planned)),
+            divided_tags: balanced,
             whole_job: most(&terms),
             state: most(&|planned| planned.cost.peak_waiting()),
-            least_arena: (LEAST_CELLS * cell + room).max(column).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
+            least_arena: (LEAST_CELLS * cell + room).max(balanced).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
             is_addressable: LEAST_CELLS * cell + room <= MAX_ARENA_BYTES as f64,
             thread: 0.25 * MIB + 2.0 * cell + group_tables,
             algebra: algebra + most(&terms),
@@ -188,7 +194,8 @@ impl MemoryNeeds {
 
     /// Indexes and terms, with the entries of the extents that are split for their size.
     fn lists(&self, workers: usize) -> f64 {
-        self.shared_job.max(workers as f64 * self.whole_job) + EXTENT * 2.0 * self.state / self.extent_bytes()
+        let shared = self.shared_job + workers as f64 * self.divided_tags;
+        shared.max(workers as f64 * self.whole_job) + EXTENT * 2.0 * self.state / self.extent_bytes()
     }
 
     /// All that the engine takes beside the pages. Lists of cells grow with an arena, up to a point.

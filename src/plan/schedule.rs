@@ -2,11 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    cost::PlannedJob,
-    forecast::{Conditions, Sharing, arena_for},
-};
-use crate::engine::MAX_SITES;
+use super::{cost::PlannedJob, forecast::Conditions};
 
 /// A job with less work than this is never shared among threads.
 const SMALL_JOB_SECONDS: f64 = 0.05;
@@ -33,7 +29,7 @@ impl Schedule {
         let (mut whole, mut shared): (Vec<_>, Vec<_>) =
             places.into_iter().partition(|&place| suits_one_thread(&jobs[place], conditions));
         // No thread may be left alone with a long job at the end.
-        let threads = conditions.budget.workers * conditions.ranks;
+        let threads = conditions.capacity.threads * conditions.ranks;
         if threads > 1 {
             while let Some(&largest) = whole.last()
                 && work(largest) >= SMALL_JOB_SECONDS
@@ -59,12 +55,9 @@ impl Schedule {
 }
 
 fn suits_one_thread(planned: &PlannedJob, conditions: &Conditions) -> bool {
-    let (budget, work) = (conditions.budget, planned.cost.work());
+    let (alone, work) = (conditions.alone(), planned.cost.work());
     // Other ranks take no checkpoints of whole jobs, so they get only those that can be spared.
     let can_be_spared =
         conditions.ranks == 1 || work < RANK_JOB_SECONDS.min(conditions.checkpoint_seconds / 2.0);
-    let fits_arena = arena_for(planned, 1) <= budget.arena as f64;
-    let fits_pages =
-        budget.workers as f64 * Sharing::alone(MAX_SITES).state(planned, 1) <= budget.pages as f64;
-    can_be_spared && (work < SMALL_JOB_SECONDS || fits_arena && fits_pages)
+    can_be_spared && (work < SMALL_JOB_SECONDS || alone.state(planned).0 <= alone.pages)
 }

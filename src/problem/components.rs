@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{
     contract::{Problem, check_steps},
-    outcome::{Component, Outcome, Table, View},
+    outcome::{Component, Outcome, Shape, Table, View},
     walks::MAX_STEPS,
 };
 use crate::{
@@ -20,6 +20,7 @@ use crate::{
 /// The bytes of the listing, over the cube of the steps.
 const LISTING_BYTES: f64 = 20.0;
 
+/// `components N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Components {
     pub steps: usize,
@@ -65,6 +66,10 @@ impl Problem for Components {
         Ok(Outcome::Components(
             algebra::components(self.split(), tallies)?.into_iter().map(component).collect(),
         ))
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::Components
     }
 
     fn listing(&self, outcome: &Outcome, _view: View) -> Listing {

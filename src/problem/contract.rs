@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::RangeInclusive};
 
-use super::outcome::{Outcome, View};
+use super::outcome::{Outcome, Shape, View};
 use crate::{
     algebra::AlgebraSize,
     error::{Error, Result},
@@ -34,6 +34,11 @@ pub trait Problem: fmt::Display + Sync {
 
     /// The result, from those of the jobs. Fails if a check does.
     fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome>;
+
+    /// What kind of result that is.
+    fn shape(&self) -> Shape {
+        Shape::Table
+    }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing;
 

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{
     contract::{Problem, check_steps},
-    outcome::{Distances, Outcome, Table, View},
+    outcome::{Distances, Outcome, Shape, Table, View},
     walks::MAX_STEPS,
 };
 use crate::{
@@ -21,6 +21,7 @@ use crate::{
 /// A mean is rounded to twelve decimals. It is below 1000, so a double holds those.
 const MEAN_SCALE: u64 = 1_000_000_000_000;
 
+/// `end-to-end N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct EndToEnd {
     pub steps: usize,
@@ -51,6 +52,10 @@ impl Problem for EndToEnd {
         let tables = algebra::end_to_end(Split::end_to_end(self.steps, width), tallies)?;
         let [walks, squares] = tables.map(|counts| Table::new(self.steps, counts));
         Ok(Outcome::Distances(Distances { walks, squares }))
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::Distances
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {

@@ -18,6 +18,7 @@ use crate::{
 /// Longer walks need a strip that is too wide.
 const MAX_STEPS: usize = 61;
 
+/// `half-plane N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct HalfPlane {
     pub steps: usize,

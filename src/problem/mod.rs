@@ -2,6 +2,7 @@
 
 mod components;
 mod contract;
+mod earlier;
 mod end_to_end;
 mod half_plane;
 mod outcome;

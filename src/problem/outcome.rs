@@ -111,6 +111,15 @@ pub struct Distances {
     pub squares: Table,
 }
 
+/// The kinds of [`Outcome`].
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Table,
+    Distances,
+    Components,
+}
+
+/// The result of a whole run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Table(Table),
@@ -162,23 +171,22 @@ impl Outcome {
         }
     }
 
-    pub fn from_stored(steps: usize, stored: Vec<StoredTable>) -> Option<Self> {
-        let (mut tables, mut components) = (Vec::new(), Vec::new());
-        for StoredTable { component, counts } in stored {
-            let read = |(x, y, count): (usize, usize, String)| {
-                (x.checked_add(y)? <= steps).then_some((x, y, count.parse().ok()?))
-            };
-            let table = Table::new(steps, counts.into_iter().map(read).collect::<Option<_>>()?);
-            match component {
-                Some((letter, span)) => components.push(Component { letter, span, table }),
-                None => tables.push(table),
-            }
+    /// `None` if the `stored` tables are not those of a result of this `shape`.
+    pub fn from_stored(shape: Shape, steps: usize, stored: Vec<StoredTable>) -> Option<Self> {
+        let read = |(x, y, count): (usize, usize, String)| {
+            (x.checked_add(y)? <= steps).then_some((x, y, count.parse().ok()?))
+        };
+        let mut tables = stored.into_iter().map(|StoredTable { component, counts }| {
+            Some((component, Table::new(steps, counts.into_iter().map(read).collect::<Option<_>>()?)))
+        });
+        let mut table = || tables.next()?.map(|(_, table)| table);
+        let component = |stored: Option<(Option<_>, _)>| {
+            stored.and_then(|(name, table)| name.map(|(letter, span)| Component { letter, span, table }))
+        };
+        match shape {
+            Shape::Table => table().map(Self::Table),
+            Shape::Distances => Some(Self::Distances(Distances { walks: table()?, squares: table()? })),
+            Shape::Components => tables.map(component).collect::<Option<_>>().map(Self::Components),
         }
-        let mut tables = tables.into_iter();
-        Some(match (tables.next(), tables.next()) {
-            (Some(walks), Some(squares)) => Self::Distances(Distances { walks, squares }),
-            (Some(table), None) => Self::Table(table),
-            (None, _) => Self::Components(components),
-        })
     }
 }

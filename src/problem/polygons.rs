@@ -18,6 +18,7 @@ use crate::{
 /// The longest perimeter. Its narrowest split has strips of width 25.
 const MAX_STEPS: usize = 190;
 
+/// `polygons N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Polygons {
     steps: usize,

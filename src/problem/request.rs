@@ -5,14 +5,8 @@ use std::{fmt, ops::Deref};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    components::Components,
-    contract::Problem,
-    end_to_end::EndToEnd,
-    half_plane::HalfPlane,
-    polygons::Polygons,
-    strip::Strip,
-    symmetric::Symmetric,
-    walks::{Walks, WalksByFourG},
+    components::Components, contract::Problem, earlier::WalksOfFormat1, end_to_end::EndToEnd,
+    half_plane::HalfPlane, polygons::Polygons, strip::Strip, symmetric::Symmetric, walks::Walks,
 };
 use crate::error::{Error, Result};
 
@@ -43,7 +37,7 @@ macro_rules! requests {
 }
 
 // Files store a problem's place in this list, so a new one goes last.
-requests!(WalksByFourG, Components, Strip, Walks, HalfPlane, Symmetric, Polygons, EndToEnd);
+requests!(WalksOfFormat1, Components, Strip, Walks, HalfPlane, Symmetric, Polygons, EndToEnd);
 
 impl Request {
     /// Checks the stated limits, for a widest strip of `width` if that is given.

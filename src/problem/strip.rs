@@ -63,6 +63,7 @@ impl fmt::Display for Ends {
     }
 }
 
+/// `strip`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Strip {
     pub width: usize,

@@ -22,6 +22,7 @@ use crate::{
 /// Longer chains need a strip that is too wide.
 const MAX_STEPS: usize = 123;
 
+/// `symmetric N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Symmetric {
     pub steps: usize,

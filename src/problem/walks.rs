@@ -9,7 +9,7 @@ use super::{
     outcome::{Outcome, Table, View},
 };
 use crate::{
-    algebra::{self, AlgebraSize, Scheme, Split},
+    algebra::{self, AlgebraSize, Split},
     error::Result,
     series::Listing,
     strip::{Job, Tallies},
@@ -18,26 +18,13 @@ use crate::{
 /// The longest walks that can be counted.
 pub const MAX_STEPS: usize = 127;
 
+/// `count N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct WalksBy<const FOUR_G: bool> {
+pub struct Walks {
     pub steps: usize,
 }
 
-pub type Walks = WalksBy<false>;
-
-/// What `count` was in format 1. A run that was begun so goes on with the jobs that it has.
-pub type WalksByFourG = WalksBy<true>;
-
-impl<const FOUR_G: bool> WalksBy<FOUR_G> {
-    fn split(self, width: usize) -> Split {
-        Split {
-            scheme: if FOUR_G { Scheme::FourG } else { Scheme::SecondEnd },
-            ..Split::walks(self.steps, width)
-        }
-    }
-}
-
-impl<const FOUR_G: bool> Problem for WalksBy<FOUR_G> {
+impl Problem for Walks {
     fn steps(&self) -> usize {
         self.steps
     }
@@ -51,15 +38,15 @@ impl<const FOUR_G: bool> Problem for WalksBy<FOUR_G> {
     }
 
     fn jobs(&self, width: usize) -> Vec<Job> {
-        self.split(width).jobs()
+        Split::walks(self.steps, width).jobs()
     }
 
     fn algebra_size(&self, width: usize) -> AlgebraSize {
-        AlgebraSize::of(self.split(width))
+        AlgebraSize::of(Split::walks(self.steps, width))
     }
 
     fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.steps, algebra::walks(self.split(width), tallies)?)))
+        Ok(Outcome::Table(Table::new(self.steps, algebra::walks(Split::walks(self.steps, width), tallies)?)))
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {
@@ -71,7 +58,7 @@ impl<const FOUR_G: bool> Problem for WalksBy<FOUR_G> {
     }
 }
 
-impl<const FOUR_G: bool> fmt::Display for WalksBy<FOUR_G> {
+impl fmt::Display for Walks {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "count {}", self.steps)
     }

@@ -9,7 +9,7 @@ use super::manifest::Manifest;
 use crate::{
     error::{Error, Result},
     problem::Outcome,
-    store::{Checkpoint, JobOfClasses, Kind, RUN, WorkDir, envelope::Opened},
+    store::{Checkpoint, Kind, RUN, WorkDir, envelope::Opened},
     strip::{Job, Tally},
 };
 
@@ -24,7 +24,7 @@ pub struct Progress {
     pub kept: Vec<String>,
 }
 
-/// Who has the run, or had it last. It follows the [`Progress`] in its file, except in those of release 0.1.
+/// Who has the run, or had it last. It follows the [`Progress`] in its file, unless that is an old one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Activity {
     pub process: u32,
@@ -34,6 +34,7 @@ pub struct Activity {
     pub stopped: Option<String>,
 }
 
+/// The small files of one run, in its directory.
 pub struct RunFiles<'a> {
     pub dir: &'a WorkDir,
     pub manifest: Manifest,
@@ -83,12 +84,7 @@ impl<'a> RunFiles<'a> {
         check: impl FnOnce(T) -> Option<U>,
     ) -> Result<Option<U>> {
         self.accept(&job.name, kind, |opened| {
-            let (manifest, stored, value) = match opened.format {
-                1 => opened
-                    .value::<(_, JobOfClasses, _)>()
-                    .and_then(|(manifest, job, value)| Some((manifest, job.upgraded()?, value)))?,
-                _ => opened.value::<(_, Job, _)>()?,
-            };
+            let (manifest, stored, value) = opened.around_job()?;
             Some((manifest, check(value).filter(|_| stored == *job)?))
         })
     }
@@ -151,7 +147,8 @@ impl<'a> RunFiles<'a> {
         {
             return Ok(None);
         }
-        self.read(Kind::Outcome, |stored| Outcome::from_stored(self.manifest.request.steps(), stored))
+        let request = self.manifest.request;
+        self.read(Kind::Outcome, |stored| Outcome::from_stored(request.shape(), request.steps(), stored))
     }
 
     pub fn write_progress(&self, progress: &Progress, activity: &Activity) -> Result<()> {

@@ -13,6 +13,7 @@ use crate::{
     store,
 };
 
+/// A request with all that this process brings to it: options, ranks, and someone to report to.
 pub struct Run<'a> {
     pub request: Request,
     pub options: &'a Options,

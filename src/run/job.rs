@@ -20,6 +20,7 @@ use crate::{
 /// Damage that keeps coming back means failing hardware, not bad luck.
 pub const MAX_REPAIRS: usize = 3;
 
+/// All that it takes to run a job.
 #[derive(Clone, Copy)]
 pub struct JobRunner<'a> {
     pub options: &'a Options,
@@ -185,7 +186,7 @@ impl<'a> JobRunner<'a> {
         let team = self.settings.team;
         let restart = self.deal_checkpoint(&planned.job)?;
         let sweep = restart.as_ref().map_or(0, |restart| restart.sweep);
-        let mut sweeps = Sweeps::new(rules, self.settings, workers, planned.cost.heaviest, sweep);
+        let mut sweeps = Sweeps::new(rules, self.settings, workers, sweep);
         team.agree(match restart {
             Some(restart) => restart.parts.into_iter().try_for_each(|part| sweeps.adopt(part)),
             None if team.leads() => sweeps.seed(&mut workers[0]),

@@ -12,6 +12,7 @@ use crate::{
     strip::Job,
 };
 
+/// What every small file of a run begins with.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
     pub request: Request,

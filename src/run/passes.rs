@@ -19,6 +19,7 @@ use crate::{
     strip::Job,
 };
 
+/// Rank 0's work from the first job to the checked result.
 pub struct Passes<'a> {
     pub run: &'a Run<'a>,
     pub plan: &'a Plan,

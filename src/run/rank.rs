@@ -21,6 +21,7 @@ use crate::{
     strip::Tally,
 };
 
+/// All that it takes to carry out an assignment on one rank.
 pub struct RankRunner<'a> {
     pub team: &'a dyn Team,
     pub plan: &'a Plan,

@@ -10,6 +10,7 @@ use crate::{
     strip::{Job, Tally},
 };
 
+/// The files and the reports of a run, together.
 pub struct Recorder<'a> {
     pub files: &'a RunFiles<'a>,
     pub reporter: &'a Reporter<'a>,

@@ -22,6 +22,7 @@ use crate::{
 const SAVE_PROGRESS_EVERY: Duration = Duration::from_secs(1);
 const LOG_PROGRESS_EVERY: Duration = Duration::from_secs(60);
 
+/// What told a run to stop.
 #[derive(Clone, Copy, Debug)]
 pub enum StopCause {
     Signal(&'static str),
@@ -54,6 +55,7 @@ pub trait Observer: Sync {
     }
 }
 
+/// The observer that hears nothing.
 pub struct Silent;
 
 impl Observer for Silent {}
@@ -79,6 +81,7 @@ impl Throttle {
     }
 }
 
+/// Passes the news of a run to all who want it.
 pub struct Reporter<'a> {
     files: &'a RunFiles<'a>,
     observer: &'a dyn Observer,

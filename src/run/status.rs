@@ -12,6 +12,7 @@ use crate::{
     store::{Kind, WorkDir},
 };
 
+/// Whether a run goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
     Running,
@@ -19,6 +20,7 @@ pub enum State {
     Done,
 }
 
+/// What `status` reports.
 pub struct Status {
     pub manifest: Manifest,
     pub activity: Option<Activity>,

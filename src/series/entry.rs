@@ -17,8 +17,10 @@ pub struct Entry {
     pub value: Result<Number, Flaw>,
 }
 
+/// The entries of a file, or why it has none.
 pub type Reading = Result<Vec<Entry>, String>;
 
+/// What may be wrong with one term of a file.
 pub enum Flaw {
     Missing,
     NotANumber(String),

@@ -10,6 +10,7 @@ pub const MAX_DIGITS: usize = 10_000;
 /// The significant digits that a double, and so a spreadsheet, keeps.
 const DOUBLE_DIGITS: usize = 15;
 
+/// A term as it was written: exact, or rounded.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Number {
     pub value: Rational,

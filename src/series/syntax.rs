@@ -14,6 +14,7 @@ use super::{
     lists, polynomial,
 };
 
+/// What a file holds, before its terms are put in order.
 pub enum Unarranged {
     /// With the offset, if the file states it apart from them.
     Terms(Vec<Entry>, Option<i64>),

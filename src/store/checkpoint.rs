@@ -14,6 +14,7 @@ use super::{
 };
 use crate::strip::{Job, Terms};
 
+/// A job between two sweeps, as it is stored.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Checkpoint {
     pub job: Job,
@@ -23,6 +24,7 @@ pub struct Checkpoint {
     pub parts: Vec<Part>,
 }
 
+/// What one rank has of a job.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Part {
     /// The chains that are finished.
@@ -30,6 +32,7 @@ pub struct Part {
     pub streams: Vec<SavedStream>,
 }
 
+/// The files and the index of a stream that waits.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct SavedStream {
     /// The sweep that it waits for.
@@ -38,6 +41,7 @@ pub struct SavedStream {
     pub extents: Arc<Vec<Extent>>,
 }
 
+/// A spill file, and how much of it counts.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct SavedFile {
     pub name: String,

@@ -13,7 +13,11 @@ use std::{
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::error::{Error, ErrorKind, Result};
+use super::format_1::JobOfClasses;
+use crate::{
+    error::{Error, ErrorKind, Result},
+    strip::Job,
+};
 
 pub const MAGIC: &[u8; 7] = b"SAWMILL";
 pub const HEADER_LEN: usize = 24;
@@ -120,7 +124,7 @@ pub fn seal(kind: Kind, value: &impl Serialize, mut file: impl Write + Seek) -> 
 
 /// A file whose checksums hold.
 pub struct Opened {
-    pub format: u32,
+    format: u32,
     bytes: Vec<u8>,
 }
 
@@ -153,6 +157,16 @@ impl Opened {
     /// The value that the payload starts with.
     pub fn value<T: DeserializeOwned>(&self) -> Option<T> {
         decode(&self.bytes[HEADER_LEN..self.bytes.len() - 4])
+    }
+
+    /// The same for a payload that has a job between two other values, in whichever format the job is.
+    pub fn around_job<A: DeserializeOwned, B: DeserializeOwned>(&self) -> Option<(A, Job, B)> {
+        match self.format {
+            1 => self.value().and_then(|(before, job, after): (A, JobOfClasses, B)| {
+                Some((before, job.upgraded()?, after))
+            }),
+            _ => self.value(),
+        }
     }
 }
 

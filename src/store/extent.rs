@@ -1,5 +1,7 @@
 //! The entries of a stream's index.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 /// Where some appended bytes are. It is packed so that an [`Extent`] takes 40 bytes.
@@ -23,6 +25,12 @@ impl Location {
         matches!(self.checksum, Checksum::InFile(_))
     }
 
+    /// Where the `range` of its `bytes` is.
+    pub fn part(self, bytes: &[u8], range: Range<usize>) -> Self {
+        let (offset, len) = (self.offset + range.start as u64, range.len() as u32);
+        Self { offset, len, checksum: Checksum::of(&bytes[range], self.is_in_file()) }
+    }
+
     pub fn holds(self, bytes: &[u8]) -> bool {
         Checksum::of(bytes, self.is_in_file()) == { self.checksum }
     }
@@ -34,7 +42,7 @@ impl Checksum {
     }
 }
 
-/// Fletcher's sums of machine words, in vector lanes, and then the CRC of those. Most bytes never leave memory,
+/// Fletcher's sums of u64s, in vector lanes, and then the CRC of those. Most bytes never leave memory,
 /// and a CRC of them all would take a twentieth of a run.
 fn quick_sum(bytes: &[u8]) -> u32 {
     const LANES: usize = 8;
@@ -52,7 +60,7 @@ fn quick_sum(bytes: &[u8]) -> u32 {
     crc32fast::hash(&summary)
 }
 
-/// A piece of a run: cells in ascending order of key, read and checked as a whole.
+/// A piece of a stream: cells in ascending order of key, read and checked as a whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Extent {
     pub first_key: u64,
@@ -60,9 +68,9 @@ pub struct Extent {
     /// Which of the stream's spools holds it.
     pub spool: u16,
     pub location: Location,
-    /// The keys are those of the mirror images of the cells. Such entries are made for each sweep, never saved.
+    /// The keys are those under which the cells are read a second time. Such entries are made for each sweep, never saved.
     #[serde(skip)]
-    pub is_image: bool,
+    pub is_second: bool,
 }
 
 impl Extent {

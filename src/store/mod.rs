@@ -22,7 +22,7 @@ pub use checkpoint::{Checkpoint, Part};
 pub use envelope::Kind;
 pub use extent::{Extent, Piece};
 pub use file_system::{free_space, has_no_inodes, is_in_memory, sync_directory};
-pub use format_1::JobOfClasses;
+pub use format_1::in_current_format;
 pub use lock::Process;
 pub use names::{RUN, StoredFile, is_reserved};
 pub use pages::{Pages, anonymous_memory};

@@ -28,6 +28,7 @@ struct Stock {
     reserved: usize,
 }
 
+/// The pages of one process.
 pub struct Pages {
     page_bytes: usize,
     count: usize,
@@ -59,13 +60,15 @@ impl Pages {
         self.page_bytes
     }
 
-    /// Appends `count` pages to `pages`, or says that there are not so many.
-    pub(super) fn take(&self, count: usize, waiting: bool, pages: &mut Vec<MmapMut>) -> bool {
+    /// Appends `count` pages to `pages`, or says that there are not so many beside the `spare` bytes.
+    pub(super) fn take(&self, count: usize, waiting: bool, spare: u64, pages: &mut Vec<MmapMut>) -> bool {
         if count == 0 {
             return true;
         }
         let mut stock = self.stock.lock().expect("no thread panics");
-        if stock.in_use + count > self.count || waiting && stock.waiting + count + stock.reserved > self.count
+        let spare = (spare / self.page_bytes as u64) as usize;
+        if stock.in_use + count + spare > self.count
+            || waiting && stock.waiting + count + stock.reserved > self.count
         {
             return false;
         }

@@ -18,8 +18,9 @@ use super::{
 use crate::error::{Error, ErrorKind, IoContext, Result};
 
 /// Below this, a plain read is cheaper than a mapping.
-const SMALLEST_WINDOW: usize = 32 << 10;
+const SMALLEST_MAPPING: usize = 32 << 10;
 
+/// An open spill file.
 pub struct SpillFile {
     file: File,
     name: String,
@@ -123,8 +124,8 @@ impl SpillFile {
         if at.offset.saturating_add(at.len.into()) > self.len {
             return Err(Error::damaged_in_memory("an index"));
         }
-        if let Some(window) = self.window(at).filter(|window| at.holds(window)) {
-            return Ok(consume(&window));
+        if let Some(mapping) = self.mapping(at).filter(|mapping| at.holds(mapping)) {
+            return Ok(consume(&mapping));
         }
         buffer.resize(at.len as usize, 0);
         if self.file.read_exact_at(buffer, at.offset).is_err() || !at.holds(buffer) {
@@ -134,18 +135,18 @@ impl SpillFile {
     }
 
     /// `None` if a plain read is better, or if anything goes wrong, which that will then explain.
-    fn window(&self, at: Location) -> Option<Mmap> {
+    fn mapping(&self, at: Location) -> Option<Mmap> {
         let len = at.len as usize;
-        if len < SMALLEST_WINDOW || self.file.metadata().ok()?.len() < at.offset + len as u64 {
+        if len < SMALLEST_MAPPING || self.file.metadata().ok()?.len() < at.offset + len as u64 {
             return None;
         }
         // SAFETY: the file is long enough, this part of it is never written again, and the lock on the
-        // directory keeps other runs away. Only this window counts as resident, and only for now.
-        let window = unsafe { MmapOptions::new().offset(at.offset).len(len).map(&self.file) }.ok()?;
+        // directory keeps other runs away. Only this mapping counts as resident, and only for now.
+        let mapping = unsafe { MmapOptions::new().offset(at.offset).len(len).map(&self.file) }.ok()?;
         // This meets a bad sector with an error, where the first touch would meet it with SIGBUS.
         #[cfg(target_os = "linux")]
-        window.advise(memmap2::Advice::PopulateRead).ok()?;
-        Some(window)
+        mapping.advise(memmap2::Advice::PopulateRead).ok()?;
+        Some(mapping)
     }
 }
 

@@ -19,8 +19,8 @@ const WRITE_BEHIND: u64 = 32 << 20;
 /// How long a spool is needed, which decides where it may live.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lifetime {
-    /// Until the next phase.
-    Phase,
+    /// Until the next phase. It leaves so many bytes of the pages `spare`, for streams with shorter lives.
+    Phase { spare: u64 },
     /// Until the next phase, and in a file even if there is memory.
     PhaseOnDisk,
     /// Until a later sweep. It may become part of a checkpoint.
@@ -55,6 +55,7 @@ impl Contents {
     }
 }
 
+/// Bytes of one stream, in pages and in at most one file.
 pub struct Spool<'a> {
     area: &'a SpillArea,
     label: String,
@@ -90,7 +91,8 @@ impl<'a> Spool<'a> {
         let (page_bytes, waits) = (self.area.pages.page_bytes(), self.lifetime == Lifetime::Waiting);
         let Contents { pages, in_memory, file } = &mut *self.contents.write().expect("no thread panics");
         let wanted = (*in_memory + bytes.len()).div_ceil(page_bytes).saturating_sub(pages.len());
-        if self.lifetime == Lifetime::PhaseOnDisk || !self.area.pages.take(wanted, waits, pages) {
+        let spare = if let Lifetime::Phase { spare } = self.lifetime { spare } else { 0 };
+        if self.lifetime == Lifetime::PhaseOnDisk || !self.area.pages.take(wanted, waits, spare, pages) {
             return Ok((self.append_to_file(file, bytes)?, true));
         }
         let (offset, mut rest) = (*in_memory as u64, bytes);
@@ -168,10 +170,6 @@ impl<'a> Spool<'a> {
         file.sync()?;
         file.in_checkpoint = true;
         Ok(Some(file.saved()))
-    }
-
-    pub fn is_disposable(&self) -> bool {
-        self.lifetime != Lifetime::Waiting
     }
 
     /// Gives up its memory, and its file unless a checkpoint needs that.

@@ -1,4 +1,4 @@
-//! A stream: ordered runs of cells, and the index that finds them.
+//! A stream: cells in spools, and the index that finds them.
 
 use std::{path::PathBuf, sync::Arc, time::Instant};
 
@@ -14,16 +14,18 @@ use crate::error::{Error, Result};
 pub struct Stream<'a> {
     spools: Vec<Spool<'a>>,
     /// The spools that take new extents. Any others come from a checkpoint.
-    lanes: Vec<u16>,
+    inlets: Vec<u16>,
     /// A checkpoint shares them while it is written, since they may be much of the memory.
     extents: Arc<Vec<Extent>>,
 }
 
 impl<'a> Stream<'a> {
-    /// An empty stream that `lanes` threads can append to at once.
-    pub fn new(area: &'a SpillArea, label: &str, lanes: usize, lifetime: Lifetime) -> Self {
-        let spools = (0..lanes).map(|lane| Spool::new(area, format!("{label}.{lane}"), lifetime)).collect();
-        Self { spools, lanes: (0..lanes as u16).collect(), extents: Arc::default() }
+    /// An empty stream with so many `spools`.
+    pub fn new(area: &'a SpillArea, label: &str, spools: usize, lifetime: Lifetime) -> Self {
+        let inlets = (0..spools as u16).collect();
+        let spools =
+            (0..spools).map(|spool| Spool::new(area, format!("{label}.{spool}"), lifetime)).collect();
+        Self { spools, inlets, extents: Arc::default() }
     }
 
     pub fn extents(&self) -> &[Extent] {
@@ -38,29 +40,28 @@ impl<'a> Stream<'a> {
     /// stream only once those are put in its index.
     pub fn append(
         &self,
-        lane: usize,
+        inlet: usize,
         bytes: &[u8],
         pieces: &[Piece],
         extents: &mut Vec<Extent>,
     ) -> Result<()> {
-        let spool = self.lanes[lane % self.lanes.len()];
+        let spool = self.inlets[inlet % self.inlets.len()];
         let (offset, in_file) = self.spools[usize::from(spool)].append(bytes)?;
         let mut start = 0;
         for &Piece { first_key, last_key, end } in pieces {
             let checksum = Checksum::of(&bytes[start..end], in_file);
             let location = Location { offset: offset + start as u64, len: (end - start) as u32, checksum };
-            extents.push(Extent { first_key, last_key, spool, location, is_image: false });
+            extents.push(Extent { first_key, last_key, spool, location, is_second: false });
             start = end;
         }
         Ok(())
     }
 
-    /// How many spools may be freed once they are read: all, unless the stream waits for a sweep.
-    pub fn disposable_spools(&self) -> usize {
-        self.spools.iter().take_while(|spool| spool.is_disposable()).count()
+    pub fn spools(&self) -> usize {
+        self.spools.len()
     }
 
-    /// Gives up the memory and the file of a disposable spool. To read from it after that is an error.
+    /// Gives up the memory and the file of a spool. To read from it after that is an error.
     pub fn free(&self, spool: usize) {
         self.spools[spool].free();
     }
@@ -94,7 +95,7 @@ impl<'a> Stream<'a> {
 
     /// Moves all that is in memory to files, and makes them durable. Gives up, as stopped, at the `deadline`.
     pub fn save(&mut self, sweep: usize, deadline: Option<Instant>) -> Result<SavedStream> {
-        self.extents_mut().retain(|extent| !extent.is_image);
+        self.extents_mut().retain(|extent| !extent.is_second);
         // Reading checks them: damage must not get into a checkpoint, which is what repairs it.
         let (mut buffer, is_in_memory) = (Vec::new(), |extent: &Extent| !extent.location.is_in_file());
         let in_memory = self.extents.iter().filter(|extent| is_in_memory(extent));
@@ -125,7 +126,7 @@ impl<'a> Stream<'a> {
         let uses = Arc::make_mut(&mut self.extents)
             .iter_mut()
             .map(|extent| &mut extent.spool)
-            .chain(&mut self.lanes);
+            .chain(&mut self.inlets);
         uses.for_each(|spool| *spool = numbers[usize::from(*spool)]);
     }
 

@@ -6,7 +6,8 @@
 
 use super::{
     demands::{CEILING_CHUNK, Chunk},
-    job::{Gaps, Job},
+    job::Job,
+    tag::{Gaps, Tag},
     words::Words,
 };
 
@@ -14,12 +15,20 @@ use super::{
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
     /// The horizontal bonds up to and including those that enter this column.
-    pub sweep: usize,
-    pub gaps: Gaps,
+    pub(super) sweep: usize,
+    pub(super) tag: Tag,
     /// The rows with an occupied edge.
-    pub pattern: u64,
+    pub(super) pattern: u64,
     /// Edges below this row have left the column. The others have not.
-    pub row: usize,
+    pub(super) row: usize,
+}
+
+impl Place {
+    /// How many labels its signatures have.
+    #[inline(always)]
+    pub fn edges(&self) -> usize {
+        self.pattern.count_ones() as usize
+    }
 }
 
 /// The vertical bonds that it takes to reach the caps that are not begun.
@@ -27,12 +36,12 @@ pub struct Place {
 fn to_caps(job: &Job, place: &Place, ends: usize) -> u32 {
     // A strand with a free end need come back only one row; an arc comes all the way back.
     let there_and_back = |rows: u32| if ends == 0 { 2 * rows } else { rows + rows.min(1) };
-    let mut bonds = 0;
+    let (Gaps { bottom, top }, mut bonds) = (place.tag.gaps, 0);
     if place.pattern != 0 {
-        if job.caps.bottom && place.gaps.bottom == 0 {
+        if job.caps.bottom && bottom == 0 {
             bonds += there_and_back(place.pattern.trailing_zeros());
         }
-        if job.caps.top && place.gaps.top == 0 {
+        if job.caps.top && top == 0 {
             bonds += there_and_back(job.width as u32 - place.pattern.ilog2());
         }
     }
@@ -43,7 +52,7 @@ fn to_caps(job: &Job, place: &Place, ends: usize) -> u32 {
 /// largest of these.
 #[inline(always)]
 pub(super) fn ceilings(job: &Job, words: &Words, ends: usize, place: &Place, out: &mut Vec<i16>) -> i16 {
-    let edges = place.pattern.count_ones() as usize;
+    let edges = place.edges();
     let ahead = (place.pattern & ((1 << place.row) - 1)).count_ones() as usize;
     let spent = place.sweep + ahead;
     let Some(max_x) = job.limits.x.checked_sub(spent) else { return 0 };

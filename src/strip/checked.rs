@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use bytemuck::NoUninit;
 
+/// Items that never change, with their checksum.
 pub struct Checked<T> {
     items: Box<[T]>,
     checksum: u32,

@@ -6,14 +6,13 @@
 use super::{
     rules::Rules,
     signature::{Label, Signature},
+    tag::Address,
 };
 
 /// Some words of one pattern, each with the count 1 in the job's first stage.
 pub struct Seed {
     pub sweep: usize,
-    pub pattern: u64,
-    /// Whether the vertical edge below the sweep's first site is occupied.
-    pub rising: bool,
+    pub address: Address,
     /// How many words there are, and the numbers of the chosen ones, in ascending order.
     pub words: usize,
     pub numbers: Vec<u32>,
@@ -37,9 +36,9 @@ fn without_arc(word: Signature, at: usize) -> Option<Signature> {
 }
 
 impl Rules<'_> {
-    /// The row of the first site of `sweep`. If the middle bond is vertical, half a column is behind the start.
-    pub fn first_row(&self, sweep: usize) -> usize {
-        if sweep == 0 && self.has_vertical_middle() { self.rows() / 2 } else { 0 }
+    /// The track of the first site of `sweep`. If the middle bond is vertical, half a column is behind the start.
+    pub fn first_track(&self, sweep: usize) -> usize {
+        if sweep == 0 && self.has_vertical_middle() { self.tracks() / 2 } else { 0 }
     }
 
     fn has_vertical_middle(&self) -> bool {
@@ -51,12 +50,17 @@ impl Rules<'_> {
         let seed = |sweep, pattern, rising, edges, chosen: &[Signature]| {
             let words = self.words(edges, 0);
             let numbers = chosen.iter().map(|&word| words.number(word)).collect();
-            Seed { sweep, pattern, rising, words: words.len(), numbers }
+            Seed {
+                sweep,
+                address: Address { pattern, rising, ..Address::default() },
+                words: words.len(),
+                numbers,
+            }
         };
         if !self.job.counts_halves() {
             return sow(seed(0, 0, false, 0, &[Signature::WHOLE]));
         }
-        let half = self.rows() / 2;
+        let half = self.tracks() / 2;
         for side_edges in 0..=half.min(self.job.limits.x) {
             let edges = 2 * side_edges + 1;
             let whole: Vec<_> = Signature::all(edges, 1).into_iter().filter(|&word| meanders(word)).collect();

@@ -7,7 +7,8 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    job::{Gaps, Job, Symmetry},
+    job::{Job, Symmetry},
+    tag::Gaps,
     terms::{LIMB_BITS, Term, Terms},
 };
 use crate::error::Result;
@@ -31,7 +32,7 @@ impl Tally {
         let symmetry = job.symmetry;
         terms.sort_rewritten(|term| {
             let gaps =
-                if symmetry == Symmetry::LeadingCap { term.gaps.min(term.gaps.flipped()) } else { term.gaps };
+                if symmetry == Symmetry::Averaged { term.gaps.min(term.gaps.flipped()) } else { term.gaps };
             // Two ends on one site make no chain.
             ((term.x, term.y) != (0, 0) || job.counts_halves()).then_some(Term { gaps, ..term })
         });
@@ -70,7 +71,7 @@ impl Tally {
         blocks.filter(move |block| usize::from(block[0].result) == result).flat_map(|block| {
             let gaps = block[0].gaps;
             let has_image = self.symmetry != Symmetry::Unused && gaps.bottom != gaps.top;
-            let twice = has_image && self.symmetry == Symmetry::LeadingCap;
+            let twice = has_image && self.symmetry == Symmetry::Averaged;
             let count = |limbs: &[Term]| {
                 let weighted = |term: &Term| Integer::from(term.value) << (LIMB_BITS * u32::from(term.limb));
                 let sum = limbs[1..].iter().map(weighted).fold(weighted(&limbs[0]), |sum, limb| sum + limb);

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::job::Gaps;
+use super::tag::Gaps;
 use crate::error::{Error, Result};
 
 /// A count is the sum of its limbs, limb i weighing 2^(56 i). A limb may itself be larger than 2^56.

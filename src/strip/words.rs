@@ -131,7 +131,7 @@ impl Words {
     }
 }
 
-/// The words of every shape.
+/// The words of every shape, with their tables.
 pub struct WordTables {
     shapes: Box<[[OnceLock<Words>; 3]]>,
 }

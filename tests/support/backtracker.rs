@@ -58,21 +58,25 @@ pub fn rings(width: usize, steps: usize, visit: &mut dyn FnMut(&[Site])) {
     });
 }
 
-/// The length of the one run of horizontal bonds in `row`, if there is just one.
-pub fn only_run(path: &[Site], row: i32) -> Option<usize> {
+/// The length of the one stretch of horizontal bonds in `row`, if there is just one.
+pub fn only_stretch(path: &[Site], row: i32) -> Option<usize> {
     let bonds = path.windows(2).filter(|bond| bond[0].1 == row && bond[1].1 == row);
     let mut columns: Vec<i32> = bonds.map(|bond| bond[0].0.min(bond[1].0)).collect();
     columns.sort_unstable();
     ((columns.last()? - columns[0]) as usize + 1 == columns.len()).then_some(columns.len())
 }
 
-/// The paper's letter and span for a chain that is an irreducible component of span 1 or more.
-pub fn component(path: &[Site]) -> Option<(char, usize)> {
+/// The lowest row and the span of a walk that crosses no level just once.
+pub fn irreducible_span(path: &[Site]) -> Option<(i32, usize)> {
     let (bottom, top) = (path.iter().map(|site| site.1).min()?, path.iter().map(|site| site.1).max()?);
     let crossings = |level| path.windows(2).filter(|bond| bond[0].1 + bond[1].1 == 2 * level + 1).count();
-    if top == bottom || (bottom..top).any(|level| crossings(level) == 1) {
-        return None;
-    }
+    (bottom..top).all(|level| crossings(level) != 1).then_some((bottom, (top - bottom) as usize))
+}
+
+/// The paper's letter and span for a chain that is an irreducible component of span 1 or more.
+pub fn component(path: &[Site]) -> Option<(char, usize)> {
+    let (bottom, span) = irreducible_span(path).filter(|&(_, span)| span > 0)?;
+    let top = bottom + span as i32;
     let ends = [path[0].1, path[path.len() - 1].1];
     let ends_in = |row| ends.iter().filter(|&&end| end == row).count();
     let letter = match (ends_in(top), ends_in(bottom)) {
@@ -83,5 +87,5 @@ pub fn component(path: &[Site]) -> Option<(char, usize)> {
         // The mirror images of R and S.
         _ => return None,
     };
-    Some((letter, (top - bottom) as usize))
+    Some((letter, span))
 }

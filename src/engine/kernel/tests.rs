@@ -6,7 +6,7 @@ use super::*;
 use crate::{
     engine::{
         carry::split_limb,
-        sheet::{Sheet, SheetWriter},
+        sheet::{Sheet, SheetWriter, Window},
     },
     strip::{Map, Move, WordTables},
 };
@@ -40,23 +40,6 @@ fn plain(sheet: Sheet) -> Plain {
 
 proptest! {
     #![proptest_config(crate::testing::seeded(400))]
-
-    #[test]
-    fn every_kernel_stores_coefficients_alike(numbers in prop::collection::vec((any::<u64>(), 3..=64_u32), 0..40)) {
-        let coefficients: Vec<u64> = numbers.into_iter().map(|(bits, shift)| bits.unbounded_shr(shift)).collect();
-        let mut stored = Vec::new();
-        for kernel in Kernel::available() {
-            let (mut bytes, mut read) = (vec![0; 8 * coefficients.len() + SPARE_BYTES], vec![0; coefficients.len()]);
-            let len = kernel.pack(&coefficients, &mut bytes);
-            for spare in [0, 3, 30] {
-                prop_assert_eq!(kernel.unpack(&bytes[..len + spare], &mut read).map(<[u8]>::len), Some(spare));
-                prop_assert_eq!(&read, &coefficients);
-            }
-            prop_assert!(len == 0 || kernel.unpack(&bytes[..len - 1], &mut read).is_none());
-            stored.push(bytes[..len].to_vec());
-        }
-        prop_assert!(stored.iter().all(|bytes| *bytes == stored[0]));
-    }
 
     #[test]
     fn a_split_sheet_has_the_low_and_the_high_bits(
@@ -93,8 +76,8 @@ proptest! {
         let sources: Sources = maps.iter().zip(&data)
             .map(|(map, data)| Source { sheet: Sheet::new(data, map.range()), map, raise: random.usize(..2), weight: random.u64(1..=1 << weight_bits) }).collect();
         let mut ceilings: Vec<i16> = (0..words.len().next_multiple_of(MAP_PADDING)).map(|_| random.i16(0..=2 * degrees as i16 + 1)).collect();
-        // Kernels skip long runs of pruned words.
-        ceilings.chunks_mut(random.usize(1..50)).filter(|_| random.u8(..4) == 0).for_each(|run| run.fill(0));
+        // Kernels skip long stretches of pruned words.
+        ceilings.chunks_mut(random.usize(1..50)).filter(|_| random.u8(..4) == 0).for_each(|stretch| stretch.fill(0));
         let pruning = Pruning { ceilings: &ceilings, words: words.len(), highest: *ceilings.iter().max().unwrap(), parity };
 
         let mut expected = Plain::new();

@@ -4,7 +4,7 @@
 //! those. That costs 6.5 bits more than the coefficient has, on average. With the heads apart from the tails,
 //! finding the next coefficient never waits for a load.
 
-use super::{Isa, Kernel};
+use crate::engine::isa::{Isa, Kernel};
 use crate::engine::sheet::HEAD_BITS;
 
 /// How many bytes past eight for each coefficient [`Kernel::pack`] may write.
@@ -15,16 +15,16 @@ impl Kernel {
     #[inline(always)]
     pub fn pack(self, coefficients: &[u64], out: &mut [u8]) -> usize {
         let (heads, tails) = out[..8 * coefficients.len() + SPARE_BYTES].split_at_mut(coefficients.len());
-        let (done, mut len) = match self.0 {
+        let (done, mut len) = match self.isa() {
             Isa::Portable => (0, 0),
             // SAFETY: the instructions were detected.
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 if super::avx512_digits::is_present() => unsafe {
-                (coefficients.len(), super::avx512_digits::pack(coefficients, heads, tails))
+            Isa::Avx512 if super::coefficients_avx512::is_present() => unsafe {
+                (coefficients.len(), super::coefficients_avx512::pack(coefficients, heads, tails))
             },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            _ => unsafe { super::avx2_digits::pack(coefficients, heads, tails) },
+            _ => unsafe { super::coefficients_avx2::pack(coefficients, heads, tails) },
         };
         for (head, &coefficient) in heads[done..].iter_mut().zip(&coefficients[done..]) {
             let bytes = ((coefficient | 1).ilog2() + 8 - HEAD_BITS) as usize / 8;
@@ -39,21 +39,21 @@ impl Kernel {
     #[inline(always)]
     pub fn unpack<'a>(self, bytes: &'a [u8], coefficients: &mut [u64]) -> Option<&'a [u8]> {
         let (heads, tails) = bytes.split_at_checked(coefficients.len())?;
-        let (done, mut at) = match self.0 {
+        let (done, mut at) = match self.isa() {
             Isa::Portable => (0, 0),
             // SAFETY: the instructions were detected.
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 if super::avx512_digits::is_present() => unsafe {
-                (coefficients.len(), super::avx512_digits::unpack(heads, tails, coefficients)?)
+            Isa::Avx512 if super::coefficients_avx512::is_present() => unsafe {
+                (coefficients.len(), super::coefficients_avx512::unpack(heads, tails, coefficients)?)
             },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            _ => unsafe { super::avx2_digits::unpack(heads, tails, coefficients) },
+            _ => unsafe { super::coefficients_avx2::unpack(heads, tails, coefficients) },
         };
         for (coefficient, &head) in coefficients[done..].iter_mut().zip(&heads[done..]) {
             let (rest, len) = (tails.get(at..)?, usize::from(head & 7));
             let tail = match rest.first_chunk().or(tails.last_chunk()) {
-                // Near the end, the last machine word has them in its upper bytes.
+                // Near the end, the last u64 has them in its upper bytes.
                 Some(&word) => {
                     u64::from_le_bytes(word).unbounded_shr(8 * 8_usize.saturating_sub(rest.len()) as u32)
                 }

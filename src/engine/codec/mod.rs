@@ -2,21 +2,40 @@
 //!
 //! A pruned word costs one bit, and any other mostly one byte, beside its coefficients.
 
+mod coefficients;
+#[cfg(target_arch = "x86_64")]
+mod coefficients_avx2;
+#[cfg(target_arch = "x86_64")]
+mod coefficients_avx512;
+#[cfg(test)]
+mod tests;
+mod windows;
+#[cfg(target_arch = "x86_64")]
+mod windows_avx512;
+
+use self::{
+    coefficients::SPARE_BYTES,
+    windows::{SPARE_WINDOWS, coefficients_in},
+};
 use super::{
     arena::{Arena, Cell, CellView, MAX_LIMBS, Overflow},
-    kernel::{Kernel, SPARE_BYTES, SPARE_SPANS, coefficients_in},
-    sheet::{Sheet, Span, Window},
+    isa::Kernel,
+    sheet::{Sheet, StoredWindow, Window},
 };
-use crate::strip::Rules;
+use crate::{
+    store,
+    strip::{Rules, StageSet},
+};
 
 const CELL_HEADER: usize = 12;
 
-/// The third byte of a sheet. Up to 8 it is the width of all coefficients, as format 1 has them.
-const LONG_SPANS: u8 = 9;
+/// The third byte of a sheet whose windows take two bytes each.
+const LONG_WINDOWS: u8 = 9;
 
-/// From here on, spans take a byte each, and the excess is the degree that their first ones are counted from.
-const SHORT_SPANS: u8 = 128;
+/// From here on, windows take a byte each, and the excess is the degree that their first ones are counted from.
+const SHORT_WINDOWS: u8 = 128;
 
+/// Why a cell could not be read.
 #[derive(Debug, PartialEq, Eq)]
 pub enum DecodeError {
     Malformed,
@@ -35,7 +54,7 @@ pub struct Encoder {
     /// Initialised past `len`, so that nothing is zeroed twice.
     buffer: Vec<u8>,
     len: usize,
-    spans: Vec<Span>,
+    stored: Vec<StoredWindow>,
 }
 
 impl Encoder {
@@ -49,7 +68,7 @@ impl Encoder {
 
     /// Adds the sheets of the `stages` whose bits are set.
     #[inline(always)]
-    pub fn push(&mut self, kernel: Kernel, key: u64, cell: CellView, channels: usize, stages: u32) {
+    pub fn push(&mut self, kernel: Kernel, key: u64, cell: CellView, channels: usize, stages: StageSet) {
         // Nothing is longer here than in the arena.
         let room = self.len + CELL_HEADER + 8 * cell.len() + SPARE_BYTES;
         if self.buffer.len() < room {
@@ -61,7 +80,7 @@ impl Encoder {
         for entry in 0..cell.entries() {
             if let Some(sheet) = cell.sheet(entry).filter(|_| stages >> (channel / 2) & 1 == 1) {
                 body[len..len + 2].copy_from_slice(&[channel as u8, limb]);
-                len += 2 + encode_windows(kernel, sheet, &mut self.spans, &mut body[len + 2..]);
+                len += 2 + encode_windows(kernel, sheet, &mut self.stored, &mut body[len + 2..]);
                 len += kernel.pack(sheet.coefficients(), &mut body[len..]);
             }
             (channel, limb) = if channel + 1 == channels { (0, limb + 1) } else { (channel + 1, limb) };
@@ -74,42 +93,30 @@ impl Encoder {
 
 /// Returns the bytes written.
 #[inline(always)]
-fn encode_windows(kernel: Kernel, sheet: Sheet, spans: &mut Vec<Span>, out: &mut [u8]) -> usize {
-    if spans.len() < sheet.words() + SPARE_SPANS {
-        spans.resize(sheet.words() + SPARE_SPANS, [0; 2]);
+fn encode_windows(kernel: Kernel, sheet: Sheet, stored: &mut Vec<StoredWindow>, out: &mut [u8]) -> usize {
+    if stored.len() < sheet.words() + SPARE_WINDOWS {
+        stored.resize(sheet.words() + SPARE_WINDOWS, [0; 2]);
     }
     let (head, rest) = out.split_at_mut(1 + sheet.words().div_ceil(8));
-    let alive = kernel.to_spans(&sheet.data()[1..=sheet.words()], &mut head[1..], spans);
-    let spans = &spans[..alive];
-    // As 16-bit numbers, the loops over spans become vector code.
-    let halves = || spans.iter().map(|&span| u16::from_le_bytes(span)).map(|span| (span & 0xff, span >> 8));
+    let alive = kernel.store_windows(&sheet.data()[1..=sheet.words()], &mut head[1..], stored);
+    let stored = &stored[..alive];
+    // As 16-bit numbers, the loops over stored windows become vector code.
+    let halves = || stored.iter().map(|&pair| u16::from_le_bytes(pair)).map(|pair| (pair & 0xff, pair >> 8));
     let (lowest, highest, longest) =
         halves().fold((u16::MAX, 0, 0), |(lowest, highest, longest), (first, count)| {
             (lowest.min(first), highest.max(first), longest.max(count))
         });
     if alive > 0 && highest - lowest < 16 && longest <= 16 {
-        head[0] = SHORT_SPANS + lowest as u8;
+        head[0] = SHORT_WINDOWS + lowest as u8;
         rest.iter_mut()
             .zip(halves())
             .for_each(|(byte, (first, count))| *byte = ((first - lowest) << 4 | (count - 1)) as u8);
         head.len() + alive
     } else {
-        head[0] = LONG_SPANS;
-        rest[..2 * alive].copy_from_slice(spans.as_flattened());
+        head[0] = LONG_WINDOWS;
+        rest[..2 * alive].copy_from_slice(stored.as_flattened());
         head.len() + 2 * alive
     }
-}
-
-/// Format 1 gives all coefficients of a sheet one `width`, and lets them have a bit more than sheets may now.
-fn unpack_format_1(body: &mut &[u8], width: usize, coefficients: &mut [u64]) -> Result<(), DecodeError> {
-    for coefficient in coefficients {
-        let bytes = take(body, width)?;
-        *coefficient = bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
-        if *coefficient >> 62 != 0 {
-            return Err(DecodeError::Malformed);
-        }
-    }
-    Ok(())
 }
 
 #[inline(always)]
@@ -125,14 +132,10 @@ pub fn next_cell<'a>(bytes: &mut &'a [u8]) -> Result<(u64, &'a [u8]), DecodeErro
     Ok((u64::from_le_bytes(*key), take(bytes, u32::from_le_bytes(*len) as usize)?))
 }
 
-/// Whether the cell with this `body` is of format 1. Then it must go through a sum before it is encoded again.
-pub fn is_of_format_1(body: &[u8]) -> bool {
-    body.get(2).is_some_and(|&layout| layout < LONG_SPANS)
-}
-
+/// Reads cells into an arena.
 #[derive(Default)]
 pub struct Decoder {
-    spans: Vec<Span>,
+    stored: Vec<StoredWindow>,
 }
 
 impl Decoder {
@@ -142,35 +145,36 @@ impl Decoder {
     pub fn decode(
         &mut self,
         kernel: Kernel,
-        mut body: &[u8],
+        body: &[u8],
         rules: &Rules,
         edges: usize,
         arena: &mut Arena,
     ) -> Result<Cell, DecodeError> {
-        let channels = 2 * rules.stages();
+        if edges > rules.max_edges() {
+            return Err(DecodeError::Malformed);
+        }
+        let body = store::in_current_format(body, rules, edges).ok_or(DecodeError::Malformed)?;
+        let (channels, mut body) = (2 * rules.stages(), &body[..]);
         arena.make(
             #[inline(always)]
             |_, draft| {
                 while !body.is_empty() {
                     let head = take(&mut body, 3)?;
                     let (channel, limb, layout) = (usize::from(head[0]), usize::from(head[1]), head[2]);
-                    if channel >= channels || limb + 1 >= MAX_LIMBS || edges > rules.job.max_edges() {
+                    if channel >= channels || limb + 1 >= MAX_LIMBS {
                         return Err(DecodeError::Malformed);
                     }
                     let words = rules.words(edges, channel / 2).len();
                     let alive = take(&mut body, words.div_ceil(8))?;
-                    let spans = self.spans(&mut body, layout, alive)?;
+                    let stored = self.stored(&mut body, layout, alive)?;
                     let stray_flags = !words.is_multiple_of(8) && alive[words / 8] >> (words % 8) != 0;
-                    let total = coefficients_in(spans).filter(|&total| !stray_flags && total <= body.len());
+                    let total = coefficients_in(stored).filter(|&total| !stray_flags && total <= body.len());
                     let total = total.ok_or(DecodeError::Malformed)?;
 
                     let (windows, coefficients) = draft.room(1 + words + total)?.split_at_mut(1 + words);
                     windows[0] = Window::EMPTY.0;
-                    kernel.to_windows(alive, spans, &mut windows[1..]);
-                    match layout {
-                        ..LONG_SPANS => unpack_format_1(&mut body, layout.into(), coefficients)?,
-                        _ => body = kernel.unpack(body, coefficients).ok_or(DecodeError::Malformed)?,
-                    }
+                    kernel.load_windows(alive, stored, &mut windows[1..]);
+                    body = kernel.unpack(body, coefficients).ok_or(DecodeError::Malformed)?;
                     draft.keep(channel, limb * channels + channel, words, 1 + words + total);
                 }
                 Ok(())
@@ -179,26 +183,26 @@ impl Decoder {
     }
 
     #[inline(always)]
-    fn spans<'s, 'b: 's>(
+    fn stored<'s, 'b: 's>(
         &'s mut self,
         body: &mut &'b [u8],
         layout: u8,
         alive: &[u8],
-    ) -> Result<&'s [Span], DecodeError> {
+    ) -> Result<&'s [StoredWindow], DecodeError> {
         let count = alive.iter().map(|flags| flags.count_ones() as usize).sum::<usize>();
         match layout {
-            1..=LONG_SPANS => Ok(take(body, 2 * count)?.as_chunks().0),
-            SHORT_SPANS.. => {
-                self.spans.clear();
+            LONG_WINDOWS => Ok(take(body, 2 * count)?.as_chunks().0),
+            SHORT_WINDOWS.. => {
+                self.stored.clear();
                 let widen = |&byte: &u8| {
-                    (u16::from(layout - SHORT_SPANS)
+                    (u16::from(layout - SHORT_WINDOWS)
                         + u16::from(byte >> 4)
                         + (u16::from(byte & 15) << 8)
                         + 0x100)
                         .to_le_bytes()
                 };
-                self.spans.extend(take(body, count)?.iter().map(widen));
-                Ok(&self.spans)
+                self.stored.extend(take(body, count)?.iter().map(widen));
+                Ok(&self.stored)
             }
             _ => Err(DecodeError::Malformed),
         }

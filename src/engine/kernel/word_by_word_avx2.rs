@@ -2,21 +2,8 @@
 
 use std::{arch::x86_64::*, ops::Range};
 
-use super::{Pruning, Source, Written};
+use super::sources::{Pruning, Source, Written};
 use crate::engine::sheet::Window;
-
-pub fn is_present() -> bool {
-    is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("lzcnt")
-        && is_x86_feature_detected!("popcnt")
-}
-
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub fn run<R>(code: impl FnOnce() -> R) -> R {
-    code()
-}
 
 /// Each lane of `term` times `weight`, which is below 2^32.
 #[target_feature(enable = "avx2")]

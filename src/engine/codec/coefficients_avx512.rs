@@ -3,7 +3,7 @@
 
 use std::arch::x86_64::*;
 
-use super::avx512_spans::first_lanes;
+use super::windows_avx512::first_lanes;
 use crate::engine::sheet::HEAD_BITS;
 
 #[inline(always)]

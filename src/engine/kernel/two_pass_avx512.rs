@@ -1,21 +1,17 @@
-//! The kernel in AVX-512, in two passes that hardly branch.
-//!
-//! The first takes sixteen words at a time, works out their windows, and queues one order for each vector of
-//! coefficients that survives. The second carries the orders out. Whether a word is pruned, and how long it
-//! is, are close to coin tosses, so a loop that branches on them spends most of its time recovering.
+//! The [two-pass kernel](super::two_pass) in AVX-512: sixteen words to a chunk, and one vector to a step.
 
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
-use super::{Pruning, Source, Written};
+use super::{
+    sources::{Pruning, Source, Written},
+    two_pass::{Bounds, LONGEST_SHEET},
+};
 use crate::engine::sheet::{MAX_DEGREES, Window};
 
-/// The words of one step of the first pass.
+/// The words of a chunk.
 const CHUNK: usize = 16;
 
-/// An order has 24 bits for a place in a sheet, above a mask of 8.
-const LONGEST_SHEET: usize = (1 << 24) - 2 * MAX_DEGREES;
-
-/// The queue is worked off once it holds this many orders.
+/// The queue is worked off once it holds this many steps.
 const BATCH: usize = 96;
 
 type Queue = [MaybeUninit<u32>; BATCH + CHUNK * (MAX_DEGREES / 8 + 1)];
@@ -29,19 +25,6 @@ pub fn suits<const N: usize>(sources: [&Source; N], pruning: Pruning) -> bool {
         && pruning.end(pruning.highest) <= MAX_DEGREES
         && pruning.room() <= LONGEST_SHEET
         && sources.iter().all(|source| source.sheet.data().len() <= LONGEST_SHEET)
-}
-
-pub fn is_present() -> bool {
-    super::avx2::is_present()
-        && is_x86_feature_detected!("avx512f")
-        && is_x86_feature_detected!("avx512bw")
-        && is_x86_feature_detected!("avx512dq")
-        && is_x86_feature_detected!("avx512vl")
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
-pub fn run<R>(code: impl FnOnce() -> R) -> R {
-    code()
 }
 
 #[target_feature(enable = "avx512f")]
@@ -103,10 +86,10 @@ impl Windows {
         }
     }
 
-    /// The order for the eight degrees from `first` on. Its mask has those that are in the window.
+    /// The step for the eight degrees from `first` on. Its mask has those that are in the window.
     #[target_feature(enable = "avx512f,avx512bw")]
     #[inline]
-    fn orders(self, first: __m512i) -> __m512i {
+    fn steps(self, first: __m512i) -> __m512i {
         let twice = _mm512_or_si512(first, _mm512_slli_epi32::<16>(first));
         let from_each = _mm512_sllv_epi16(splat(0xff_00ff), _mm512_subs_epu16(self.degrees, twice));
         let masks = _mm512_andnot_si512(_mm512_srli_epi32::<16>(from_each), from_each);
@@ -140,23 +123,25 @@ fn limits(pruning: &Pruning, word: usize) -> (u16, __m256i) {
 
 /// A source, as the loops need it.
 #[derive(Clone, Copy)]
-struct Term<'a> {
+struct Reader<'a> {
     sheet: *const u64,
+    bounds: Bounds,
     /// None if it has the words of the sum.
     numbers: Option<&'a [[u32; CHUNK]]>,
     raise: usize,
     weight: u64,
 }
 
-/// A term's windows for two chunks of words: the one in hand, and the next. A gather instruction would hold up
+/// A source's windows for two chunks of words: the one in hand, and the next. A gather instruction would hold up
 /// the first pass, and so would plain loads whose results it needs at once.
 type Fetched = [MaybeUninit<[u64; CHUNK]>; 2];
 
-impl<'a> Term<'a> {
+impl<'a> Reader<'a> {
     #[inline(always)]
     fn of(&Source { sheet, map, raise, weight }: &Source<'a>) -> Self {
         Self {
             sheet: sheet.data().as_ptr(),
+            bounds: sheet.into(),
             numbers: (!map.is_identity()).then(|| map.padded()),
             raise,
             weight,
@@ -184,26 +169,26 @@ impl<'a> Term<'a> {
 }
 
 /// What the second pass has yet to do.
-struct Orders<'a, const N: usize> {
+struct Steps<'a, const N: usize> {
     reads: &'a mut [Queue; N],
     writes: &'a mut Queue,
     len: usize,
 }
 
-impl<const N: usize> Orders<'_, N> {
+impl<const N: usize> Steps<'_, N> {
     /// Queues the sums of the `sources` for the words that `own` the degrees from `first` to `end`.
     ///
     /// # Safety
-    /// Fewer than [`BATCH`] orders must be queued, and no window may pass [`MAX_DEGREES`].
+    /// Fewer than [`BATCH`] steps must be queued, and no window may pass [`MAX_DEGREES`].
     #[target_feature(enable = "avx512f,avx512bw,popcnt")]
     #[inline]
     unsafe fn push(&mut self, sources: &[Windows; N], own: Windows, mut first: __m512i, end: __m512i) {
         let mut alive = _mm512_cmplt_epu32_mask(first, end);
         loop {
             let queue = |queue: &mut Queue, windows: Windows| {
-                let orders = _mm512_maskz_compress_epi32(alive, windows.orders(first));
+                let steps = _mm512_maskz_compress_epi32(alive, windows.steps(first));
                 // SAFETY: a queue has room for the most that one chunk can add to a batch.
-                unsafe { _mm512_storeu_si512(queue.as_mut_ptr().add(self.len).cast(), orders) };
+                unsafe { _mm512_storeu_si512(queue.as_mut_ptr().add(self.len).cast(), steps) };
             };
             (0..N).for_each(|source| queue(&mut self.reads[source], sources[source]));
             queue(self.writes, own);
@@ -219,28 +204,35 @@ impl<const N: usize> Orders<'_, N> {
     /// Empties the queues, and returns every bit that some sum has.
     ///
     /// # Safety
-    /// The orders must be those of windows that lie in the `terms` and in `out`.
+    /// The steps must be those of windows that lie in the `readers` and in `out`.
     #[target_feature(enable = "avx512f,avx512dq")]
     #[inline]
-    unsafe fn carry_out<const WEIGHTED: bool>(&mut self, terms: &[Term; N], out: *mut u64) -> __m512i {
+    unsafe fn take<const WEIGHTED: bool>(
+        &mut self,
+        readers: &[Reader; N],
+        (out, room): (*mut u64, Bounds),
+    ) -> __m512i {
         let mut bits = splat(0);
-        for order in 0..std::mem::take(&mut self.len) {
-            // SAFETY: the order was queued. Its mask is read apart, straight into a mask register.
+        for step in 0..std::mem::take(&mut self.len) {
+            // SAFETY: the step was queued. Its mask is read apart, straight into a mask register.
             let fetch = |queue: &Queue| unsafe {
-                let order = queue.as_ptr().add(order).cast::<u32>();
-                ((*order as usize >> 8).wrapping_sub(MAX_DEGREES), order.cast::<u8>().read_volatile())
+                let step = queue.as_ptr().add(step).cast::<u32>();
+                ((*step as usize >> 8).wrapping_sub(MAX_DEGREES), step.cast::<u8>().read_volatile())
             };
             let mut sum = splat(0);
-            for (queue, &Term { sheet, weight, .. }) in self.reads.iter().zip(terms) {
+            for (queue, &Reader { sheet, bounds, weight, .. }) in self.reads.iter().zip(readers) {
                 let (index, mask) = fetch(queue);
                 // SAFETY: only lanes inside the window are read.
-                let term = unsafe { _mm512_maskz_loadu_epi64(mask, sheet.wrapping_add(index).cast()) };
+                let term = unsafe {
+                    _mm512_maskz_loadu_epi64(mask, bounds.check(sheet.wrapping_add(index), mask).cast())
+                };
                 let term =
                     if WEIGHTED { _mm512_mullo_epi64(term, _mm512_set1_epi64(weight as i64)) } else { term };
                 sum = _mm512_add_epi64(sum, term);
             }
             let (index, mask) = fetch(self.writes);
             bits = _mm512_or_si512(bits, sum);
+            room.check(out.wrapping_add(index), mask);
             // SAFETY: only lanes inside the window are written.
             unsafe { _mm512_mask_storeu_epi64(out.add(index).cast(), mask, sum) };
         }
@@ -260,31 +252,31 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
 ) -> Written {
     let (words, nothing) = (pruning.words, Windows { origins: splat(0), degrees: splat(0) });
     out[0] = Window::EMPTY.0;
-    let out = out.as_mut_ptr();
+    let (room, out) = (Bounds::from(&*out), out.as_mut_ptr());
 
     let (mut reads, mut writes) = ([[MaybeUninit::uninit(); _]; N], [MaybeUninit::uninit(); _]);
-    let mut orders = Orders { reads: &mut reads, writes: &mut writes, len: 0 };
-    let (mut terms, mut fetched) = ([Term::of(sources[0]); N], [[MaybeUninit::uninit(); _]; N]);
-    (1..N).for_each(|source| terms[source] = Term::of(sources[source]));
+    let mut steps = Steps { reads: &mut reads, writes: &mut writes, len: 0 };
+    let (mut readers, mut fetched) = ([Reader::of(sources[0]); N], [[MaybeUninit::uninit(); _]; N]);
+    (1..N).for_each(|source| readers[source] = Reader::of(sources[source]));
     let (mut len, mut bits, mut upcoming) = (splat(1 + words), splat(0), limits(&pruning, 0));
     // SAFETY: the maps lead into their sheets.
-    (0..N).for_each(|term| unsafe { terms[term].fetch(0, &mut fetched[term]) });
+    (0..N).for_each(|source| unsafe { readers[source].fetch(0, &mut fetched[source]) });
     for chunk in 0..words.div_ceil(CHUNK) {
         let word = chunk * CHUNK;
         let (lanes, allowed) = std::mem::replace(&mut upcoming, limits(&pruning, word + CHUNK));
         if _mm256_testz_si256(upcoming.1, upcoming.1) == 0 {
             // SAFETY: as above.
-            (0..N).for_each(|term| unsafe { terms[term].fetch(chunk + 1, &mut fetched[term]) });
+            (0..N).for_each(|source| unsafe { readers[source].fetch(chunk + 1, &mut fetched[source]) });
         }
-        // Where most words are pruned, they are so in long runs.
+        // Where most words are pruned, they are so in long stretches.
         if _mm256_testz_si256(allowed, allowed) == 1 {
             // SAFETY: `out` has a window for every word.
             unsafe { nothing.store(out.add(1 + word), lanes, 0) };
         } else {
             let (mut windows, mut least, mut most) = ([nothing; N], splat(usize::MAX), splat(0));
-            for ((windows, term), fetched) in windows.iter_mut().zip(&terms).zip(&fetched) {
+            for ((windows, reader), fetched) in windows.iter_mut().zip(&readers).zip(&fetched) {
                 // SAFETY: the lanes are words, and a chunk with degrees has been fetched.
-                *windows = unsafe { Windows::load(term.find(chunk, fetched), lanes, term.raise) };
+                *windows = unsafe { Windows::load(reader.find(chunk, fetched), lanes, reader.raise) };
                 (least, most) =
                     (_mm512_min_epu16(least, windows.degrees), _mm512_max_epu16(most, windows.degrees));
             }
@@ -298,12 +290,12 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
             // SAFETY: `out` has a window for every word, and a full batch is never left queued.
             unsafe {
                 own.store(out.add(1 + word), lanes, _mm512_cmplt_epu32_mask(first, end));
-                orders.push(&windows, own, first, end);
+                steps.push(&windows, own, first, end);
             }
         }
-        if orders.len >= BATCH || word + CHUNK >= words {
+        if steps.len >= BATCH || word + CHUNK >= words {
             // SAFETY: every window lies in its sheet, and `room` allows for the degrees below the ceilings.
-            bits = _mm512_or_si512(bits, unsafe { orders.carry_out::<WEIGHTED>(&terms, out) });
+            bits = _mm512_or_si512(bits, unsafe { steps.take::<WEIGHTED>(&readers, (out, room)) });
         }
     }
     Written { len: _mm512_cvtsi512_si32(len) as usize, bits: _mm512_reduce_or_epi64(bits) as u64 }

@@ -1,19 +1,16 @@
-//! The kernel in AVX2, in two passes that hardly branch.
-//!
-//! The first takes eight words at a time, works out their windows, and queues a step for each eight degrees
-//! that survive. The second takes the steps. Whether a word is pruned, and how long it is, are close to coin
-//! tosses, so a loop that branches on them spends most of its time recovering.
+//! The [two-pass kernel](super::two_pass) in AVX2: eight words to a chunk, and two vectors to a step.
 
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
-use super::{Pruning, Source, Written, avx2::weighted};
+use super::{
+    sources::{Pruning, Source, Written},
+    two_pass::{Bounds, LONGEST_SHEET},
+    word_by_word_avx2::weighted,
+};
 use crate::engine::sheet::{MAX_DEGREES, Window};
 
 /// The masks of a word's degrees are 32 bits wide.
 const WIDEST_WINDOW: usize = 32;
-
-/// A step has 24 bits for a place in a sheet, below a mask of 8.
-const LONGEST_SHEET: usize = (1 << 24) - 2 * MAX_DEGREES;
 
 /// With fewer words, the long chain of the first pass costs more than the branches that it saves.
 const FEWEST_WORDS: usize = 3;
@@ -91,9 +88,9 @@ fn place(counts: __m256i, next: &mut __m256i) -> __m256i {
 fn windows_of(at: __m256i, first: __m256i, end: __m256i) -> [__m256i; 2] {
     let alive = _mm256_cmpgt_epi32(end, first);
     let origins = _mm256_add_epi32(_mm256_and_si256(_mm256_sub_epi32(at, first), alive), splat(MAX_DEGREES));
-    let spans = _mm256_or_si256(first, _mm256_slli_epi32::<16>(end));
-    let spans = _mm256_blendv_epi8(splat((Window::EMPTY.0 >> 32) as usize), spans, alive);
-    let (low, high) = (_mm256_unpacklo_epi32(origins, spans), _mm256_unpackhi_epi32(origins, spans));
+    let degrees = _mm256_or_si256(first, _mm256_slli_epi32::<16>(end));
+    let degrees = _mm256_blendv_epi8(splat((Window::EMPTY.0 >> 32) as usize), degrees, alive);
+    let (low, high) = (_mm256_unpacklo_epi32(origins, degrees), _mm256_unpackhi_epi32(origins, degrees));
     [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
 }
 
@@ -105,7 +102,7 @@ struct Steps<const N: usize> {
 }
 
 /// Eight words, ready to be queued.
-struct EightWords<const N: usize> {
+struct Chunk<const N: usize> {
     counts: __m256i,
     to: __m256i,
     /// For each source, where the first degree of each word would be.
@@ -121,7 +118,7 @@ impl<const N: usize> Steps<N> {
     /// The queue must have room for eight more.
     #[target_feature(enable = "avx2,popcnt")]
     #[inline]
-    unsafe fn push<const SKIP: i32>(&mut self, words: &EightWords<N>) {
+    unsafe fn push<const SKIP: i32>(&mut self, words: &Chunk<N>) {
         let set =
             _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(words.counts, splat(SKIP as usize))));
         let lanes =
@@ -151,8 +148,8 @@ impl<const N: usize> Steps<N> {
     #[inline]
     unsafe fn take<const WEIGHTED: bool>(
         &mut self,
-        sheets: [(*const u64, u64); N],
-        out: *mut u64,
+        sheets: [(*const u64, u64, Bounds); N],
+        (out, room): (*mut u64, Bounds),
     ) -> __m256i {
         // Each factor brings a bit of the mask to the sign of a lane. Shifts by lane are slow on some processors.
         // The compiler would turn known factors back into those.
@@ -165,10 +162,11 @@ impl<const N: usize> Steps<N> {
             let mut sums = [_mm256_setzero_si256(); 2];
             // SAFETY: the step was queued, and the rest is the caller's promise.
             unsafe {
-                for (reads, (sheet, weight)) in self.reads.iter().zip(sheets) {
+                for (reads, (sheet, weight, bounds)) in self.reads.iter().zip(sheets) {
                     let read = reads.as_ptr().add(step).cast::<u32>();
-                    let (from, mask) =
-                        (sheet.wrapping_add((*read & 0xff_ffff) as usize), _mm256_set1_epi32(*read as i32));
+                    let from =
+                        bounds.check(sheet.wrapping_add((*read & 0xff_ffff) as usize), (*read >> 24) as u8);
+                    let mask = _mm256_set1_epi32(*read as i32);
                     for half in 0..2 {
                         let term = _mm256_maskload_epi64(
                             from.wrapping_add(4 * half).cast(),
@@ -177,9 +175,9 @@ impl<const N: usize> Steps<N> {
                         sums[half] = _mm256_add_epi64(sums[half], weighted::<WEIGHTED>(term, weight));
                     }
                 }
-                out.add(self.writes.get_unchecked(step).assume_init() as usize)
-                    .cast::<[__m256i; 2]>()
-                    .write_unaligned(sums);
+                let to = out.add(self.writes.get_unchecked(step).assume_init() as usize);
+                room.check(to, u8::MAX);
+                to.cast::<[__m256i; 2]>().write_unaligned(sums);
             }
             bits = _mm256_or_si256(bits, _mm256_or_si256(sums[0], sums[1]));
         }
@@ -199,12 +197,13 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
 ) -> Written {
     let (zero, all, pruned) = (splat(0), splat(usize::MAX), [_mm256_set1_epi64x(Window::EMPTY.0 as i64); 2]);
     out[0] = Window::EMPTY.0;
-    let out = out.as_mut_ptr();
+    let (room, out) = (Bounds::from(&*out), out.as_mut_ptr());
     let sheets = sources.map(|source| source.sheet.data().as_ptr());
     let maps = sources.map(|source| source.map.padded().as_ptr());
     let raises = sources.map(|source| splat(source.raise * 0x1_0001));
-    let origins = sources
-        .map(|source| (source.sheet.data().as_ptr().wrapping_sub(MAX_DEGREES + source.raise), source.weight));
+    let origins = sources.map(|&Source { sheet, raise, weight, .. }| {
+        (sheet.data().as_ptr().wrapping_sub(MAX_DEGREES + raise), weight, sheet.into())
+    });
 
     let mut steps = MaybeUninit::<Steps<N>>::uninit();
     // SAFETY: the queues need no contents. They are made in place, since the compiler would copy them.
@@ -227,19 +226,19 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
             _mm_loadu_si128(pruning.ceilings.as_ptr().add(8 * chunk).cast())
         });
         let allowed = _mm256_srli_epi32::<1>(_mm256_add_epi32(ceilings, splat(1 - pruning.parity)));
-        // Where most words are pruned, they are so in long runs.
+        // Where most words are pruned, they are so in long stretches.
         if _mm256_testz_si256(allowed, allowed) == 1 {
             keep(pruned);
             continue;
         }
-        let (mut starts, mut spans) = ([zero; N], [zero; N]);
+        let (mut starts, mut degrees) = ([zero; N], [zero; N]);
         for source in 0..N {
             // SAFETY: the map has this chunk, and the sheet has a window for every number in it.
-            let (start, span) = unsafe { gather(sheets[source], &*maps[source].add(chunk)) };
-            (starts[source], spans[source]) = (start, _mm256_add_epi32(span, raises[source]));
+            let (start, range) = unsafe { gather(sheets[source], &*maps[source].add(chunk)) };
+            (starts[source], degrees[source]) = (start, _mm256_add_epi32(range, raises[source]));
         }
-        let least = spans.into_iter().reduce(|a, b| _mm256_min_epu16(a, b)).unwrap_or(zero);
-        let most = spans.into_iter().reduce(|a, b| _mm256_max_epu16(a, b)).unwrap_or(zero);
+        let least = degrees.into_iter().reduce(|a, b| _mm256_min_epu16(a, b)).unwrap_or(zero);
+        let most = degrees.into_iter().reduce(|a, b| _mm256_max_epu16(a, b)).unwrap_or(zero);
         let (first, end) = (
             _mm256_and_si256(least, splat(0xffff)),
             _mm256_min_epu32(_mm256_srli_epi32::<16>(most), allowed),
@@ -252,10 +251,10 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
         let to = place(counts, &mut len);
         keep(windows_of(to, first, end));
 
-        let mut words = EightWords { counts, to, from: [zero; N], stored: [zero; N] };
+        let mut words = Chunk { counts, to, from: [zero; N], stored: [zero; N] };
         let both_first = _mm256_or_si256(first, _mm256_slli_epi32::<16>(first));
         for source in 0..N {
-            let relative = _mm256_subs_epu16(spans[source], both_first);
+            let relative = _mm256_subs_epu16(degrees[source], both_first);
             let below = _mm256_and_si256(relative, splat(0xffff));
             let beyond = _mm256_min_epu32(_mm256_srli_epi32::<16>(relative), counts);
             words.stored[source] =
@@ -272,12 +271,12 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
             steps.push::<8>(&words);
             steps.push::<0>(&words);
             if steps.len >= BATCH {
-                bits = _mm256_or_si256(bits, steps.take::<WEIGHTED>(origins, out));
+                bits = _mm256_or_si256(bits, steps.take::<WEIGHTED>(origins, (out, room)));
             }
         }
     }
     // SAFETY: as above.
-    bits = _mm256_or_si256(bits, unsafe { steps.take::<WEIGHTED>(origins, out) });
+    bits = _mm256_or_si256(bits, unsafe { steps.take::<WEIGHTED>(origins, (out, room)) });
     let half = _mm_or_si128(_mm256_castsi256_si128(bits), _mm256_extracti128_si256::<1>(bits));
     Written {
         len: _mm256_cvtsi256_si32(len) as usize,

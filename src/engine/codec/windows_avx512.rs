@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use crate::engine::sheet::{MAX_DEGREES, Span, Window};
+use crate::engine::sheet::{MAX_DEGREES, StoredWindow, Window};
 
 #[target_feature(enable = "avx512f")]
 #[inline]
@@ -44,7 +44,7 @@ fn windows_of(alive: u8, at: __m512i, first: __m512i, end: __m512i) -> __m512i {
 
 #[target_feature(enable = "avx512f,popcnt")]
 #[inline]
-pub fn to_spans(windows: &[u64], alive: &mut [u8], spans: &mut [Span]) -> usize {
+pub fn store_windows(windows: &[u64], alive: &mut [u8], stored: &mut [StoredWindow]) -> usize {
     let mut used = 0;
     for (flags, windows) in alive.iter_mut().zip(windows.chunks(8)) {
         // SAFETY: the lanes are those of the chunk.
@@ -54,8 +54,8 @@ pub fn to_spans(windows: &[u64], alive: &mut [u8], spans: &mut [Span]) -> usize 
         *flags = _mm512_test_epi64_mask(end, end);
         let wide = _mm512_or_si512(first, _mm512_slli_epi64::<8>(_mm512_sub_epi64(end, first)));
         let narrow = _mm512_cvtepi64_epi16(_mm512_maskz_compress_epi64(*flags, wide));
-        // SAFETY: eight spans are sixteen bytes.
-        unsafe { _mm_storeu_si128(spans[used..][..8].as_mut_ptr().cast(), narrow) };
+        // SAFETY: eight stored windows are sixteen bytes.
+        unsafe { _mm_storeu_si128(stored[used..][..8].as_mut_ptr().cast(), narrow) };
         used += flags.count_ones() as usize;
     }
     used
@@ -63,10 +63,10 @@ pub fn to_spans(windows: &[u64], alive: &mut [u8], spans: &mut [Span]) -> usize 
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,popcnt")]
 #[inline]
-pub fn to_windows(alive: &[u8], mut spans: &[Span], windows: &mut [u64]) {
+pub fn load_windows(alive: &[u8], mut stored: &[StoredWindow], windows: &mut [u64]) {
     let mut next = splat(1 + windows.len());
     for (&flags, windows) in alive.iter().zip(windows.chunks_mut(8)) {
-        let own = spans.split_off(..flags.count_ones() as usize).expect("each flag has a span");
+        let own = stored.split_off(..flags.count_ones() as usize).expect("each flag has a stored window");
         // SAFETY: the lanes are those of `own`.
         let narrow = unsafe { _mm_maskz_loadu_epi16(first_lanes(own.len()), own.as_ptr().cast()) };
         let wide = _mm512_maskz_expand_epi64(flags, _mm512_cvtepu16_epi64(narrow));

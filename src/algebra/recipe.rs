@@ -1,0 +1,106 @@
+//! The stages of a job of chains, each result together with what it is worth.
+
+use super::power_series::{Accumulator, MOMENTS};
+use crate::strip::{Counts, Rows, Stage};
+
+/// A series that results of jobs are added up to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Total {
+    /// The walks that start in the bottom row.
+    Halves,
+    Chains,
+    /// The walks from one given row to another.
+    Crossing,
+    /// The chains with both ends in the top row.
+    TopTop,
+    /// Those with one end there, and one in an inner row.
+    TopInner,
+    /// Those with both in inner rows.
+    InnerInner,
+}
+
+/// What one result of a job adds to a series.
+#[derive(Clone, Copy)]
+pub struct Yield {
+    /// It goes into every count of the result.
+    pub divisor: u32,
+    /// What the quotient adds to each moment.
+    pub factors: [i32; MOMENTS],
+}
+
+impl Yield {
+    pub const ONCE: Self = Self::times(1);
+
+    /// Of a result that is a plain count.
+    pub const fn times(factor: i32) -> Self {
+        Self { divisor: 1, factors: [factor, 0, 0] }
+    }
+
+    /// Adds `counts` times z^levels to `sum`.
+    pub fn add_to(self, sum: &mut Accumulator, counts: &Counts, levels: usize) {
+        for (x, y, count) in counts {
+            match self.divisor {
+                1 => sum.add_moments(self.factors, *x, *y, levels, count),
+                divisor => sum.add_moments(self.factors, *x, *y, levels, &(count / divisor).into()),
+            }
+        }
+    }
+}
+
+/// The place of the stage that a job starts in.
+pub const START: usize = 0;
+
+/// The stages of a job in a strip of some width. Results come after all other stages.
+pub struct Recipe {
+    pub width: usize,
+    pub stages: Vec<Stage>,
+    /// For each result, the totals that it goes into.
+    worths: Vec<Vec<(Total, Yield)>>,
+}
+
+impl Recipe {
+    /// With only the stage that chains start in.
+    pub fn chains(width: usize) -> Self {
+        Self { width, stages: vec![Stage::first(2)], worths: Vec::new() }
+    }
+
+    /// Rings have one stage, which is also their result.
+    pub fn rings(width: usize) -> Self {
+        Self { width, stages: vec![Stage::first(0)], worths: vec![Vec::new()] }
+    }
+
+    /// Adds a stage that has an end still to place, and returns its place.
+    pub fn stage(&mut self, stage: Stage) -> usize {
+        self.stages.push(stage);
+        self.stages.len() - 1
+    }
+
+    /// Adds the stage whose first end is in `rows`.
+    pub fn first_end(&mut self, rows: Rows) -> usize {
+        self.stage(Stage::fed(1, self.width, &[(START, rows)]))
+    }
+
+    /// The stage that each of the given ones becomes by a second end in its rows.
+    pub fn second_end(&self, feeds: &[(usize, Rows)]) -> Stage {
+        Stage::fed(0, self.width, feeds)
+    }
+
+    pub fn result(&mut self, stage: Stage, worth: &[(Total, Yield)]) {
+        self.stages.push(stage);
+        self.worths.push(worth.to_vec());
+    }
+
+    /// For ends in the disjoint `classes` of rows, with a result for each of the `pairs` of classes.
+    pub fn for_pairs(width: usize, classes: &[Rows], pairs: &[((usize, usize), &[(Total, Yield)])]) -> Self {
+        let (pairs, worths): (Vec<_>, Vec<_>) =
+            pairs.iter().map(|&(pair, worth)| (pair, worth.to_vec())).unzip();
+        Self { width, stages: Stage::for_pairs(width, classes, &pairs), worths }
+    }
+
+    /// The results that go into `total`, by their numbers.
+    pub fn yields(&self, total: Total) -> impl Iterator<Item = (usize, Yield)> {
+        self.worths.iter().enumerate().flat_map(move |(result, worth)| {
+            worth.iter().filter(move |(into, _)| *into == total).map(move |&(_, share)| (result, share))
+        })
+    }
+}

@@ -1,0 +1,149 @@
+//! Between two columns: what becomes of the states that leave one, and how they enter the next.
+//!
+//! Most jobs look the same upside down. Of two tags that are each other's images, only the greater is then followed.
+//! Within a tag that is its own image, one of each two patterns is stored, and read twice. An ordered stage is not its
+//! own image, so it is stored for both.
+
+use super::{
+    bounds::Place,
+    job::Symmetry,
+    rules::Rules,
+    signature::Signature,
+    stage::StageSet,
+    sums::{Cells, Fed, Sum},
+    table2::Move,
+    tag::{Address, Gaps, Tag},
+    terms::{Term, Terms},
+};
+
+/// What becomes of a cell at the end of a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Dropped,
+    /// No edge is occupied: the finished chains in it are results.
+    Finished,
+    /// These `stages` of it wait for a later `sweep`.
+    Waits {
+        sweep: usize,
+        address: Address,
+        stages: StageSet,
+    },
+}
+
+/// One limb of the count of some finished chains.
+pub struct Finding {
+    pub stage: usize,
+    pub x: usize,
+    pub y: usize,
+    pub limb: usize,
+    pub value: u64,
+}
+
+impl Rules<'_> {
+    /// The fate of the cell that leaves the column of `sweep` at the address `old`.
+    pub fn exit(&self, sweep: usize, Address { tag: old, pattern, .. }: Address) -> Exit {
+        let caps = self.job.caps;
+        if pattern == 0 {
+            let is_capped = caps.bottom == (old.gaps.bottom > 0) && caps.top == (old.gaps.top > 0);
+            return if is_capped { Exit::Finished } else { Exit::Dropped };
+        }
+        let sweep = sweep + pattern.count_ones() as usize;
+        let gaps = Gaps {
+            bottom: old.gaps.bottom + u8::from(caps.bottom && pattern & 1 == 1),
+            top: old.gaps.top + u8::from(caps.top && pattern >> self.job.width == 1),
+        };
+        let address = Address { tag: Tag { gaps }, pattern, rising: false };
+        // Only if the image of the old tag was followed too does anything else stand for these states.
+        let has_twin = self.is_mirrored() && self.follows(self.flipped_tag(old));
+        let stages = if has_twin && self.yields(address) { self.transfers.ordered } else { StageSet::MAX };
+        if sweep > self.last_sweep() || stages == 0 {
+            Exit::Dropped
+        } else {
+            Exit::Waits { sweep, address, stages }
+        }
+    }
+
+    /// `cell` as it waits for `sweep` at `address`: with what its stages gain by a column. Takes it over.
+    pub fn drifted<C: Cells>(
+        &self,
+        cells: &mut C,
+        sweep: usize,
+        address: Address,
+        cell: C::Cell,
+    ) -> Result<C::Cell, C::Overflow> {
+        if self.transfers.drift.is_empty() {
+            return Ok(cell);
+        }
+        let fed = Fed { cell, lookup: None, transfers: &self.transfers.drift };
+        cells
+            .add(&self.waiting(sweep, address), &Sum { kept: cell, fed, ..Sum::default() })
+            .inspect(|_| cells.release(cell))
+    }
+
+    /// The stages that have placed their ends, and the number of the word whose counts are finished chains.
+    pub fn results(&self) -> (std::ops::Range<usize>, usize) {
+        let number = self.tables.words(0, 0).number(Signature::EMPTY);
+        (self.stages() - self.job.results()..self.stages(), number as usize)
+    }
+
+    /// Adds what was found with `tag` to `terms`.
+    pub fn record(&self, terms: &mut Terms, tag: Tag, Finding { stage, x, y, limb, value }: Finding) {
+        let result = (stage - self.results().0.start) as u8;
+        let term = Term { result, gaps: tag.gaps, x: x as u8, y: y as u8, limb: 0, value };
+        terms.push_shifted(term, limb as u32 * self.limb_bits());
+    }
+
+    /// The tag under which cells that wait with `tag` may be read a second time.
+    pub fn second_tag(&self, tag: Tag) -> Option<Tag> {
+        Some(self.flipped_tag(tag)).filter(|&image| self.is_mirrored() && self.follows(image))
+    }
+
+    /// Where the cell that waits at `address` is read a second time, if it is.
+    pub fn second_reading(&self, address: Address) -> Option<Address> {
+        let image = Address {
+            tag: self.second_tag(address.tag)?,
+            pattern: self.flipped(address.pattern),
+            rising: false,
+        };
+        let is_only_ordered = self.transfers.ordered != 0 && self.yields(address);
+        (image != address && !is_only_ordered).then_some(image)
+    }
+
+    /// The cell that enters `sweep` at `address`, from the one that waited there and the `second` reading of another.
+    /// Takes them over.
+    pub fn enter<C: Cells>(
+        &self,
+        cells: &mut C,
+        sweep: usize,
+        address: Address,
+        [own, second]: [C::Cell; 2],
+    ) -> Result<C::Cell, C::Overflow> {
+        let fed = Fed { cell: second, lookup: Some((Move::Flip, 0)), transfers: &self.transfers.mirror };
+        let cell = cells.add(&self.waiting(sweep, address), &Sum { kept: own, fed, ..Sum::default() })?;
+        [own, second].into_iter().for_each(|spent| cells.release(spent));
+        Ok(cell)
+    }
+
+    fn waiting(&self, sweep: usize, Address { tag, pattern, .. }: Address) -> Place {
+        Place { sweep, tag, pattern, row: 0 }
+    }
+
+    fn is_mirrored(&self) -> bool {
+        self.job.symmetry == Symmetry::Mirror
+    }
+
+    fn flipped_tag(&self, tag: Tag) -> Tag {
+        Tag { gaps: tag.gaps.flipped() }
+    }
+
+    /// Whether a mirrored job takes the states with `tag` through their column.
+    fn follows(&self, tag: Tag) -> bool {
+        tag >= self.flipped_tag(tag)
+    }
+
+    /// Whether the image of the cell at `address` is stored in its place.
+    fn yields(&self, Address { tag, pattern, .. }: Address) -> bool {
+        let image = self.flipped_tag(tag);
+        tag < image || tag == image && self.yields_below(pattern, self.tracks())
+    }
+}

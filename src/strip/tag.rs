@@ -1,0 +1,45 @@
+//! What a state remembers beside its edges.
+
+use serde::{Deserialize, Serialize};
+
+/// The lengths of the caps so far: 0 for no cap, or for one that is not begun.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Gaps {
+    pub bottom: u8,
+    pub top: u8,
+}
+
+impl Gaps {
+    /// Upside down.
+    pub fn flipped(self) -> Self {
+        Self { bottom: self.top, top: self.bottom }
+    }
+}
+
+/// The upper part of a key. It changes only between columns, so states with different tags never meet within one.
+/// That is all that the engine knows of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tag {
+    pub(super) gaps: Gaps,
+}
+
+impl Tag {
+    pub fn to_bits(self) -> u64 {
+        u16::from_be_bytes([self.gaps.bottom, self.gaps.top]).into()
+    }
+
+    pub fn from_bits(bits: u64) -> Self {
+        let [bottom, top] = (bits as u16).to_be_bytes();
+        Self { gaps: Gaps { bottom, top } }
+    }
+}
+
+/// Which cell of states: all signatures with these edges and this tag.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Address {
+    pub tag: Tag,
+    /// The tracks whose horizontal edge is occupied.
+    pub pattern: u64,
+    /// Whether the vertical edge at the kink is occupied.
+    pub rising: bool,
+}

@@ -1,0 +1,71 @@
+//! A job's stages, as lists of which one adds to which.
+
+use super::{
+    job::{Job, Symmetry},
+    stage::{Feed, Stage, StageSet},
+    sums::Transfer,
+};
+
+/// Each list is in ascending order of the stage that gains.
+pub(super) struct Transfers {
+    /// For each row, what an end there brings about.
+    pub feeds: Vec<Vec<Transfer>>,
+    /// What the end of a column does.
+    pub drift: Vec<Transfer>,
+    /// What turning a state upside down does. It leaves out the ordered stages.
+    pub mirror: Vec<Transfer>,
+    pub ordered: StageSet,
+    /// For each stage, the bits of its largest weight.
+    pub weight_bits: Vec<u32>,
+}
+
+/// The stage that each one is upside down. Stages are fed by earlier ones only.
+fn images(stages: &[Stage]) -> Vec<usize> {
+    let mut images: Vec<usize> = Vec::new();
+    for (own, stage) in stages.iter().enumerate() {
+        let flipped = |feed: &Feed| Feed {
+            from: images[feed.from],
+            weights: feed.weights.iter().rev().copied().collect(),
+        };
+        let is_image = |&other: &usize| {
+            let other = &stages[other];
+            other.feeds.len() == stage.feeds.len()
+                && other.drift.len() == stage.drift.len()
+                && stage.feeds.iter().all(|feed| other.feeds.contains(&flipped(feed)))
+                && stage.drift.iter().all(|&(from, factor)| other.drift.contains(&(images[from], factor)))
+        };
+        let image = if stage.is_ordered {
+            Some(own)
+        } else {
+            std::iter::once(own).chain(0..stages.len()).find(is_image)
+        };
+        images.push(image.expect("a mirrored job has the image of each stage"));
+    }
+    images
+}
+
+/// From the stages and weights that each stage is `given`.
+fn list(job: &Job, given: impl Fn(&Stage) -> Vec<(usize, u16)>) -> Vec<Transfer> {
+    let into = |(to, stage)| {
+        given(stage).into_iter().map(move |(from, weight)| Transfer { from, to, weight: weight.into() })
+    };
+    job.stages.iter().enumerate().flat_map(into).filter(|transfer| transfer.weight > 0).collect()
+}
+
+impl Transfers {
+    pub fn of(job: &Job) -> Self {
+        let feeds_in = |row: usize| {
+            list(job, |stage| stage.feeds.iter().map(|feed| (feed.from, feed.weights[row])).collect())
+        };
+        let (feeds, drift) =
+            ((0..=job.width).map(feeds_in).collect::<Vec<_>>(), list(job, |stage| stage.drift.clone()));
+        let mut weight_bits = vec![0; job.stages.len()];
+        for &Transfer { from, weight, .. } in feeds.iter().flatten().chain(&drift) {
+            weight_bits[from] = weight_bits[from].max(weight.next_power_of_two().ilog2());
+        }
+        let images = if job.symmetry == Symmetry::Mirror { images(&job.stages) } else { Vec::new() };
+        let unordered = images.into_iter().enumerate().filter(|&(to, _)| !job.stages[to].is_ordered);
+        let mirror = unordered.map(|(to, from)| Transfer { from, to, weight: 1 }).collect();
+        Self { feeds, drift, mirror, ordered: job.stages_where(|stage| stage.is_ordered), weight_bits }
+    }
+}
