@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fits the planner's cost model to runs on this machine, and writes its numbers to src/plan/fitted.rs.
+# Fits the planner's cost model to runs on this machine, and writes its numbers to src/plan/fitted.txt.
 # Run it with nothing else running, after a change to the engine or to the jobs.
 #
 #   scripts/fit-model.sh [--again]     --again fits the last measurements instead of new ones
@@ -14,10 +14,17 @@ sawmill=$target/release/sawmill
 
 # Each is the arguments of `plan`.
 runs=(
-    "47 --strip-width 9" "47 --strip-width 11" "55 --strip-width 10" "63 --strip-width 12" "67 --strip-width 12"
-    "71 --strip-width 13" "75 --strip-width 14" "38 --for half-plane" "46 --for half-plane"
-    "63 --for symmetric" "75 --for symmetric" "82 --for polygons --strip-width 13"
-    "94 --for polygons --strip-width 14" "106 --for polygons --strip-width 16"
+    "55 --strip-width 10" "63 --strip-width 12" "67 --strip-width 12" "71 --strip-width 13" "51 --strip-width 12"
+    "55 --for end-to-end --strip-width 10" "63 --for end-to-end --strip-width 12" "63 --for symmetric"
+    "82 --for polygons --strip-width 13" "94 --for polygons --strip-width 14" "106 --for polygons --strip-width 16"
+    "38 --for half-plane --strip-width 19" "42 --for half-plane" "52 --for half-plane" "48 --for bridges" "58 --for bridges"
+    "36 --for half-plane --by contacts" "44 --for half-plane --by contacts" "36 --for half-plane --by height"
+    "44 --for half-plane --by height" "33 --for half-plane --by contacts,height" "40 --for half-plane --by contacts,height"
+    "69 --lattice honeycomb --meet-at 23 --strip-width 9 --standing-width 17"
+    "78 --lattice honeycomb --meet-at 26 --strip-width 10 --standing-width 19"
+    "87 --lattice honeycomb --meet-at 29 --strip-width 11 --standing-width 21"
+    "110 --for polygons --lattice honeycomb --meet-at 37 --strip-width 12 --standing-width 22"
+    "134 --for polygons --lattice honeycomb --meet-at 45 --strip-width 14 --standing-width 26"
 )
 
 if [[ ${1:-} != --again ]]; then
@@ -29,6 +36,5 @@ if [[ ${1:-} != --again ]]; then
 fi
 
 echo "What the new model says, over what was measured:" >&2
-"$sawmill" fit <"$target/measured.jsonl" | while read -r name value; do
-    sed -i -E "s/^( +$name = ).*;/\1$value;/" src/plan/fitted.rs
-done
+"$sawmill" fit <"$target/measured.jsonl" >"$target/fitted.txt"
+mv "$target/fitted.txt" src/plan/fitted.txt

@@ -1,4 +1,4 @@
-//! Exact counts of self-avoiding walks on the square lattice, with the state on disk.
+//! Exact counts of self-avoiding walks and polygons, with the state on disk.
 //!
 //! This is the method of Conway, Enting and Guttmann, J. Phys. A 26 (1993) 1519: a transfer matrix counts
 //! chains in narrow strips, and an algebra of irreducible components puts them together into walks.
@@ -36,13 +36,16 @@ mod strip;
 mod testing;
 mod units;
 
+pub use algebra::By;
 pub use error::{Error, ErrorKind, Result};
 pub use options::Options;
-pub use problem::{Component, Distances, Ends, Table};
+pub use problem::{BridgeTables, Component, Distances, Ends, SurfaceTable, Table};
 pub use rug::Integer;
 
 use options::Tuning;
-use problem::{Components, EndToEnd, HalfPlane, Outcome, Polygons, Request, Strip, Walks};
+use problem::{
+    Bridges, Components, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Request, Strip, Surface, Walks,
+};
 use run::{Run, Silent};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
@@ -64,7 +67,7 @@ pub fn end_to_end(steps: usize, options: &Options) -> Result<Distances> {
 }
 
 /// The self-avoiding walks of up to `steps` steps that start at a horizontal wall and never go below it. y counts
-/// their steps across the wall's direction. `steps` is at most 61.
+/// their steps across the wall's direction. `steps` is at most 86.
 ///
 /// ```
 /// assert_eq!(sawmill::half_plane(4, &sawmill::Options::default())?.by_length(), [1, 3, 7, 19, 49]);
@@ -72,6 +75,44 @@ pub fn end_to_end(steps: usize, options: &Options) -> Result<Distances> {
 /// ```
 pub fn half_plane(steps: usize, options: &Options) -> Result<Table> {
     Ok(finish(HalfPlane { steps }.into(), options)?.table().clone())
+}
+
+/// The same walks, `by` their contacts with the wall, the height of their end, or both.
+///
+/// ```
+/// let by = sawmill::By { contacts: true, height: false };
+/// // Of the three first steps, two stay on the wall.
+/// assert_eq!(sawmill::half_plane_by(4, by, &sawmill::Options::default())?.get(1, 1, 0), 2);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn half_plane_by(steps: usize, by: By, options: &Options) -> Result<SurfaceTable> {
+    Ok(finish(Surface { steps, by }.into(), options)?.surface().clone())
+}
+
+/// The bridges of up to `steps` steps, by their height. `steps` is at most 93.
+///
+/// ```
+/// assert_eq!(sawmill::bridges(4, &sawmill::Options::default())?.all.by_length(), [0, 1, 3, 7, 17]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn bridges(steps: usize, options: &Options) -> Result<BridgeTables> {
+    Ok(finish(Bridges { steps }.into(), options)?.bridges().clone())
+}
+
+/// The self-avoiding walks of up to `steps` steps on the honeycomb lattice. y counts their steps in one of its three
+/// directions, and x the others. `steps` is at most 151.
+///
+/// ```
+/// assert_eq!(sawmill::honeycomb_walks(6, &sawmill::Options::default())?.by_length(), [1, 3, 6, 12, 24, 48, 90]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn honeycomb_walks(steps: usize, options: &Options) -> Result<Table> {
+    Ok(finish(Honeycomb::walks(steps).into(), options)?.table().clone())
+}
+
+/// The polygons of the honeycomb lattice, up to shifts, with x and y as for its walks. `perimeter` is at most 230.
+pub fn honeycomb_polygons(perimeter: usize, options: &Options) -> Result<Table> {
+    Ok(finish(Honeycomb::polygons(perimeter).into(), options)?.table().clone())
 }
 
 /// The self-avoiding polygons of up to the given `perimeter`, up to shifts, by their horizontal and vertical bonds.

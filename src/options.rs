@@ -13,6 +13,7 @@ use crate::{
     engine::Kernel,
     error::{Error, Result},
     machine,
+    problem::Wish,
 };
 
 const MAX_THREADS: usize = 1024;
@@ -26,6 +27,9 @@ pub struct Options {
     /// The most bytes of resident memory, for a process that does nothing else. By default 2 GiB, or less
     /// if the machine, the cgroup or a limit on the address space allows less.
     pub max_memory: Option<u64>,
+    /// The most bytes that the work directory may hold. A run that cannot fit is refused, and one that would pass it
+    /// ends with [`ErrorKind::NoRoom`](crate::ErrorKind::NoRoom). By default there is no cap.
+    pub max_disk: Option<u64>,
     /// By default, the cores that the process may use. Fewer run if the memory budget is tight.
     pub threads: Option<usize>,
     /// Where spill files, checkpoints, results and the log go. The same call with the same directory goes
@@ -33,6 +37,10 @@ pub struct Options {
     pub work_dir: Option<PathBuf>,
     /// For a count that has a choice of splits, the widest direct strip. By default, the cheapest that fits.
     pub strip_width: Option<usize>,
+    /// On the honeycomb, the same for standing bricks; `strip_width` is then that of the lying ones.
+    pub standing_width: Option<usize>,
+    /// On the honeycomb, the most bonds in one direction that come from lying bricks. By default, the cheapest.
+    pub meet_at: Option<usize>,
     /// The most sites in a phase; 1 is the paper's two-file scheme. By default, what the budget allows.
     pub sites_per_phase: Option<usize>,
     /// The time between checkpoints. Five minutes by default.
@@ -48,9 +56,12 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             max_memory: None,
+            max_disk: None,
             threads: None,
             work_dir: None,
             strip_width: None,
+            standing_width: None,
+            meet_at: None,
             sites_per_phase: None,
             checkpoint_every: Duration::from_secs(300),
             double_check: false,
@@ -74,6 +85,10 @@ impl Options {
             return Err(Error::usage("--sites-per-phase must be 1 or more"));
         }
         Ok(())
+    }
+
+    pub(crate) fn wish(&self) -> Wish {
+        Wish { meeting: self.meet_at, width: self.strip_width, standing_width: self.standing_width }
     }
 
     pub(crate) fn should_stop(&self) -> bool {

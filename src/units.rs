@@ -45,6 +45,12 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     if bytes < power(6) { Ok(bytes as u64) } else { Err("that is more than any machine has".into()) }
 }
 
+/// A size that is no less than `bytes` when it is read back.
+pub fn size_at_least(bytes: u64) -> String {
+    let larger = std::iter::successors(Some(bytes), |&bytes| bytes.checked_add(bytes / 256 + 1));
+    larger.map(size).find(|text| parse_size(text).ok().is_none_or(|read| read >= bytes)).unwrap_or_default()
+}
+
 /// The seconds in a time as Slurm writes it: `M:S`, `H:M:S`, `D-H`, `D-H:M` or `D-H:M:S`.
 fn clock_seconds(text: &str) -> Option<f64> {
     let number = |part: &str| part.parse::<u32>().ok().map(f64::from);

@@ -72,6 +72,18 @@ fn kills_change_no_mean_distance() {
 }
 
 #[test]
+fn kills_change_no_count_on_the_honeycomb_or_at_a_wall() {
+    for command in [
+        "count 41 --lattice honeycomb --anisotropic",
+        "polygons 64 --lattice honeycomb --anisotropic",
+        "half-plane 22 --by contacts,height",
+        "bridges 36 --by height --irreducible",
+    ] {
+        survives_kills(&[command], 8);
+    }
+}
+
+#[test]
 fn each_signal_stops_the_run_with_the_command_that_resumes() {
     let sandbox = Sandbox::new();
     for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGUSR2, libc::SIGXCPU] {

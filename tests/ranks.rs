@@ -87,6 +87,9 @@ mod with_mpi {
             ("polygons 40 --anisotropic --strip-width 6", "--checkpoint-every 0"),
             ("symmetric 23 --anisotropic", "--checkpoint-every 0"),
             ("count 27", "--checkpoint-every 0 --double-check"),
+            ("count 25 --lattice honeycomb --anisotropic", "--checkpoint-every 0"),
+            ("polygons 36 --lattice honeycomb --anisotropic", "--checkpoint-every 0 --max-disk 100M"),
+            ("half-plane 14 --by contacts,height", "--checkpoint-every 0"),
         ] {
             let expected = sandbox.run(request).output();
             for ranks in 2..=4 {

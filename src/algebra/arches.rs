@@ -7,11 +7,71 @@
 use rayon::prelude::*;
 
 use super::{
-    matrix::{Matrix, Vector, solve, transposed},
-    power_series::Region,
+    checks,
+    matrix::{Matrix, Vector, by_gaps, solve, transposed},
+    power_series::{Accumulator, Region, Slot},
+};
+use crate::{
+    error::Result,
+    strip::{Counts, Gaps, Job, Lattice, Tallies},
 };
 
+/// Where arches come from: the jobs of rings, and the units that their series are in.
+pub struct Rings<'a> {
+    pub lattice: Lattice,
+    pub arch_jobs: Vec<Job>,
+    pub storey_jobs: Vec<Job>,
+    pub tallies: Tallies<'a>,
+    /// The bonds that a power of u or w stands for: 1, or 2 where all come in pairs.
+    pub unit: usize,
+}
+
+impl Rings<'_> {
+    /// The rings of the `jobs` less their bottom caps, the caps that they replace, and the level between those. Row g
+    /// is for a cap of gap g, and is kept within `regions[g]`.
+    fn pieces(&self, jobs: &[Job], regions: &[Region]) -> Result<Matrix> {
+        let &Self { lattice, unit, .. } = self;
+        let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
+            let (length, places) =
+                (lattice.cap_length(gaps.bottom.into()), lattice.places_of_gap(gaps.bottom.into()));
+            for (x, y, count) in counts {
+                sum.add_term(
+                    1,
+                    (x - 2 * length) / unit,
+                    (y - 2) / unit,
+                    width - 1,
+                    &(count / places as u32).into(),
+                );
+            }
+        };
+        let mut rows =
+            by_gaps(jobs.iter().cloned(), self.tallies, regions.len() - 1, |gap| &regions[gap], without_cap)?;
+        Ok((0..rows.len()).map(|gap| std::mem::take(&mut rows[lattice.opposite_gap(gap)])).collect())
+    }
+
+    /// The rings of one strip are subtracted from those of the next, so they are first kept within `fitting`, which may
+    /// be more than the other `regions` have. Fails unless the reducible ones cancel.
+    pub fn arches(&self, slot: Slot, fitting: &[Region], regions: ArchRegions) -> Result<Arches> {
+        let fitting = self.pieces(&self.arch_jobs, fitting)?.into_iter().zip(regions.shortest);
+        let spanning: Vector = fitting.map(|(row, region)| region.times_one_minus_z(&row[0])).collect();
+        let arches = Arches::new(&spanning, self.pieces(&self.storey_jobs, regions.step)?, regions);
+
+        let check_step = |step| {
+            checks::crosses(slot, "a storey", step, |levels| (4 * levels).saturating_sub(2) / self.unit)
+        };
+        arches.step_columns.par_iter().flatten().try_for_each(check_step)?;
+        let check_arch = |arch| checks::crosses(slot, "an arch", arch, |levels| 4 * levels / self.unit);
+        arches.shortest.iter().try_for_each(check_arch).map(|()| arches)
+    }
+}
+
+/// `region` for each gap whose cap is no longer than `longest`, less a power of u for each of its bonds.
+pub fn narrowed_by_gap(lattice: Lattice, longest: usize, region: &Region) -> Vec<Region> {
+    (0..=lattice.largest_gap(longest)).map(|gap| region.narrowed(lattice.cap_length(gap))).collect()
+}
+
 /// For each gap, the terms that are needed of k0, of I and of k.
+#[derive(Clone, Copy)]
 pub struct ArchRegions<'a> {
     pub shortest: &'a [Region],
     pub step: &'a [Region],

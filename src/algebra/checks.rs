@@ -18,15 +18,23 @@ use crate::{
     strip::Counts,
 };
 
-fn failure(what: String) -> Error {
+pub fn failure(what: String) -> Error {
     Error::new(ErrorKind::Check, format!("a check failed: {what}"))
 }
 
-/// No count is negative, and a term that spans so many levels has the `least_y` of them.
-pub fn crosses(slot: Slot, name: &str, series: &PowerSeries, least_y: impl Fn(usize) -> usize) -> Result<()> {
-    if let Some((_, levels)) = series.support().find(|&(y, levels)| y < least_y(levels)) {
-        return Err(failure(format!("a term of {name} with span {levels} has too few vertical bonds")));
+/// The reducible terms have cancelled: one that spans so many levels has the `least_y` of them.
+pub fn cancels(name: &str, series: &PowerSeries, least_y: impl Fn(usize) -> usize) -> Result<()> {
+    match series.support().find(|&(y, levels)| y < least_y(levels)) {
+        Some((_, levels)) => {
+            Err(failure(format!("a term of {name} with span {levels} has too few vertical bonds")))
+        }
+        None => Ok(()),
     }
+}
+
+/// The same, and no count is negative.
+pub fn crosses(slot: Slot, name: &str, series: &PowerSeries, least_y: impl Fn(usize) -> usize) -> Result<()> {
+    cancels(name, series, least_y)?;
     for levels in series.support().map(|(_, levels)| levels).unique() {
         let mut terms = (0..slot.moments() as u8).flat_map(|moment| series.moments(slot, levels, moment));
         if terms.any(|(.., count)| count < 0) {
@@ -81,9 +89,9 @@ pub fn square_distances(split: Split, counts: &Counts, sums: &Counts) -> Result<
 }
 
 /// Every (x, y) has walks, and the mirror pairs them off unless they are straight.
-pub fn half_plane(split: Split, counts: &Counts) -> Result<()> {
+pub fn half_plane(steps: usize, counts: &Counts) -> Result<()> {
     let mut found = counts.iter();
-    for (x, y) in (0..=split.steps).flat_map(|x| (0..=split.steps - x).map(move |y| (x, y))) {
+    for (x, y) in (0..=steps).flat_map(|x| (0..=steps - x).map(move |y| (x, y))) {
         if !found
             .next()
             .is_some_and(|term| (term.0, term.1) == (x, y) && term.2 > 0 && term.2.is_odd() == (x == 0))
@@ -96,9 +104,9 @@ pub fn half_plane(split: Split, counts: &Counts) -> Result<()> {
     Ok(())
 }
 
-/// P_xy is positive, and equals P_yx where both were computed. Lengths are in pairs of bonds.
+/// P_xy is positive, and equals P_yx where both were computed, up to twice `half` bonds.
 pub fn polygons(half: usize, counts: &Counts) -> Result<()> {
-    let by_bonds: HashMap<_, _> = counts.iter().map(|(x, y, count)| ((*x, *y), count)).collect();
+    let by_bonds: HashMap<_, _> = counts.iter().map(|(x, y, count)| ((x / 2, y / 2), count)).collect();
     for (x, y) in (1..=half / 2).flat_map(|y| (1..=half - y).map(move |x| (x, y))) {
         let (count, place) = (by_bonds.get(&(x, y)), format!("x = {}, y = {}", 2 * x, 2 * y));
         if count.is_none_or(|count| **count <= 0) {

@@ -3,6 +3,8 @@
 //! ```text
 //! C = 1 + 2A + 2w H² / (1 - wX)        at z = 1
 //! ```
+//!
+//! A cell of the honeycomb has two sites and λ vertical bonds, so there C = 1 + A + λw H² / (1 - wX).
 
 use super::{
     equation_3_5::Irreducible,
@@ -29,16 +31,14 @@ pub fn walks(split: Split, components: &Irreducible) -> PowerSeries {
     let [halves, chains] =
         [&components.halves, &components.chains].map(|series| whole.without_levels(series));
     let joined = whole.product(&half_plane(split, components), &whole.raised(&halves.shifted(1, 0)));
-    whole.combine(&[(1, &whole.one()), (2, &chains), (2, &joined)])
+    let (per_site, links) = (2 / split.lattice.columns() as i32, split.lattice.links() as i32);
+    whole.combine(&[(1, &whole.one()), (per_site, &chains), (per_site * links, &joined)])
 }
 
-/// Adds the terms with y > B, by equation 1.1.
-pub fn by_symmetry(split: Split, mut counts: Counts) -> Counts {
-    let images: Counts = counts
-        .iter()
-        .filter(|(x, ..)| *x > split.max_y)
-        .map(|(x, y, count)| (*y, *x, count.clone()))
-        .collect();
+/// Adds the terms with y > `max_y`, by equation 1.1.
+pub fn by_symmetry(max_y: usize, mut counts: Counts) -> Counts {
+    let images: Counts =
+        counts.iter().filter(|(x, ..)| *x > max_y).map(|(x, y, count)| (*y, *x, count.clone())).collect();
     counts.extend(images);
     counts.sort();
     counts

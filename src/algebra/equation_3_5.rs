@@ -1,8 +1,10 @@
 //! Equations 3.5, 3.10 and 3.13: removing the chains that cross some level only once.
 //!
 //! ```text
-//! X = X* / (1 + wzX*)        H = H* / (1 + wzX*) = H* (1 - wzX)        A = A* - wz H H*
+//! X = X* / (1 + wzX*)        H = H* / (1 + wzX*) = H* (1 - wzX)        A = A* - λ wz H H*
 //! ```
+//!
+//! λ is the vertical bonds of a cell of the lattice. The paper has 1.
 
 use super::{
     power_series::PowerSeries,
@@ -22,14 +24,14 @@ pub struct Irreducible {
 
 pub fn irreducible(split: Split, all: &Spanning) -> Irreducible {
     let short = short_region(split);
-    let less_linked = |whole: &PowerSeries, first: &PowerSeries| {
-        short.combine(&[(1, whole), (-1, &short.product(&short.linked(first), &all.halves))])
+    let less_linked = |whole: &PowerSeries, links: usize, first: &PowerSeries| {
+        short.combine(&[(1, whole), (-(links as i32), &short.product(&short.linked(first), &all.halves))])
     };
-    let halves = less_linked(&all.halves, &all.irreducible_bridges);
+    let halves = less_linked(&all.halves, 1, &all.irreducible_bridges);
     let chains = if split.scheme == Scheme::OuterEnd {
         PowerSeries::default()
     } else {
-        less_linked(&all.chains, &halves).undirected()
+        less_linked(&all.chains, split.lattice.links(), &halves).undirected()
     };
     Irreducible { bridges: all.irreducible_bridges.clone(), halves, chains }
 }

@@ -19,12 +19,14 @@ use super::{
     equation_2_17::{self, whole_region},
     equation_3_5,
     power_series::{PowerSeries, Region},
+    size::AlgebraSize,
     spans::{self, short_region},
     split::Split,
+    wall::{By, WallSplit},
 };
 use crate::{
     error::Result,
-    strip::{Caps, Counts, Job, Limits, Stage, Symmetry, Tallies, rows},
+    strip::{Counts, Grid, Job, Limits, Stage, Tallies},
 };
 
 /// The symmetric chains of up to an odd number of steps.
@@ -33,13 +35,25 @@ pub struct HalfTurn {
     /// For whole chains.
     whole: Split,
     /// For the walks that their halves are, outside the middle piece.
-    pub half: Split,
+    half: Split,
+    /// What gives those walks. Without it, they come from direct strips.
+    wall: Option<WallSplit>,
 }
 
 impl HalfTurn {
     pub fn new(steps: usize) -> Self {
         let steps = steps.saturating_sub(1) | 1;
-        Self { whole: Split::paper(steps), half: Split::half_plane(steps / 2) }
+        let wall = Some(WallSplit { steps: steps / 2, by: By::default() });
+        Self { whole: Split::paper(steps), half: Split::half_plane(steps / 2), wall }
+    }
+
+    /// The same, with the halves from direct strips.
+    pub fn by_direct_strips(self) -> Self {
+        Self { wall: None, ..self }
+    }
+
+    pub fn algebra_size(self) -> AlgebraSize {
+        self.wall.map(WallSplit::algebra_size).into_iter().fold(AlgebraSize::of(self.half), AlgebraSize::then)
     }
 
     pub fn width(self) -> usize {
@@ -48,33 +62,28 @@ impl HalfTurn {
 
     /// Its results are the halves that end in an outer row, and the others.
     fn job(self, width: usize) -> Job {
-        let (vertical, outer) = (width % 2, 1 | 1 << width);
+        let (grid, vertical) = (Grid::square(width), width % 2);
         let x = (self.whole.steps - 2 * width - 1 + vertical) / 2;
-        let end_in = |rows| Stage::fed(0, width, &[(0, rows)]);
+        let end_in = |sites| Stage::fed(0, grid, &[(0, sites)]);
         let results = match width <= self.whole.bridge_width() {
-            true => vec![end_in(outer), end_in(rows(1..=width - 1))],
-            false => vec![end_in(rows(0..=width))],
+            true => vec![end_in(grid.row(0) | grid.row(width)), end_in(grid.rows(1..=width - 1))],
+            false => vec![end_in(grid.rows(0..=width))],
         };
-        Job {
-            name: format!("half-turn-{width}"),
-            width,
-            stages: [vec![Stage::first(1)], results].concat(),
-            caps: Caps::default(),
-            limits: Limits { x, y: (self.whole.max_y - vertical) / 2, steps: self.half.steps },
-            symmetry: Symmetry::Unused,
-        }
+        let limits = Limits { x, y: (self.whole.max_y - vertical) / 2, steps: self.half.steps };
+        Job::new(format!("half-turn-{width}"), grid, [vec![Stage::first(1)], results].concat(), limits)
     }
 
     pub fn jobs(self) -> Vec<Job> {
-        self.half.jobs().into_iter().chain((1..=self.width()).map(|width| self.job(width))).collect()
+        self.wall
+            .map_or_else(|| self.half.jobs(), WallSplit::jobs)
+            .into_iter()
+            .chain((1..=self.width()).map(|width| self.job(width)))
+            .collect()
     }
 
     /// For each odd x + y, the chains that each of the two mirrors and the half turn fixes, added up.
     pub fn fixed_chains(self, tallies: Tallies) -> Result<Counts> {
-        let spanning = spans::spanning(self.half, tallies)?;
-        let components = equation_3_5::irreducible(self.half, &spanning);
-        checks::irreducible(self.half, &components)?;
-        let beside_wall = equation_2_17::half_plane(self.half, &components);
+        let (spanning, beside_wall) = self.halves(tallies)?;
         let turned = self.turned(tallies, &spanning, &beside_wall)?;
 
         let mut fixed: BTreeMap<(usize, usize), Integer> = BTreeMap::new();
@@ -88,6 +97,17 @@ impl HalfTurn {
         // A straight chain is also fixed by the mirror that it lies in.
         (1..=self.whole.steps).step_by(2).for_each(|x| add(x, 0, &Integer::from(1)));
         Ok(fixed.into_iter().map(|((x, y), count)| (x, y, count)).collect())
+    }
+
+    /// X* and H* of the halves, and all walks beside a wall.
+    fn halves(self, tallies: Tallies) -> Result<(spans::Spanning, PowerSeries)> {
+        if let Some(wall) = self.wall {
+            return wall.by_span(tallies, &spans::region(self.half, self.width() / 2, 2));
+        }
+        let spanning = spans::spanning(self.half, tallies)?;
+        let components = equation_3_5::irreducible(self.half, &spanning);
+        checks::irreducible(self.half, &components)?;
+        Ok((spanning, equation_2_17::half_plane(self.half, &components)))
     }
 
     /// The chains with x > y that the half turn fixes.

@@ -98,7 +98,7 @@ pub fn by_gaps<'a>(
                 let Some(entry) = row.and_then(|row| row.get_mut(usize::from(gaps.top))) else { continue };
                 let mut sum = region(gaps.bottom.into()).zero();
                 sum.add(1, entry);
-                place(&mut sum, job.width, gaps, result, &counts);
+                place(&mut sum, job.grid.width, gaps, result, &counts);
                 *entry = sum.finish();
             }
         }

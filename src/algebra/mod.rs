@@ -10,16 +10,21 @@
 //! | `equation_2_17` | 2.17, 1.1 | C_xy, and the walks beside a wall |
 //! | `moments` | not in it | the jobs for the end-to-end distance |
 //! | `rings` | not in it | polygons |
+//! | `honeycomb` | not in it | its walks and polygons, from both kinds of bricks |
+//! | `wall` | not in it | the walks beside a wall, by contacts and height |
+//! | `bridges` | not in it | bridges, by height |
 //! | `half_turn` | not in it | the symmetric chains |
 //!
 //! u marks horizontal bonds, w vertical ones, and z the levels that a component spans.
 
 mod arches;
+mod bridges;
 mod checks;
 mod equation_2_17;
 mod equation_3_5;
 mod equation_4_4;
 mod half_turn;
+mod honeycomb;
 mod matrix;
 mod moments;
 mod power_series;
@@ -31,11 +36,15 @@ mod split;
 mod tall;
 #[cfg(test)]
 mod tests;
+mod wall;
 
+pub use bridges::BridgeSplit;
 pub use half_turn::HalfTurn;
+pub use honeycomb::{BrickSplit, Figure};
 pub use rings::RingSplit;
-pub use size::AlgebraSize;
+pub use size::{AlgebraPart, AlgebraSize};
 pub use split::{Role, Scheme, Split};
+pub use wall::{By, WallSplit};
 
 use self::{
     equation_3_5::Irreducible,
@@ -50,7 +59,7 @@ use crate::{
 pub fn walks(split: Split, tallies: Tallies) -> Result<Counts> {
     let counts = walk_series(split, tallies)?.counts(split.slot(), 0);
     checks::walks(split, &counts)?;
-    Ok(equation_2_17::by_symmetry(split, counts))
+    Ok(equation_2_17::by_symmetry(split.max_y, counts))
 }
 
 /// The same, and the sums of their square distances from end to end.
@@ -59,7 +68,7 @@ pub fn end_to_end(split: Split, tallies: Tallies) -> Result<[Counts; 2]> {
     let [counts, sums] = [0, SQUARE].map(|moment| series.moments(split.slot(), 0, moment));
     checks::walks(split, &counts)?;
     checks::square_distances(split, &counts, &sums)?;
-    Ok([counts, sums].map(|table| equation_2_17::by_symmetry(split, table)))
+    Ok([counts, sums].map(|table| equation_2_17::by_symmetry(split.max_y, table)))
 }
 
 fn walk_series(split: Split, tallies: Tallies) -> Result<PowerSeries> {
@@ -84,7 +93,7 @@ pub fn half_plane(split: Split, tallies: Tallies) -> Result<Counts> {
     let components = equation_3_5::irreducible(split, &spans::spanning(split, tallies)?);
     checks::irreducible(split, &components)?;
     let counts = equation_2_17::half_plane(split, &components).counts(split.slot(), 0);
-    checks::half_plane(split, &counts)?;
+    checks::half_plane(split.steps, &counts)?;
     Ok(counts)
 }
 

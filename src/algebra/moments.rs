@@ -11,7 +11,7 @@
 //! A column adds a + b to D, and 2D + a + b to Q. A second end in row q has W (R² + K) = Q + (W - q)² a + q² b.
 
 use super::recipe::{Recipe, START, Total, Yield};
-use crate::strip::Stage;
+use crate::strip::{Grid, Stage};
 
 /// The places of a, b and Q among the stages.
 #[derive(Clone, Copy)]
@@ -36,6 +36,10 @@ type IsFree<'a> = &'a dyn Fn(usize) -> bool;
 pub struct MomentStages(pub usize);
 
 impl MomentStages {
+    fn grid(self) -> Grid {
+        Grid::square(self.0)
+    }
+
     /// K.
     fn offset(self) -> usize {
         self.0 * self.0 / 4
@@ -50,7 +54,7 @@ impl MomentStages {
     fn first_end(self, recipe: &mut Recipe, is_free: IsFree) -> FirstEnd {
         let width = self.0;
         let placed = |weight: &dyn Fn(usize) -> usize| {
-            Stage::weighted(1, width, &[(START, &|row| weight(row) * usize::from(is_free(row)))])
+            Stage::weighted(1, self.grid(), &[(START, &|row| weight(row) * usize::from(is_free(row)))])
         };
         let (above, below) = (recipe.stage(placed(&|row| row)), recipe.stage(placed(&|row| width - row)));
         let columns = recipe.stage(Stage::first(1).drifting(&[(above, 1), (below, 1)]));
@@ -77,8 +81,8 @@ impl MomentStages {
         let (from_top, from_bottom) =
             (|row: usize| (width - row).pow(2) * free(row), |row| row * row * free(row));
         let stages = [
-            Stage::weighted(0, width, &[(above, &free), (below, &free)]),
-            Stage::weighted(0, width, &[(above, &from_top), (below, &from_bottom), (squares, &free)]),
+            Stage::weighted(0, self.grid(), &[(above, &free), (below, &free)]),
+            Stage::weighted(0, self.grid(), &[(above, &from_top), (below, &from_bottom), (squares, &free)]),
         ];
         for (stage, worth) in stages.into_iter().zip(self.scaled_yields()) {
             recipe.result(stage, &[(Total::Chains, worth)]);
@@ -96,9 +100,9 @@ impl MomentStages {
 
     /// The halves come from the second ends in an outer row.
     pub fn direct(self) -> Recipe {
-        let (mut recipe, bottom, top) = (Recipe::chains(self.0), 1, 1 << self.0);
+        let (mut recipe, bottom, top) = (Recipe::chains(self.grid()), 1, 1 << self.0);
         let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &|_| true);
-        let outer = |feeds: &[_]| Stage { is_ordered: true, ..Stage::fed(0, self.0, feeds) };
+        let outer = |feeds: &[_]| Stage { is_ordered: true, ..Stage::fed(0, self.grid(), feeds) };
         self.halves(
             &mut recipe,
             outer(&[(above, bottom | top), (below, bottom | top)]),
@@ -111,7 +115,7 @@ impl MomentStages {
 
     /// A cap has no half turn, so a first end in the bottom row is followed apart.
     pub fn one_cap(self) -> Recipe {
-        let (mut recipe, width) = (Recipe::chains(self.0), self.0);
+        let (mut recipe, width) = (Recipe::chains(self.grid()), self.0);
         let is_free = |row| row < width;
         let (free, bottom) = (|row| usize::from(is_free(row)), |row| usize::from(row == 0));
         let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &is_free);
@@ -121,18 +125,22 @@ impl MomentStages {
             &mut recipe,
             Stage::weighted(
                 0,
-                width,
+                self.grid(),
                 &[(above, &bottom), (below, &bottom), (start.count, &|row| width * free(row))],
             ),
-            Stage::weighted(0, width, &[(above, &bottom), (start.count, &|row| row * free(row))]),
-            Stage::weighted(0, width, &[(squares, &bottom), (start.count, &lifted), (start.squares, &free)]),
+            Stage::weighted(0, self.grid(), &[(above, &bottom), (start.count, &|row| row * free(row))]),
+            Stage::weighted(
+                0,
+                self.grid(),
+                &[(squares, &bottom), (start.count, &lifted), (start.squares, &free)],
+            ),
         );
         self.chains(&mut recipe, first, &is_free);
         recipe
     }
 
     pub fn two_caps(self) -> Recipe {
-        let (mut recipe, is_free) = (Recipe::chains(self.0), |row| 0 < row && row < self.0);
+        let (mut recipe, is_free) = (Recipe::chains(self.grid()), |row| 0 < row && row < self.0);
         let first = self.first_end(&mut recipe, &is_free);
         self.chains(&mut recipe, first, &is_free);
         recipe
@@ -140,7 +148,7 @@ impl MomentStages {
 
     /// The walks from the row `low` to the row `high`.
     pub fn crossing(self, low: usize, high: usize) -> Recipe {
-        let (mut recipe, height) = (Recipe::chains(self.0), (high - low) as i32);
+        let (mut recipe, height) = (Recipe::chains(self.grid()), (high - low) as i32);
         let [lower, upper] = [low, high].map(|row| self.first_end_in(&mut recipe, row, 1));
         for (lower, upper, factors) in [
             (lower.count, upper.count, [1, height, height * height]),

@@ -42,6 +42,11 @@ impl Slot {
         Self { bits: (steps * 23 / 16 + 8) as u32, moments: 1 }
     }
 
+    /// On the honeycomb, every step but the first has two ways at most.
+    pub fn for_honeycomb(steps: usize) -> Self {
+        Self { bits: steps as u32 + 12, moments: 1 }
+    }
+
     pub fn bits(self) -> usize {
         self.bits as usize
     }
@@ -98,6 +103,11 @@ impl PowerSeries {
         }
         counts.sort();
         counts
+    }
+
+    /// Only its terms with z^levels.
+    pub fn layer(&self, levels: usize) -> Self {
+        Self(self.0.iter().filter(|row| usize::from(row.levels) == levels).cloned().collect())
     }
 
     /// Without the sums of h, which mean nothing for chains.

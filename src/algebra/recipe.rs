@@ -1,7 +1,7 @@
 //! The stages of a job of chains, each result together with what it is worth.
 
 use super::power_series::{Accumulator, MOMENTS};
-use crate::strip::{Counts, Rows, Stage};
+use crate::strip::{Counts, Grid, Sites, Stage};
 
 /// A series that results of jobs are added up to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,8 @@ pub enum Total {
     Chains,
     /// The walks from one given row to another.
     Crossing,
+    /// The walks that start in the bottom row and end in this one.
+    EndingIn(usize),
     /// The chains with both ends in the top row.
     TopTop,
     /// Those with one end there, and one in an inner row.
@@ -36,6 +38,14 @@ impl Yield {
         Self { divisor: 1, factors: [factor, 0, 0] }
     }
 
+    /// Of walks from the links of a cell, to make them those from one link.
+    pub fn per_link(grid: Grid, factor: i32) -> Self {
+        match grid.lattice.links() as i32 {
+            links if factor % links == 0 => Self::times(factor / links),
+            links => Self { divisor: links as u32, ..Self::times(factor) },
+        }
+    }
+
     /// Adds `counts` times z^levels to `sum`.
     pub fn add_to(self, sum: &mut Accumulator, counts: &Counts, levels: usize) {
         for (x, y, count) in counts {
@@ -47,12 +57,15 @@ impl Yield {
     }
 }
 
+/// The totals that a result goes into.
+pub type Worth = [(Total, Yield)];
+
 /// The place of the stage that a job starts in.
 pub const START: usize = 0;
 
-/// The stages of a job in a strip of some width. Results come after all other stages.
+/// The stages of a job on some grid. Results come after all other stages.
 pub struct Recipe {
-    pub width: usize,
+    pub grid: Grid,
     pub stages: Vec<Stage>,
     /// For each result, the totals that it goes into.
     worths: Vec<Vec<(Total, Yield)>>,
@@ -60,13 +73,13 @@ pub struct Recipe {
 
 impl Recipe {
     /// With only the stage that chains start in.
-    pub fn chains(width: usize) -> Self {
-        Self { width, stages: vec![Stage::first(2)], worths: Vec::new() }
+    pub fn chains(grid: Grid) -> Self {
+        Self { grid, stages: vec![Stage::first(2)], worths: Vec::new() }
     }
 
     /// Rings have one stage, which is also their result.
-    pub fn rings(width: usize) -> Self {
-        Self { width, stages: vec![Stage::first(0)], worths: vec![Vec::new()] }
+    pub fn rings(grid: Grid) -> Self {
+        Self { grid, stages: vec![Stage::first(0)], worths: vec![Vec::new()] }
     }
 
     /// Adds a stage that has an end still to place, and returns its place.
@@ -75,26 +88,31 @@ impl Recipe {
         self.stages.len() - 1
     }
 
-    /// Adds the stage whose first end is in `rows`.
-    pub fn first_end(&mut self, rows: Rows) -> usize {
-        self.stage(Stage::fed(1, self.width, &[(START, rows)]))
+    /// Adds the stage whose first end is at one of the `sites`.
+    pub fn first_end(&mut self, sites: Sites) -> usize {
+        self.stage(Stage::fed(1, self.grid, &[(START, sites)]))
     }
 
-    /// The stage that each of the given ones becomes by a second end in its rows.
-    pub fn second_end(&self, feeds: &[(usize, Rows)]) -> Stage {
-        Stage::fed(0, self.width, feeds)
+    /// The stage that each of the given ones becomes by a second end at one of its sites.
+    pub fn second_end(&self, feeds: &[(usize, Sites)]) -> Stage {
+        Stage::fed(0, self.grid, feeds)
     }
 
-    pub fn result(&mut self, stage: Stage, worth: &[(Total, Yield)]) {
+    pub fn result(&mut self, stage: Stage, worth: &Worth) {
         self.stages.push(stage);
         self.worths.push(worth.to_vec());
     }
 
-    /// For ends in the disjoint `classes` of rows, with a result for each of the `pairs` of classes.
-    pub fn for_pairs(width: usize, classes: &[Rows], pairs: &[((usize, usize), &[(Total, Yield)])]) -> Self {
+    /// For ends in the disjoint `classes` of sites, with a result for each of the `pairs` of classes.
+    pub fn for_pairs(grid: Grid, classes: &[Sites], pairs: &[((usize, usize), &Worth)]) -> Self {
         let (pairs, worths): (Vec<_>, Vec<_>) =
             pairs.iter().map(|&(pair, worth)| (pair, worth.to_vec())).unzip();
-        Self { width, stages: Stage::for_pairs(width, classes, &pairs), worths }
+        Self { grid, stages: Stage::for_pairs(grid, classes, &pairs), worths }
+    }
+
+    /// For the walks from one of the `low` sites to one of the `high` ones.
+    pub fn crossing(grid: Grid, low: Sites, high: Sites, worth: Yield) -> Self {
+        Self::for_pairs(grid, &[high, low], &[((0, 1), &[(Total::Crossing, worth)])])
     }
 
     /// The results that go into `total`, by their numbers.

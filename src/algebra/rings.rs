@@ -14,45 +14,48 @@ use std::ops::{Range, RangeInclusive};
 use rayon::prelude::*;
 
 use super::{
-    arches::{ArchRegions, Arches},
+    arches::{ArchRegions, Rings, narrowed_by_gap},
     checks,
-    matrix::{Vector, by_gaps},
-    power_series::{Accumulator, PowerSeries, Region, Slot},
+    power_series::{PowerSeries, Region, Slot},
+    recipe::Recipe,
     size::AlgebraSize,
     split::Role,
 };
 use crate::{
     error::Result,
-    strip::{Counts, Gaps, Job, Limits, MAX_WIDTH, Stage, Symmetry, Tallies},
+    strip::{Counts, Grid, Job, Lattice, Limits, Tallies},
 };
 
 /// One way to divide the polygons of up to some perimeter among jobs.
 #[derive(Clone, Copy)]
 pub struct RingSplit {
+    lattice: Lattice,
     /// N/2, half the longest perimeter.
     half: usize,
+    /// B/2, half the most vertical bonds that are counted.
+    max_y: usize,
     /// M, the widest direct strip.
     width: usize,
 }
 
 impl RingSplit {
-    pub fn new(perimeter: usize, width: usize) -> Self {
-        Self { half: perimeter / 2, width }
+    pub fn new(lattice: Lattice, perimeter: usize, max_y: usize, width: usize) -> Self {
+        Self { lattice, half: perimeter / 2, max_y: max_y / 2, width }
     }
 
-    /// Every M at which a taller polygon has a level that it crosses just twice.
-    pub fn widths(perimeter: usize) -> RangeInclusive<usize> {
-        perimeter / 8..=(perimeter / 4).min(MAX_WIDTH)
+    /// For the square lattice, whose terms with y > N/2 follow from P_xy = P_yx.
+    pub fn square(perimeter: usize, width: usize) -> Self {
+        Self::new(Lattice::Square, perimeter, perimeter / 2, width)
     }
 
-    /// B/2. The rest follows from P_xy = P_yx.
-    fn max_y(self) -> usize {
-        self.half / 2
+    /// Every M at which a taller polygon with up to `max_y` vertical bonds has a level that it crosses just twice.
+    pub fn widths(max_y: usize) -> RangeInclusive<usize> {
+        max_y / 4..=max_y / 2
     }
 
     /// σ/2, the most pairs of vertical bonds that a tall polygon has beyond one a level, if any is tall.
     fn slack(self) -> Option<usize> {
-        self.max_y().checked_sub(self.width + 1)
+        self.max_y.checked_sub(self.width + 1)
     }
 
     /// L/2, the most pairs of bonds that it has beyond one a level.
@@ -61,7 +64,10 @@ impl RingSplit {
     }
 
     fn slot(self) -> Slot {
-        Slot::for_rings(2 * self.half)
+        match self.lattice {
+            Lattice::Square => Slot::for_rings(2 * self.half),
+            _ => Slot::for_honeycomb(2 * self.half),
+        }
     }
 
     fn job_widths(self, role: Role) -> Range<usize> {
@@ -81,16 +87,10 @@ impl RingSplit {
             Role::Storey => [spare + 2 - width, width + slack, spare + width],
             // A narrow strip gives only the polygons that are too long to be taller than the next one.
             _ if width + 2 <= self.width => [self.half - width, width + 1, self.half],
-            _ => [self.half - width, self.max_y(), self.half],
+            _ => [self.half - width, self.max_y, self.half],
         };
-        Job {
-            name: role.job_name(width),
-            width,
-            stages: vec![Stage::first(0)],
-            caps: role.caps(),
-            limits: Limits { x: 2 * x, y: 2 * y, steps: 2 * steps },
-            symmetry: if role == Role::Arch { Symmetry::Unused } else { Symmetry::Mirror },
-        }
+        let limits = Limits { x: 2 * x, y: 2 * y, steps: 2 * steps };
+        role.job(Recipe::rings(Grid { lattice: self.lattice, width }), limits)
     }
 
     fn jobs_with(self, role: Role) -> impl Iterator<Item = Job> {
@@ -102,30 +102,39 @@ impl RingSplit {
     }
 
     pub fn algebra_size(self) -> AlgebraSize {
-        AlgebraSize::of_rings(self.half, self.slack().map(|slack| (self.spare(), slack)), self.slot().bits())
+        let matrices = self.slack().map(|slack| (self.spare(), slack));
+        AlgebraSize::of_rings(self.lattice, self.half, matrices, self.slot().bits())
     }
 
-    /// P_xy for every x + y ≤ N. Fails if a check does.
-    pub fn polygons(self, tallies: Tallies) -> Result<Counts> {
-        let whole = Region::new(self.slot(), self.max_y(), 0, |y, _| Some(self.half - y));
+    /// P_xy for every x + y ≤ N and y ≤ B.
+    pub(super) fn counts(self, tallies: Tallies) -> Result<Counts> {
+        let whole = Region::new(self.slot(), self.max_y, 0, |y, _| self.half.checked_sub(y));
         let mut all = whole.zero();
         all.add_counts(1, &self.short(tallies)?, 0);
         if let Some(slack) = self.slack() {
             for (gap, tall) in self.tall(slack, tallies)?.iter().enumerate() {
-                tall.iter().for_each(|(x, y, count)| all.add_term(1, x + gap, y + 1, 0, count));
+                let (length, places) = (self.lattice.cap_length(gap), self.lattice.places_of_gap(gap) as i32);
+                tall.iter().for_each(|(x, y, count)| all.add_term(places, x + length, y + 1, 0, count));
             }
         }
-        let mut counts = all.finish().counts(self.slot(), 0);
+        Ok(all
+            .finish()
+            .counts(self.slot(), 0)
+            .into_iter()
+            .map(|(x, y, count)| (2 * x, 2 * y, count))
+            .collect())
+    }
+
+    /// P_xy of the square lattice, for every x + y ≤ N. Fails if a check does.
+    pub fn polygons(self, tallies: Tallies) -> Result<Counts> {
+        let counts = self.counts(tallies)?;
         checks::polygons(self.half, &counts)?;
-        let wide = counts.iter().filter(|(x, ..)| *x > self.max_y());
-        counts.extend(wide.map(|(x, y, count)| (*y, *x, count.clone())).collect::<Counts>());
-        counts.sort();
-        Ok(counts.into_iter().map(|(x, y, count)| (2 * x, 2 * y, count)).collect())
+        Ok(super::equation_2_17::by_symmetry(2 * self.max_y, counts))
     }
 
     /// The polygons of span up to M.
     fn short(self, tallies: Tallies) -> Result<Counts> {
-        let short = Region::new(self.slot(), self.max_y(), self.width, |y, levels| {
+        let short = Region::new(self.slot(), self.max_y, self.width, |y, levels| {
             self.half.checked_sub(y.max(levels))
         });
         let mut fitting = short.zero();
@@ -133,10 +142,10 @@ impl RingSplit {
             tallies(&job)?
                 .counts(0)
                 .iter()
-                .for_each(|(x, y, count)| fitting.add_term(1, x / 2, y / 2, job.width, count));
+                .for_each(|(x, y, count)| fitting.add_term(1, x / 2, y / 2, job.grid.width, count));
         }
         let up_to_span = short.times_one_minus_z(&fitting.finish());
-        let too_flat = Region::new(self.slot(), self.max_y(), self.width, |y, levels| {
+        let too_flat = Region::new(self.slot(), self.max_y, self.width, |y, levels| {
             (y < levels).then(|| self.half - levels)
         });
         checks::crosses(self.slot(), "the polygons", &too_flat.times_one_minus_z(&up_to_span), |levels| {
@@ -157,45 +166,28 @@ impl RingSplit {
             let excess = y.saturating_sub(levels).max(thick(levels));
             self.spare().checked_sub(excess).filter(|_| excess <= slack)
         });
-        (0..=self.spare()).map(|gap| any_gap.narrowed(gap)).collect()
+        narrowed_by_gap(self.lattice, self.spare(), &any_gap)
     }
 
     /// For each gap of the cut, the taller polygons without the factor u^2g w².
     fn tall(self, slack: usize, tallies: Tallies) -> Result<Vec<Counts>> {
         let shortest = self.regions(slack, slack, |levels| levels);
         let step = self.regions(slack, slack + 1, |levels| levels.saturating_sub(1));
-        let any_height = self.regions(slack, self.max_y() - 1, |_| 0);
-        // A ring less its bottom cap, the cap that it replaces, and the level between them.
-        let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
-            let gap = usize::from(gaps.bottom);
-            counts.iter().for_each(|(x, y, count)| sum.add_term(1, x / 2 - gap, y / 2 - 1, width - 1, count));
-        };
+        let any_height = self.regions(slack, self.max_y - 1, |_| 0);
         // These are cut by their slack only once their span is known.
         let any_slack = Region::new(self.slot(), 2 * slack + 1, slack, |_, _| Some(self.spare()));
-        let fitting =
-            by_gaps(self.jobs_with(Role::Arch), tallies, self.spare(), |_| &any_slack, without_cap)?;
-        let spanning: Vector =
-            fitting.iter().zip(&shortest).map(|(row, region)| region.times_one_minus_z(&row[0])).collect();
-        let storeys =
-            by_gaps(self.jobs_with(Role::Storey), tallies, self.spare(), |gap| &step[gap], without_cap)?;
-
-        let arches = Arches::new(
-            &spanning,
-            storeys,
+        let [arch_jobs, storey_jobs] = [Role::Arch, Role::Storey].map(|role| self.jobs_with(role).collect());
+        let arches = Rings { lattice: self.lattice, arch_jobs, storey_jobs, tallies, unit: 2 }.arches(
+            self.slot(),
+            &vec![any_slack; step.len()],
             ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
-        );
-        let check_step =
-            |step| checks::crosses(self.slot(), "a storey", step, |levels| (2 * levels).saturating_sub(1));
-        arches.step_columns.par_iter().flatten().try_for_each(check_step)?;
-        arches
-            .shortest
-            .iter()
-            .try_for_each(|arch| checks::crosses(self.slot(), "an arch", arch, |levels| 2 * levels))?;
+        )?;
 
-        let joined = |(lower, upper, region): (&PowerSeries, &PowerSeries, &Region)| {
-            let both = region.add_product(&PowerSeries::default(), 1, lower, upper);
-            (self.width..self.max_y()).flat_map(|levels| both.counts(self.slot(), levels)).collect()
+        let joined = |(gap, region): (usize, &Region)| {
+            let lower = &arches.shortest[self.lattice.opposite_gap(gap)];
+            let both = region.add_product(&PowerSeries::default(), 1, lower, &arches.arches[gap]);
+            (self.width..self.max_y).flat_map(|levels| both.counts(self.slot(), levels)).collect()
         };
-        Ok((&arches.shortest, &arches.arches, &any_height).into_par_iter().map(joined).collect())
+        Ok(any_height.par_iter().enumerate().map(joined).collect())
     }
 }

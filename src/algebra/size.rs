@@ -1,6 +1,7 @@
 //! How large the algebra is, for the plan.
 
 use super::split::Split;
+use crate::strip::Lattice;
 
 /// The bytes of a table by direction and its listing, over the square of the steps.
 const LISTING_BYTES: f64 = 300.0;
@@ -15,21 +16,32 @@ const SHORT_SERIES: f64 = 10.0;
 const MATRICES: f64 = 0.7;
 const RING_MATRICES: f64 = 1.2;
 
-fn matrix_bytes(gap: usize, slack: usize, coefficient_bits: usize) -> f64 {
-    let (gaps, slot) = (gap as f64 + 1.0, coefficient_bits as f64 / 8.0);
-    gaps * gaps * (slack as f64 + 3.0).powi(2) * (gaps * slot / 3.0 + ROW_OVERHEAD)
+fn matrix_bytes(lattice: Lattice, (length, slack): (usize, usize), coefficient_bits: usize) -> f64 {
+    let gaps = match lattice {
+        // Only even gaps occur.
+        Lattice::LyingBricks => length / 2,
+        _ => lattice.largest_gap(length),
+    } as f64
+        + 1.0;
+    let row = (length as f64 + 1.0) * coefficient_bits as f64 / 8.0 / 3.0 + ROW_OVERHEAD;
+    gaps * gaps * (slack as f64 + 3.0).powi(2) * row
+}
+
+/// One stretch of an algebra, as far as its time depends on it.
+#[derive(Clone, Debug)]
+pub struct AlgebraPart {
+    /// Parts of one family share the numbers of their model.
+    pub family: String,
+    /// The steps of the series that are multiplied.
+    pub steps: usize,
+    /// If there are matrices over the gaps: the longest cap, and σ.
+    pub matrices: Option<(usize, usize)>,
 }
 
 /// What the time and the memory of an algebra depend on.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct AlgebraSize {
-    /// The steps of the series that are multiplied.
-    pub steps: usize,
-    /// If there are matrices over the gaps: the longest gap, and σ.
-    pub matrices: Option<(usize, usize)>,
-    /// Whether it is that of polygons.
-    pub has_rings_only: bool,
-    pub has_moments: bool,
+    pub parts: Vec<AlgebraPart>,
     /// The most memory that the series take, beside the results that they are read from.
     pub series_bytes: f64,
     pub listing_bytes: f64,
@@ -40,26 +52,66 @@ impl AlgebraSize {
         Self { listing_bytes: LISTING_BYTES * (steps * steps) as f64, ..Self::default() }
     }
 
-    pub fn of(split: Split) -> Self {
-        let (steps, slot, moments) =
-            (split.steps as f64, split.slot().bits() as f64 / 8.0, split.slot().moments() as f64);
-        let short = moments * (steps / 2.0) * (split.width as f64 + 1.0) * (steps * slot + ROW_OVERHEAD);
-        // Chains have no sum of heights.
-        let matrix = |slack| moments.min(2.0) * matrix_bytes(split.tall_x(), slack, split.slot().bits());
+    fn new(family: String, steps: usize, matrices: Option<(usize, usize)>, series_bytes: f64) -> Self {
         Self {
-            steps: split.steps,
-            matrices: split.slack().map(|slack| (split.tall_x(), slack)),
-            has_moments: moments > 1.0,
-            series_bytes: SHORT_SERIES * short + MATRICES * split.slack().map_or(0.0, matrix),
-            ..Self::listing_only(split.steps)
+            parts: vec![AlgebraPart { family, steps, matrices }],
+            series_bytes,
+            ..Self::listing_only(steps)
         }
     }
 
+    pub fn of(split: Split) -> Self {
+        let (steps, bits, moments) = (split.steps as f64, split.slot().bits(), split.slot().moments() as f64);
+        let short = moments
+            * (split.max_y as f64)
+            * (split.width as f64 + 1.0)
+            * (steps * bits as f64 / 8.0 + ROW_OVERHEAD);
+        let matrices = split.slack().map(|slack| (split.tall_x(), slack));
+        // Chains have no sum of heights.
+        let matrix = matrices.map_or(0.0, |size| moments.min(2.0) * matrix_bytes(split.lattice, size, bits));
+        let family = format!("{}/walks{}", split.lattice, if moments > 1.0 { "/moments" } else { "" });
+        Self::new(family, split.steps, matrices, SHORT_SERIES * short + MATRICES * matrix)
+    }
+
     /// For polygons. `half` is half their perimeter, and the `matrices` are in pairs of bonds too.
-    pub fn of_rings(half: usize, matrices: Option<(usize, usize)>, coefficient_bits: usize) -> Self {
-        let matrix = |(gap, slack): (usize, usize)| matrix_bytes(gap, slack, coefficient_bits);
-        let series_bytes = RING_MATRICES * matrices.map_or(0.0, matrix);
-        Self { steps: half, matrices, has_rings_only: true, series_bytes, ..Self::listing_only(half) }
+    pub fn of_rings(lattice: Lattice, half: usize, matrices: Option<(usize, usize)>, bits: usize) -> Self {
+        let series_bytes = RING_MATRICES * matrices.map_or(0.0, |size| matrix_bytes(lattice, size, bits));
+        Self::new(format!("{lattice}/polygons"), half, matrices, series_bytes)
+    }
+
+    /// For walks beside a wall, by their `contacts` and their `height` or not.
+    pub fn of_wall(steps: usize, contacts: bool, height: bool, bits: usize) -> Self {
+        let n = steps as f64 + 4.0;
+        let row = n * bits as f64 / 8.0 / 5.0 + ROW_OVERHEAD;
+        let (contacts_of_each, heights_of_each) =
+            (if contacts { n / 4.0 } else { 1.0 }, if height { n / 12.0 } else { 1.0 });
+        // The rows of the storeys and the steps, and those of the capped walks.
+        let rows = n.powi(4) / 60.0 + contacts_of_each * heights_of_each * n.powi(3) / 6.0;
+        let family = format!(
+            "square/walks/wall{}{}",
+            if contacts { "/contacts" } else { "" },
+            if height { "/height" } else { "" }
+        );
+        let size = Self::new(family, steps, Some((steps, steps / 4)), rows * row);
+        Self { listing_bytes: size.listing_bytes * if contacts && height { n / 2.0 } else { 1.0 }, ..size }
+    }
+
+    pub fn of_bridges(steps: usize, bits: usize) -> Self {
+        let row = steps as f64 * bits as f64 / 8.0 + ROW_OVERHEAD;
+        // The counts of every height are unpacked at once.
+        Self::new(
+            "square/walks/bridges".into(),
+            steps,
+            None,
+            (steps * steps) as f64 * (2.0 * row + 20.0 * steps as f64),
+        )
+    }
+
+    /// This algebra, and the `other` after it.
+    pub fn then(mut self, other: Self) -> Self {
+        self.parts.extend(other.parts);
+        let listing_bytes = self.listing_bytes.max(other.listing_bytes);
+        Self { series_bytes: self.series_bytes.max(other.series_bytes), listing_bytes, ..self }
     }
 
     pub fn bytes(&self) -> f64 {

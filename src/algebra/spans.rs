@@ -15,7 +15,10 @@ use super::{
     recipe::Total,
     split::{Role, Scheme, Split},
 };
-use crate::{error::Result, strip::Tallies};
+use crate::{
+    error::Result,
+    strip::{Lattice, Tallies},
+};
 
 /// Generating functions with z marking the span.
 pub struct Spanning {
@@ -42,18 +45,41 @@ pub fn region(split: Split, max_span: usize, crossings: usize) -> Region {
     })
 }
 
-/// The horizontal chains.
-pub fn flat(split: Split) -> PowerSeries {
-    let short = short_region(split);
+/// The series of the horizontal walks of x ≥ 1 steps, if there are `count(x)` of them.
+fn horizontal(split: Split, count: impl Fn(usize) -> i32) -> PowerSeries {
+    let (short, one) = (short_region(split), Integer::from(1));
     let mut sum = short.zero();
-    (1..=split.steps).for_each(|x| sum.add_moments([1, 0, (x * x) as i32], x, 0, 0, &Integer::from(1)));
+    (1..=split.steps).for_each(|x| sum.add_moments([count(x), 0, count(x) * (x * x) as i32], x, 0, 0, &one));
     sum.finish()
+}
+
+/// The horizontal chains of one cell.
+pub fn flat(split: Split) -> PowerSeries {
+    horizontal(split, |x| match split.lattice {
+        Lattice::Square => 1,
+        Lattice::LyingBricks => 2,
+        Lattice::StandingBricks => (x == 1).into(),
+    })
+}
+
+/// The horizontal walks from a link that have any step.
+fn flat_walks(split: Split) -> PowerSeries {
+    horizontal(split, |x| if split.lattice == Lattice::StandingBricks { (x == 1).into() } else { 2 })
+}
+
+/// The horizontal walks from one link to the next.
+fn flat_bridges(split: Split) -> PowerSeries {
+    let short = short_region(split);
+    match split.lattice {
+        Lattice::LyingBricks => horizontal(split, |x| 2 * (x % 2) as i32),
+        _ => short.combine(&[(1, &short.one()), (1, &flat_walks(split))]),
+    }
 }
 
 /// X* and X up to span M, from the `crossing` chains of spans 1 to B/3 within the [`region`] of `crossings`.
 pub fn bridges(split: Split, crossing: &PowerSeries, crossings: usize) -> (PowerSeries, PowerSeries) {
     let counted = region(split, split.bridge_width(), crossings);
-    let narrow = counted.combine(&[(1, &counted.one()), (2, &flat(split)), (1, crossing)]);
+    let narrow = counted.combine(&[(1, &flat_bridges(split)), (1, crossing)]);
     let irreducible = counted.over_one_plus(&narrow, &counted.linked(&narrow));
     let short = short_region(split);
     (short.over_one_plus(&irreducible, &short.linked(&irreducible).negated()), irreducible)
@@ -84,8 +110,8 @@ pub fn spanning(split: Split, tallies: Tallies) -> Result<Spanning> {
     let [outer, all] = summed(split, tallies, Role::Direct, [Total::Halves, Total::Chains])?;
     let [crossing] = summed(split, tallies, Role::Bridge, [Total::Crossing])?;
     let (bridges, irreducible_bridges) = bridges(split, &crossing, 3);
-    // Every strip has the walk of no step, and the one of width 0 has the flat chains both ways.
-    let moving = short.times_one_minus_z(&short.combine(&[(2, &flat), (1, &outer)]));
+    // Every strip has the walk of no step, which no job counts.
+    let moving = short.times_one_minus_z(&short.combine(&[(1, &flat_walks(split)), (1, &outer)]));
     let fitting = match split.scheme {
         Scheme::OuterEnd => PowerSeries::default(),
         _ => short.combine(&[(1, &flat), (1, &all)]),

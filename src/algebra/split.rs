@@ -7,7 +7,7 @@ use super::{
     power_series::Slot,
     recipe::{Recipe, Total, Yield},
 };
-use crate::strip::{Caps, Job, Limits, Stage, Symmetry, rows};
+use crate::strip::{Caps, Grid, Job, Lattice, Limits, Stage, Symmetry};
 
 /// What a job is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +20,10 @@ pub enum Role {
     OneCap,
     /// Chains between two caps.
     TwoCaps,
+    /// Chains between two caps, with an end next to each.
+    TopLayer,
+    /// The walks from the bottom row to the row under a cap.
+    CappedBridge,
     /// Rings on a cap: what may stand in place of one.
     Arch,
     /// Rings between two caps: what may stand between a cap and an arch.
@@ -27,26 +31,34 @@ pub enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 6] =
-        [Self::Direct, Self::Bridge, Self::Arch, Self::Storey, Self::OneCap, Self::TwoCaps];
+    pub const ALL: [Self; 8] = [
+        Self::Direct,
+        Self::Bridge,
+        Self::Arch,
+        Self::Storey,
+        Self::OneCap,
+        Self::TwoCaps,
+        Self::CappedBridge,
+        Self::TopLayer,
+    ];
 
-    pub fn job_name(self, width: usize) -> String {
-        let name = match self {
-            Self::Direct => "direct",
-            Self::Bridge => "bridge",
-            Self::OneCap => "one-cap",
-            Self::TwoCaps => "two-caps",
-            Self::Arch => "arch",
-            Self::Storey => "storey",
+    /// A job with this role. It makes use of the mirror unless it has just one cap.
+    pub(super) fn job(self, Recipe { grid, stages, .. }: Recipe, limits: Limits) -> Job {
+        let bricks =
+            if grid.lattice == Lattice::Square { String::new() } else { format!("{}-", grid.lattice) };
+        let (name, bottom, top) = match self {
+            Self::Direct => ("direct", false, false),
+            Self::Bridge => ("bridge", false, false),
+            Self::OneCap => ("one-cap", false, true),
+            Self::TwoCaps => ("two-caps", true, true),
+            Self::TopLayer => ("top-layer", true, true),
+            Self::CappedBridge => ("capped-bridge", false, true),
+            Self::Arch => ("arch", true, false),
+            Self::Storey => ("storey", true, true),
         };
-        format!("{name}-{width}")
-    }
-
-    pub fn caps(self) -> Caps {
-        Caps {
-            bottom: matches!(self, Self::TwoCaps | Self::Arch | Self::Storey),
-            top: matches!(self, Self::OneCap | Self::TwoCaps | Self::Storey),
-        }
+        let symmetry = if bottom == top { Symmetry::Mirror } else { Symmetry::Unused };
+        let name = format!("{bricks}{name}-{}", grid.width);
+        Job { caps: Caps { bottom, top }, symmetry, ..Job::new(name, grid, stages, limits) }
     }
 }
 
@@ -66,6 +78,7 @@ pub enum Scheme {
 /// One way to divide the walks of up to some length among jobs. All ways give the same walks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Split {
+    pub lattice: Lattice,
     /// N, the longest walk.
     pub steps: usize,
     /// M, the widest direct strip.
@@ -73,12 +86,21 @@ pub struct Split {
     /// B, the most vertical bonds that are counted.
     pub max_y: usize,
     pub scheme: Scheme,
+    /// Whether the highest cores come from jobs of their own, in place of the widest with two caps.
+    pub has_top_layer: bool,
 }
 
 impl Split {
     /// For walks, whose terms with y > N/2 follow from C_xy = C_yx.
     pub fn walks(steps: usize, width: usize) -> Self {
-        Self { steps, width, max_y: steps / 2, scheme: Scheme::SecondEnd }
+        Self {
+            lattice: Lattice::Square,
+            steps,
+            width,
+            max_y: steps / 2,
+            scheme: Scheme::SecondEnd,
+            has_top_layer: true,
+        }
     }
 
     /// For walks and their square distances.
@@ -93,12 +115,12 @@ impl Split {
 
     /// For walks beside a wall, which have no such symmetry.
     pub fn half_plane(steps: usize) -> Self {
-        Self { steps, width: steps / 2, max_y: steps, scheme: Scheme::OuterEnd }
+        Self { max_y: steps, scheme: Scheme::OuterEnd, ..Self::walks(steps, steps / 2) }
     }
 
-    /// Every M that gives all walks of up to `steps` steps.
-    pub fn widths(steps: usize) -> RangeInclusive<usize> {
-        steps / 2 / 3..=steps / 4
+    /// Every M that gives all walks with up to `max_y` vertical bonds.
+    pub fn widths(max_y: usize) -> RangeInclusive<usize> {
+        max_y / 3..=max_y / 2
     }
 
     /// σ, the most vertical bonds that a tall component has beyond two a level, if any is tall.
@@ -116,11 +138,16 @@ impl Split {
         self.max_y / 3
     }
 
+    /// The levels of the cores that come from the top layer, if any do.
+    pub(super) fn top_layer(self) -> Option<usize> {
+        self.slack().filter(|&slack| self.has_top_layer && slack > 0).map(|slack| slack + 2)
+    }
+
     pub(super) fn slot(self) -> Slot {
-        if self.scheme == Scheme::Moments {
-            Slot::with_moments(self.steps)
-        } else {
-            Slot::for_steps(self.steps)
+        match (self.scheme, self.lattice) {
+            (Scheme::Moments, _) => Slot::with_moments(self.steps),
+            (_, Lattice::Square) => Slot::for_steps(self.steps),
+            _ => Slot::for_honeycomb(self.steps),
         }
     }
 
@@ -132,7 +159,9 @@ impl Split {
             (Role::Bridge, _) => 1..self.bridge_width() + 1,
             (_, None) => 0..0,
             (Role::OneCap, Some(slack)) => 1..slack + 2,
-            (Role::TwoCaps, Some(slack)) => 2..slack + 3,
+            (Role::TwoCaps, Some(slack)) => 2..self.top_layer().unwrap_or(slack + 3),
+            (Role::TopLayer, _) => self.top_layer().map_or(0..0, |levels| levels..levels + 1),
+            (Role::CappedBridge, _) => self.top_layer().map_or(0..0, |levels| 1..levels - 1),
             (Role::Arch, Some(slack)) => 1..slack / 2 + 2,
             (Role::Storey, Some(slack)) => 2..slack / 2 + 3,
         }
@@ -141,12 +170,16 @@ impl Split {
     /// The stages of a job, and what its results are worth.
     pub(super) fn recipe(self, role: Role, width: usize) -> Recipe {
         use Total::{Chains, Crossing, Halves, InnerInner, TopInner, TopTop};
-        let (top, inner, bottom, once) = (1 << width, rows(1..=width - 1), 1, Yield::ONCE);
-        let by_pairs = |classes: &[_], pairs: &[(_, &[_])]| Recipe::for_pairs(width, classes, pairs);
+        let grid = Grid { lattice: self.lattice, width };
+        let (top, bottom, inner) = (grid.top_links(), grid.bottom_links(), grid.rows(1..=width - 1));
+        let (all, once, per_link) = (grid.rows(0..=width), Yield::ONCE, Yield::per_link(grid, 1));
+        let by_pairs = |classes: &[_], pairs: &[(_, &[_])]| Recipe::for_pairs(grid, classes, pairs);
         match (role, self.scheme) {
-            (Role::Arch | Role::Storey, _) => Recipe::rings(width),
+            (Role::Arch | Role::Storey, _) => Recipe::rings(grid),
             (Role::Direct, Scheme::Moments) => MomentStages(width).direct(),
             (Role::Bridge, Scheme::Moments) => MomentStages(width).crossing(0, width),
+            (Role::CappedBridge, Scheme::Moments) => MomentStages(width).crossing(0, width - 1),
+            (Role::TopLayer, Scheme::Moments) => MomentStages(width).crossing(1, width - 1),
             (Role::OneCap, Scheme::Moments) => MomentStages(width).one_cap(),
             (Role::TwoCaps, Scheme::Moments) => MomentStages(width).two_caps(),
             (Role::Direct, Scheme::FourG) => {
@@ -162,22 +195,24 @@ impl Split {
                 }
             }
             (Role::Direct, Scheme::SecondEnd | Scheme::OuterEnd) => {
-                let mut recipe = Recipe::chains(width);
-                let first = recipe.first_end(top | inner | bottom);
+                let mut recipe = Recipe::chains(grid);
+                let first = recipe.first_end(all);
                 let outer = Stage { is_ordered: true, ..recipe.second_end(&[(first, top | bottom)]) };
-                recipe.result(outer, &[(Halves, once)]);
+                recipe.result(outer, &[(Halves, per_link)]);
                 if self.scheme == Scheme::SecondEnd {
-                    recipe.result(recipe.second_end(&[(first, top | inner | bottom)]), &[(Chains, once)]);
+                    recipe.result(recipe.second_end(&[(first, all)]), &[(Chains, once)]);
                 }
                 recipe
             }
-            (Role::Bridge, _) => by_pairs(&[top, bottom], &[((0, 1), &[(Crossing, once)])]),
+            (Role::Bridge, _) => Recipe::crossing(grid, bottom, top, per_link),
+            (Role::CappedBridge, _) => Recipe::crossing(grid, bottom, grid.row(width - 1), per_link),
+            (Role::TopLayer, _) => Recipe::crossing(grid, grid.row(1), grid.row(width - 1), once),
             // A chain with both ends on the bottom row is two walks that start there.
             (Role::OneCap, _) => by_pairs(
-                &[bottom, inner],
+                &[bottom, grid.rows(0..=width - 1) & !bottom],
                 &[
-                    ((0, 0), &[(Halves, Yield::times(2)), (Chains, once)]),
-                    ((0, 1), &[(Halves, once), (Chains, once)]),
+                    ((0, 0), &[(Halves, Yield::per_link(grid, 2)), (Chains, once)]),
+                    ((0, 1), &[(Halves, per_link), (Chains, once)]),
                     ((1, 1), &[(Chains, once)]),
                 ],
             ),
@@ -194,23 +229,18 @@ impl Split {
             Role::Direct => crossing(2),
             Role::Bridge => crossing(3),
             Role::OneCap => within(tall_x + 2 - width, 3 * slack + 4),
-            Role::TwoCaps => within(tall_x + 2 - width, 2 * width + slack),
+            Role::TwoCaps | Role::TopLayer => within(tall_x + 2 - width, 2 * width + slack),
+            // The rest of the top layer crosses each of its levels, and the one under its cap twice.
+            Role::CappedBridge => within(tall_x - slack, 2 * slack + 2 + width),
             Role::Arch => within(2 * tall_x, 2 * slack + 4),
             Role::Storey => within(2 * tall_x, 2 * width + slack),
         };
+        let job = role.job(self.recipe(role, width), limits);
         // The four G tell the top from the bottom.
-        let symmetry = match (role.caps().count(), self.scheme) {
-            (1, _) | (0, Scheme::FourG) => Symmetry::Unused,
-            (_, Scheme::FourG) => Symmetry::Averaged,
-            _ => Symmetry::Mirror,
-        };
-        Job {
-            name: role.job_name(width),
-            width,
-            stages: self.recipe(role, width).stages,
-            caps: role.caps(),
-            limits,
-            symmetry,
+        match (self.scheme, job.caps.count()) {
+            (Scheme::FourG, 2) => Job { symmetry: Symmetry::Averaged, ..job },
+            (Scheme::FourG, _) => Job { symmetry: Symmetry::Unused, ..job },
+            _ => job,
         }
     }
 

@@ -5,21 +5,22 @@
 //! component is a short *core*, which holds the ends, with an arch on one side or on both. A cap stands for
 //! the arch while the core is counted, and `arches[g]` is what may then take its place. `docs/method.md`
 //! has the formulas.
+//!
+//! The highest cores with two caps, of σ + 2 levels, cross every inner level just three times. So each of their ends is
+//! next to its cap, and a far cheaper job gives them: the *top layer*.
 
 use rayon::prelude::*;
 
 use super::{
-    arches::{ArchRegions, Arches},
+    arches::{ArchRegions, Arches, Rings, narrowed_by_gap},
+    checks,
     equation_3_5::Irreducible,
     matrix::{Matrix, Vector, by_gaps, transposed},
-    power_series::{Accumulator, PowerSeries, Region},
+    power_series::{PowerSeries, Region},
     recipe::Total,
     split::{Role, Split},
 };
-use crate::{
-    error::Result,
-    strip::{Counts, Gaps, Tallies},
-};
+use crate::{error::Result, strip::Tallies};
 
 struct Tall<'a> {
     split: Split,
@@ -39,27 +40,41 @@ pub fn add(
 ) -> Result<()> {
     let tall = Tall { split, tallies, slack: split.slack().unwrap_or(0), max_x: split.tall_x() };
     let (slack, any_height) = (tall.slack, tall.region(split.max_y / 2));
-    let (arches, capped) = rayon::join(|| tall.arches(), || tall.capped(&components.bridges, all_halves));
-    let (Arches { step_columns, shortest, arches }, Capped { halves, one_cap, two_caps }) =
-        (arches?, capped?);
+    let Arches { step_columns, shortest, arches } = tall.arches()?;
+    let Capped { halves, one_cap, two_caps } = tall.capped(&components.bridges, all_halves)?;
 
     // A core is what is left when no step can be taken off either cap.
-    let (core, wide_core) = (tall.core_region(slack + 1), tall.core_region(slack + 2));
+    let (core, wide_core) = (tall.core_region(slack + 1), tall.core_region(tall.widest(Role::TwoCaps)));
     let half_cores = core.times_one_minus(&halves, &step_columns);
     let one_cap: Vector =
         one_cap.par_iter().zip(&two_caps).map(|(one, two)| core.add_dot(one, -1, two, &shortest)).collect();
     let cores = core.times_one_minus(&one_cap, &step_columns);
+    half_cores
+        .iter()
+        .chain(&cores)
+        .try_for_each(|core| checks::cancels("a core", core, |levels| 3 * levels - 1))?;
     let half_peeled = transposed(
         two_caps.into_par_iter().map(|row| wide_core.times_one_minus(&row, &step_columns)).collect(),
     );
+    let top_layer = tall.top_layer(&components.bridges)?;
     // The matrix of cores with two caps is symmetric, so its lower triangle is enough.
     let with_lower_arch = |(gap, line): (usize, Vector)| {
         let cores = wide_core.times_one_minus(&line, &step_columns[..=gap]);
-        let twice = any_height
-            .combine(&[(2, &any_height.add_dot(&PowerSeries::default(), 1, &cores[..gap], &arches))]);
-        any_height.add_product(&twice, 1, &cores[gap], &arches[gap])
+        let mut sum = any_height.zero();
+        for (other, core) in
+            cores.iter().enumerate().chain(top_layer.get(gap).into_iter().flatten().enumerate())
+        {
+            checks::cancels("a core", core, |levels| 3 * levels - 2)?;
+            sum.add_product(
+                1,
+                &any_height.combine(&[(if other < gap { 2 } else { 1 }, core)]),
+                &arches[other],
+            );
+        }
+        Ok(sum.finish())
     };
-    let both_sides: Vector = half_peeled.into_par_iter().enumerate().map(with_lower_arch).collect();
+    let both_sides: Vector =
+        half_peeled.into_par_iter().enumerate().map(with_lower_arch).collect::<Result<_>>()?;
 
     let all = Region::new(split.slot(), split.max_y, split.max_y / 2, |y, _| Some(split.steps - y));
     let extend = |short: &PowerSeries, cores: &Vector| {
@@ -104,83 +119,107 @@ impl Tall<'_> {
         })
     }
 
-    /// The results of all jobs with `role`, by their gaps.
-    fn matrix(
-        &self,
-        role: Role,
-        region: &Region,
-        place: impl Fn(&mut Accumulator, usize, Gaps, usize, &Counts),
-    ) -> Result<Matrix> {
-        let jobs = self.split.job_widths(role).map(|width| self.split.job(role, width));
-        by_gaps(jobs, self.tallies, self.max_x, |_| region, place)
+    fn widest(&self, role: Role) -> usize {
+        self.split.job_widths(role).end - 1
+    }
+
+    /// The capped chains that the jobs reach, reducible or not.
+    fn slab(&self) -> Region {
+        let max_y = self.split.max_y.min(3 * self.slack + 4);
+        Region::new(self.split.slot(), max_y, self.slack + 2, |_, levels| {
+            (self.max_x + 2).checked_sub(levels)
+        })
+    }
+
+    /// `series` times -λwz: what a level that is crossed once takes away.
+    fn unlinked(&self, series: &PowerSeries) -> PowerSeries {
+        self.slab().combine(&[(-(self.split.lattice.links() as i32), &self.slab().linked(series))])
+    }
+
+    /// The `total` of all jobs with `role`, by their gaps.
+    fn summed(&self, role: Role, region: &Region, total: Total) -> Result<Matrix> {
+        let (split, widths) = (self.split, self.split.job_widths(role));
+        let recipes: Vec<_> = widths.clone().map(|width| split.recipe(role, width)).collect();
+        let (jobs, max_gap) =
+            (widths.clone().map(|width| split.job(role, width)), split.lattice.largest_gap(self.max_x));
+        by_gaps(
+            jobs,
+            self.tallies,
+            max_gap,
+            |_| region,
+            |sum, width, _, result, counts| {
+                let yields =
+                    recipes[width - widths.start].yields(total).filter(|&(number, _)| number == result);
+                yields.for_each(|(_, worth)| worth.add_to(sum, counts, width));
+            },
+        )
     }
 
     fn arches(&self) -> Result<Arches> {
-        let low = self.region(self.slack / 2);
+        let Self { split, slack, max_x, tallies } = *self;
         // A gap of g comes with g horizontal bonds of the core, which leaves fewer for the arch.
-        let by_gap = |region: Region| (0..=self.max_x).map(|gap| region.narrowed(gap)).collect::<Vec<_>>();
-        let (step, any_height) =
-            (by_gap(self.region(self.slack / 2 + 1)), by_gap(self.region(self.split.max_y / 2)));
-        // A ring less its bottom cap, the cap that it replaces, and the level between them.
-        let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
-            let gap = usize::from(gaps.bottom);
-            for (x, y, count) in counts.iter().filter(|(x, ..)| *x <= self.max_x + gap) {
-                sum.add_term(1, x - 2 * gap, y - 2, width - 1, count);
-            }
-        };
+        let by_gap = |region: Region| narrowed_by_gap(split.lattice, max_x, &region);
+        let [shortest, step, any_height] =
+            [slack / 2, slack / 2 + 1, split.max_y / 2].map(|levels| by_gap(self.region(levels)));
         // These are cut by their slack only once their span is known.
-        let any_slack =
-            Region::new(self.split.slot(), 2 * self.slack + 2, self.slack / 2, |_, _| Some(self.max_x));
-        let fitting = self.matrix(Role::Arch, &any_slack, without_cap)?;
-        let spanning: Vector = fitting.iter().map(|row| low.times_one_minus_z(&row[0])).collect();
-        let storeys = self.matrix(Role::Storey, &step[0], without_cap)?;
+        let any_slack = by_gap(Region::new(split.slot(), 2 * slack + 2, slack / 2, |_, _| Some(max_x)));
+        let [arch_jobs, storey_jobs] = [Role::Arch, Role::Storey]
+            .map(|role| split.job_widths(role).map(|width| split.job(role, width)).collect());
+        Rings { lattice: split.lattice, arch_jobs, storey_jobs, tallies, unit: 1 }.arches(
+            split.slot(),
+            &any_slack,
+            ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
+        )
+    }
 
-        Ok(Arches::new(
-            &spanning,
-            storeys,
-            ArchRegions { shortest: &vec![low; self.max_x + 1], step: &step, any_height: &any_height },
-        ))
+    /// For each gap, the `all` that cross no level only once.
+    fn without_links(&self, all: &Vector, bridges: &PowerSeries) -> Vector {
+        let (slab, link) = (self.slab(), self.slab().linked(bridges));
+        all.par_iter().map(|all| slab.add_product(all, -1, all, &link)).collect()
+    }
+
+    /// Takes from the `chains` between two caps those that are one of the `lower`, a link, and one of the `upper`.
+    fn remove_linked(&self, chains: &mut Matrix, region: &Region, lower: &Vector, upper: &Vector) {
+        chains.par_iter_mut().zip(lower).for_each(|(row, lower)| {
+            let linked = self.unlinked(lower);
+            let without = |(entry, upper): (&mut PowerSeries, _)| {
+                *entry = region.add_product(entry, 1, &linked, upper).undirected();
+            };
+            row.iter_mut().zip(upper).for_each(without);
+        });
     }
 
     fn capped(&self, bridges: &PowerSeries, short_halves: &PowerSeries) -> Result<Capped> {
-        let max_y = self.split.max_y.min(3 * self.slack + 4);
-        let slab = Region::new(self.split.slot(), max_y, self.slack + 2, |_, levels| {
-            (self.max_x + 2).checked_sub(levels)
-        });
-        let core = self.core_region(self.slack + 2);
-        let summed = |role: Role, region: &Region, total: Total| {
-            let recipes: Vec<_> =
-                self.split.job_widths(role).map(|width| self.split.recipe(role, width)).collect();
-            self.matrix(role, region, |sum, width, _, result, counts| {
-                let yields = recipes
-                    .iter()
-                    .filter(|recipe| recipe.width == width)
-                    .flat_map(|recipe| recipe.yields(total));
-                yields
-                    .filter(|&(number, _)| number == result)
-                    .for_each(|(_, worth)| worth.add_to(sum, counts, width));
-            })
-        };
-        let all_halves = summed(Role::OneCap, &slab, Total::Halves)?.swap_remove(0);
-        let fitting = summed(Role::OneCap, &slab, Total::Chains)?.swap_remove(0);
-        let link = slab.linked(bridges);
-        let halves: Vector = all_halves.par_iter().map(|all| slab.add_product(all, -1, all, &link)).collect();
-        let linked: Vector = halves.iter().map(|half| slab.linked(half)).collect();
-        let one_cap = fitting.par_iter().zip(&linked).map(|(fitting, linked)| {
-            core.add_product(&slab.times_one_minus_z(fitting), -1, linked, short_halves).undirected()
+        let (slab, core) = (self.slab(), self.core_region(self.slack + 1));
+        let all_halves = self.summed(Role::OneCap, &slab, Total::Halves)?.swap_remove(0);
+        let fitting = self.summed(Role::OneCap, &slab, Total::Chains)?.swap_remove(0);
+        let halves = self.without_links(&all_halves, bridges);
+        let one_cap = fitting.par_iter().zip(&halves).map(|(fitting, half)| {
+            core.add_product(&slab.times_one_minus_z(fitting), 1, &self.unlinked(half), short_halves)
+                .undirected()
         });
         let one_cap = one_cap.collect();
 
-        let mut two_caps = summed(Role::TwoCaps, &core, Total::Chains)?;
-        two_caps.par_iter_mut().zip(&linked).for_each(|(row, linked)| {
-            row.iter_mut()
-                .zip(&all_halves)
-                .for_each(|(entry, all)| *entry = core.add_product(entry, -1, linked, all).undirected());
-        });
+        let wide_core = self.core_region(self.widest(Role::TwoCaps));
+        let mut two_caps = self.summed(Role::TwoCaps, &wide_core, Total::Chains)?;
+        self.remove_linked(&mut two_caps, &wide_core, &halves, &all_halves);
         Ok(Capped {
             halves: halves.iter().map(|half| core.combine(&[(1, half)])).collect(),
             one_cap,
             two_caps,
         })
+    }
+
+    /// The lower triangle of the cores with two caps that the jobs with two caps leave out.
+    fn top_layer(&self, bridges: &PowerSeries) -> Result<Matrix> {
+        let Some(top) = self.split.top_layer() else { return Ok(Matrix::new()) };
+        let layer = Region::new(self.split.slot(), 3 * top - 2, top, |_, levels| {
+            (levels == top).then(|| self.max_x + 2 - top)
+        });
+        let all = self.summed(Role::CappedBridge, &self.slab(), Total::Crossing)?.swap_remove(0);
+        let mut cores = self.summed(Role::TopLayer, &layer, Total::Crossing)?;
+        cores.iter_mut().enumerate().for_each(|(gap, row)| row.truncate(gap + 1));
+        self.remove_linked(&mut cores, &layer, &self.without_links(&all, bridges), &all);
+        Ok(cores)
     }
 }

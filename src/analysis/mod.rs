@@ -16,7 +16,7 @@ mod statistics;
 mod summary;
 mod survey;
 pub mod verify;
-pub mod verify_directions;
+pub mod verify_tables;
 
 pub use approximant::{Choice, Shape, Singularity};
 pub use asymptotic::{Power, Wave};

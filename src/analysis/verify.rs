@@ -15,7 +15,7 @@ const FEWEST_DIGITS: usize = 2;
 pub struct Finding {
     pub n: i64,
     pub is_bad: bool,
-    /// `compared`, `recomputed`, `congruence`, `symmetry`, `predicted` or `unchecked`.
+    /// `compared`, `recomputed`, `congruence`, `directions`, `symmetry`, `predicted` or `unchecked`.
     pub check: &'static str,
     /// To how many digits it was confirmed, unless to all or to none.
     pub digits: Option<usize>,
@@ -70,8 +70,11 @@ pub fn shift_onto(series: &Series, walks: &[Integer]) -> Option<i64> {
         let pairs = series.terms.iter().enumerate().filter_map(|(position, term)| {
             Some((term, walks.get(usize::try_from(series.index(position) + shift).ok()?)?))
         });
-        let equal: Vec<bool> =
-            pairs.take(10).map(|(term, walk)| term.agrees_with(&Number::exact(walk))).collect();
+        let equal: Vec<bool> = pairs
+            .filter(|(_, walk)| **walk != 0)
+            .take(10)
+            .map(|(term, walk)| term.agrees_with(&Number::exact(walk)))
+            .collect();
         // The first four terms are those of many sequences, but a short file has no more to go by.
         let count = equal.iter().filter(|&&equal| equal).count();
         count > 0 && 3 * count >= 2 * equal.len() && (shift == 0 || count >= 3)
@@ -79,13 +82,22 @@ pub fn shift_onto(series: &Series, walks: &[Integer]) -> Option<i64> {
     [0, 1, -1, 2, -2].into_iter().find(|&shift| matches(shift))
 }
 
-/// Checks `series` by itself. `walks` are recomputed terms, if it is the square lattice's series.
-pub fn examine(series: &Series, walks: Option<&[Integer]>) -> Vec<Finding> {
+/// What is known of a series that sawmill counts.
+#[derive(Default)]
+pub struct Known {
+    /// Its first terms, from index 0.
+    pub terms: Vec<Integer>,
+    /// Its later terms leave this residue, by this modulus.
+    pub congruence: Option<(u32, u32)>,
+}
+
+/// Checks `series` by itself, and by what is `known` of it.
+pub fn examine(series: &Series, known: &Known) -> Vec<Finding> {
     let compact = series.compacted();
     let window = if compact.terms.len() > 120 { 30 } else { 80 };
     let finding = |position: usize| {
         let (n, term) = (series.index(position), &series.terms[position]);
-        if let Some(walk) = walks.and_then(|walks| walks.get(usize::try_from(n).ok()?)) {
+        if let Some(walk) = usize::try_from(n).ok().and_then(|n| known.terms.get(n)) {
             return Finding::of_comparison(
                 n,
                 "recomputed",
@@ -94,19 +106,27 @@ pub fn examine(series: &Series, walks: Option<&[Integer]>) -> Vec<Finding> {
                 "the recomputed count",
             );
         }
-        let congruence = walks.is_some() && term.is_exact() && n > 0;
-        if congruence && !(term.value.is_integer() && term.value.numer().mod_u(8) == 4) {
-            return Finding::bad(n, "congruence", format!("it is {term}, which is not 4 modulo 8"));
+        let congruence =
+            known.congruence.filter(|&(residue, _)| term.is_exact() && n > i64::from(residue == 0));
+        let holds = congruence.is_none_or(|(residue, modulus)| {
+            term.value.is_integer() && term.value.numer().mod_u(modulus) == residue
+        });
+        let congruence = congruence.map(|(residue, modulus)| format!("{residue} modulo {modulus}"));
+        if let (false, Some(due)) = (holds, &congruence) {
+            return Finding::bad(n, "congruence", format!("it is {term}, which is not {due}"));
         }
         let before = &compact.terms[..((n - compact.offset) / compact.step).max(0) as usize];
         let can_predict =
             compact.get(n).is_some() && before.len() >= FEWEST_TERMS && before.iter().all(Number::is_exact);
         let prediction = can_predict.then(|| predict(before, 1, window).pop()).flatten();
-        match prediction.filter(|prediction| prediction.digits() >= FEWEST_DIGITS + SPREADS.ilog10() as usize)
-        {
-            Some(prediction) => hold_against(n, term, &prediction, congruence),
-            None if congruence => Finding::new(n, "congruence", "only checked to be 4 modulo 8"),
-            None => Finding::new(n, "unchecked", "not checked: the terms before it predict too little"),
+        let prediction =
+            prediction.filter(|prediction| prediction.digits() >= FEWEST_DIGITS + SPREADS.ilog10() as usize);
+        match (prediction, congruence) {
+            (Some(prediction), congruence) => hold_against(n, term, &prediction, congruence),
+            (None, Some(due)) => Finding::new(n, "congruence", format!("only checked to be {due}")),
+            (None, None) => {
+                Finding::new(n, "unchecked", "not checked: the terms before it predict too little")
+            }
         }
     };
     let mut findings: Vec<Finding> = (0..series.terms.len()).into_par_iter().map(finding).collect();
@@ -120,7 +140,7 @@ pub fn examine(series: &Series, walks: Option<&[Integer]>) -> Vec<Finding> {
     findings
 }
 
-fn hold_against(n: i64, term: &Number, prediction: &Prediction, congruence: bool) -> Finding {
+fn hold_against(n: i64, term: &Number, prediction: &Prediction, congruence: Option<String>) -> Finding {
     let Prediction { value, spread } = prediction;
     let allowed = prediction.allowance(term);
     let digits = Prediction { value: value.clone(), spread: allowed.clone() }.digits();
@@ -134,7 +154,7 @@ fn hold_against(n: i64, term: &Number, prediction: &Prediction, congruence: bool
             ),
         );
     }
-    let also = if congruence { ", and is 4 modulo 8" } else { "" };
+    let also = congruence.map(|due| format!(", and is {due}")).unwrap_or_default();
     Finding {
         digits: Some(digits),
         ..Finding::new(n, "predicted", format!("fits its prediction in the first {digits} digits{also}"))

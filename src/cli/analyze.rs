@@ -26,6 +26,7 @@ use crate::{
 const MAX_ORDER: i64 = 6;
 const MAX_INHOMOGENEOUS_DEGREE: i64 = 30;
 const MAX_POWERS: usize = 12;
+const MAX_WEIGHT_BITS: u32 = 100;
 
 /// A critical point is used to this many digits at most.
 const MAX_DIGITS: u32 = 60;
@@ -46,6 +47,9 @@ const NEED_A_SURVEY: [&str; 8] = [
 pub struct Arguments {
     /// The series, or - for standard input
     file: PathBuf,
+    /// Analyse the sums of count * A^k of a table `n k count`; for `n v h count`, give two weights, as in 1.8,2
+    #[arg(long, value_name = "A", value_delimiter = ',', allow_hyphen_values = true, value_parser = weight)]
+    weight: Vec<Rational>,
     /// Also give the tables of approximants, of amplitudes and of ratios
     #[arg(long)]
     tables: bool,
@@ -103,6 +107,13 @@ struct Exponents(Vec<Rational>);
 fn exponent(text: &str) -> Parsed<Rational> {
     let value = text.parse::<Number>()?.value;
     if value.clone().abs() <= 100 { Ok(value) } else { Err("an exponent must be from -100 to 100".into()) }
+}
+
+/// A decimal stands for exactly its own value.
+fn weight(text: &str) -> Parsed<Rational> {
+    let value = text.parse::<Number>()?.value;
+    let is_short = value.numer().significant_bits().max(value.denom().significant_bits()) <= MAX_WEIGHT_BITS;
+    if is_short { Ok(value) } else { Err("a weight may have up to 30 digits".into()) }
 }
 
 fn exponents(text: &str) -> Parsed<Exponents> {
@@ -188,7 +199,10 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     {
         return Err(Error::usage("the plot is an SVG; give it a name that ends in .svg"));
     }
-    let series = series::read(&arguments.file, &arguments.hints)?;
+    let series = match &arguments.weight[..] {
+        [] => series::read(&arguments.file, &arguments.hints)?,
+        weights => series::read_weighted(&arguments.file, &arguments.hints, weights)?,
+    };
     let outputs = Outputs { arguments, format: settings.format(), destination, picture };
     if let Some(shape) = &arguments.approximant {
         let (used, singularities) = analysis::one_approximant(&series, shape)?;

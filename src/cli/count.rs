@@ -41,10 +41,7 @@ struct CountCommand {
 
 /// Returns the exit code.
 pub fn run(request: Request, view: View, settings: Settings, team: &dyn Team) -> Result<u8> {
-    let mut settings = team.agree(settings.with_output_variable().with_config())?;
-    if !request.takes_strip_width() {
-        settings.strip_width = None;
-    }
+    let settings = team.agree(settings.with_output_variable().with_config())?.for_request(request);
     let output_held = settings.destination().fingerprint();
     CountCommand { request, view, settings, output_held, output_is_recalled: false }.carry_out(team)
 }
@@ -59,8 +56,7 @@ pub fn resume(dir: Option<PathBuf>, flags: Settings, team: &dyn Team) -> Result<
     let output_is_recalled = recalled.is_some();
     let settings =
         Settings { work_dir: Some(dir), output: recalled.or(flags.output.clone()), ..flags.clone() };
-    let mut settings = team.agree(settings.with_notes(&notes.0).with_config())?;
-    settings.strip_width = flags.strip_width;
+    let mut settings = team.agree(settings.with_notes(&notes.0).with_config())?.with_split_of(&flags);
     if team.leads()
         && flags.output.is_none()
         && let Err(error) = settings.destination().check()
@@ -95,7 +91,7 @@ impl CountCommand {
                 "{name} is named as a run's own files are; name another --output"
             )));
         }
-        if self.settings.format() == Format::Oeis && self.view != View::ByLength {
+        if self.settings.format() == Format::Oeis && !self.request.is_series(self.view) {
             return Err(Error::usage(
                 "--format oeis takes one count for each length, not a table; use --format bfile",
             ));
@@ -105,7 +101,8 @@ impl CountCommand {
 
     fn deliver(&self, Finished { outcome, dir, is_disposable }: Finished, display: &Display) -> Result<()> {
         let mut bytes = Vec::new();
-        let view = if self.settings.format() == Format::Oeis { View::Sequence } else { self.view };
+        let is_sequence = self.settings.format() == Format::Oeis && self.view == View::ByLength;
+        let view = if is_sequence { View::Sequence } else { self.view };
         let listing = self.request.listing(&outcome, view);
         listing.write(self.settings.format(), &mut bytes).expect("memory can be written to");
         let write = |destination: &Destination| destination.write(&|out| out.write_all(&bytes));
@@ -149,7 +146,8 @@ impl CountCommand {
 
 /// The result of a count that another command needs, unless it is stopped.
 pub fn for_check(request: Request, settings: &Settings) -> Result<Option<Outcome>> {
-    let settings = Settings { output: None, format: None, strip_width: None, ..settings.clone() };
+    let settings =
+        Settings { output: None, format: None, ..settings.clone().with_split_of(&Settings::default()) };
     let finished = finish(request, Notes::new(&settings, View::ByLength, None), &settings, &Alone)?;
     console::flush();
     Ok(finished.map(|(Finished { outcome, dir, is_disposable }, display)| {

@@ -15,8 +15,7 @@ use crate::{
 /// Prints the cost of every sweep of `request`, as a line of JSON.
 pub fn measure(request: Request, settings: &Settings) -> Result<()> {
     let options = settings.options();
-    request.check(options.strip_width)?;
-    let plan = Plan::new(request, options.strip_width, &options, settings.tuning(1), None);
+    let plan = Plan::new(request, &request.check(options.wish())?, &options, settings.tuning(1), None);
     let run = settings.on_threads(|| fit::measure(&plan))??;
     Destination::Stdout.write_text(&format!("{}\n", serde_json::json!(run)))
 }

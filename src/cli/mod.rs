@@ -10,6 +10,7 @@ mod count;
 mod exit;
 #[cfg(feature = "fit")]
 mod fit;
+mod known_series;
 mod limits;
 mod notes;
 mod output;
@@ -40,7 +41,7 @@ pub fn main() -> ExitCode {
     limits::adapt();
     signals::survive_file_size_limit();
     let code = match parse::arguments() {
-        Ok(cli) if cli.command.request().is_some() || matches!(cli.command, Command::Resume { .. }) => {
+        Ok(cli) if cli.request().is_some() || matches!(cli.command, Command::Resume { .. }) => {
             // A mistake in the configuration is reported once there is a team.
             let alone =
                 cli.settings.clone().with_config().map_or(cli.settings.alone, |settings| settings.alone);
@@ -48,7 +49,7 @@ pub fn main() -> ExitCode {
                 .map_or_else(|error| fail(&error), |team| count_on(&*team, Ok(cli)))
         }
         Ok(cli) if ranks::is_follower() && cli.settings.alone != Some(true) => 0,
-        Ok(Cli { command, settings }) => report(command, settings).unwrap_or_else(|error| fail(&error)),
+        Ok(cli) => report(cli).unwrap_or_else(|error| fail(&error)),
         // A variable may be wrong on one rank alone, while the others wait for it to count.
         Err(mistake) => match (mistake.use_stderr() && cfg!(feature = "mpi")).then(|| ranks::join(false)) {
             Some(Ok(team)) => count_on(&*team, Err(mistake)),
@@ -74,10 +75,10 @@ fn count_on(team: &dyn Team, parsed: std::result::Result<Cli, clap::Error>) -> u
     let first_mistaken = team.gather(parsed.is_err()).into_iter().position(|is_mistaken| is_mistaken);
     let code = match (parsed, first_mistaken) {
         (Err(mistake), Some(rank)) if rank == team.rank() => explain(&mistake),
-        (Ok(Cli { command, settings }), None) => {
-            let counted = match (command.request(), command) {
-                (Some((request, view)), _) => count::run(request, view, settings, team),
-                (_, Command::Resume { dir }) => count::resume(dir, settings, team),
+        (Ok(cli), None) => {
+            let counted = match (cli.request(), cli.command) {
+                (Some((request, view)), _) => count::run(request, view, cli.settings, team),
+                (_, Command::Resume { dir }) => count::resume(dir, cli.settings, team),
                 _ => unreachable!("no other command has a team"),
             };
             counted.unwrap_or_else(|error| if team.leads() { fail(&error) } else { 0 })
@@ -90,7 +91,7 @@ fn count_on(team: &dyn Team, parsed: std::result::Result<Cli, clap::Error>) -> u
 }
 
 /// Runs a command that one process does alone, and returns the exit code.
-fn report(command: Command, settings: Settings) -> Result<u8> {
+fn report(Cli { command, lattice, settings }: Cli) -> Result<u8> {
     match command {
         Command::Verify(arguments) => {
             // The directory in the configuration is that of a count.
@@ -100,8 +101,8 @@ fn report(command: Command, settings: Settings) -> Result<u8> {
             );
         }
         Command::Analyze(arguments) => analyze::run(&arguments, &settings.for_report()?),
-        Command::Plan { steps, series, ranks } => {
-            plan::run(series.request(steps), ranks.into(), &settings.for_report()?)
+        Command::Plan { series, ranks } => {
+            plan::run(series.request(lattice), ranks.into(), settings.for_report()?)
         }
         Command::Status { dir } => status::run(&settings.directory(dir)?, &settings.for_report()?),
         Command::Completions { shell } => {
@@ -110,7 +111,7 @@ fn report(command: Command, settings: Settings) -> Result<u8> {
             settings.destination().write(&|out| out.write_all(&script))
         }
         #[cfg(feature = "fit")]
-        Command::Measure { steps, series } => fit::measure(series.request(steps), &settings),
+        Command::Measure(series) => fit::measure(series.request(lattice), &settings),
         #[cfg(feature = "fit")]
         Command::Fit => fit::fit(),
         _ => unreachable!("a count has a team"),

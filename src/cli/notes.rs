@@ -12,8 +12,15 @@ use itertools::Itertools;
 use super::settings::Settings;
 use crate::problem::View;
 
-const BY_DIRECTION: &str = "by-direction";
-const MEANS: &str = "means";
+/// A view is noted as its name with the value `true`.
+const VIEWS: [(View, &str); 5] = [
+    (View::ByDirection, "by-direction"),
+    (View::Means, "means"),
+    (View::ByHeight, "by-height"),
+    (View::Irreducible, "irreducible"),
+    (View::IrreducibleByHeight, "irreducible-by-height"),
+];
+
 const OUTPUT: &str = "output";
 
 /// A name that is not UTF-8, as its bytes in decimal.
@@ -28,8 +35,12 @@ pub struct Notes(pub BTreeMap<String, String>);
 impl Notes {
     pub fn new(settings: &Settings, view: View, output_held: Option<&str>) -> Self {
         let mut notes = settings.to_notes();
-        notes.insert(BY_DIRECTION.into(), (view == View::ByDirection).to_string());
-        notes.extend((view == View::Means).then(|| (MEANS.into(), "true".into())));
+        notes.extend(
+            VIEWS
+                .into_iter()
+                .filter(|(listed, _)| *listed == view)
+                .map(|(_, name)| (name.into(), "true".into())),
+        );
         let file = settings.output.as_deref().filter(|path| *path != Path::new("-"));
         if let Some(path) = file.and_then(|path| std::path::absolute(path).ok()) {
             let bytes = || (OUTPUT_BYTES.into(), path.as_os_str().as_bytes().iter().join(" "));
@@ -41,7 +52,7 @@ impl Notes {
 
     pub fn view(&self) -> View {
         let says = |name: &str| self.0.get(name).is_some_and(|note| note == "true");
-        if says(MEANS) { View::Means } else { View::new(says(BY_DIRECTION)) }
+        VIEWS.into_iter().find(|(_, name)| says(name)).map_or(View::ByLength, |(view, _)| view)
     }
 
     pub fn output(&self) -> Option<PathBuf> {

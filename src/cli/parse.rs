@@ -11,10 +11,11 @@ fn uses(command: &str, setting: &str) -> bool {
         "completions" => is_among("output"),
         "status" => is_among("work-dir format output config"),
         "analyze" => is_among("threads format output config"),
-        "verify" => !is_among("strip-width alone"),
+        "verify" => !is_among("strip-width standing-width meet-at lattice alone"),
         "plan" => !is_among("max-time stop-within quiet alone"),
-        "strip" | "components" | "half-plane" | "symmetric" | "resume" => !is_among("strip-width"),
-        _ => true,
+        "count" | "polygons" => true,
+        "end-to-end" | "half-plane" => !is_among("standing-width meet-at lattice"),
+        _ => !is_among("strip-width standing-width meet-at lattice"),
     }
 }
 
@@ -36,5 +37,7 @@ pub fn arguments() -> Result<Cli, clap::Error> {
     let mut command = Cli::command().mut_args(without_empty_variable);
     // This hands the settings down to the commands.
     command.build();
-    Cli::from_arg_matches(&command.mut_subcommands(with_own_settings).try_get_matches()?)
+    let cli = Cli::from_arg_matches(&command.mut_subcommands(with_own_settings).try_get_matches()?)?;
+    cli.check().map_err(|why| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, why + "\n"))?;
+    Ok(cli)
 }

@@ -11,22 +11,23 @@ use super::{
 use crate::{
     error::Result,
     options::Options,
-    plan::{Plan, calibrate},
+    plan::{Pace, Plan},
     problem::Request,
     series::Format,
     store,
     strip::census,
-    units::{duration, size},
+    units::{duration, size, size_at_least},
 };
 
-pub fn run(request: Request, ranks: usize, settings: &Settings) -> Result<()> {
-    let (mut options, tuning) = (settings.options(), settings.tuning(ranks));
-    options.strip_width = options.strip_width.filter(|_| request.takes_strip_width());
+pub fn run(request: Request, ranks: usize, settings: Settings) -> Result<()> {
+    let settings = settings.for_request(request);
+    let (options, tuning) = (settings.options(), settings.tuning(ranks));
     options.check()?;
-    request.check(options.strip_width)?;
-    let free_disk = store::free_space(options.work_dir.as_deref().unwrap_or(Path::new(".")));
+    let (splits, dir) =
+        (request.check(options.wish())?, options.work_dir.as_deref().unwrap_or(Path::new(".")));
+    let free_disk = store::free_space(dir);
     let with_memory = |max_memory| {
-        Plan::new(request, options.strip_width, &Options { max_memory, ..options.clone() }, tuning, free_disk)
+        Plan::new(request, &splits, &Options { max_memory, ..options.clone() }, tuning, free_disk)
     };
     let plan = with_memory(options.max_memory);
 
@@ -39,7 +40,7 @@ pub fn run(request: Request, ranks: usize, settings: &Settings) -> Result<()> {
     budgets.dedup();
     let others = budgets.into_iter().map(|bytes| with_memory(Some(bytes))).collect();
 
-    let pace = calibrate(tuning.kernel, plan.budget.workers)?;
+    let pace = Pace::measure(&plan, dir)?;
     let report = PlanReport { plan, others, least, free_disk, pace };
     let destination = settings.destination();
     match settings.format() {
@@ -54,18 +55,22 @@ struct PlanReport {
     /// The least memory of any split.
     least: u64,
     free_disk: Option<u64>,
-    /// This machine's seconds for one of the model's.
-    pace: f64,
+    pace: Pace,
 }
 
 impl PlanReport {
     fn text(&self) -> String {
         let Self { plan, pace, .. } = self;
-        let (narrowest, widest) = plan.request.widths().into_inner();
-        let method = if plan.jobs.iter().any(|planned| planned.job.has_caps()) {
-            "with caps for taller components"
-        } else {
-            "the paper's method"
+        let splits = plan.request.splits();
+        let widths = splits.iter().map(|split| split.width);
+        let (narrowest, widest) = (widths.clone().min().unwrap_or(0), widths.max().unwrap_or(0));
+        let method = match plan.jobs.iter().any(|planned| planned.job.has_caps()) {
+            true => "with caps for taller components",
+            false => "the paper's method",
+        };
+        let split = match plan.split.bricks {
+            Some(_) => plan.split.flags(),
+            None => format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.split.width),
         };
         let verdict = match plan.check_memory() {
             Ok(()) => {
@@ -81,14 +86,19 @@ impl PlanReport {
         });
         let mut summary = vec![
             ("run", format!("sawmill {}{flag}", plan.request)),
-            ("split", format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.width)),
+            ("split", split),
             ("memory", verdict),
             ("least memory", size(self.least)),
             ("useful memory", size(plan.useful_memory)),
             ("peak disk", size(plan.peak_disk) + &at_stop.unwrap_or_default() + &free.unwrap_or_default()),
             ("bytes written", size(plan.bytes_written)),
-            ("time", duration(pace * plan.seconds)),
+            ("time", duration(pace.of_plan(plan))),
         ];
+        if let Some(cap) = plan.max_disk {
+            let verdict = if plan.check_cap_on_disk().is_ok() { "will do" } else { "is too little" };
+            let least = size_at_least(plan.least_cap());
+            summary.push(("cap on disk", format!("{} {verdict}; this split needs {least}", size(cap))));
+        }
         if plan.tuning.ranks > 1 {
             let (ranks, exchanged) = (plan.tuning.ranks, size(plan.bytes_exchanged));
             summary.push(("ranks", format!("{ranks}; memory, disk and bytes written are for each")));
@@ -96,13 +106,13 @@ impl PlanReport {
         }
         let jobs = plan.jobs.iter().map(|planned| {
             let (job, forecast) = (&planned.job, plan.forecast(planned));
-            let bonds = job.width + 2;
+            let bonds = job.tracks() + 1;
             let counts = [bonds as u64, census::ring_states(bonds), census::chain_states(bonds)]
                 .map(|count| count.to_string());
             let costs = [
-                (job.width + 1).div_ceil(forecast.phases).to_string(),
+                job.tracks().div_ceil(forecast.phases).to_string(),
                 size(forecast.state as u64),
-                duration(pace * forecast.seconds),
+                duration(pace.of_job(&forecast)),
             ];
             [&[job.name.clone()][..], &counts, &costs].concat()
         });
@@ -110,10 +120,10 @@ impl PlanReport {
             let (disk, written) = (size(other.peak_disk), size(other.bytes_written));
             vec![
                 size(other.max_memory),
-                other.width.to_string(),
+                other.split.width.to_string(),
                 disk,
                 written,
-                duration(pace * other.seconds),
+                duration(pace.of_plan(other)),
             ]
         });
         [
@@ -130,31 +140,36 @@ impl PlanReport {
             let (job, forecast) = (&planned.job, plan.forecast(planned));
             json!({
                 "name": job.name,
-                "width": job.width,
-                "bonds": job.width + 2,
-                "ring_states": census::ring_states(job.width + 2).to_string(),
-                "chain_states": census::chain_states(job.width + 2).to_string(),
-                "sites_per_phase": (job.width + 1).div_ceil(forecast.phases),
+                "width": job.grid.width,
+                "bonds": job.tracks() + 1,
+                "ring_states": census::ring_states(job.tracks() + 1).to_string(),
+                "chain_states": census::chain_states(job.tracks() + 1).to_string(),
+                "sites_per_phase": job.tracks().div_ceil(forecast.phases),
                 "stream_bytes": forecast.state as u64,
-                "seconds": pace * forecast.seconds,
+                "seconds": pace.of_job(&forecast),
             })
         });
         let others = self.others.iter().map(|other| {
             json!({
                 "max_memory_bytes": other.max_memory,
-                "strip_width": other.width,
+                "strip_width": other.split.width,
                 "peak_disk_bytes": other.peak_disk,
                 "bytes_written": other.bytes_written,
-                "seconds": pace * other.seconds,
+                "seconds": pace.of_plan(other),
             })
         });
         json!({
             "steps": plan.request.steps(),
-            "strip_width": plan.width,
+            "strip_width": plan.split.width,
+            "standing_width": plan.split.bricks.map(|(width, _)| width),
+            "meet_at": plan.split.bricks.map(|(_, meeting)| meeting),
             "threads": plan.budget.workers,
             "ranks": plan.tuning.ranks,
             "bytes_exchanged": plan.bytes_exchanged,
             "fits_memory": plan.check_memory().is_ok(),
+            "fits_disk": plan.check_cap_on_disk().is_ok(),
+            "max_disk_bytes": plan.max_disk,
+            "least_disk_bytes": plan.least_cap(),
             "max_memory_bytes": plan.max_memory,
             "least_memory_bytes": self.least,
             "useful_memory_bytes": plan.useful_memory,
@@ -163,7 +178,7 @@ impl PlanReport {
             "double_check": plan.double_check,
             "free_disk_bytes": self.free_disk,
             "bytes_written": plan.bytes_written,
-            "seconds": pace * plan.seconds,
+            "seconds": pace.of_plan(plan),
             "other_budgets": others.collect::<Vec<_>>(),
             "jobs": jobs.collect::<Vec<_>>(),
         })

@@ -10,17 +10,21 @@ use crate::{
     error::{Error, Result},
     machine,
     options::{Options, Tuning},
+    problem::Request,
     run,
     series::Format,
     units::{self, parse_duration, parse_size},
 };
 
 /// The names of the settings, as flags and as keys of the configuration file.
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 18] = [
     "max-memory",
+    "max-disk",
     "work-dir",
     "threads",
     "strip-width",
+    "standing-width",
+    "meet-at",
     "sites-per-phase",
     "checkpoint-every",
     "max-time",
@@ -50,6 +54,9 @@ pub struct Settings {
     /// Cap on the peak resident memory, such as 512M, 1.5G or 50% [default: 2G, or less if the machine has less]
     #[arg(long, global = true, env = "SAWMILL_MAX_MEMORY", value_name = "SIZE", value_parser = memory)]
     pub max_memory: Option<u64>,
+    /// Cap on the size of the work directory, such as 40G [default: none]
+    #[arg(long, global = true, env = "SAWMILL_MAX_DISK", value_name = "SIZE", value_parser = parse_size)]
+    pub max_disk: Option<u64>,
     /// For spill files, checkpoints and the log [default: temporary for a run of under a minute, else ./sawmill-N]
     #[arg(long, global = true, env = "SAWMILL_WORK_DIR", value_name = "DIR")]
     pub work_dir: Option<PathBuf>,
@@ -59,6 +66,12 @@ pub struct Settings {
     /// The widest direct strip; N/4 is the paper's method [default: the cheapest that fits]
     #[arg(long, global = true, env = "SAWMILL_STRIP_WIDTH", value_name = "M", value_parser = whole_number)]
     pub strip_width: Option<usize>,
+    /// On the honeycomb: the same for standing bricks, while --strip-width is for lying ones
+    #[arg(long, global = true, env = "SAWMILL_STANDING_WIDTH", value_name = "M", value_parser = whole_number)]
+    pub standing_width: Option<usize>,
+    /// On the honeycomb: lying bricks give up to this many bonds in one direction [default: the cheapest that fits]
+    #[arg(long, global = true, env = "SAWMILL_MEET_AT", value_name = "A", value_parser = whole_number)]
+    pub meet_at: Option<usize>,
     /// The most sites in a phase; 1 is the paper's two-file scheme [default: what the budget allows]
     #[arg(long, global = true, env = "SAWMILL_SITES_PER_PHASE", value_name = "K", value_parser = whole_number)]
     pub sites_per_phase: Option<usize>,
@@ -146,9 +159,12 @@ impl Settings {
         }
         let filled = match key.to_lowercase().replace('_', "-").as_str() {
             "max-memory" => fill(&mut self.max_memory, memory(text)),
+            "max-disk" => fill(&mut self.max_disk, parse_size(text)),
             "work-dir" => fill(&mut self.work_dir, Ok(text.into())),
             "threads" => fill(&mut self.threads, whole_number(text)),
             "strip-width" => fill(&mut self.strip_width, whole_number(text)),
+            "standing-width" => fill(&mut self.standing_width, whole_number(text)),
+            "meet-at" => fill(&mut self.meet_at, whole_number(text)),
             "sites-per-phase" => fill(&mut self.sites_per_phase, whole_number(text)),
             "checkpoint-every" => fill(&mut self.checkpoint_every, parse_duration(text)),
             "max-time" => fill(&mut self.max_time, parse_duration(text)),
@@ -179,6 +195,21 @@ impl Settings {
         Ok(self)
     }
 
+    /// These settings, but for the split, which is as the `other` have it.
+    pub fn with_split_of(self, other: &Self) -> Self {
+        Self {
+            strip_width: other.strip_width,
+            standing_width: other.standing_width,
+            meet_at: other.meet_at,
+            ..self
+        }
+    }
+
+    /// These settings, less a strip width that can only be meant for another command than `request`.
+    pub fn for_request(self, request: Request) -> Self {
+        Self { strip_width: self.strip_width.filter(|&width| request.heeds_width(width)), ..self }
+    }
+
     /// For a command that counts: the variable names the output file if the flag does not.
     pub fn with_output_variable(self) -> Self {
         let variable = std::env::var_os("SAWMILL_OUTPUT").filter(|name| !name.is_empty());
@@ -195,6 +226,7 @@ impl Settings {
     pub fn to_notes(&self) -> BTreeMap<String, String> {
         let notes = [
             ("max-memory", self.max_memory.map(|bytes| bytes.to_string())),
+            ("max-disk", self.max_disk.map(|bytes| bytes.to_string())),
             ("threads", self.threads.map(|threads| threads.to_string())),
             ("sites-per-phase", self.sites_per_phase.map(|sites| sites.to_string())),
             ("checkpoint-every", self.checkpoint_every.map(|time| time.as_secs_f64().to_string())),
@@ -238,6 +270,9 @@ impl Settings {
             threads: self.threads,
             work_dir: self.work_dir.clone(),
             strip_width: self.strip_width,
+            standing_width: self.standing_width,
+            meet_at: self.meet_at,
+            max_disk: self.max_disk,
             sites_per_phase: self.sites_per_phase,
             checkpoint_every: self.checkpoint_every.unwrap_or(defaults.checkpoint_every),
             double_check: self.double_check == Some(true),

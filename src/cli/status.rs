@@ -21,7 +21,7 @@ pub fn run(dir: &Path, settings: &Settings) -> Result<()> {
         State::Stopped => "stopped",
         State::Done => "done",
     };
-    let (request, width) = (status.manifest.request, status.manifest.width);
+    let (request, split) = (status.manifest.request, status.manifest.split);
     let output = Notes(status.manifest.notes.clone()).output();
     let activity = status.activity.as_ref().filter(|_| status.state != State::Done);
     let doing = activity.map(|activity| &activity.doing).filter(|doing| !doing.is_empty());
@@ -32,7 +32,9 @@ pub fn run(dir: &Path, settings: &Settings) -> Result<()> {
     if settings.format() == Format::Json {
         return destination.write_json(&json!({
             "command": format!("sawmill {request}"),
-            "strip_width": width,
+            "strip_width": split.width,
+            "standing_width": split.bricks.map(|(width, _)| width),
+            "meet_at": split.bricks.map(|(_, meeting)| meeting),
             "state": state,
             "progress": status.done,
             "jobs_finished": status.jobs_done,
@@ -51,7 +53,7 @@ pub fn run(dir: &Path, settings: &Settings) -> Result<()> {
     let flag = if status.manifest.double_checks() { " --double-check" } else { "" };
     let mut lines = vec![
         ("state", state.to_owned()),
-        ("run", format!("sawmill {request}{flag}, widest strip {width}")),
+        ("run", format!("sawmill {request}{flag}, {split}")),
         (
             "progress",
             format!("{:.1}% of the work, {} of {} jobs", 100.0 * status.done, status.jobs_done, status.jobs),

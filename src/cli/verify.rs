@@ -3,40 +3,34 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use rug::Integer;
 use serde_json::json;
 
 use super::{
     count,
     exit::{FAILED, RESUMABLE},
+    known_series::{SQUARE_WALKS, by_direction, examine},
     output::aligned,
     settings::{self, Settings},
 };
 use crate::{
     analysis::{
         verify::{self, Finding},
-        verify_directions,
+        verify_tables,
     },
     error::{Error, ErrorKind, Result},
-    options::Options,
-    problem::{Request, Symmetric, Table},
-    series::{self, ByDirection, Format, Hints, Number, OtherHints, Series, SeriesOrTable},
+    problem::{Request, Symmetric},
+    series::{self, Format, Hints, OtherHints, SeriesOrTable},
 };
-
-/// Enough terms to recognise the square lattice's series by, in no time.
-const GLANCE: usize = 30;
-
-const WALKS: &str = "walks on the square lattice";
 
 /// The arguments of `verify`.
 #[derive(Args)]
 pub struct Arguments {
-    /// The series or the table of `x y C_xy`, or - for standard input
+    /// The series or the table of counts, or - for standard input
     file: PathBuf,
     /// Compare with this series instead
     #[arg(long, value_name = "FILE")]
     against: Option<PathBuf>,
-    /// Recompute the square lattice's walks up to this length
+    /// Recompute the square lattice's walks, or a series of the honeycomb, up to this length
     #[arg(long, value_name = "N", default_value_t = 51, value_parser = settings::whole_number, conflicts_with = "against")]
     recompute: usize,
     /// Also count the symmetric walks up to this length, which fix the odd terms modulo 16, or C_xy modulo 8
@@ -56,7 +50,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
         .chain(&arguments.against)
         .try_for_each(|input| destination.check_spares(input))?;
     let symmetric = arguments.symmetry.map(|steps| Symmetric { steps });
-    symmetric.map_or(Ok(()), |symmetric| Request::from(symmetric).check(None))?;
+    symmetric.map_or(Ok(()), |symmetric| Request::from(symmetric).check_limits())?;
     let input = series::read_either(&arguments.file, &arguments.hints)?;
     let (mut findings, subject) = match &arguments.against {
         Some(other) if other == Path::new("-") && *other == arguments.file => {
@@ -69,7 +63,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
         None => examine(&input, arguments.recompute, settings)?,
     };
     if let Some(Symmetric { steps }) = symmetric {
-        if subject != WALKS && examine(&input, 0, settings)?.1 != WALKS {
+        if subject != SQUARE_WALKS && examine(&input, 0, settings)?.1 != SQUARE_WALKS {
             return Err(Error::new(
                 ErrorKind::Input,
                 "these are not the square lattice's walks, and --symmetry holds only for those",
@@ -79,7 +73,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
         let Some(outcome) = count::for_check(Symmetric { steps }.into(), settings)? else {
             return Ok(RESUMABLE);
         };
-        verify_directions::hold_against_symmetric(&mut findings, &input, &by_direction(outcome.table()));
+        verify_tables::hold_against_symmetric(&mut findings, &input, &by_direction(outcome.table()));
     }
     let checked = findings.iter().filter(|finding| finding.check != "unchecked").count();
     if checked == 0 {
@@ -110,69 +104,18 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
 fn compare(input: &SeriesOrTable, other: &SeriesOrTable) -> Result<Vec<Finding>> {
     match (input, other) {
         (SeriesOrTable::Series(series), SeriesOrTable::Series(other)) => Ok(verify::compare(series, other)),
-        (SeriesOrTable::Table(table), SeriesOrTable::Table(other)) => {
-            Ok(verify_directions::compare(table, other))
+        (SeriesOrTable::Table(table), SeriesOrTable::Table(other)) if table.axes == other.axes => {
+            Ok(verify_tables::compare(table, other))
         }
-        _ => Err(Error::new(
-            ErrorKind::Input,
-            "one file has `x y count` and the other a series; give two of a kind",
-        )),
-    }
-}
-
-/// What can be found of `input` by itself, and what it is taken for. Walks are recomputed to `most` steps.
-fn examine(input: &SeriesOrTable, most: usize, settings: &Settings) -> Result<(Vec<Finding>, &'static str)> {
-    match input {
-        SeriesOrTable::Series(series) => {
-            let walks = recompute(series, most, settings)?;
-            let subject = if walks.is_some() {
-                WALKS
-            } else {
-                "not the square lattice's walks, so only predictions apply"
-            };
-            Ok((settings.on_threads(|| verify::examine(series, walks.as_deref()))?, subject))
-        }
-        SeriesOrTable::Table(table) => {
-            let up_to =
-                |steps| Ok(verify_directions::examine(table, &by_direction(&walks(steps, settings)?)));
-            let first: Vec<Finding> = up_to(GLANCE)?.into_iter().take(10).collect();
-            if 3 * first.iter().filter(|finding| !finding.is_bad).count() < 2 * first.len() {
-                let message = "this table is not of the square lattice's walks; compare it with --against";
-                return Err(Error::new(ErrorKind::Input, message));
-            }
-            Ok((up_to(table.0.keys().last().map_or(0, |&last| last.min(most)))?, WALKS))
-        }
-    }
-}
-
-fn walks(steps: usize, settings: &Settings) -> Result<Table> {
-    crate::count(steps, &Options { work_dir: None, strip_width: None, ..settings.options() })
-}
-
-fn by_direction(table: &Table) -> ByDirection {
-    let mut lengths = ByDirection(Default::default());
-    for (x, y, count) in table.iter() {
-        lengths.0.entry(x + y).or_default().insert(x, Number::exact(count));
-    }
-    lengths
-}
-
-/// c_0 and on, if `series` is of them.
-fn recompute(series: &Series, most: usize, settings: &Settings) -> Result<Option<Vec<Integer>>> {
-    let count = |steps: usize| walks(steps, settings).map(|walks| walks.by_length());
-    let last = usize::try_from(series.last_index()).unwrap_or(0).min(most);
-    // A file that starts late can only be recognised by late terms.
-    let glance = count(if series.offset + 5 > GLANCE as i64 { last.max(GLANCE) } else { GLANCE })?;
-    match verify::shift_onto(series, &glance) {
-        None => Ok(None),
-        Some(0) if last < glance.len() => Ok(Some(glance[..=last].to_vec())),
-        Some(0) => count(last).map(Some),
-        Some(shift) => {
-            let (stated, right) = (series.offset, series.offset + shift);
-            let message = format!(
-                "these are the square lattice's walks from n={right}, but they are numbered from n={stated}; use --offset {right}"
-            );
-            Err(Error::new(ErrorKind::Input, message))
+        _ => {
+            let [first, second] = [input, other].map(|file| match file {
+                SeriesOrTable::Series(_) => "a series".into(),
+                SeriesOrTable::Table(table) => table.axes.layout(),
+            });
+            Err(Error::new(
+                ErrorKind::Input,
+                format!("one file has {first} and the other {second}; give two of a kind"),
+            ))
         }
     }
 }

@@ -21,8 +21,11 @@ const SMALLEST_BLOCK: usize = 32;
 const LARGEST_BLOCK: usize = 7 << 25;
 
 /// A job has no more channels than this, and a count no more limbs: 255 steps need eight.
-pub const MAX_CHANNELS: usize = 32;
+pub const MAX_CHANNELS: usize = 64;
 pub const MAX_LIMBS: usize = 16;
+
+/// A cell ends with the set of its channels, and the length of its directory.
+const TRAILER: usize = 2;
 
 type Directory = [u64; MAX_CHANNELS * MAX_LIMBS];
 
@@ -71,7 +74,7 @@ fn unpack(bits: u64) -> Range<usize> {
 pub struct CellView<'a> {
     data: &'a [u64],
     directory: &'a [u64],
-    channels: u32,
+    channels: u64,
 }
 
 impl<'a> CellView<'a> {
@@ -84,13 +87,14 @@ impl<'a> CellView<'a> {
     /// A bit for each channel that has a sheet.
     #[inline(always)]
     pub fn channels(self) -> u64 {
-        self.channels.into()
+        self.channels
     }
 
     /// Whether it has a sheet of any of the `stages` whose bits are set.
     pub fn has_any_of(self, stages: StageSet) -> bool {
-        (0..MAX_CHANNELS / 2)
-            .any(|stage| stages >> stage & 1 == 1 && self.channels >> channel(stage, 0) & 3 != 0)
+        let present = (0..(u64::BITS - self.channels.leading_zeros()) as usize)
+            .filter(|at| self.channels >> at & 1 == 1);
+        present.map(|channel| channel / 2).any(|stage| stages >> stage & 1 == 1)
     }
 
     /// The u64s that the cell takes.
@@ -112,9 +116,11 @@ pub struct Finished<'a>(&'a [u64]);
 impl<'a> Finished<'a> {
     #[inline(always)]
     pub fn view(self, cell: Cell) -> CellView<'a> {
-        let Some((&trailer, rest)) = self.0[cell.range()].split_last() else { return CellView::default() };
-        let (data, directory) = rest.split_at(rest.len() - trailer as u32 as usize);
-        CellView { data, directory, channels: (trailer >> 32) as u32 }
+        let Some((rest, &[channels, entries])) = self.0[cell.range()].split_last_chunk() else {
+            return CellView::default();
+        };
+        let (data, directory) = rest.split_at(rest.len() - entries as usize);
+        CellView { data, directory, channels }
     }
 }
 
@@ -124,7 +130,7 @@ pub struct Draft<'a> {
     len: usize,
     directory: &'a mut Directory,
     entries: usize,
-    channels: u32,
+    channels: u64,
 }
 
 impl Draft<'_> {
@@ -193,7 +199,7 @@ impl Arena {
         let mut draft = Draft { space, len: 0, directory: &mut self.directory, entries: 0, channels: 0 };
         let written = write(Finished(finished), &mut draft);
         let Draft { len: sheets, entries, channels, .. } = draft;
-        let (class, size) = size_class(sheets + entries + 1);
+        let (class, size) = size_class(sheets + entries + TRAILER);
         let fits = if size <= space.len().min(LARGEST_BLOCK) { Ok(()) } else { Err(Overflow.into()) };
         written.and(fits).inspect_err(|_| self.directory.fill(0))?;
         if entries == 0 {
@@ -210,8 +216,8 @@ impl Arena {
         for (to, entry) in memory[at + sheets..][..entries].iter_mut().zip(self.directory.iter_mut()) {
             *to = std::mem::take(entry);
         }
-        memory[at + sheets + entries] = u64::from(channels) << 32 | entries as u64;
-        Ok(Cell(pack(at, sheets + entries + 1)))
+        memory[at + sheets + entries..][..TRAILER].copy_from_slice(&[channels, entries as u64]);
+        Ok(Cell(pack(at, sheets + entries + TRAILER)))
     }
 
     /// Starts fetching a cell that will be read soon. The processor follows longer ones by itself.

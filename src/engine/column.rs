@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     error::{Error, ErrorKind, Result},
-    store::{Lifetime, SpillArea, Stream},
+    store::{Extent, Lifetime, SpillArea, Stream},
     strip::Rules,
 };
 
@@ -101,12 +101,14 @@ impl<'a> Columns<'a> {
         let (team, column) = (self.settings.team, SiteRange::column(self.rules, sweep));
         let outlet =
             Outlet::waiting(waiting, &column, self.course == Course::ByTag && self.rules.has_many_tags());
-        let bytes = input.extents().iter().map(|extent| extent.bytes() as f64).sum();
+        let is_read = |extent: &Extent| self.rules.follows(tag_of(extent.first_key));
+        let bytes =
+            input.extents().iter().filter(|extent| is_read(extent)).map(|extent| extent.bytes() as f64).sum();
         let phases = self.course.phases(column.sites());
         self.in_phases(column, phases, bytes, outlet, progress, &mut |range, between, outlet, progress| {
             let (own, inbox) =
                 (between.unwrap_or(input), self.stream("inbox", &range, 1, Lifetime::Phase { spare: 0 }));
-            let index = Index::gather(team, own);
+            let index = Index::gather(team, own, is_read);
             let tasks = self.tasks(&index, &range);
             let (input, exchanged) = team.agree(index.deal(team, tasks, own, &inbox, self.message_bytes))?;
             *self.exchanged.borrow_mut() += exchanged;
@@ -137,7 +139,7 @@ impl<'a> Columns<'a> {
         bytes: f64,
         outlet: Outlet,
         progress: Progress,
-        run_phase: &mut dyn FnMut(SiteRange<'a>, Option<&Stream>, Outlet, Progress) -> Result<Output>,
+        mut run_phase: impl FnMut(SiteRange<'a>, Option<&Stream>, Outlet, Progress) -> Result<Output>,
     ) -> Result<Output> {
         let bytes = if range.from.folded { bytes } else { BETWEEN_OVER_STREAM * bytes };
         let (spooling, spools, lifetime) = self.between(bytes, range.sites(), phases);

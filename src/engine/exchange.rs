@@ -23,11 +23,14 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn gather(team: &dyn Team, own: &Stream) -> Self {
-        let all = team.gather(own.extents().iter().map(ExtentSummary::from).collect::<Vec<_>>());
+    /// Of the extents that are `wanted`.
+    pub fn gather(team: &dyn Team, own: &Stream, wanted: impl Fn(&Extent) -> bool) -> Self {
+        let summary =
+            |(place, extent): (u32, &Extent)| wanted(extent).then(|| (ExtentSummary::from(extent), place));
+        let all = team.gather((0..).zip(own.extents()).filter_map(summary).collect::<Vec<_>>());
         let with_homes = (0..)
             .zip(all)
-            .map(|(rank, own)| (0..).zip(own).map(move |(place, summary)| (summary, (rank, place))));
+            .map(|(rank, own)| own.into_iter().map(move |(summary, place)| (summary, (rank, place))));
         let (summaries, homes) =
             itertools::kmerge_by(with_homes, |a: &(ExtentSummary, _), b: &(ExtentSummary, _)| {
                 (a.0.first_key, a.1) < (b.0.first_key, b.1)
@@ -53,8 +56,9 @@ impl Index {
     ) -> Result<(Input<'a>, u64)> {
         let (index, me, ranks) = (&self, team.rank(), team.size());
         if ranks == 1 {
-            drop(self);
-            return Ok((Input { entries: Entry::all(own), tasks }, 0));
+            drop(self.summaries);
+            let entry = |(_, place): (u32, u32)| Entry { stream: own, extent: own.extents()[place as usize] };
+            return Ok((Input { entries: self.homes.into_iter().map(entry).collect(), tasks }, 0));
         }
         let takers = takers(&tasks, ranks);
         let mut wanted = vec![Vec::<u32>::new(); ranks];

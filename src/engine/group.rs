@@ -152,13 +152,9 @@ impl Group {
         let (bit, under) = (range.varying_tracks(), 1 << (range.varying_tracks() - 1));
         for index in 0..under {
             let (spot, next) = (self.spot(range, index, bit), 1 << range.to.track);
-            let below = Outgoing {
-                none: self.level[index],
-                one: self.level[index | under],
-                corner: self.rising[index | under],
-            };
+            let below = [self.level[index | under], self.rising[index | under]];
             let (spot, has_left) = (Spot { pattern: spot.pattern & !next, ..spot }, spot.pattern & next != 0);
-            [self.rising[index], self.rising[index | under]] =
+            (self.level[index | under], [self.rising[index], self.rising[index | under]]) =
                 range.rules.unfold(summer, spot, has_left, below)?;
         }
         Ok(())

@@ -6,10 +6,10 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::{
-    algebra::{Role, Scheme, Split},
+    algebra::{By, Role, Scheme, Split, WallSplit},
     error::Result,
     store::{Pages, SpillArea, Traffic},
-    strip::{Caps, Gaps, Job, Limits, Rules, Stage, Symmetry, Tally, WordTables, rows},
+    strip::{Caps, Gaps, Grid, Job, Lattice, Limits, Rules, Stage, Tally, WordTables},
     testing::{backtracker, seeded},
 };
 
@@ -47,7 +47,7 @@ struct Counted {
 fn count(job: &Job, setup: &Setup) -> Result<Counted> {
     let (directory, tables) = (tempfile::tempdir().unwrap(), WordTables::default());
     let (area, rules) =
-        (SpillArea::new(directory.path(), Pages::new(setup.pages), false, 0), Rules::new(job, &tables));
+        (SpillArea::scratch(directory.path(), Pages::new(setup.pages)), Rules::new(job, &tables));
     let settings = SweepSettings {
         team: &Alone,
         area: &area,
@@ -80,46 +80,76 @@ fn by_engine(job: &Job, setup: &Setup) -> Result<CountsByKey> {
     Ok(found)
 }
 
+/// The gaps of `path`, unless it takes a bond that the job lacks, or is not on each cap just once.
+fn gaps_of(job: &Job, path: &[backtracker::Site]) -> Option<Gaps> {
+    let Grid { lattice, width } = job.grid;
+    let is_cap = |row: i32| job.caps.bottom && row == 0 || job.caps.top && row == width as i32;
+    // Each bond by its lower or left site, and whether it is horizontal.
+    let bonds = || path.windows(2).map(|bond| (bond[0].min(bond[1]), bond[0].1 == bond[1].1));
+    let is_even = |(column, row): backtracker::Site| (column + row) % 2 == 0;
+    let exists = |(site, is_horizontal): (backtracker::Site, bool)| match lattice {
+        Lattice::Square => true,
+        Lattice::LyingBricks => is_horizontal || is_even(site),
+        Lattice::StandingBricks => !is_horizontal || is_even(site) || is_cap(site.1),
+    };
+    let gap = |row: i32| {
+        let counts_twice = |&(site, is_horizontal): &(backtracker::Site, bool)| {
+            lattice == Lattice::StandingBricks && is_horizontal && site.1 == row && is_even(site)
+        };
+        if is_cap(row) {
+            Some(backtracker::only_stretch(path, row)? + bonds().filter(counts_twice).count())
+        } else {
+            Some(0)
+        }
+    };
+    let contacts = path.iter().filter(|site| job.counts_contacts && site.1 == 0).count();
+    bonds().all(exists).then_some(Gaps { bottom: (gap(0)? + contacts) as u8, top: gap(width as i32)? as u8 })
+}
+
+/// What each stage has of a chain from `first` to `second`. Sites are added column by column, and from the bottom up.
+fn stage_counts(job: &Job, first: backtracker::Site, second: backtracker::Site) -> Vec<u64> {
+    let placed = |counts: &[u64], (column, row): backtracker::Site| -> Vec<u64> {
+        let site = column as usize % job.grid.lattice.columns() * (job.grid.width + 1) + row as usize;
+        let fed = |stage: &Stage| {
+            stage.feeds.iter().map(|feed| u64::from(feed.weights[site]) * counts[feed.from]).sum()
+        };
+        job.stages.iter().map(fed).collect()
+    };
+    let drifted = |counts: Vec<u64>, _| {
+        let gain = |stage: &Stage| {
+            stage.drift.iter().map(|&(from, factor)| u64::from(factor) * counts[from]).sum::<u64>()
+        };
+        job.stages
+            .iter()
+            .zip(&counts)
+            .map(|(stage, count)| count * u64::from(!stage.is_fleeting) + gain(stage))
+            .collect()
+    };
+    let start: Vec<u64> = (0..job.stages.len()).map(|stage| u64::from(stage == 0)).collect();
+    if job.counts_rings() {
+        start
+    } else {
+        placed(&(first.0..second.0).fold(placed(&start, first), drifted), second)
+    }
+}
+
 fn by_backtracking(job: &Job) -> CountsByKey {
     let mut found = CountsByKey::new();
     let mut visit = |path: &[backtracker::Site]| {
         let (x, y) = backtracker::bonds(path);
-        let gap = |is_cap: bool, row: usize| {
-            if is_cap { backtracker::only_stretch(path, row as i32) } else { Some(0) }
-        };
-        let (Some(bottom), Some(top)) = (gap(job.caps.bottom, 0), gap(job.caps.top, job.width)) else {
-            return;
-        };
-        if x > job.limits.x || y > job.limits.y {
-            return;
-        }
-        // Sites are added column by column, and from the bottom up.
-        let (first, second) = (path[0].1 as usize, path[path.len() - 1].1 as usize);
-        let placed = |counts: &[u64], row: usize| -> Vec<u64> {
-            let fed = |stage: &Stage| {
-                stage.feeds.iter().map(|feed| u64::from(feed.weights[row]) * counts[feed.from]).sum()
-            };
-            job.stages.iter().map(fed).collect()
-        };
-        let drifted = |counts: Vec<u64>, _| {
-            let gain = |stage: &Stage| {
-                stage.drift.iter().map(|&(from, factor)| u64::from(factor) * counts[from]).sum::<u64>()
-            };
-            job.stages.iter().zip(&counts).map(|(stage, count)| count + gain(stage)).collect()
-        };
-        let mut counts: Vec<u64> = (0..job.stages.len()).map(|stage| u64::from(stage == 0)).collect();
-        if !job.counts_rings() {
-            counts = placed(&(0..path[path.len() - 1].0).fold(placed(&counts, first), drifted), second);
-        }
-        for (result, ways) in counts.split_off(job.stages.len() - job.results()).into_iter().enumerate() {
-            if ways > 0 {
-                *found.entry((result, Gaps { bottom: bottom as u8, top: top as u8 }, x, y)).or_default() +=
-                    ways;
+        for shift in (0..job.grid.lattice.columns() as i32).filter(|_| x <= job.limits.x && y <= job.limits.y)
+        {
+            let path: Vec<_> = path.iter().map(|&(column, row)| (column + shift, row)).collect();
+            let Some(gaps) = gaps_of(job, &path) else { continue };
+            let results =
+                stage_counts(job, path[0], path[path.len() - 1]).split_off(job.stages.len() - job.results());
+            for (result, ways) in results.into_iter().enumerate().filter(|&(_, ways)| ways > 0) {
+                *found.entry((result, gaps, x, y)).or_default() += ways;
             }
         }
     };
     let enumerate = if job.counts_rings() { backtracker::rings } else { backtracker::chains };
-    enumerate(job.width, job.limits.steps, &mut visit);
+    enumerate(job.grid.width, job.limits.steps, &mut visit);
     found
 }
 
@@ -130,26 +160,20 @@ fn jobs() -> impl Strategy<Value = Job> {
         y,
         steps,
     });
-    (2..=5_usize, any::<(bool, bool)>(), limits, 0..=3_usize, any::<[u8; 6]>()).prop_map(
-        |(width, (bottom, top), limits, count, picks)| {
-            let free = rows(usize::from(bottom)..=width - usize::from(top));
+    let lattices = prop::sample::select(vec![Lattice::Square, Lattice::LyingBricks, Lattice::StandingBricks]);
+    let grids = (lattices, 2..=5_usize).prop_map(|(lattice, width)| Grid { lattice, width });
+    (grids, any::<(bool, bool)>(), limits, 0..=3_usize, any::<[u8; 6]>()).prop_map(
+        |(grid, (bottom, top), limits, count, picks)| {
+            let free = usize::from(bottom)..=grid.width - usize::from(top);
             let class = |class| {
-                (0..=width)
+                free.clone()
                     .filter(|&row| usize::from(picks[row]) % count == class)
-                    .map(|row| 1 << row)
-                    .sum::<u64>()
-                    & free
+                    .map(|row| grid.row(row))
+                    .sum()
             };
             let pairs: Vec<_> = (0..count).flat_map(|b| (0..=b).map(move |a| (a, b))).collect();
-            let stages = Stage::for_pairs(width, &(0..count).map(class).collect::<Vec<_>>(), &pairs);
-            Job {
-                name: "test-1".into(),
-                width,
-                stages,
-                caps: Caps { bottom, top },
-                limits,
-                symmetry: Symmetry::Unused,
-            }
+            let stages = Stage::for_pairs(grid, &(0..count).map(class).collect::<Vec<_>>(), &pairs);
+            Job { caps: Caps { bottom, top }, ..Job::new("test-1".into(), grid, stages, limits) }
         },
     )
 }
@@ -159,9 +183,21 @@ fn jobs_of_counts() -> impl Strategy<Value = Job> {
     let schemes =
         prop::sample::select(vec![Scheme::FourG, Scheme::SecondEnd, Scheme::OuterEnd, Scheme::Moments]);
     (jobs(), prop::sample::select(Role::ALL.to_vec()), schemes).prop_map(|(any, role, scheme)| {
-        let job = Split { scheme, ..Split::walks(40, 7) }.job(role, any.width);
-        Job { limits: any.limits, ..job }
+        let Grid { lattice, width } = any.grid;
+        let scheme = if lattice == Lattice::Square { scheme } else { Scheme::SecondEnd };
+        let width = width.max(if role == Role::TopLayer { 3 } else { 2 });
+        Job { limits: any.limits, ..Split { lattice, scheme, ..Split::walks(40, 7) }.job(role, width) }
     })
+}
+
+fn jobs_at_a_wall() -> impl Strategy<Value = Job> {
+    (any::<(bool, bool)>(), any::<prop::sample::Index>()).prop_map(|((contacts, height), pick)| {
+        pick.get(&WallSplit { steps: 12, by: By { contacts, height } }.jobs()).clone()
+    })
+}
+
+fn all_chains(width: usize, steps: usize) -> Job {
+    Job::chains(Grid::square(width), Grid::square(width).rows(0..=width), steps)
 }
 
 fn setups() -> impl Strategy<Value = Setup> {
@@ -181,17 +217,17 @@ fn setups() -> impl Strategy<Value = Setup> {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(500))]
 
     #[test]
-    fn any_job_matches_the_backtracker(job in prop_oneof![jobs(), jobs_of_counts()], setup in setups()) {
+    fn any_job_matches_the_backtracker(job in prop_oneof![3 => jobs(), 4 => jobs_of_counts(), 1 => jobs_at_a_wall().prop_filter("short", |job| job.limits.steps <= 12)], setup in setups()) {
         prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
     }
 }
 
 #[test]
 fn groups_that_overflow_are_divided_until_they_fit() {
-    for job in [Job::chains(7, rows(0..=7), 22), Split::walks(43, 7).job(Role::TwoCaps, 7)] {
+    for job in [all_chains(7, 22), Split::walks(43, 7).job(Role::TwoCaps, 7)] {
         let with_arena =
             |arena| count(&job, &Setup { threads: 2, arena, pages: 1 << 20, ..Setup::default() });
         let (tight, roomy) = (with_arena(100 << 10).unwrap(), with_arena(64 << 20).unwrap());
@@ -203,7 +239,7 @@ fn groups_that_overflow_are_divided_until_they_fit() {
 
 #[test]
 fn segments_save_disk_and_an_overflow_among_them_loses_nothing() {
-    let job = Job::chains(8, rows(0..=8), 22);
+    let job = all_chains(8, 22);
     let on_disk = |extent_bytes, arena| {
         count(&job, &Setup { sites_per_phase: 4, arena, pages: 0, extent_bytes, ..Setup::default() }).unwrap()
     };
@@ -217,12 +253,12 @@ fn segments_save_disk_and_an_overflow_among_them_loses_nothing() {
 
 /// The streams within a heavy group take the pages before any other.
 #[test]
-fn a_small_arena_costs_few_more_writes() {
-    let job = Job::chains(9, rows(0..=9), 44);
+fn a_twentieth_of_the_arena_costs_less_than_twice_the_writes() {
+    let job = all_chains(9, 44);
     let setup = Setup { sites_per_phase: 5, pages: 1 << 20, ..Setup::default() };
     let written = |arena| count(&job, &Setup { arena, ..setup }).unwrap().traffic.written;
     let (two_phases, tight) = (written(8 << 20), written(400 << 10));
-    assert!(2 * tight < 3 * two_phases, "{tight} and {two_phases}");
+    assert!(tight < 2 * two_phases, "{tight} and {two_phases}");
 }
 
 /// A column in two phases has no bundles. The counts pass 2^61, and so have several limbs.

@@ -1,19 +1,26 @@
 //! Relating this machine to the one that the model's seconds are of.
 
+use std::path::Path;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::cost::PlannedJob;
+use super::{choice::Plan, cost::PlannedJob, forecast::Forecast};
 use crate::{
     algebra::{Role, Split},
     engine::{Alone, Kernel, MAX_SITES, SweepSettings, Sweeps, Worker},
     error::Result,
     machine,
-    store::{Pages, SpillArea},
+    store::{DiskSpeed, Pages, SpillArea},
     strip::{Rules, Tally, WordTables},
 };
 
+/// The rounds of the short job, and those for a plan of more than so many seconds.
 const ROUNDS: usize = 5;
+const LONG_ROUNDS: (usize, f64) = (20, 30.0);
+
+/// The disk is timed with so many bytes, if the run writes four times as many.
+const DISK_SAMPLE: u64 = 256 << 20;
 
 /// More threads than this would say little more, and take much memory.
 const MOST_THREADS: usize = 16;
@@ -41,7 +48,7 @@ pub struct Stopwatch {
 impl Stopwatch {
     /// The jobs must stay within the `pages`. Then no file is made.
     pub fn new(arena: u64, pages: u64, kernel: Kernel) -> Result<Self> {
-        let area = SpillArea::new(&std::env::temp_dir(), Pages::new(pages), false, 0);
+        let area = SpillArea::scratch(&std::env::temp_dir(), Pages::new(pages));
         Ok(Self { area, tables: WordTables::default(), worker: Worker::new(arena, kernel)? })
     }
 
@@ -69,16 +76,53 @@ impl Stopwatch {
     }
 }
 
+/// How fast this machine is.
+pub struct Pace {
+    /// Its seconds for one of the model's.
+    processor: f64,
+    /// If the disk matters, and could be timed.
+    disk: Option<DiskSpeed>,
+    /// What the system has for its cache of files.
+    cache: f64,
+}
+
+impl Pace {
+    /// As far as it matters for `plan`, with its files in `dir`.
+    pub fn measure(plan: &Plan, dir: &Path) -> Result<Self> {
+        let rounds = if plan.seconds > LONG_ROUNDS.1 { LONG_ROUNDS.0 } else { ROUNDS };
+        let sample = DISK_SAMPLE.min(plan.peak_disk);
+        Ok(Self {
+            processor: time_processor(plan.tuning.kernel, plan.budget.workers, rounds)?,
+            disk: (plan.bytes_written > 4 * DISK_SAMPLE).then(|| DiskSpeed::measure(dir, sample)).flatten(),
+            cache: machine::memory().map_or(0, |memory| memory.saturating_sub(plan.max_memory)) as f64,
+        })
+    }
+
+    /// The seconds of a job. The disk works while the threads do, but the two do not keep in step.
+    pub fn of_job(&self, forecast: &Forecast) -> f64 {
+        let uncached = (1.0 - self.cache / forecast.usual_disk.max(1.0)).max(0.0);
+        let disk =
+            self.disk.map_or(0.0, |speed| forecast.written * (1.0 / speed.write + uncached / speed.read));
+        disk.hypot(self.processor * forecast.seconds)
+    }
+
+    pub fn of_plan(&self, plan: &Plan) -> f64 {
+        let forecasts: Vec<Forecast> = plan.jobs.iter().map(|planned| plan.forecast(planned)).collect();
+        let waiting: f64 = forecasts.iter().map(|job| self.of_job(job) - self.processor * job.seconds).sum();
+        self.processor * plan.seconds + waiting * if plan.double_check { 2.0 } else { 1.0 }
+    }
+}
+
 /// The seconds that this machine takes for a second of a plan for so many `threads`, from a short job that runs
 /// on all of them at once, since cores that share their units are slower together.
 ///
 /// Other work only ever slows a sweep down, and seldom the same sweep in every round. So each counts with the
 /// time of its fastest quarter of the rounds, and a process that is not running is not timed.
-pub fn calibrate(kernel: Kernel, threads: usize) -> Result<f64> {
+fn time_processor(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> {
     let planned = PlannedJob::from(Split::walks(47, 8).job(Role::Direct, 8));
     let rounds = || -> Result<Vec<Vec<f64>>> {
         let (mut stopwatch, mut rounds) =
-            (Stopwatch::new(8 << 20, 12 << 20, kernel)?, vec![Vec::new(); ROUNDS]);
+            (Stopwatch::new(8 << 20, 12 << 20, kernel)?, vec![Vec::new(); rounds]);
         rounds
             .iter_mut()
             .try_for_each(|times| stopwatch.run(&planned, |sweep| times.push(sweep.seconds)).map(drop))?;

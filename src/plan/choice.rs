@@ -1,9 +1,9 @@
 //! Before any work: the split, the jobs, and what they will take of memory, disk and time.
 
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 use super::{
-    cost::{self, PlannedJob},
+    cost::{self, Estimates, PlannedJob},
     forecast::{Conditions, Forecast},
     memory::{Budget, MemoryNeeds},
     pass::Pass,
@@ -17,8 +17,8 @@ use crate::{
     error::{Error, ErrorKind, Result},
     machine,
     options::{Options, Tuning},
-    problem::Request,
-    strip::MAX_WIDTH,
+    problem::{Request, SplitName},
+    store::Quota,
     units,
 };
 
@@ -31,6 +31,9 @@ const OTHER_KERNEL: f64 = 1.3;
 /// The shares of the memory that are tried for the arenas.
 const ARENA_SHARES: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
 
+/// Only jobs with this much of the work of the largest have a say in that.
+const HEAVY_SHARE: f64 = 0.05;
+
 /// What arenas and pages get beyond their estimates, where there is room.
 const ARENA_MARGIN: f64 = 1.3;
 const PAGES_MARGIN: f64 = 1.15;
@@ -42,8 +45,7 @@ const DISK_MARGIN: f64 = 1.2;
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub request: Request,
-    /// The widest direct strip.
-    pub width: usize,
+    pub split: SplitName,
     pub pass: Pass,
     pub jobs: Vec<PlannedJob>,
     /// If set, the totals below take in the second pass.
@@ -61,8 +63,9 @@ pub struct Plan {
     pub peak_disk: u64,
     /// The same if the run is stopped at the worst time, and writes all that it holds in memory.
     pub stop_disk: u64,
-    /// With less than this, the run has no hope.
+    /// The same if checkpoints come as soon as they free room.
     least_disk: u64,
+    pub max_disk: Option<u64>,
     pub bytes_written: u64,
     pub bytes_exchanged: u64,
     /// On the model's machine.
@@ -72,43 +75,60 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The plan with the given `width`, or else the fastest that fits the budget and the `free_disk`.
+    /// The fastest plan that fits the caps and the `free_disk`, or else the one that comes closest. The search starts
+    /// at the first of the `splits`, and moves on to near ones while that pays.
     pub fn new(
         request: Request,
-        width: Option<usize>,
+        splits: &[SplitName],
         options: &Options,
         tuning: Tuning,
         free_disk: Option<u64>,
     ) -> Self {
         let max_memory = options.max_memory.unwrap_or_else(|| machine::default_memory(1));
-        let widths = width.map_or(request.widths(), |width| width..=width);
-        let plans = widths.map(|width| Self::with_width(request, width, max_memory, options, tuning));
-        // If none fits, the one that comes closest.
-        let demerit = |plan: &Self| match (
-            plan.least_memory > max_memory || !plan.runnable,
-            free_disk.is_some_and(|free| DISK_MARGIN * plan.peak_disk as f64 > free as f64),
-        ) {
-            (true, _) => (2, plan.least_memory as f64),
-            (false, true) => (1, plan.peak_disk as f64),
-            (false, false) => (0, plan.seconds),
+        let demerit = |plan: &Self| {
+            if plan.least_memory > max_memory || !plan.runnable {
+                (3, plan.least_memory as f64)
+            } else if plan.max_disk.is_some_and(|cap| cap < plan.least_cap()) {
+                (2, plan.least_disk as f64)
+            } else if free_disk.is_some_and(|free| DISK_MARGIN * plan.least_disk as f64 > free as f64) {
+                (1, plan.least_disk as f64)
+            } else {
+                (0, plan.seconds)
+            }
         };
-        let compare =
-            |a: &Self, b: &Self| demerit(a).partial_cmp(&demerit(b)).expect("estimates are numbers");
-        plans.min_by(compare).expect("every length has a split")
+        let mut estimates = Estimates::default();
+        let mut jobs_of =
+            |split| request.jobs(split).into_iter().map(|job| estimates.of(job)).collect::<Vec<_>>();
+        let with = |split, jobs| Self::with_split(request, split, jobs, max_memory, options, tuning);
+        let (mut best, mut tried) = (with(splits[0], jobs_of(splits[0])), BTreeSet::from([splits[0]]));
+        while let Some(&split) =
+            splits.iter().find(|split| split.is_near(best.split) && !tried.contains(split))
+        {
+            tried.insert(split);
+            let jobs = jobs_of(split);
+            if demerit(&best) < (0, best.conditions().least_seconds(&jobs)) {
+                continue;
+            }
+            let plan = with(split, jobs);
+            if demerit(&plan) < demerit(&best) {
+                best = plan;
+            }
+        }
+        best
     }
 
-    fn with_width(
+    fn with_split(
         request: Request,
-        width: usize,
+        split: SplitName,
+        jobs: Vec<PlannedJob>,
         max_memory: u64,
         options: &Options,
         tuning: Tuning,
     ) -> Self {
-        let jobs: Vec<_> = request.jobs(width).into_iter().map(PlannedJob::from).collect();
         let threads = options.threads.unwrap_or_else(machine::cores);
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
         let needs =
-            MemoryNeeds::of(&jobs, request.algebra_size(width).bytes(), sites_per_phase, tuning.ranks);
+            MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning.ranks);
 
         // An arena is of use up to the heaviest tag, or a bundle of such.
         let arena = |PlannedJob { job, cost, .. }: &PlannedJob| {
@@ -125,9 +145,11 @@ impl Plan {
             Budget { pages: if tuning.always_spill { 0 } else { budget.pages }, ..budget }
         };
 
+        let runnable = needs.is_addressable
+            && jobs.iter().all(|PlannedJob { job, .. }| job.grid.width <= job.grid.lattice.max_width());
         let mut plan = Self {
             request,
-            width,
+            split,
             pass: Pass::First,
             jobs,
             double_check: options.double_check,
@@ -141,16 +163,19 @@ impl Plan {
             peak_disk: 0,
             stop_disk: 0,
             least_disk: 0,
+            max_disk: options.max_disk,
             bytes_written: 0,
             bytes_exchanged: 0,
             seconds: 0.0,
             checkpoint_seconds,
-            runnable: width <= MAX_WIDTH && needs.is_addressable,
+            runnable,
         };
         // A larger arena saves whole passes over the states, and more pages save the disk.
+        let most_work = plan.jobs.iter().map(|planned| planned.cost.work()).fold(0.0, f64::max);
         let mut seconds_with = |arena_share: f64| {
             plan.budget = divided(arena_share);
-            plan.jobs.iter().map(|job| plan.forecast(job).seconds).sum::<f64>()
+            let heavy = plan.jobs.iter().filter(|planned| planned.cost.work() >= HEAVY_SHARE * most_work);
+            heavy.map(|planned| plan.forecast(planned).seconds).sum::<f64>()
         };
         let best = ARENA_SHARES
             .map(|share| (seconds_with(share), share))
@@ -160,6 +185,11 @@ impl Plan {
         plan.add_up_forecasts();
         if options.double_check {
             plan.add_second_pass();
+        }
+        if let Some(share) = plan.max_disk.map(|cap| cap / tuning.ranks as u64) {
+            [&mut plan.peak_disk, &mut plan.stop_disk]
+                .into_iter()
+                .for_each(|bytes| *bytes = share.max(plan.least_disk).min(*bytes));
         }
         plan
     }
@@ -201,7 +231,7 @@ impl Plan {
         let results = self.result_bytes();
         self.peak_disk = (results + each(|job| job.usual_disk).fold(0.0, f64::max)) as u64;
         self.stop_disk = (results + each(|job| job.disk_at_stop).fold(0.0, f64::max)) as u64;
-        self.least_disk = (results + each(|job| job.disk).fold(0.0, f64::max)) as u64;
+        self.least_disk = (results + each(|job| job.least_disk).fold(0.0, f64::max)) as u64;
         self.bytes_written = (results + each(|job| job.written).sum::<f64>()) as u64;
         let shared = self.schedule((0..forecasts.len()).collect()).shared;
         self.bytes_exchanged = shared.into_iter().map(|place| forecasts[place].exchanged).sum::<f64>() as u64;
@@ -229,7 +259,7 @@ impl Plan {
     }
 
     fn algebra_work(&self) -> f64 {
-        cost::algebra_work(&self.request.algebra_size(self.width))
+        cost::algebra_work(&self.request.algebra_size(self.split))
     }
 
     /// In seconds of one thread of the model's machine, without spilling.
@@ -245,7 +275,7 @@ impl Plan {
 
     pub fn check_memory(&self) -> Result<()> {
         let (request, width, given, least) =
-            (self.request, self.width, units::size(self.max_memory), units::size(self.least_memory));
+            (self.request, self.split.width, units::size(self.max_memory), units::size(self.least_memory));
         if self.max_memory < self.least_memory {
             return Err(Error::usage(format!(
                 "{given} of memory is too little for {request}; the least that will do is --max-memory {least}"
@@ -259,10 +289,27 @@ impl Plan {
         Ok(())
     }
 
+    /// The least `--max-disk` that it is started with.
+    pub fn least_cap(&self) -> u64 {
+        let files = Quota::bytes_beside(self.jobs.len() * (1 + usize::from(self.double_check)));
+        self.tuning.ranks as u64 * ((DISK_MARGIN * self.least_disk as f64) as u64 + files)
+    }
+
+    pub fn check_cap_on_disk(&self) -> Result<()> {
+        let Some(cap) = self.max_disk.filter(|&cap| cap < self.least_cap()) else { return Ok(()) };
+        Err(Error::usage(format!(
+            "{} of disk is too little for {} with {} of memory; the least that will do is --max-disk {}",
+            units::size(cap),
+            self.request,
+            units::size(self.max_memory),
+            units::size_at_least(self.least_cap())
+        )))
+    }
+
     /// Fails if the `pending` jobs have no hope in `room` bytes, and gives a warning if it will be close.
     pub fn check_disk(&self, pending: &[usize], room: u64, is_durable: bool) -> Result<Option<String>> {
         let spill = pending.iter().map(|&place| self.forecast(&self.jobs[place]).disk).fold(0.0, f64::max);
-        let needed = if spill > 0.0 { self.least_disk.min(2 * spill as u64) } else { 0 };
+        let needed = (spill + self.result_bytes().min(spill)) as u64;
         if (room as f64) < 0.8 * needed as f64 {
             return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
         }

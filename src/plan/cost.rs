@@ -3,11 +3,13 @@
 //! The states of each sweep, number of edges and number of ends are counted exactly, as in table 1. What
 //! pruning leaves of them is estimated from the bonds that a typical state has spent and still needs.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
-use super::fitted::{AlgebraModel, JobModel};
+use super::fitted::{AlgebraModel, Fitted, JobModel};
 use crate::{
-    algebra::AlgebraSize,
+    algebra::{AlgebraPart, AlgebraSize},
     strip::{Job, LIMB_BITS, Stage, Symmetry, census},
 };
 
@@ -16,9 +18,6 @@ const EMPTY_SWEEP_SECONDS: f64 = 2e-5;
 
 /// The work of an algebra that has nothing to do.
 const EMPTY_ALGEBRA_SECONDS: f64 = 1e-3;
-
-/// The work of an algebra with moments, over that of one without.
-const MOMENT_ALGEBRA: f64 = 4.0;
 
 /// The bytes of a sheet's header, with its share of the cell's.
 const SHEET_BYTES: f64 = 8.0;
@@ -29,31 +28,30 @@ const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 /// The rows of the strip that the work of a site is given for.
 const USUAL_ROWS: f64 = 12.0;
 
-/// Jobs that are pruned alike, and so share the numbers of their model.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Family {
-    Chains,
-    /// Chains with no limit on y but their length.
-    SteepChains,
-    Halves,
-    OneCap,
-    TwoCaps,
-    Rings,
-    CappedRings,
-}
-
-impl Family {
-    pub fn of(job: &Job) -> Self {
-        match (job.stages[0].ends, job.caps.count()) {
-            (0, 0) => Self::Rings,
-            (0, _) => Self::CappedRings,
-            (1, _) => Self::Halves,
-            (_, 1) => Self::OneCap,
-            (_, 2) => Self::TwoCaps,
-            _ if job.limits.y >= job.limits.steps => Self::SteepChains,
-            _ => Self::Chains,
-        }
-    }
+/// The name of the jobs that are pruned as `job` is, and so share the numbers of their model.
+pub fn family(job: &Job) -> String {
+    let is_at_wall = job.stages.iter().any(|stage| stage.is_fleeting) && !job.has_moments();
+    let figure = match job.stages[0].ends {
+        0 => "rings",
+        1 => "halves",
+        _ if is_at_wall => "wall",
+        _ if job.outlooks()[0].aims() == 2 => "crossings",
+        _ => "chains",
+    };
+    let traits = [
+        (job.caps.count() == 1, "one-cap"),
+        (job.caps.count() == 2, "two-caps"),
+        // Nothing but their length limits y.
+        (
+            job.stages[0].ends == 2 && !is_at_wall && !job.has_caps() && job.limits.y >= job.limits.steps,
+            "steep",
+        ),
+        (job.has_moments(), "moments"),
+        (job.counts_contacts, "contacts"),
+        (is_at_wall && job.results() > 2, "height"),
+    ];
+    let traits = traits.into_iter().filter_map(|(has, name)| has.then_some(name));
+    format!("{}/{}", job.grid.lattice, std::iter::once(figure).chain(traits).join("/"))
 }
 
 /// A job, with its estimated cost.
@@ -67,7 +65,21 @@ pub struct PlannedJob {
 
 impl From<Job> for PlannedJob {
     fn from(job: Job) -> Self {
-        Self { cost: JobModel::fitted(Family::of(&job) as usize).job_cost(&job), job, sites: None }
+        Self { cost: JobModel::of(&family(&job)).job_cost(&job), job, sites: None }
+    }
+}
+
+/// The jobs of one request that have been estimated. Near splits share most of theirs.
+#[derive(Default)]
+pub struct Estimates(HashMap<String, Vec<PlannedJob>>);
+
+impl Estimates {
+    pub fn of(&mut self, job: Job) -> PlannedJob {
+        let namesakes = self.0.entry(job.name.clone()).or_default();
+        namesakes.iter().find(|known| known.job == job).cloned().unwrap_or_else(|| {
+            namesakes.push(job.into());
+            namesakes[namesakes.len() - 1].clone()
+        })
     }
 }
 
@@ -131,8 +143,14 @@ fn channels(job: &Job, chosen: impl Fn(&Stage) -> bool) -> usize {
     let mut parities: Vec<u8> = Vec::new();
     for stage in &job.stages {
         let fed = stage.feeds.iter().flat_map(|feed| {
-            let (same, rows) = (parities[feed.from], feed.weights.iter().positions(|&weight| weight > 0));
-            rows.map(move |row| if row % 2 == 0 { same } else { (same << 1 | same >> 1) & 3 })
+            let (same, sites) = (parities[feed.from], feed.weights.iter().positions(|&weight| weight > 0));
+            sites.map(move |site| {
+                if (site % (job.grid.width + 1)).is_multiple_of(2) {
+                    same
+                } else {
+                    (same << 1 | same >> 1) & 3
+                }
+            })
         });
         let first = if job.counts_halves() { 3 } else { 1 };
         let drifting = stage.drift.iter().filter_map(|&(from, _)| parities.get(from).copied());
@@ -145,7 +163,7 @@ fn channels(job: &Job, chosen: impl Fn(&Stage) -> bool) -> usize {
     job.stages
         .iter()
         .zip(parities)
-        .filter(|(stage, _)| chosen(stage))
+        .filter(|(stage, _)| chosen(stage) && !stage.is_fleeting)
         .map(|(_, set)| set.count_ones() as usize)
         .sum()
 }
@@ -156,7 +174,7 @@ impl JobModel {
         let mut sweeps = vec![SweepCost { work: EMPTY_SWEEP_SECONDS, ..SweepCost::default() }; last + 1];
         let (heaviest_share, mut largest_cell) =
             (if job.has_many_tags() { self.heaviest_gaps } else { 1.0 }, 0.0_f64);
-        for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.width + 1), 0..=2) {
+        for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.tracks()), 0..=2) {
             let Some(kind) = self.state_kind(job, edges, ends) else { continue };
             // Before an end is placed, every column has an even number of edges.
             for sweep in (edges..=last).filter(|sweep| kind.placed_ends > 0.0 || sweep % 2 == 0) {
@@ -176,17 +194,22 @@ impl JobModel {
     /// `None` if the job has no such states.
     fn state_kind(&self, job: &Job, edges: usize, ends: usize) -> Option<StateKind> {
         let (words, patterns) =
-            (census::words(edges, ends) as f64, census::binomial(job.width + 1, edges) as f64);
+            (census::words(edges, ends) as f64, census::binomial(job.tracks(), edges) as f64);
         let ordered = channels(job, |stage| stage.ends == ends && stage.is_ordered) as f64;
         let channels = channels(job, |stage| stage.ends == ends) as f64;
         if words * channels == 0.0 {
             return None;
         }
         let is_halved = job.symmetry == Symmetry::Mirror && !job.has_caps();
-        let stored_share = if is_halved { (channels + ordered) / (2.0 * channels) } else { 1.0 };
+        // Where the mirror swaps the two kinds of column, one of them may not be followed at all.
+        let has_one_column =
+            is_halved && job.grid.mirror_swaps_columns() && !job.stages.iter().any(|stage| stage.is_ordered);
+        let patterns = patterns * if has_one_column { 1.0 } else { job.grid.lattice.columns() as f64 };
+        let stored_share =
+            if is_halved && !has_one_column { (channels + ordered) / (2.0 * channels) } else { 1.0 };
         let (edges, feet) = (edges as f64, (edges - ends) as f64);
         let placed_ends = if job.counts_rings() { 0.0 } else { (2 - ends) as f64 };
-        let spacing = (job.width as f64 + 2.0) / (edges + 1.0);
+        let spacing = (job.grid.width as f64 + 2.0) / (edges + 1.0);
         let rises = self.nested_rise * feet.powf(1.5)
             + self.edge_rise * (edges - placed_ends).max(0.0)
             + self.cap_rise * job.caps.count() as f64;
@@ -207,17 +230,17 @@ impl JobModel {
         let bonds = (sweep as f64 - self.gap_delay * kind.edges).max(0.0);
         let lengths = 1.0 + self.gap_rate * bonds / kind.edges.powf(self.gap_crowding);
         let unfolded = if job.symmetry == Symmetry::Mirror { 1.0 } else { 2.0 };
-        [1.0, lengths, lengths * lengths * self.two_gap_share * unfolded][job.caps.count()]
+        [1.0, lengths, lengths * lengths * self.two_gap_share * unfolded][job.tag_numbers()]
     }
 
     fn load(&self, job: &Job, kind: &StateKind, sweep: usize) -> Load {
-        let (x, rows) = (sweep as f64, job.width as f64 + 1.0);
+        let (x, rows) = (sweep as f64, job.grid.width as f64 + 1.0);
         let (max_x, max_y, steps_left) =
             (job.limits.x as f64, job.limits.y as f64, (job.limits.steps - sweep) as f64);
 
         let reached = logistic((x - self.onset * kind.edges.powf(1.5)) / (self.onset_spread * kind.edges));
         let can_end = logistic((max_x - x - kind.detours + 1.0) / (self.ending_spread * kind.edges));
-        let sheets = kind.patterns * kind.channels * reached * can_end;
+        let sheets = self.sheet_share * kind.patterns * kind.channels * reached * can_end;
 
         let spread = self.rise_spread * rows.sqrt();
         let room = (max_y.min(steps_left - self.detour_weight * kind.detours) - kind.vertical
@@ -245,20 +268,18 @@ impl JobModel {
 
 impl AlgebraModel {
     /// It is mostly products of matrices over the gaps.
-    pub fn algebra_work(&self, size: &AlgebraSize) -> f64 {
-        let matrices = size.matrices.map_or(0.0, |(gap, slack)| {
+    pub fn work(&self, part: &AlgebraPart) -> f64 {
+        let matrices = part.matrices.map_or(0.0, |(gap, slack)| {
             (gap as f64).powf(self.matrix_gap_power) * (slack as f64 + 2.0).powf(self.matrix_slack_power)
         });
-        let series = (size.steps as f64).powi(6);
-        let once = EMPTY_ALGEBRA_SECONDS
-            + self.series_picoseconds * 1e-12 * series
-            + self.matrix_nanoseconds * 1e-9 * matrices;
-        if size.has_moments { MOMENT_ALGEBRA * once } else { once }
+        self.series_picoseconds * 1e-12 * (part.steps as f64).powi(6)
+            + self.matrix_nanoseconds * 1e-9 * matrices
     }
 }
 
 pub fn algebra_work(size: &AlgebraSize) -> f64 {
-    AlgebraModel::fitted(size.has_rings_only.into()).algebra_work(size)
+    EMPTY_ALGEBRA_SECONDS
+        + size.parts.iter().map(|part| AlgebraModel::of(&part.family).work(part)).sum::<f64>()
 }
 
 impl JobCost {
@@ -299,10 +320,10 @@ pub fn terms(job: &Job) -> f64 {
     let (x, y) = (job.limits.x as f64 + 1.0, job.limits.y as f64 + 1.0);
     // A ring has two horizontal bonds for each of a gap's, and even x and y.
     let (x, y) = if job.counts_rings() { (x / 2.0, y * 0.8) } else { (x, y) };
-    let gaps = match (job.caps.bottom, job.caps.top) {
-        (true, true) => x * x / 9.0,
-        (false, false) => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
-        _ => x / 2.5,
+    let gaps = match job.tag_numbers() {
+        0 => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
+        1 => x / 2.5,
+        _ => x * x / 9.0,
     };
     (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.results() as f64
 }

@@ -11,10 +11,15 @@ use serde::{Deserialize, Serialize};
 use super::{
     calibration::{MeasuredSweep, Stopwatch},
     choice::Plan,
-    cost::Family,
+    cost::{algebra_work, family},
     fitted::{AlgebraModel, Fitted, JobModel},
 };
-use crate::{error::Result, problem::Request, strip::Job};
+use crate::{
+    algebra::AlgebraPart,
+    error::Result,
+    problem::{Request, SplitName},
+    strip::Job,
+};
 
 /// Less than this is mostly overhead, and less than that is mostly noise.
 const FEWEST_BYTES: f64 = 100e3;
@@ -39,8 +44,8 @@ const STEP: f64 = 1e-5;
 #[derive(Serialize, Deserialize)]
 pub struct MeasuredRun {
     request: Request,
-    width: usize,
-    jobs: Vec<Vec<MeasuredSweep>>,
+    split: SplitName,
+    jobs: Vec<(Job, Vec<MeasuredSweep>)>,
     algebra_seconds: f64,
 }
 
@@ -51,13 +56,13 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
         let mut sweeps = Vec::new();
         let tally = stopwatch.run(planned, |sweep| sweeps.push(sweep))?;
         tallies.insert(&planned.job.name, tally);
-        jobs.push(sweeps);
+        jobs.push((planned.job.clone(), sweeps));
     }
     let began = Instant::now();
-    plan.request.assemble(plan.width, &|job| Ok(tallies[&job.name].clone()))?;
+    plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone()))?;
     Ok(MeasuredRun {
         request: plan.request,
-        width: plan.width,
+        split: plan.split,
         jobs,
         algebra_seconds: began.elapsed().as_secs_f64(),
     })
@@ -70,18 +75,18 @@ fn misfit(predicted: f64, measured: f64, floor: f64) -> f64 {
 
 impl MeasuredRun {
     /// The light sweeps of a job count for less than its heavy ones.
-    fn job_misfits(&self, family: usize, model: &JobModel) -> Vec<f64> {
+    fn job_misfits(&self, name: &str, model: &JobModel) -> Vec<f64> {
         let mut misfits = Vec::new();
-        for (job, measured) in self.request.jobs(self.width).iter().zip(&self.jobs) {
+        for (job, measured) in &self.jobs {
             let most = |figure: fn(&MeasuredSweep) -> f64| measured.iter().map(figure).fold(0.0, f64::max);
             let (bytes, seconds) = (most(|sweep| sweep.input), most(|sweep| sweep.seconds));
-            if Family::of(job) as usize != family || bytes < FEWEST_BYTES {
+            if bytes < FEWEST_BYTES || family(job) != name {
                 continue;
             }
             // The largest jobs say most about larger ones still.
             let weight = (bytes / FEWEST_BYTES).powf(0.3);
             let (cost, heaviest) = (model.job_cost(job), most(|sweep| sweep.heaviest));
-            if job.has_caps() && heaviest > 0.0 {
+            if job.has_many_tags() && heaviest > 0.0 {
                 misfits.push(weight * WHOLE_JOB_WEIGHT * misfit(cost.heaviest(), heaviest, 0.0));
             }
             let total = measured.iter().map(|sweep| sweep.seconds).sum();
@@ -94,34 +99,33 @@ impl MeasuredRun {
         misfits
     }
 
-    fn algebra_misfits(&self, family: usize, model: &AlgebraModel) -> Vec<f64> {
-        let size = self.request.algebra_size(self.width);
-        let misfit = misfit(model.algebra_work(&size), self.algebra_seconds, FEWEST_SECONDS);
-        Vec::from_iter((usize::from(size.has_rings_only) == family).then_some(misfit))
+    /// The parts of other families keep their share of the time.
+    fn algebra_misfits(&self, name: &str, model: &AlgebraModel) -> Vec<f64> {
+        let size = self.request.algebra_size(self.split);
+        let of_part = |part: &AlgebraPart| {
+            let share = AlgebraModel::of(&part.family).work(part) / algebra_work(&size);
+            misfit(model.work(part), share * self.algebra_seconds, FEWEST_SECONDS)
+        };
+        size.parts.iter().filter(|part| part.family == name).map(of_part).collect()
     }
 
     /// What the models say of the bytes and the time of the widest jobs, each over what was measured.
     pub fn comparison(&self, models: &Models) -> String {
-        let (jobs, size) = (self.request.jobs(self.width), self.request.algebra_size(self.width));
+        let size = self.request.algebra_size(self.split);
         let total = |sweeps: &[MeasuredSweep], figure: fn(&MeasuredSweep) -> f64| {
             sweeps.iter().map(figure).sum::<f64>()
         };
-        let mut heaviest: Vec<_> = jobs.iter().zip(&self.jobs).collect();
+        let mut heaviest: Vec<_> = self.jobs.iter().map(|(job, sweeps)| (job, sweeps)).collect();
         heaviest.sort_by(|a, b| total(b.1, |sweep| sweep.input).total_cmp(&total(a.1, |sweep| sweep.input)));
         let compare = |(job, measured): (&Job, &Vec<MeasuredSweep>)| {
-            let cost = models.jobs[Family::of(job) as usize].job_cost(job);
+            let cost = models.jobs[&family(job)].job_cost(job);
             let bytes = cost.sweeps.iter().map(|sweep| sweep.stored).sum::<f64>()
                 / total(measured, |sweep| sweep.input);
             format!("{} {bytes:.2} and {:.2}", job.name, cost.work() / total(measured, |sweep| sweep.seconds))
         };
-        let jobs = heaviest
-            .into_iter()
-            .unique_by(|(job, _)| Family::of(job) as usize)
-            .take(3)
-            .map(compare)
-            .join(", ");
-        let algebra =
-            models.algebras[usize::from(size.has_rings_only)].algebra_work(&size) / self.algebra_seconds;
+        let jobs = heaviest.into_iter().unique_by(|(job, _)| family(job)).take(3).map(compare).join(", ");
+        let algebra = size.parts.iter().map(|part| models.algebras[&part.family].work(part)).sum::<f64>()
+            / self.algebra_seconds;
         format!("{}: {jobs}, algebra {algebra:.2}", self.request)
     }
 }
@@ -136,7 +140,7 @@ struct Fit<'a, M> {
 impl<M: Fitted> Fit<'_, M> {
     fn model_at(&self, changes: &DVector<f64>) -> M {
         let mut model = self.old;
-        model.by_name().into_iter().zip(changes).for_each(|((_, value), change)| *value *= change.exp());
+        model.numbers().into_iter().zip(changes).for_each(|(value, change)| *value *= change.exp());
         model
     }
 
@@ -176,46 +180,43 @@ impl<M: Fitted> LeastSquaresProblem<f64, Dyn, Dyn> for Fit<'_, M> {
 }
 
 fn refit<M: Fitted>(
-    mut old: M,
+    family: String,
     runs: &[MeasuredRun],
-    misfits: impl Fn(&MeasuredRun, &M) -> Vec<f64> + Sync,
-) -> M {
-    let misfits = |model: &M| runs.iter().flat_map(|run| misfits(run, model)).collect();
-    let fit = Fit { changes: DVector::zeros(old.by_name().len()), old, misfits: &misfits };
+    misfits: impl Fn(&MeasuredRun, &str, &M) -> Vec<f64> + Sync,
+) -> (String, M) {
+    let (mut old, misfits) =
+        (M::of(&family), |model: &M| runs.iter().flat_map(|run| misfits(run, &family, model)).collect());
+    let fit = Fit { changes: DVector::zeros(old.numbers().len()), old, misfits: &misfits };
     let (fit, _) =
         LevenbergMarquardt::new().with_ftol(1e-4).with_stepbound(1.0).with_scale_diag(false).minimize(fit);
-    fit.model_at(&fit.changes)
+    let model = fit.model_at(&fit.changes);
+    (family, model)
 }
 
-/// The models of all families.
+/// The models of all families that were measured.
 pub struct Models {
-    jobs: Vec<JobModel>,
-    algebras: Vec<AlgebraModel>,
+    jobs: BTreeMap<String, JobModel>,
+    algebras: BTreeMap<String, AlgebraModel>,
 }
 
 impl Models {
     pub fn fit(runs: &[MeasuredRun]) -> Self {
-        let job = |family| refit(JobModel::fitted(family), runs, |run, model| run.job_misfits(family, model));
-        let algebra = |family| {
-            refit(AlgebraModel::fitted(family), runs, |run, model| run.algebra_misfits(family, model))
-        };
+        let jobs = runs.iter().flat_map(|run| &run.jobs).map(|(job, _)| family(job));
+        let algebras =
+            runs.iter().flat_map(|run| run.request.algebra_size(run.split).parts).map(|part| part.family);
         Self {
-            jobs: (0..JobModel::FAMILIES).map(job).collect(),
-            algebras: (0..AlgebraModel::FAMILIES).map(algebra).collect(),
+            jobs: jobs.unique().map(|name| refit(name, runs, MeasuredRun::job_misfits)).collect(),
+            algebras: algebras.unique().map(|name| refit(name, runs, MeasuredRun::algebra_misfits)).collect(),
         }
     }
 
-    /// A line for each number, with its name and its values.
-    pub fn lines(mut self) -> String {
-        fn lines<M: Fitted>(models: &mut [M]) -> String {
-            let families: Vec<_> = models.iter_mut().map(Fitted::by_name).collect();
-            let line = |at: usize| {
-                let values =
-                    families.iter().map(|numbers| format!("{:.4}", numbers[at].1.max(SMALLEST))).join(", ");
-                format!("{} [{values}]\n", families[0][at].0)
-            };
-            (0..families[0].len()).map(line).collect()
+    /// The text of `fitted.txt`.
+    pub fn lines(self) -> String {
+        fn line<M: Fitted>((family, mut model): (String, M)) -> String {
+            let numbers =
+                model.numbers().into_iter().map(|number| format!("{:.4}", number.max(SMALLEST))).join(" ");
+            format!("{} {family} {numbers}\n", M::KIND)
         }
-        lines(&mut self.jobs) + &lines(&mut self.algebras)
+        self.jobs.into_iter().map(line).chain(self.algebras.into_iter().map(line)).collect()
     }
 }

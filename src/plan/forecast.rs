@@ -1,5 +1,7 @@
 //! How one job will go under a budget: which groups are divided, what spills, and how long it takes.
 
+use std::sync::LazyLock;
+
 use super::{
     cost::{PlannedJob, SweepCost},
     memory::Budget,
@@ -111,8 +113,15 @@ impl Conditions {
 
     /// Of a rank's threads over one. Ranks may be on other machines, with other cores than this one's.
     pub fn speedup(&self) -> f64 {
-        let cores = if self.ranks == 1 { machine::cores() } else { usize::MAX };
+        // Asking takes several files of the system.
+        static CORES: LazyLock<usize> = LazyLock::new(machine::cores);
+        let cores = if self.ranks == 1 { *CORES } else { usize::MAX };
         1.0 + THREAD_YIELD * (self.capacity.threads.min(cores) - 1) as f64
+    }
+
+    /// What the `jobs` take if nothing is divided or spilled.
+    pub fn least_seconds(&self, jobs: &[PlannedJob]) -> f64 {
+        self.part() * jobs.iter().map(|planned| planned.cost.work()).sum::<f64>() / self.speedup()
     }
 
     /// The largest rank's part of a job.

@@ -3,11 +3,13 @@
 //! The two large parts, the threads' arenas and the streams' pages, are mappings of fixed size, so they
 //! cannot outgrow their share. The rest is heap, and is bounded here from the numbers of states.
 
+use itertools::Itertools;
+
 use super::cost::{self, PlannedJob};
 use crate::{
     engine::{MAX_ARENA_BYTES, MAX_SITES},
     machine,
-    strip::{Job, Symmetry, census},
+    strip::{Job, Outlook, Symmetry, census},
 };
 
 const MIB: f64 = (1 << 20) as f64;
@@ -94,14 +96,15 @@ fn sheet_room(job: &Job) -> f64 {
 }
 
 fn most_edges(job: &Job) -> usize {
-    job.max_edges().min(job.width + 1)
+    job.max_edges().min(job.tracks())
 }
 
 /// The patterns of `edges` edges that are close enough together for one chain to pass through them.
 fn patterns(job: &Job, edges: usize) -> f64 {
-    let (rows, reach) = (job.width + 1, job.limits.y.min((job.limits.steps + 2).saturating_sub(edges)));
+    let (rows, reach) = (job.tracks(), job.limits.y.min((job.limits.steps + 2).saturating_sub(edges)));
     let with_span = |span: usize| (rows - span) as f64 * census::binomial(span - 1, edges - 2) as f64;
-    if edges < 2 { rows as f64 } else { (1..rows.min(reach + 1)).map(with_span).sum() }
+    let of_column = if edges < 2 { rows as f64 } else { (1..rows.min(reach + 1)).map(with_span).sum() };
+    of_column * job.grid.lattice.columns() as f64
 }
 
 /// The extents of a job, if none is split for its size.
@@ -113,7 +116,7 @@ struct IndexSize {
 
 impl IndexSize {
     fn of(PlannedJob { job, cost, .. }: &PlannedJob, sites_per_phase: usize) -> Self {
-        let (rows, last) = (job.width + 1, job.limits.x);
+        let (rows, last) = (job.tracks(), job.limits.x);
         // An even number of edges goes with an even number of ends. Rings have only even sweeps, too.
         let occurs = |&edges: &usize| job.stages.iter().any(|stage| stage.ends % 2 == edges % 2);
         let share = if job.counts_rings() { 0.5 } else { 1.0 };
@@ -125,7 +128,8 @@ impl IndexSize {
             (each(&|edges| patterns(job, edges) * waits(edges)), 2.5 * each(&|edges| patterns(job, edges)));
         if job.has_many_tags() {
             let gaps = share * last as f64;
-            let tags = if job.caps.count() == 2 { gaps * gaps / 2.0 } else { 2.0 * gaps };
+            let of_column = if job.tag_numbers() == 2 { gaps * gaps / 2.0 } else { 2.0 * gaps };
+            let tags = of_column * job.grid.lattice.columns() as f64;
             // The paper's two files have two piles for each tag.
             let piles = if sites_per_phase == 1 { 2.0 } else { 1.0 };
             // One tag at a time is divided.
@@ -144,10 +148,15 @@ impl IndexSize {
 }
 
 fn tables(job: &Job) -> f64 {
+    let outlooks = job.outlooks();
     let shape = |(edges, ends): (usize, usize)| {
         // With no end to place there are two moves, and the mirror is a third for one position.
         let maps = if ends == job.stages[0].ends { 2 } else { 4 };
-        census::words(edges, ends) as f64 * (16 + edges + (edges + 1) * (4 * maps + 1)) as f64
+        let own =
+            job.stages.iter().zip(&outlooks).filter(|(stage, _)| stage.ends == ends).map(|(_, own)| *own);
+        // Other jobs of the run leave their bounds too.
+        let bounds = own.chain([Outlook::default()]).sorted().dedup().count();
+        census::words(edges, ends) as f64 * (16 + (edges + 1) * (4 * maps + 2 * bounds)) as f64
     };
     itertools::iproduct!(0..=most_edges(job), 0..=job.stages[0].ends).map(shape).sum()
 }

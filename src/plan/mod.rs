@@ -1,4 +1,4 @@
-//! What a request will cost, and how memory and jobs are divided. Nothing here touches a file.
+//! What a request will cost, and how memory and jobs are divided.
 
 mod calibration;
 mod choice;
@@ -10,8 +10,10 @@ mod forecast;
 mod memory;
 mod pass;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
-pub use calibration::calibrate;
+pub use calibration::Pace;
 pub use choice::Plan;
 pub use cost::{PlannedJob, algebra_work};
 pub use forecast::{CHEAP_SHARE, SPENT_SHARE};

@@ -1,6 +1,6 @@
 //! The paper's irreducible components P, Q, R, S and T, by its own split.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::{
     contract::{Problem, check_steps},
     outcome::{Component, Outcome, Shape, Table, View},
+    split_name::SplitName,
     walks::MAX_STEPS,
 };
 use crate::{
@@ -41,26 +42,26 @@ impl Problem for Components {
         check_steps(self.steps, MAX_STEPS)
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        self.split().width..=self.split().width
+    fn splits(&self) -> Vec<SplitName> {
+        vec![self.split().width.into()]
     }
 
-    fn takes_strip_width(&self) -> bool {
+    fn heeds_width(&self, _width: usize) -> bool {
         false
     }
 
-    fn jobs(&self, _width: usize) -> Vec<Job> {
+    fn jobs(&self, _split: SplitName) -> Vec<Job> {
         self.split().jobs()
     }
 
-    fn algebra_size(&self, _width: usize) -> AlgebraSize {
+    fn algebra_size(&self, _split: SplitName) -> AlgebraSize {
         AlgebraSize {
             listing_bytes: LISTING_BYTES * (self.steps as f64).powi(3),
             ..AlgebraSize::of(self.split())
         }
     }
 
-    fn assemble(&self, _width: usize, tallies: Tallies) -> Result<Outcome> {
+    fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
         let component =
             |(letter, span, counts)| Component { letter, span, table: Table::new(self.steps, counts) };
         Ok(Outcome::Components(

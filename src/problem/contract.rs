@@ -1,8 +1,11 @@
 //! All that planning, running and printing know of what is counted.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
-use super::outcome::{Outcome, Shape, View};
+use super::{
+    outcome::{Outcome, Shape, View},
+    split_name::SplitName,
+};
 use crate::{
     algebra::AlgebraSize,
     error::{Error, Result},
@@ -11,8 +14,6 @@ use crate::{
 };
 
 /// Something to count, up to some length. It displays as the command that asks for it.
-///
-/// A *split* is named by the width of its widest direct strip. All splits give the same result.
 pub trait Problem: fmt::Display + Sync {
     /// The longest walk.
     fn steps(&self) -> usize;
@@ -20,24 +21,29 @@ pub trait Problem: fmt::Display + Sync {
     /// Fails if the request is past a stated limit. No other method may be called then.
     fn check_limits(&self) -> Result<()>;
 
-    /// The allowed splits.
-    fn widths(&self) -> RangeInclusive<usize>;
+    /// The allowed splits. The planner starts from the first, and moves on to near ones while that pays.
+    fn splits(&self) -> Vec<SplitName>;
 
-    /// Whether `--strip-width` chooses among them.
-    fn takes_strip_width(&self) -> bool {
+    /// Whether the command line passes on this `--strip-width`, which may be a setting for another command.
+    fn heeds_width(&self, _width: usize) -> bool {
         true
     }
 
-    fn jobs(&self, width: usize) -> Vec<Job>;
+    fn jobs(&self, split: SplitName) -> Vec<Job>;
 
-    fn algebra_size(&self, width: usize) -> AlgebraSize;
+    fn algebra_size(&self, split: SplitName) -> AlgebraSize;
 
     /// The result, from those of the jobs. Fails if a check does.
-    fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome>;
+    fn assemble(&self, split: SplitName, tallies: Tallies) -> Result<Outcome>;
 
     /// What kind of result that is.
     fn shape(&self) -> Shape {
         Shape::Table
+    }
+
+    /// Whether that has one count for each length in this `view`.
+    fn is_series(&self, view: View) -> bool {
+        matches!(view, View::ByLength | View::Irreducible) && self.shape() != Shape::Surface
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing;

@@ -1,16 +1,19 @@
 //! Counts as earlier releases began them. Such a run goes on with the jobs that it has, and prints what a new one does.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
+    end_to_end::EndToEnd,
     outcome::{Outcome, Shape, Table, View},
+    split_name::SplitName,
+    symmetric::Symmetric,
     walks::Walks,
 };
 use crate::{
-    algebra::{self, AlgebraSize, Scheme, Split},
+    algebra::{self, AlgebraSize, HalfTurn, Scheme, Split},
     error::Result,
     series::Listing,
     strip::{Job, Tallies},
@@ -23,24 +26,65 @@ pub struct Earlier<P, const FORMAT: u8>(P);
 /// `count` by the paper's four G.
 pub type WalksOfFormat1 = Earlier<Walks, 1>;
 
-/// All that sets an earlier problem apart.
-pub trait EarlierSplit {
-    fn split(&self, width: usize) -> Split;
+/// `count` without a top layer.
+pub type WalksOfFormat2 = Earlier<Walks, 2>;
 
-    fn outcome(&self, split: Split, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(split.steps, algebra::walks(split, tallies)?)))
+/// `end-to-end` without a top layer.
+pub type EndToEndOfFormat2 = Earlier<EndToEnd, 2>;
+
+/// `symmetric` with its halves from direct strips.
+pub type SymmetricOfFormat2 = Earlier<Symmetric, 2>;
+
+/// All that sets an earlier problem apart: its jobs, and how its result comes from them.
+pub trait EarlierMethod {
+    fn earlier_jobs(&self, width: usize) -> Vec<Job>;
+    fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome>;
+}
+
+fn without_top_layer(split: Split) -> Split {
+    Split { has_top_layer: false, ..split }
+}
+
+impl<const FORMAT: u8> Earlier<Walks, FORMAT> {
+    fn split(self, width: usize) -> Split {
+        let scheme = if FORMAT == 1 { Scheme::FourG } else { Scheme::SecondEnd };
+        without_top_layer(Split { scheme, ..Split::walks(self.0.steps, width) })
     }
 }
 
-impl EarlierSplit for WalksOfFormat1 {
-    fn split(&self, width: usize) -> Split {
-        Split { scheme: Scheme::FourG, ..Split::walks(self.0.steps, width) }
+impl<const FORMAT: u8> EarlierMethod for Earlier<Walks, FORMAT> {
+    fn earlier_jobs(&self, width: usize) -> Vec<Job> {
+        self.split(width).jobs()
+    }
+
+    fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
+        Ok(Outcome::Table(Table::new(self.0.steps, algebra::walks(self.split(width), tallies)?)))
+    }
+}
+
+impl EarlierMethod for EndToEndOfFormat2 {
+    fn earlier_jobs(&self, width: usize) -> Vec<Job> {
+        without_top_layer(Split::end_to_end(self.0.steps, width)).jobs()
+    }
+
+    fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
+        Outcome::distances_by(without_top_layer(Split::end_to_end(self.0.steps, width)), tallies)
+    }
+}
+
+impl EarlierMethod for SymmetricOfFormat2 {
+    fn earlier_jobs(&self, _width: usize) -> Vec<Job> {
+        HalfTurn::new(self.0.steps).by_direct_strips().jobs()
+    }
+
+    fn earlier_outcome(&self, _width: usize, tallies: Tallies) -> Result<Outcome> {
+        self.0.outcome_by(HalfTurn::new(self.0.steps).by_direct_strips(), tallies)
     }
 }
 
 impl<P: Problem, const FORMAT: u8> Problem for Earlier<P, FORMAT>
 where
-    Self: EarlierSplit,
+    Self: EarlierMethod,
 {
     fn steps(&self) -> usize {
         self.0.steps()
@@ -50,20 +94,24 @@ where
         self.0.check_limits()
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        self.0.widths()
+    fn splits(&self) -> Vec<SplitName> {
+        self.0.splits()
     }
 
-    fn jobs(&self, width: usize) -> Vec<Job> {
-        self.split(width).jobs()
+    fn heeds_width(&self, width: usize) -> bool {
+        self.0.heeds_width(width)
     }
 
-    fn algebra_size(&self, width: usize) -> AlgebraSize {
-        AlgebraSize::of(self.split(width))
+    fn jobs(&self, SplitName { width, .. }: SplitName) -> Vec<Job> {
+        self.earlier_jobs(width)
     }
 
-    fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
-        self.outcome(self.split(width), tallies)
+    fn algebra_size(&self, split: SplitName) -> AlgebraSize {
+        self.0.algebra_size(split)
+    }
+
+    fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
+        self.earlier_outcome(width, tallies)
     }
 
     fn shape(&self) -> Shape {

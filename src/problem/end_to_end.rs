@@ -1,6 +1,6 @@
 //! The square distance R² from end to end, summed over the walks of up to N steps.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 use rug::{Integer, Rational};
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,8 @@ use serde_json::Value;
 use super::{
     contract::{Problem, check_steps},
     outcome::{Distances, Outcome, Shape, Table, View},
-    walks::MAX_STEPS,
+    split_name::SplitName,
+    walks::{MAX_STEPS, Walks},
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
@@ -27,6 +28,14 @@ pub struct EndToEnd {
     pub steps: usize,
 }
 
+impl Outcome {
+    pub(super) fn distances_by(split: Split, tallies: Tallies) -> Result<Self> {
+        let [walks, squares] =
+            algebra::end_to_end(split, tallies)?.map(|counts| Table::new(split.steps, counts));
+        Ok(Self::Distances(Distances { walks, squares }))
+    }
+}
+
 impl Problem for EndToEnd {
     fn steps(&self) -> usize {
         self.steps
@@ -36,22 +45,20 @@ impl Problem for EndToEnd {
         check_steps(self.steps, MAX_STEPS)
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        Split::widths(self.steps)
+    fn splits(&self) -> Vec<SplitName> {
+        Walks { steps: self.steps }.splits()
     }
 
-    fn jobs(&self, width: usize) -> Vec<Job> {
+    fn jobs(&self, SplitName { width, .. }: SplitName) -> Vec<Job> {
         Split::end_to_end(self.steps, width).jobs()
     }
 
-    fn algebra_size(&self, width: usize) -> AlgebraSize {
+    fn algebra_size(&self, SplitName { width, .. }: SplitName) -> AlgebraSize {
         AlgebraSize::of(Split::end_to_end(self.steps, width))
     }
 
-    fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
-        let tables = algebra::end_to_end(Split::end_to_end(self.steps, width), tallies)?;
-        let [walks, squares] = tables.map(|counts| Table::new(self.steps, counts));
-        Ok(Outcome::Distances(Distances { walks, squares }))
+    fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
+        Outcome::distances_by(Split::end_to_end(self.steps, width), tallies)
     }
 
     fn shape(&self) -> Shape {
@@ -64,15 +71,15 @@ impl Problem for EndToEnd {
         let text = |number: &Integer| Value::from(number.to_string());
         match view {
             View::ByDirection => squares.listing(self, view, lengths),
-            View::ByLength | View::Sequence => {
-                let row = |n: usize| vec![n.into(), text(&Integer::from(&sums[n] / 4))];
-                Listing::new(self.to_string(), &["n", "count"], lengths.map(row))
-            }
             View::Means => {
                 let row = |n: usize| {
                     vec![n.into(), text(&counts[n]), text(&sums[n]), mean(&sums[n], &counts[n]).into()]
                 };
                 Listing::new(format!("{self} --mean"), &["n", "count", "sum", "mean"], lengths.map(row))
+            }
+            _ => {
+                let row = |n: usize| vec![n.into(), text(&Integer::from(&sums[n] / 4))];
+                Listing::new(self.to_string(), &["n", "count"], lengths.map(row))
             }
         }
     }

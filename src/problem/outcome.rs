@@ -3,9 +3,9 @@
 use std::fmt::Display;
 
 use rug::Integer;
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::surface_table::{BridgeTables, SurfaceTable};
 use crate::{series::Listing, strip::Counts};
 
 /// How much of a result to show.
@@ -17,6 +17,11 @@ pub enum View {
     ByDirection,
     /// By length, with the mean over the walks.
     Means,
+    /// Of bridges: by length and height.
+    ByHeight,
+    /// Of bridges: only the irreducible ones.
+    Irreducible,
+    IrreducibleByHeight,
 }
 
 impl View {
@@ -68,7 +73,6 @@ impl Table {
         lengths: impl Iterator<Item = usize>,
     ) -> Listing {
         match view {
-            View::ByLength | View::Means => self.listing_by_length(command.to_string(), lengths),
             View::Sequence => {
                 let (totals, lengths) = (self.by_length(), lengths.collect::<Vec<_>>());
                 let row = |(number, &n): (usize, &usize)| vec![number.into(), totals[n].to_string().into()];
@@ -76,6 +80,7 @@ impl Table {
                 Listing::new(command.to_string(), &["n", "count"], (first..).zip(&lengths).map(row))
             }
             View::ByDirection => self.listing_by_direction(format!("{command} --anisotropic")),
+            _ => self.listing_by_length(command.to_string(), lengths),
         }
     }
 
@@ -112,11 +117,13 @@ pub struct Distances {
 }
 
 /// The kinds of [`Outcome`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
     Table,
     Distances,
     Components,
+    Surface,
+    Bridges,
 }
 
 /// The result of a whole run.
@@ -125,13 +132,8 @@ pub enum Outcome {
     Table(Table),
     Distances(Distances),
     Components(Vec<Component>),
-}
-
-/// A table as it is stored. Counts are decimal, so that they can be read from the file by eye if need be.
-#[derive(Serialize, Deserialize)]
-pub struct StoredTable {
-    component: Option<(char, usize)>,
-    counts: Vec<(usize, usize, String)>,
+    Surface(SurfaceTable),
+    Bridges(BridgeTables),
 }
 
 impl Outcome {
@@ -157,36 +159,17 @@ impl Outcome {
         }
     }
 
-    pub fn to_stored(&self) -> Vec<StoredTable> {
-        let store = |component, table: &Table| {
-            let counts = table.iter().map(|(x, y, count)| (x, y, count.to_string())).collect();
-            StoredTable { component, counts }
-        };
+    pub fn surface(&self) -> &SurfaceTable {
         match self {
-            Self::Table(table) => vec![store(None, table)],
-            Self::Distances(Distances { walks, squares }) => vec![store(None, walks), store(None, squares)],
-            Self::Components(all) => {
-                all.iter().map(|one| store(Some((one.letter, one.span)), &one.table)).collect()
-            }
+            Self::Surface(table) => table,
+            _ => unreachable!("the problem gives a surface table"),
         }
     }
 
-    /// `None` if the `stored` tables are not those of a result of this `shape`.
-    pub fn from_stored(shape: Shape, steps: usize, stored: Vec<StoredTable>) -> Option<Self> {
-        let read = |(x, y, count): (usize, usize, String)| {
-            (x.checked_add(y)? <= steps).then_some((x, y, count.parse().ok()?))
-        };
-        let mut tables = stored.into_iter().map(|StoredTable { component, counts }| {
-            Some((component, Table::new(steps, counts.into_iter().map(read).collect::<Option<_>>()?)))
-        });
-        let mut table = || tables.next()?.map(|(_, table)| table);
-        let component = |stored: Option<(Option<_>, _)>| {
-            stored.and_then(|(name, table)| name.map(|(letter, span)| Component { letter, span, table }))
-        };
-        match shape {
-            Shape::Table => table().map(Self::Table),
-            Shape::Distances => Some(Self::Distances(Distances { walks: table()?, squares: table()? })),
-            Shape::Components => tables.map(component).collect::<Option<_>>().map(Self::Components),
+    pub fn bridges(&self) -> &BridgeTables {
+        match self {
+            Self::Bridges(tables) => tables,
+            _ => unreachable!("the problem gives bridges"),
         }
     }
 }

@@ -1,18 +1,19 @@
 //! The polygons of perimeter up to N: p_n and P_xy.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::{Problem, check_steps},
     outcome::{Outcome, Table, View},
+    split_name::SplitName,
 };
 use crate::{
     algebra::{AlgebraSize, RingSplit},
     error::Result,
     series::Listing,
-    strip::{Job, Tallies},
+    strip::{Job, Lattice, Tallies},
 };
 
 /// The longest perimeter. Its narrowest split has strips of width 25.
@@ -40,20 +41,21 @@ impl Problem for Polygons {
         check_steps(self.steps, MAX_STEPS)
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        RingSplit::widths(self.steps)
+    fn splits(&self) -> Vec<SplitName> {
+        let (least, most) = RingSplit::widths(self.steps / 2).into_inner();
+        SplitName::of_widths(least..=most.min(Lattice::Square.max_width()), least + 3)
     }
 
-    fn jobs(&self, width: usize) -> Vec<Job> {
-        RingSplit::new(self.steps, width).jobs()
+    fn jobs(&self, SplitName { width, .. }: SplitName) -> Vec<Job> {
+        RingSplit::square(self.steps, width).jobs()
     }
 
-    fn algebra_size(&self, width: usize) -> AlgebraSize {
-        RingSplit::new(self.steps, width).algebra_size()
+    fn algebra_size(&self, SplitName { width, .. }: SplitName) -> AlgebraSize {
+        RingSplit::square(self.steps, width).algebra_size()
     }
 
-    fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.steps, RingSplit::new(self.steps, width).polygons(tallies)?)))
+    fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
+        Ok(Outcome::Table(Table::new(self.steps, RingSplit::square(self.steps, width).polygons(tallies)?)))
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {

@@ -5,10 +5,21 @@ use std::{fmt, ops::Deref};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    components::Components, contract::Problem, earlier::WalksOfFormat1, end_to_end::EndToEnd,
-    half_plane::HalfPlane, polygons::Polygons, strip::Strip, symmetric::Symmetric, walks::Walks,
+    bridges::Bridges,
+    components::Components,
+    contract::Problem,
+    earlier::{EndToEndOfFormat2, SymmetricOfFormat2, WalksOfFormat1, WalksOfFormat2},
+    end_to_end::EndToEnd,
+    half_plane::HalfPlane,
+    honeycomb::Honeycomb,
+    polygons::Polygons,
+    split_name::{SplitName, Wish},
+    strip::Strip,
+    surface::Surface,
+    symmetric::Symmetric,
+    walks::Walks,
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 macro_rules! requests {
     ($($problem:ident),*) => {
@@ -37,19 +48,28 @@ macro_rules! requests {
 }
 
 // Files store a problem's place in this list, so a new one goes last.
-requests!(WalksOfFormat1, Components, Strip, Walks, HalfPlane, Symmetric, Polygons, EndToEnd);
+requests!(
+    WalksOfFormat1,
+    Components,
+    Strip,
+    WalksOfFormat2,
+    HalfPlane,
+    SymmetricOfFormat2,
+    Polygons,
+    EndToEndOfFormat2,
+    Walks,
+    EndToEnd,
+    Symmetric,
+    Honeycomb,
+    Surface,
+    Bridges
+);
 
 impl Request {
-    /// Checks the stated limits, for a widest strip of `width` if that is given.
-    pub fn check(self, width: Option<usize>) -> Result<()> {
+    /// Checks the stated limits, and gives the splits that the `wish` allows. There is at least one.
+    pub fn check(self, wish: Wish) -> Result<Vec<SplitName>> {
         self.check_limits()?;
-        let (steps, (least, most)) = (self.steps(), self.widths().into_inner());
-        match width {
-            Some(width) if !(least..=most).contains(&width) => Err(Error::usage(format!(
-                "a strip width of {width} cannot give {steps} steps; --strip-width must be from {least} to {most}"
-            ))),
-            _ => Ok(()),
-        }
+        wish.among(self.splits(), self.steps())
     }
 }
 

@@ -1,18 +1,19 @@
 //! The chains in one strip: the paper's G. It is one job, and needs no algebra.
 
-use std::{fmt, ops::RangeInclusive, str::FromStr};
+use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::{Problem, check_steps},
     outcome::{Outcome, Table, View},
+    split_name::SplitName,
 };
 use crate::{
     algebra::AlgebraSize,
     error::{Error, Result},
     series::Listing,
-    strip::{Job, MAX_WIDTH, Rows, Tallies, rows},
+    strip::{Grid, Job, Lattice, Sites, Tallies},
 };
 
 const MAX_STEPS: usize = 255;
@@ -31,9 +32,13 @@ pub struct Ends {
 }
 
 impl Ends {
-    fn rows(self, width: usize) -> Rows {
-        let inner = if self.inner { rows(1..=width.saturating_sub(1)) } else { 0 };
-        Rows::from(self.top) << width | Rows::from(self.bottom) | inner
+    fn sites(self, grid: Grid) -> Sites {
+        let parts = [
+            (self.top, grid.row(grid.width)),
+            (self.bottom, grid.row(0)),
+            (self.inner, grid.rows(1..=grid.width.saturating_sub(1))),
+        ];
+        parts.into_iter().filter(|(is_allowed, _)| *is_allowed).fold(0, |all, (_, sites)| all | sites)
     }
 }
 
@@ -73,7 +78,8 @@ pub struct Strip {
 
 impl Strip {
     fn job(self) -> Job {
-        Job::chains(self.width, self.ends.rows(self.width), self.steps)
+        let grid = Grid::square(self.width);
+        Job::chains(grid, self.ends.sites(grid), self.steps)
     }
 }
 
@@ -84,40 +90,37 @@ impl Problem for Strip {
 
     fn check_limits(&self) -> Result<()> {
         check_steps(self.steps, MAX_STEPS)?;
-        match self.width {
-            ..=MAX_WIDTH => Ok(()),
-            width => {
-                Err(Error::usage(format!("a strip of width {width} is too wide; the limit is {MAX_WIDTH}")))
-            }
+        let (width, most) = (self.width, Lattice::Square.max_width());
+        if width > most {
+            return Err(Error::usage(format!("a strip of width {width} is too wide; the limit is {most}")));
         }
+        Ok(())
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        self.width..=self.width
+    fn splits(&self) -> Vec<SplitName> {
+        vec![self.width.into()]
     }
 
-    fn takes_strip_width(&self) -> bool {
+    fn heeds_width(&self, _width: usize) -> bool {
         false
     }
 
-    fn jobs(&self, _width: usize) -> Vec<Job> {
+    fn jobs(&self, _split: SplitName) -> Vec<Job> {
         vec![self.job()]
     }
 
-    fn algebra_size(&self, _width: usize) -> AlgebraSize {
+    fn algebra_size(&self, _split: SplitName) -> AlgebraSize {
         AlgebraSize::listing_only(self.steps)
     }
 
-    fn assemble(&self, _width: usize, tallies: Tallies) -> Result<Outcome> {
+    fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
         Ok(Outcome::Table(Table::new(self.steps, tallies(&self.job())?.counts(0))))
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {
         match view {
-            View::ByLength | View::Sequence | View::Means => {
-                outcome.table().listing_by_length(format!("{self} --total"), 0..=self.steps)
-            }
             View::ByDirection => outcome.table().listing_by_direction(self.to_string()),
+            _ => outcome.table().listing_by_length(format!("{self} --total"), 0..=self.steps),
         }
     }
 

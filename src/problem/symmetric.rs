@@ -4,13 +4,14 @@
 //! each of them fixes, added up to S_xy, make a multiple of 4 with all C_xy / 2 chains. So C_xy = -2 S_xy modulo 8,
 //! and since S_xy = S_yx, c_n = -2 S_n modulo 16.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::{Problem, check_steps},
     outcome::{Outcome, Table, View},
+    split_name::SplitName,
 };
 use crate::{
     algebra::{AlgebraSize, HalfTurn},
@@ -28,6 +29,14 @@ pub struct Symmetric {
     pub steps: usize,
 }
 
+impl Symmetric {
+    pub(super) fn outcome_by(self, half_turn: HalfTurn, tallies: Tallies) -> Result<Outcome> {
+        let mut counts = half_turn.fixed_chains(tallies)?;
+        counts.retain(|(x, y, _)| x + y <= self.steps);
+        Ok(Outcome::Table(Table::new(self.steps, counts)))
+    }
+}
+
 impl Problem for Symmetric {
     fn steps(&self) -> usize {
         self.steps
@@ -37,32 +46,24 @@ impl Problem for Symmetric {
         check_steps(self.steps, MAX_STEPS)
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        let width = HalfTurn::new(self.steps).width();
-        width..=width
+    fn splits(&self) -> Vec<SplitName> {
+        vec![HalfTurn::new(self.steps).width().into()]
     }
 
-    fn takes_strip_width(&self) -> bool {
+    fn heeds_width(&self, _width: usize) -> bool {
         false
     }
 
-    fn jobs(&self, _width: usize) -> Vec<Job> {
+    fn jobs(&self, _split: SplitName) -> Vec<Job> {
         HalfTurn::new(self.steps).jobs()
     }
 
-    fn algebra_size(&self, _width: usize) -> AlgebraSize {
-        AlgebraSize::of(HalfTurn::new(self.steps).half)
+    fn algebra_size(&self, _split: SplitName) -> AlgebraSize {
+        HalfTurn::new(self.steps).algebra_size()
     }
 
-    fn assemble(&self, _width: usize, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(
-            self.steps,
-            HalfTurn::new(self.steps)
-                .fixed_chains(tallies)?
-                .into_iter()
-                .filter(|(x, y, _)| x + y <= self.steps)
-                .collect(),
-        )))
+    fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
+        self.outcome_by(HalfTurn::new(self.steps), tallies)
     }
 
     fn listing(&self, outcome: &Outcome, view: View) -> Listing {

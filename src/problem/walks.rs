@@ -1,12 +1,13 @@
 //! The walks of up to N steps: c_n and C_xy.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::{Problem, check_steps},
     outcome::{Outcome, Table, View},
+    split_name::SplitName,
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
@@ -33,19 +34,19 @@ impl Problem for Walks {
         check_steps(self.steps, MAX_STEPS)
     }
 
-    fn widths(&self) -> RangeInclusive<usize> {
-        Split::widths(self.steps)
+    fn splits(&self) -> Vec<SplitName> {
+        SplitName::of_widths(Split::widths(self.steps / 2), self.steps / 6 + 2)
     }
 
-    fn jobs(&self, width: usize) -> Vec<Job> {
+    fn jobs(&self, SplitName { width, .. }: SplitName) -> Vec<Job> {
         Split::walks(self.steps, width).jobs()
     }
 
-    fn algebra_size(&self, width: usize) -> AlgebraSize {
+    fn algebra_size(&self, SplitName { width, .. }: SplitName) -> AlgebraSize {
         AlgebraSize::of(Split::walks(self.steps, width))
     }
 
-    fn assemble(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
+    fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
         Ok(Outcome::Table(Table::new(self.steps, algebra::walks(Split::walks(self.steps, width), tallies)?)))
     }
 

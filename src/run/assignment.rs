@@ -50,6 +50,7 @@ pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<
         if let Some(checkpoint) = reporter.unless_damaged(files.checkpoint(job), "That job starts again")? {
             reporter.inherit(planned, checkpoint.sweep);
             needed.extend(checkpoint.file_names());
+            checkpoint.files().try_for_each(|file| files.dir.truncate(&file.name, file.len))?;
             resumable.push(place);
             recorder.hold(checkpoint);
         }

@@ -7,7 +7,7 @@ use crate::{
     engine::{SweepSettings, Sweeps},
     error::{Error, ErrorKind, Result},
     plan::{CHEAP_SHARE, PlannedJob, SPENT_SHARE},
-    store::{self, Checkpoint, Part, WorkDir},
+    store::{Checkpoint, Part, WorkDir},
     units,
 };
 
@@ -46,8 +46,8 @@ impl<'a> Checkpoints<'a> {
         let spent = self.settings.area.retired_bytes(&self.planned.job.name) as f64;
         let is_bargain =
             || spent > SPENT_SHARE * waiting && sweeps.bytes_in_memory() as f64 <= CHEAP_SHARE * waiting;
-        let is_tight = |free: u64| (free as f64) < waiting * self.settings.team.size() as f64;
-        spent > 0.0 && (is_bargain() || store::free_space(self.dir.path()).is_some_and(is_tight))
+        let is_tight = |room: u64| (room as f64) < waiting;
+        spent > 0.0 && (is_bargain() || self.dir.room(self.settings.team.size()).is_some_and(is_tight))
     }
 
     /// Takes a checkpoint on all ranks, if there is anything new. One that has no room, or that is not written
@@ -79,7 +79,7 @@ impl<'a> Checkpoints<'a> {
     }
 
     fn check_room(&self, bytes: u64) -> Result<()> {
-        match store::free_space(self.dir.path()) {
+        match self.dir.room(1) {
             Some(free) if free < bytes + bytes / 16 => {
                 let (needed, free) = (units::size(bytes + bytes / 16), units::size(free));
                 Err(Error::new(

@@ -35,7 +35,7 @@ impl Run<'_> {
     pub(super) fn begun_on_any_rank(&self) -> Option<Manifest> {
         let path = self.options.work_dir.as_deref().or(self.default_dir);
         let is_this_run =
-            |found: &Manifest, path| found.check_is_of(self.request, self.options.strip_width, path).is_ok();
+            |found: &Manifest, path| found.check_is_of(self.request, self.options.wish(), path).is_ok();
         let own = path.and_then(|path| Manifest::of(path).ok().filter(|found| is_this_run(found, path)));
         self.team.gather(own).into_iter().flatten().next()
     }
@@ -43,9 +43,9 @@ impl Run<'_> {
     /// The run in the directory at `path`. Fails unless that is the `expected` one, or else the one that is asked
     /// for, or the directory is new.
     fn inspect(&self, path: &Path, expected: Option<&Manifest>) -> Result<Option<Manifest>> {
-        let (dir, width) = (WorkDir::at(path), expected.map(|run| run.width).or(self.options.strip_width));
+        let (dir, wish) = (WorkDir::at(path), expected.map_or(self.options.wish(), |run| run.split.into()));
         match path.is_dir().then(|| Manifest::find(&dir)).transpose()? {
-            Some(Some(found)) => found.check_is_of(self.request, width, path).map(|()| Some(found)),
+            Some(Some(found)) => found.check_is_of(self.request, wish, path).map(|()| Some(found)),
             Some(None) => Manifest::check_vacant(&dir, expected).map(|()| None),
             None => Ok(None),
         }
@@ -76,7 +76,7 @@ impl Run<'_> {
             });
         }
         named.map(|path| self.inspect(path, None)).transpose()?;
-        let plan = Box::new(self.plan(self.request, self.options.strip_width, named.or(self.default_dir))?);
+        let plan = Box::new(self.first_plan(named.or(self.default_dir))?);
         if let Some(path) = named.or(self.default_dir.filter(|_| plan.seconds >= SHORT_RUN.as_secs_f64())) {
             let (dir, found) = self.hold(path, None, &[])?;
             return Ok(Claim {

@@ -18,7 +18,7 @@ use crate::{
 pub struct Progress {
     /// The share of the work that is done.
     pub done: f64,
-    /// The time that all the work takes, at the pace so far.
+    /// The time that all the work would take at the pace that is expected of the rest.
     pub total_seconds: f64,
     /// The jobs that have a result or a checkpoint, so that a file that goes missing is noticed.
     pub kept: Vec<String>,
@@ -58,7 +58,7 @@ impl<'a> RunFiles<'a> {
     ) -> Result<Option<T>> {
         let Some(opened) = self.dir.open(stem, kind)? else { return Ok(None) };
         let is_ours =
-            |found: &Manifest| (found.request, found.width) == (self.manifest.request, self.manifest.width);
+            |found: &Manifest| (found.request, found.split) == (self.manifest.request, self.manifest.split);
         match accept(&opened) {
             Some((manifest, value)) if is_ours(&manifest) => Ok(Some(value)),
             _ => Err(Error::damaged(&self.dir.file(stem, kind), "it belongs to another run or job")),
@@ -175,7 +175,7 @@ mod tests {
     fn accepted(bytes: impl Fn(Kind) -> Vec<u8>) -> usize {
         let place = tempfile::tempdir().unwrap();
         let (dir, manifest) = (WorkDir::at(place.path()), manifest());
-        let job = manifest.request.jobs(manifest.width).remove(0);
+        let job = manifest.request.jobs(manifest.split).remove(0);
         let run_files = [Kind::Manifest, Kind::Outcome, Kind::Progress].map(|kind| (RUN, kind));
         for (stem, kind) in
             run_files.into_iter().chain([(&*job.name, Kind::Tally), (&*job.name, Kind::Checkpoint)])
@@ -198,7 +198,7 @@ mod tests {
     }
 
     fn manifest() -> Manifest {
-        Manifest { request: Walks { steps: 9 }.into(), width: 2, notes: Default::default() }
+        Manifest { request: Walks { steps: 9 }.into(), split: 2.into(), notes: Default::default() }
     }
 
     /// A file with true checksums around any `payload`.

@@ -58,7 +58,7 @@ impl Run<'_> {
         before: Option<Post>,
         teammates: &[Process],
     ) -> Result<Post> {
-        let plan = self.plan(manifest.request, Some(manifest.width), None)?;
+        let plan = self.plan_of(&manifest)?;
         let (dir, left) = match (path, before.map(|before| before.dir)) {
             (Some(path), temporary) => (self.hold(path, Some(&manifest), teammates)?.0, temporary),
             (None, Some(temporary)) => (temporary, None),

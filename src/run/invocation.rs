@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use super::report::Observer;
+use super::{manifest::Manifest, report::Observer};
 use crate::{
     engine::Team,
     error::Result,
@@ -27,10 +27,18 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
-    pub(super) fn plan(&self, request: Request, width: Option<usize>, dir: Option<&Path>) -> Result<Plan> {
-        let plan = Plan::new(request, width, self.options, self.tuning, dir.and_then(store::free_space));
-        plan.check_memory()?;
-        Ok(plan)
+    /// The plan of a run that starts in `dir`.
+    pub(super) fn first_plan(&self, dir: Option<&Path>) -> Result<Plan> {
+        let splits = self.request.check(self.options.wish())?;
+        let plan =
+            Plan::new(self.request, &splits, self.options, self.tuning, dir.and_then(store::free_space));
+        plan.check_memory().and_then(|()| plan.check_cap_on_disk()).map(|()| plan)
+    }
+
+    /// The plan of a run that has begun. What is left of it may need less disk than the whole.
+    pub(super) fn plan_of(&self, manifest: &Manifest) -> Result<Plan> {
+        let plan = Plan::new(manifest.request, &[manifest.split], self.options, self.tuning, None);
+        plan.check_memory().map(|()| plan)
     }
 }
 

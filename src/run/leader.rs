@@ -50,15 +50,15 @@ impl Run<'_> {
     fn lead(&self) -> Result<Finished> {
         let (began, begun) = (Instant::now(), self.begun_on_any_rank());
         self.options.check()?;
-        self.request.check(self.options.strip_width)?;
+        self.request.check(self.options.wish())?;
         let Claim { mut dir, start, is_precaution } = self.claim_directory(begun)?;
-        let (request, width, plan) = match start {
-            Beginning::New(plan) => (plan.request, plan.width, Some(*plan)),
-            Beginning::Resumed(found) => (found.request, found.width, None),
+        let (request, split, plan) = match start {
+            Beginning::New(plan) => (plan.request, plan.split, Some(*plan)),
+            Beginning::Resumed(found) => (found.request, found.split, None),
         };
         let mut notes = self.notes.clone();
         notes.extend(self.options.double_check.then(|| (DOUBLE_CHECK.into(), true.to_string())));
-        let manifest = Manifest { request, width, notes };
+        let manifest = Manifest { request, split, notes };
 
         let move_at = (!dir.is_durable() && self.default_dir.is_some()).then(|| began + SHORT_RUN);
         let is_announced = dir.is_durable() && !is_precaution;
@@ -90,7 +90,7 @@ impl Run<'_> {
             return Ok(outcome);
         }
         let resumed = start.plan.is_none();
-        let plan = start.plan.map_or_else(|| self.plan(manifest.request, Some(manifest.width), None), Ok)?;
+        let plan = start.plan.map_or_else(|| self.plan_of(manifest), Ok)?;
         self.observer.started(dir.path(), dir.is_durable());
         let outcome = self.prepare(&files, &reporter, &plan, resumed, start.is_announced).and_then(|()| {
             self.settle_ranks(&files)?;
@@ -158,6 +158,10 @@ fn with_disk_advice(error: Error, plan: &Plan, dir: &WorkDir, has_no_inodes: boo
         ErrorKind::NoRoom if has_no_inodes => error.and(
             "The file system has no free inodes, and a run needs some hundreds. Remove files there, or move the directory",
         ),
+        ErrorKind::NoRoom if error.to_string().contains("--max-disk") => {
+            let cap = plan.least_cap().max(plan.max_disk.unwrap_or(0) / 2 * 3);
+            error.and(format!("Go on with a higher cap, such as --max-disk {}, or with more memory", units::size_at_least(cap)))
+        }
         ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path(), store::free_space(dir.path()))),
         _ => error,
     }

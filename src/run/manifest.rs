@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     error::{Error, ErrorKind, Result},
     plan::Pass,
-    problem::Request,
+    problem::{Request, SplitName, Wish},
     store::{Kind, StoredFile, WorkDir},
     strip::Job,
 };
@@ -16,8 +16,7 @@ use crate::{
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
     pub request: Request,
-    /// The widest direct strip.
-    pub width: usize,
+    pub split: SplitName,
     /// The settings of the last command, by name.
     pub notes: BTreeMap<String, String>,
 }
@@ -32,7 +31,7 @@ impl Manifest {
 
     /// The jobs of the given `passes`.
     pub fn jobs(&self, passes: &[Pass]) -> Vec<Job> {
-        let jobs = self.request.jobs(self.width);
+        let jobs = self.request.jobs(self.split);
         passes.iter().flat_map(|pass| jobs.iter().map(|job| pass.job(job))).collect()
     }
 
@@ -42,7 +41,14 @@ impl Manifest {
         files.sort_by_key(|file| file.kind != Kind::Manifest);
         for file in files.iter().filter(|file| !file.unfinished && file.kind != Kind::Spill) {
             match dir.read::<Self>(file.stem(), file.kind) {
-                Ok(Some(found)) if found.request.check(Some(found.width)).is_ok() => return Ok(Some(found)),
+                Ok(Some(found))
+                    if found
+                        .request
+                        .check(Wish::default())
+                        .is_ok_and(|splits| splits.contains(&found.split)) =>
+                {
+                    return Ok(Some(found));
+                }
                 Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
                 _ => {}
             }
@@ -79,15 +85,13 @@ impl Manifest {
         Self::find(&dir)?.map_or_else(|| Self::check_vacant(&dir, None).and(Err(none())), Ok)
     }
 
-    pub fn check_is_of(&self, request: Request, width: Option<usize>, path: &Path) -> Result<()> {
+    pub fn check_is_of(&self, request: Request, wish: Wish, path: &Path) -> Result<()> {
         let (path, held) = (path.display(), self.request);
         let message = if held.to_string() != request.to_string() {
             format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
-        } else if width.is_some_and(|width| width != self.width) {
-            let width = self.width;
-            format!(
-                "{path} holds this count with --strip-width {width}; leave the width out, or choose another --work-dir"
-            )
+        } else if !wish.allows(self.split) {
+            let flags = self.split.flags();
+            format!("{path} holds this count with {flags}; leave the width out, or choose another --work-dir")
         } else {
             return Ok(());
         };

@@ -5,17 +5,18 @@ use std::collections::BTreeMap;
 use super::{clock::AwakeClock, files::Progress};
 use crate::plan::{Plan, PlannedJob};
 
-/// The plan's pace counts for as much as a measurement over this share of the work, or over this much.
-const PLAN_WEIGHT: (f64, f64) = (0.02, 20.0);
+/// The plan's pace counts for as much as a measurement over this share of the run, or over so many seconds.
+const PLAN_WEIGHT: (f64, f64) = (0.02, 10.0);
 
 /// Work is measured in the model's seconds on one thread.
 pub struct ProgressMeter {
     total: f64,
     by_job: BTreeMap<String, f64>,
-    /// What earlier processes did.
+    /// The plan's seconds for a second of each job's work, which differ by what it divides and spills.
+    paces: BTreeMap<String, f64>,
+    /// In the plan's seconds: the whole run, and what earlier processes did.
+    planned: f64,
     inherited: f64,
-    /// Seconds of this run for a second of work, before any are measured.
-    expected_pace: f64,
     /// The work that is in the results and checkpoints of jobs.
     kept: BTreeMap<String, f64>,
     /// Whether this process has added to that.
@@ -25,17 +26,27 @@ pub struct ProgressMeter {
 
 impl ProgressMeter {
     pub fn new() -> Self {
-        let (by_job, kept, clock) = (BTreeMap::new(), BTreeMap::new(), AwakeClock::start());
-        Self { total: 1.0, by_job, inherited: 0.0, expected_pace: 1.0, kept, has_gained: false, clock }
+        let ((by_job, paces, kept), clock) = (Default::default(), AwakeClock::start());
+        Self { total: 1.0, by_job, paces, planned: 1.0, inherited: 0.0, kept, has_gained: false, clock }
     }
 
     pub fn expect(&mut self, plan: &Plan) {
-        (self.total, self.expected_pace) = (plan.work(), plan.seconds / plan.work());
+        let pace = |planned: &PlannedJob| {
+            (planned.job.name.clone(), plan.forecast(planned).seconds / planned.cost.work())
+        };
+        (self.total, self.planned, self.paces) =
+            (plan.work(), plan.seconds, plan.jobs.iter().map(pace).collect());
+    }
+
+    /// The plan's seconds for so much `work` of the job `name`.
+    fn seconds(&self, name: &str, work: f64) -> f64 {
+        work * self.paces.get(name).copied().unwrap_or(self.planned / self.total)
     }
 
     /// An earlier process left `planned` with so many `sweeps` done.
     pub fn inherit(&mut self, planned: &PlannedJob, sweeps: usize) {
-        self.inherited += self.advance(planned, sweeps as f64);
+        let work = self.advance(planned, sweeps as f64);
+        self.inherited += self.seconds(&planned.job.name, work);
         self.kept.insert(planned.job.name.clone(), planned.cost.work_before(sweeps as f64));
     }
 
@@ -66,13 +77,15 @@ impl ProgressMeter {
     }
 
     pub fn progress(&self) -> Progress {
-        let done: f64 = self.by_job.values().sum();
+        let done = (self.by_job.values().sum::<f64>() / self.total).min(1.0);
+        let behind: f64 = self.by_job.iter().map(|(name, &work)| self.seconds(name, work)).sum();
         let (measured, assumed) =
-            ((done - self.inherited).max(0.0), (PLAN_WEIGHT.0 * self.total).min(PLAN_WEIGHT.1));
-        let pace = (self.clock.elapsed().as_secs_f64() + assumed * self.expected_pace) / (measured + assumed);
+            ((behind - self.inherited).max(0.0), (PLAN_WEIGHT.0 * self.planned).min(PLAN_WEIGHT.1));
+        let pace = (self.clock.elapsed().as_secs_f64() + assumed) / (measured + assumed);
+        let left = pace * (self.planned - behind).max(0.0);
         Progress {
-            done: (done / self.total).min(1.0),
-            total_seconds: self.total * pace,
+            done,
+            total_seconds: left / (1.0 - done).max(f64::EPSILON),
             kept: self.kept.keys().cloned().collect(),
         }
     }

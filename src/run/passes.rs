@@ -158,7 +158,7 @@ impl Passes<'_> {
         machine::trim_heap();
         let tallies =
             |job: &Job| if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) };
-        let outcome = self.threads.install(|| plan.request.assemble(plan.width, &tallies));
+        let outcome = self.threads.install(|| plan.request.assemble(plan.split, &tallies));
         reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
         outcome
     }

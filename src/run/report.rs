@@ -167,11 +167,11 @@ impl<'a> Reporter<'a> {
         self.meter().expect(plan);
         let (dir, budget) = (self.files.dir, &plan.budget);
         let line = format!(
-            "{} {} in {}: widest strip {}, {} jobs, {} of {} threads, {} of memory, about {} of disk{}",
+            "{} {} in {}: {}, {} jobs, {} of {} threads, {} of memory, about {} of disk{}",
             if resumed { "resuming" } else { "starting" },
             plan.request,
             dir.path().display(),
-            plan.width,
+            plan.split,
             plan.jobs.len(),
             budget.workers,
             plan.threads,

@@ -39,7 +39,7 @@ impl Status {
     pub fn of(path: &Path) -> Result<Self> {
         let dir = WorkDir::at(path);
         let files = RunFiles::new(&dir, Manifest::of(path)?);
-        let Manifest { request, width, .. } = files.manifest;
+        let Manifest { request, split, .. } = files.manifest;
         let activity = files.activity();
         let state = match (files.outcome(), dir.is_live()) {
             (Ok(Some(_)), _) => State::Done,
@@ -50,7 +50,7 @@ impl Status {
         let passes = &Pass::ALL[..1 + usize::from(files.manifest.double_checks())];
         let jobs: Vec<_> = files.manifest.jobs(passes).into_iter().map(PlannedJob::from).collect();
         let (mut jobs_done, mut kept, mut total) =
-            (0, 0.0, passes.len() as f64 * plan::algebra_work(&request.algebra_size(width)));
+            (0, 0.0, passes.len() as f64 * plan::algebra_work(&request.algebra_size(split)));
         for PlannedJob { job, cost, .. } in &jobs {
             total += cost.work();
             if files.has(&job.name, Kind::Tally) {

@@ -1,8 +1,8 @@
 //! Reading and writing series files.
 
 mod bare_list;
-mod by_direction;
 mod columns;
+mod count_table;
 mod entry;
 mod fields;
 mod hints;
@@ -19,10 +19,10 @@ mod tests;
 pub mod text;
 mod write;
 
-pub use by_direction::ByDirection;
+pub use count_table::{Axes, CountTable, CountsOfLength};
 pub use hints::{Hints, OtherHints};
 pub use number::Number;
-pub use read::{SeriesOrTable, read, read_either, read_other};
+pub use read::{SeriesOrTable, read, read_either, read_other, read_weighted};
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

@@ -6,9 +6,11 @@ use std::{
     path::Path,
 };
 
+use rug::Rational;
+
 use super::{
     Series,
-    by_direction::ByDirection,
+    count_table::{Axes, CountTable},
     entry::{Entry, Flaw},
     hints::{Hints, MAX_INDEX, OtherHints, Repeated},
     number::{Number, notice_spreadsheet_rounding},
@@ -20,20 +22,25 @@ use crate::error::{Error, ErrorKind, Result};
 const MAX_BYTES: u64 = 4 << 20;
 const MAX_TERMS: usize = 2000;
 
-/// No table of a series has more fields than this.
+/// No table of a series has more fields than this, and no table of counts has more on a line than that.
 const MAX_FIELDS: usize = 50 * MAX_TERMS;
+const FIELDS_OF_COUNT: usize = 4;
 
 /// What a file holds.
 #[derive(Debug, PartialEq)]
 pub enum SeriesOrTable {
     Series(Series),
-    Table(ByDirection),
+    Table(CountTable),
 }
 
 impl SeriesOrTable {
     pub(super) fn into_series(self) -> std::result::Result<Series, String> {
         match self {
             Self::Series(series) => Ok(series),
+            Self::Table(CountTable { axes: axes @ (Axes::OneVariable | Axes::TwoVariables), .. }) => {
+                let example = if axes == Axes::OneVariable { "1.8" } else { "1.8,2" };
+                Err(format!("it is a table in two variables or more, {}; make it a series with --weight, as in --weight {example}", axes.layout()))
+            }
             Self::Table(_) => Err("it is a table in two variables, `x y count`; add up each x + y, or count without --anisotropic".into()),
         }
     }
@@ -42,6 +49,16 @@ impl SeriesOrTable {
 /// Reads the series in the file at `path`, or on standard input for `-`.
 pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
     read_with(path, |bytes| parse(bytes, hints)?.into_series())
+}
+
+/// The same for the series that a table gives under some `weights`.
+pub fn read_weighted(path: &Path, hints: &Hints, weights: &[Rational]) -> Result<Series> {
+    read_with(path, |bytes| match parse(bytes, hints)? {
+        SeriesOrTable::Table(table) => table.weighted(weights),
+        SeriesOrTable::Series(_) => {
+            Err("it is a series, and --weight needs a table such as `half-plane --by` writes".into())
+        }
+    })
 }
 
 /// The same for a series or a table.
@@ -82,13 +99,17 @@ pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOr
     }
     let too_many =
         || format!("it has more than {MAX_TERMS} terms, which is the limit; keep only the first ones");
-    if text.split([',', ';', ' ', '\t', '\n', '|']).filter(|word| !word.is_empty()).count() > MAX_FIELDS {
+    let fields =
+        |text: &str| text.split([',', ';', ' ', '\t', '\n', '|']).filter(|word| !word.is_empty()).count();
+    let may_be_counts =
+        text.lines().nth_back(10).is_some_and(|line| (3..=FIELDS_OF_COUNT).contains(&fields(line)));
+    if fields(&text) > MAX_FIELDS * if may_be_counts { FIELDS_OF_COUNT } else { 1 } {
         return Err(too_many());
     }
     let (entries, offset) = match contents(text.trim_end_matches('\0'), hints)? {
         Unarranged::Terms(entries, offset) => (entries, offset),
         Unarranged::Table(mut table) => {
-            table.0.retain(|&n, _| hints.up_to.is_none_or(|last| n as i64 <= last));
+            table.lengths.retain(|&n, _| hints.up_to.is_none_or(|last| n as i64 <= last));
             return Ok(SeriesOrTable::Table(table));
         }
     };

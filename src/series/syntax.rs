@@ -3,9 +3,8 @@
 use itertools::Itertools;
 
 use super::{
-    bare_list,
-    by_direction::ByDirection,
-    columns,
+    bare_list, columns,
+    count_table::CountTable,
     entry::{Entry, TWO_VARIABLES},
     fields,
     hints::Hints,
@@ -18,7 +17,7 @@ use super::{
 pub enum Unarranged {
     /// With the offset, if the file states it apart from them.
     Terms(Vec<Entry>, Option<i64>),
-    Table(ByDirection),
+    Table(CountTable),
 }
 
 pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
@@ -77,7 +76,7 @@ fn chosen_list(
 
 fn table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
     let rows = fields::parse(lines);
-    match ByDirection::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
+    match CountTable::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
         Some(table) => table.map(Unarranged::Table),
         None => Ok(Unarranged::Terms(columns::interpret(&rows, hints)?, None)),
     }
@@ -86,8 +85,8 @@ fn table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
 /// Where the keys are ours, they say which is which.
 fn json_table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
     let has = |key: &str| lines.first().is_some_and(|(_, header)| header.split('\t').contains(key));
-    let or_ours =
-        |hint: &Option<String>, key: &str| hint.clone().or((has("n") && has("count")).then(|| key.into()));
+    let is_series = has("n") && has("count") && !has("v") && !has("h");
+    let or_ours = |hint: &Option<String>, key: &str| hint.clone().or(is_series.then(|| key.into()));
     table(
         lines,
         &Hints {

@@ -154,7 +154,9 @@ fn a_table_by_direction_is_read_by_its_header_and_a_spoilt_row_is_named() {
         read::parse(text.as_bytes(), &Hints::default())
     };
     let plain = table("", |x, y| format!("{x} {y} {}", 10 * x + y));
-    assert!(matches!(&plain, Ok(SeriesOrTable::Table(table)) if table.0[&4][&3] == Number::exact(31)));
+    assert!(
+        matches!(&plain, Ok(SeriesOrTable::Table(table)) if table.lengths[&4][&vec![3, 1]] == Number::exact(31))
+    );
     assert_eq!(table("count,Y,X,note", |x, y| format!("{},{y},{x},fine", 10 * x + y)), plain);
     assert!(table("x,y,count\nn/a,9,1", |x, y| format!("{x},{y},1")).unwrap_err().contains("line 2"));
 }

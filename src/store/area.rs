@@ -4,14 +4,21 @@ use std::{
     fs,
     path::{Path, PathBuf},
     sync::{
-        Mutex,
+        Arc, Mutex,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
 };
 
 use serde::{Deserialize, Serialize};
 
-use super::{checkpoint::SavedFile, envelope::Kind, pages::Pages, spill_file::SpillFile};
+use super::{
+    checkpoint::SavedFile,
+    envelope::Kind,
+    pages::Pages,
+    quota::{BLOCK, Quota},
+    spill_file::SpillFile,
+    workdir::WorkDir,
+};
 use crate::error::Result;
 
 /// Bytes of spill files.
@@ -27,6 +34,7 @@ pub struct SpillArea {
     pub(super) directory: PathBuf,
     pub pages: Pages,
     pub(super) durable: bool,
+    pub(super) quota: Arc<Quota>,
     rank: usize,
     serial: AtomicU64,
     traffic: Mutex<Traffic>,
@@ -35,10 +43,15 @@ pub struct SpillArea {
 }
 
 impl SpillArea {
-    /// `durable` says whether checkpoints will be taken.
-    pub fn new(directory: &Path, pages: Pages, durable: bool, rank: usize) -> Self {
+    pub fn new(dir: &WorkDir, pages: Pages, rank: usize) -> Self {
+        let (directory, durable, quota) = (dir.path().to_owned(), dir.is_durable(), Arc::clone(&dir.quota));
         let (serial, traffic, retired) = Default::default();
-        Self { directory: directory.to_owned(), pages, durable, rank, serial, traffic, retired }
+        Self { directory, pages, durable, quota, rank, serial, traffic, retired }
+    }
+
+    /// For work that takes no checkpoint, and has no cap on its `directory`.
+    pub fn scratch(directory: &Path, pages: Pages) -> Self {
+        Self { durable: false, ..Self::new(&WorkDir::at(directory), pages, 0) }
     }
 
     pub fn traffic(&self) -> Traffic {
@@ -71,7 +84,9 @@ impl SpillArea {
 
     pub(super) fn delete(&self, path: &Path, len: u64) {
         // A file that stays is swept up with the strays, at the end or at the next start.
-        let _ = fs::remove_file(path);
+        if fs::remove_file(path).is_ok() {
+            self.quota.give_back(len + BLOCK);
+        }
         self.traffic.lock().expect("no thread panics").on_disk -= len;
     }
 
@@ -91,6 +106,7 @@ impl SpillArea {
     }
 
     pub(super) fn create(&self, label: &str) -> Result<SpillFile> {
+        self.quota.take(BLOCK)?;
         loop {
             let stem = format!("{label}.{}-{}", self.rank, self.serial.fetch_add(1, Relaxed));
             if let Some(file) = SpillFile::create(&self.directory, Kind::Spill.file_name(&stem))? {

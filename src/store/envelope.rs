@@ -13,7 +13,7 @@ use std::{
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::format_1::JobOfClasses;
+use super::{format_1::JobOfClasses, format_2::SquareJob};
 use crate::{
     error::{Error, ErrorKind, Result},
     strip::Job,
@@ -21,7 +21,7 @@ use crate::{
 
 pub const MAGIC: &[u8; 7] = b"SAWMILL";
 pub const HEADER_LEN: usize = 24;
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,6 +105,12 @@ impl<W: Write> Write for Summing<W> {
     }
 }
 
+/// The bytes that [`seal`] writes.
+pub fn sealed_len(value: &impl Serialize) -> u64 {
+    let payload = bincode::serde::encode_into_std_write(value, &mut io::sink(), bincode::config::standard());
+    (HEADER_LEN + payload.unwrap_or(0) + size_of::<u32>()) as u64
+}
+
 /// Writes a whole file, without holding its bytes: the index in a checkpoint can be large.
 pub fn seal(kind: Kind, value: &impl Serialize, mut file: impl Write + Seek) -> io::Result<()> {
     file.seek(io::SeekFrom::Start(HEADER_LEN as u64))?;
@@ -165,6 +171,7 @@ impl Opened {
             1 => self.value().and_then(|(before, job, after): (A, JobOfClasses, B)| {
                 Some((before, job.upgraded()?, after))
             }),
+            2 => self.value().map(|(before, job, after): (A, SquareJob, B)| (before, job.upgraded(), after)),
             _ => self.value(),
         }
     }

@@ -5,14 +5,14 @@ use std::{borrow::Cow, collections::BTreeMap};
 use itertools::Itertools;
 use serde::Deserialize;
 
-use crate::strip::{Caps, Job, Limits, MAX_WIDTH, Rows, Rules, Stage, Symmetry};
+use crate::strip::{Caps, Grid, Job, Lattice, Limits, Rules, Sites, Stage, Symmetry};
 
 /// A job whose ends lie in disjoint classes of rows.
 #[derive(Deserialize)]
 pub(super) struct JobOfClasses {
     name: String,
     width: usize,
-    classes: Vec<Rows>,
+    classes: Vec<u64>,
     pairs: Vec<(usize, usize)>,
     caps: Caps,
     limits: Limits,
@@ -22,16 +22,15 @@ impl JobOfClasses {
     /// `None` if it makes no sense.
     pub fn upgraded(self) -> Option<Job> {
         let Self { name, width, classes, pairs, caps, limits } = self;
-        let is_sound = width <= MAX_WIDTH && pairs.iter().all(|&(a, b)| a.max(b) < classes.len());
+        let is_sound =
+            width <= Lattice::Square.max_width() && pairs.iter().all(|&(a, b)| a.max(b) < classes.len());
         // Format 1 followed only the chains whose bottom cap begins first, and counted those twice.
         let symmetry = if caps.count() == 2 { Symmetry::Averaged } else { Symmetry::Unused };
+        let (grid, classes) = (Grid::square(width), classes.into_iter().map(Sites::from).collect_vec());
         is_sound.then(|| Job {
-            name,
-            width,
-            stages: Stage::for_pairs(width, &classes, &pairs),
             caps,
-            limits,
             symmetry,
+            ..Job::new(name, grid, Stage::for_pairs(grid, &classes, &pairs), limits)
         })
     }
 }

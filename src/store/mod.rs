@@ -4,13 +4,16 @@
 
 mod area;
 mod checkpoint;
+mod disk_speed;
 pub mod envelope;
 mod extent;
 mod file_system;
 mod format_1;
+mod format_2;
 mod lock;
 mod names;
 mod pages;
+mod quota;
 mod spill_file;
 mod spool;
 mod stream;
@@ -19,6 +22,7 @@ mod workdir;
 
 pub use area::{SpillArea, Traffic};
 pub use checkpoint::{Checkpoint, Part};
+pub use disk_speed::DiskSpeed;
 pub use envelope::Kind;
 pub use extent::{Extent, Piece};
 pub use file_system::{free_space, has_no_inodes, is_in_memory, sync_directory};
@@ -26,6 +30,7 @@ pub use format_1::in_current_format;
 pub use lock::Process;
 pub use names::{RUN, StoredFile, is_reserved};
 pub use pages::{Pages, anonymous_memory};
+pub use quota::Quota;
 pub use spill_file::is_intact;
 pub use spool::Lifetime;
 pub use stream::Stream;

@@ -113,6 +113,7 @@ impl<'a> Spool<'a> {
         let is_new = file.len == 0;
         let mut append = |bytes: &[u8]| {
             let offset = file.len;
+            self.area.quota.take(bytes.len() as u64)?;
             file.append(bytes)
                 .map(|()| self.area.record(bytes.len() as u64, bytes.len() as u64))
                 .map(|()| offset)

@@ -4,6 +4,7 @@ use std::{
     fs::{self, File, OpenOptions},
     io::{self, Read, Write},
     path::{Path, PathBuf},
+    sync::Arc,
     time::{Duration, SystemTime},
 };
 
@@ -11,9 +12,10 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
     envelope::{self, HEADER_LEN, Kind, Opened},
-    file_system::{create_directory, is_own_output, read_patiently, sync_directory},
+    file_system::{create_directory, free_space, is_own_output, read_patiently, sync_directory},
     lock::{Busy, DirLock, Process, SIGN_LASTS},
     names::{self, LOCK, LOG, MARKER, StoredFile},
+    quota::{BLOCK, Quota},
     temporary,
 };
 use crate::error::{Error, ErrorKind, IoContext, Result};
@@ -32,12 +34,13 @@ pub struct WorkDir {
     path: PathBuf,
     lock: Option<DirLock>,
     is_temporary: bool,
+    pub(super) quota: Arc<Quota>,
 }
 
 impl WorkDir {
     /// For looking only, also beside a live run.
     pub fn at(path: &Path) -> Self {
-        Self { path: path.to_owned(), lock: None, is_temporary: false }
+        Self { path: path.to_owned(), lock: None, is_temporary: false, quota: Arc::default() }
     }
 
     /// Creates the directory if need be, and locks it, unless one of the `teammates` holds it.
@@ -82,7 +85,7 @@ impl WorkDir {
             // Without a marker, a directory is only never taken for abandoned.
             let _ = temporary::mark(&path);
         }
-        Ok(Self { path, lock, is_temporary: true })
+        Ok(Self { lock, is_temporary: true, ..Self::at(&path) })
     }
 
     /// The temporary directories whose runs were killed, each now held by this process.
@@ -90,7 +93,11 @@ impl WorkDir {
         temporary::all().filter_map(|path| {
             let lock = DirLock::take(&path).ok().filter(|lock| lock.failure.is_none())?;
             // It may have been resumed before the lock was had.
-            temporary::is_marked(&path).then_some(Self { path, lock: Some(lock), is_temporary: true })
+            temporary::is_marked(&path).then_some(Self {
+                lock: Some(lock),
+                is_temporary: true,
+                ..Self::at(&path)
+            })
         })
     }
 
@@ -126,6 +133,23 @@ impl WorkDir {
     /// Why this process could not lock the directory.
     pub fn lock_failure(&self) -> Option<&io::Error> {
         self.lock.as_ref()?.failure.as_ref()
+    }
+
+    /// From now on, this process writes no more than its share of what `cap` leaves, among so many `ranks`.
+    pub fn keep_within(&self, cap: u64, ranks: usize) {
+        let files = fs::read_dir(&self.path).into_iter().flatten().flatten();
+        let held: u64 = files.map(|file| bytes_at(&file.path())).sum();
+        self.quota.set_room(cap.saturating_sub(held + bytes_at(&self.path)) / ranks as u64);
+    }
+
+    /// What the cap lets this process write, if there is one.
+    pub fn room_under_cap(&self) -> Option<u64> {
+        self.quota.room()
+    }
+
+    /// The bytes that this process can still write, if that is known, with so many `ranks` that may share the disk.
+    pub fn room(&self, ranks: usize) -> Option<u64> {
+        free_space(&self.path).map(|free| free / ranks as u64).into_iter().chain(self.room_under_cap()).min()
     }
 
     /// Fails if any file is of a newer format.
@@ -177,17 +201,26 @@ impl WorkDir {
 
     /// Replaces a file so that a power cut leaves the old one or the new one.
     pub fn write(&self, stem: &str, kind: Kind, value: &impl Serialize) -> Result<()> {
-        self.replace(stem, kind, |file| envelope::seal(kind, value, file))
+        self.replace(stem, kind, envelope::sealed_len(value), |file| envelope::seal(kind, value, file))
     }
 
     /// The same, with the bytes of a file from another directory.
     pub fn write_copy(&self, stem: &str, kind: Kind, original: &Opened) -> Result<()> {
-        self.replace(stem, kind, |file| file.write_all(original.bytes()))
+        self.replace(stem, kind, original.bytes().len() as u64, |file| file.write_all(original.bytes()))
     }
 
-    fn replace(&self, stem: &str, kind: Kind, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    fn replace(
+        &self,
+        stem: &str,
+        kind: Kind,
+        len: u64,
+        fill: impl FnOnce(&mut File) -> io::Result<()>,
+    ) -> Result<()> {
         let durable = self.is_durable() && kind != Kind::Progress;
         let (path, draft) = (self.file(stem, kind), self.path.join(kind.file_name(stem) + ".tmp"));
+        let take = if kind == Kind::Progress { Quota::take_with_reserve } else { Quota::take };
+        take(&self.quota, len + BLOCK)?;
+        let replaced = bytes_at(&path);
         let replace = || {
             // An old draft is not written through, since it may be a link.
             let _ = fs::remove_file(&draft);
@@ -198,7 +231,11 @@ impl WorkDir {
             }
             fs::rename(&draft, &path).doing("rename", &draft)
         };
-        replace().inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        replace().inspect_err(|_| {
+            let _ = fs::remove_file(&draft);
+            self.quota.give_back(len + BLOCK);
+        })?;
+        self.quota.give_back(replaced);
         if durable { self.sync() } else { Ok(()) }
     }
 
@@ -208,7 +245,8 @@ impl WorkDir {
 
     pub fn remove(&self, name: &str) -> Result<()> {
         let path = self.path.join(name);
-        match fs::remove_file(&path) {
+        let bytes = bytes_at(&path);
+        match fs::remove_file(&path).map(|()| self.quota.give_back(bytes)) {
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::io("remove", &path, &cause)),
             _ => Ok(()),
         }
@@ -230,12 +268,13 @@ impl WorkDir {
     /// Cuts the file `name` back to `len` bytes, if it is longer.
     pub fn truncate(&self, name: &str, len: u64) -> Result<()> {
         let path = self.path.join(name);
-        if path.metadata().is_ok_and(|file| file.len() > len) {
+        if let Some(excess @ 1..) = path.metadata().ok().and_then(|file| file.len().checked_sub(len)) {
             OpenOptions::new()
                 .write(true)
                 .open(&path)
                 .and_then(|file| file.set_len(len))
                 .doing("truncate", &path)?;
+            self.quota.give_back(excess);
         }
         Ok(())
     }
@@ -260,7 +299,14 @@ impl WorkDir {
     /// Adds a line with the time to the log. A run does not fail for want of its log.
     pub fn log(&self, line: &str) {
         let line = format!("{} {line}\n", humantime::format_rfc3339_seconds(SystemTime::now()));
-        let log = OpenOptions::new().append(true).create(true).open(self.path.join(LOG));
-        let _ = log.and_then(|mut log| log.write_all(line.as_bytes()));
+        if self.quota.take_with_reserve(line.len() as u64).is_ok() {
+            let log = OpenOptions::new().append(true).create(true).open(self.path.join(LOG));
+            let _ = log.and_then(|mut log| log.write_all(line.as_bytes()));
+        }
     }
+}
+
+/// What the file at `path` counts for against a cap.
+fn bytes_at(path: &Path) -> u64 {
+    path.symlink_metadata().map_or(0, |file| file.len() + BLOCK)
 }

@@ -3,10 +3,14 @@
 //! Most jobs look the same upside down. Of two tags that are each other's images, only the greater is then followed.
 //! Within a tag that is its own image, one of each two patterns is stored, and read twice. An ordered stage is not its
 //! own image, so it is stored for both.
+//!
+//! Where contacts are counted, a cell with no edge in the bottom row is read twice too: the second time with one contact
+//! more, as the states that are about to touch that row.
 
 use super::{
     bounds::Place,
     job::Symmetry,
+    lattice::Grid,
     rules::Rules,
     signature::Signature,
     stage::StageSet,
@@ -42,25 +46,33 @@ pub struct Finding {
 impl Rules<'_> {
     /// The fate of the cell that leaves the column of `sweep` at the address `old`.
     pub fn exit(&self, sweep: usize, Address { tag: old, pattern, .. }: Address) -> Exit {
-        let caps = self.job.caps;
+        let (caps, Grid { lattice, width }, column) = (self.job.caps, self.job.grid, old.column());
         if pattern == 0 {
-            let is_capped = caps.bottom == (old.gaps.bottom > 0) && caps.top == (old.gaps.top > 0);
+            let is_capped = (!caps.bottom || old.gaps.bottom > 0) && (!caps.top || old.gaps.top > 0);
             return if is_capped { Exit::Finished } else { Exit::Dropped };
         }
-        let sweep = sweep + pattern.count_ones() as usize;
-        let gaps = Gaps {
-            bottom: old.gaps.bottom + u8::from(caps.bottom && pattern & 1 == 1),
-            top: old.gaps.top + u8::from(caps.top && pattern >> self.job.width == 1),
+        let (sweep, rows) =
+            (sweep + pattern.count_ones() as usize, self.tracks.rows(column, pattern, self.tracks()));
+        if sweep > self.last_sweep() {
+            return Exit::Dropped;
+        }
+        let growth = |is_counted: bool, row: usize| {
+            u8::from(is_counted && rows >> row & 1 == 1) * lattice.gap_step(row, column)
         };
-        let address = Address { tag: Tag { gaps }, pattern, rising: false };
+        let gaps = Gaps {
+            bottom: old.gaps.bottom + growth(caps.bottom || self.job.counts_contacts, 0),
+            top: old.gaps.top + growth(caps.top, width),
+        };
+        let tag = Tag { gaps, column: ((column + 1) % lattice.columns()) as u8 };
         // Only if the image of the old tag was followed too does anything else stand for these states.
         let has_twin = self.is_mirrored() && self.follows(self.flipped_tag(old));
-        let stages = if has_twin && self.yields(address) { self.transfers.ordered } else { StageSet::MAX };
-        if sweep > self.last_sweep() || stages == 0 {
-            Exit::Dropped
+        let stages = if has_twin && self.yields(tag, rows) {
+            self.transfers.ordered
         } else {
-            Exit::Waits { sweep, address, stages }
-        }
+            !self.transfers.fleeting
+        };
+        let address = Address { tag, pattern: self.tracks.pattern(tag.column(), rows), rising: false };
+        if stages == 0 { Exit::Dropped } else { Exit::Waits { sweep, address, stages } }
     }
 
     /// `cell` as it waits for `sweep` at `address`: with what its stages gain by a column. Takes it over.
@@ -90,22 +102,30 @@ impl Rules<'_> {
     pub fn record(&self, terms: &mut Terms, tag: Tag, Finding { stage, x, y, limb, value }: Finding) {
         let result = (stage - self.results().0.start) as u8;
         let term = Term { result, gaps: tag.gaps, x: x as u8, y: y as u8, limb: 0, value };
-        terms.push_shifted(term, limb as u32 * self.limb_bits());
+        // A tally supplies the images that have other gaps, but not those that only end in another column.
+        let has_hidden_image =
+            tag.gaps.bottom == tag.gaps.top && self.is_mirrored() && !self.follows(self.flipped_tag(tag));
+        terms.push_shifted(term, limb as u32 * self.limb_bits() + u32::from(has_hidden_image));
     }
 
     /// The tag under which cells that wait with `tag` may be read a second time.
     pub fn second_tag(&self, tag: Tag) -> Option<Tag> {
+        if self.job.counts_contacts {
+            return Some(Tag { gaps: Gaps { bottom: tag.gaps.bottom + 1, ..tag.gaps }, ..tag });
+        }
         Some(self.flipped_tag(tag)).filter(|&image| self.is_mirrored() && self.follows(image))
     }
 
     /// Where the cell that waits at `address` is read a second time, if it is.
     pub fn second_reading(&self, address: Address) -> Option<Address> {
-        let image = Address {
-            tag: self.second_tag(address.tag)?,
-            pattern: self.flipped(address.pattern),
-            rising: false,
-        };
-        let is_only_ordered = self.transfers.ordered != 0 && self.yields(address);
+        let tag = self.second_tag(address.tag)?;
+        if self.job.counts_contacts {
+            return (address.pattern & 1 == 0).then_some(Address { tag, rising: true, ..address });
+        }
+        let rows = self.tracks.rows(address.tag.column(), address.pattern, 0);
+        let image =
+            Address { tag, pattern: self.tracks.pattern(tag.column(), self.flipped(rows)), rising: false };
+        let is_only_ordered = self.transfers.ordered != 0 && self.yields(address.tag, rows);
         (image != address && !is_only_ordered).then_some(image)
     }
 
@@ -118,6 +138,9 @@ impl Rules<'_> {
         address: Address,
         [own, second]: [C::Cell; 2],
     ) -> Result<C::Cell, C::Overflow> {
+        if self.job.counts_contacts {
+            return Ok(second);
+        }
         let fed = Fed { cell: second, lookup: Some((Move::Flip, 0)), transfers: &self.transfers.mirror };
         let cell = cells.add(&self.waiting(sweep, address), &Sum { kept: own, fed, ..Sum::default() })?;
         [own, second].into_iter().for_each(|spent| cells.release(spent));
@@ -125,7 +148,7 @@ impl Rules<'_> {
     }
 
     fn waiting(&self, sweep: usize, Address { tag, pattern, .. }: Address) -> Place {
-        Place { sweep, tag, pattern, row: 0 }
+        Place { sweep, tag, pattern: self.tracks.rows(tag.column(), pattern, 0), row: 0 }
     }
 
     fn is_mirrored(&self) -> bool {
@@ -133,17 +156,17 @@ impl Rules<'_> {
     }
 
     fn flipped_tag(&self, tag: Tag) -> Tag {
-        Tag { gaps: tag.gaps.flipped() }
+        Tag { gaps: tag.gaps.flipped(), column: self.job.grid.flipped_column(tag.column()) as u8 }
     }
 
-    /// Whether a mirrored job takes the states with `tag` through their column.
-    fn follows(&self, tag: Tag) -> bool {
-        tag >= self.flipped_tag(tag)
+    /// Whether the cells that wait with `tag` go through a column as they are. If not, only their images do.
+    pub fn follows(&self, tag: Tag) -> bool {
+        !self.is_mirrored() || self.transfers.ordered != 0 || tag >= self.flipped_tag(tag)
     }
 
-    /// Whether the image of the cell at `address` is stored in its place.
-    fn yields(&self, Address { tag, pattern, .. }: Address) -> bool {
+    /// Whether the image of the cell with `tag` and edges in these `rows` is stored in its place.
+    fn yields(&self, tag: Tag, rows: u64) -> bool {
         let image = self.flipped_tag(tag);
-        tag < image || tag == image && self.yields_below(pattern, self.tracks())
+        tag < image || tag == image && self.yields_below(rows, self.job.grid.width + 1)
     }
 }

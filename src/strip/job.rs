@@ -3,15 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    stage::{Rows, Stage, StageSet},
+    lattice::{Grid, Sites},
+    stage::{Stage, StageSet},
     terms::LIMB_BITS,
+    tracks,
 };
 
 /// A limb of this size can be multiplied by any weight below 2^13.
 const WEIGHTED_LIMB_BITS: u32 = 48;
-
-/// The widest strip whose signatures fit a u64.
-pub const MAX_WIDTH: usize = 30;
 
 /// The outer rows that are caps: they hold no end, and exactly one stretch of horizontal bonds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,27 +55,35 @@ pub enum Symmetry {
 pub struct Job {
     /// Unique within a run, and part of the names of the job's files.
     pub name: String,
-    /// The strip has `width + 1` rows.
-    pub width: usize,
+    pub grid: Grid,
     /// In descending order of their ends. The first has two for chains, none for rings, and one for the
     /// halves of chains that a half turn maps onto themselves. Those with none are the job's results.
     pub stages: Vec<Stage>,
     pub caps: Caps,
     pub limits: Limits,
     pub symmetry: Symmetry,
+    /// Whether the sites that a chain visits in the bottom row are counted, in place of the gap of a cap there.
+    pub counts_contacts: bool,
 }
 
 impl Job {
-    /// The chains of up to `steps` bonds that have both ends in `end_rows`.
-    pub fn chains(width: usize, end_rows: Rows, steps: usize) -> Self {
+    /// A job with no cap, symmetry or contacts.
+    pub fn new(name: String, grid: Grid, stages: Vec<Stage>, limits: Limits) -> Self {
         Self {
-            name: format!("strip-{width}"),
-            width,
-            stages: Stage::for_pairs(width, &[end_rows], &[(0, 0)]),
+            name,
+            grid,
+            stages,
             caps: Caps::default(),
-            limits: Limits { x: steps, y: steps, steps },
+            limits,
             symmetry: Symmetry::Unused,
+            counts_contacts: false,
         }
+    }
+
+    /// The chains of up to `steps` bonds that have both ends among the `sites`.
+    pub fn chains(grid: Grid, sites: Sites, steps: usize) -> Self {
+        let limits = Limits { x: steps, y: steps, steps };
+        Self::new(format!("strip-{}", grid.width), grid, Stage::for_pairs(grid, &[sites], &[(0, 0)]), limits)
     }
 
     pub fn counts_rings(&self) -> bool {
@@ -98,7 +105,7 @@ impl Job {
 
     /// Whether its counts are weighted by where the ends are.
     pub fn has_moments(&self) -> bool {
-        self.stages.iter().any(|stage| !stage.drift.is_empty())
+        self.stages.iter().flat_map(|stage| &stage.drift).any(|&(from, _)| !self.stages[from].is_fleeting)
     }
 
     /// The weight of one limb over the last, in bits, while the job runs. Weights need room above a limb.
@@ -110,14 +117,19 @@ impl Job {
         self.caps.bottom || self.caps.top
     }
 
-    /// Whether its states fall into so many tags that threads and ranks can share a column by those.
-    pub fn has_many_tags(&self) -> bool {
-        self.has_caps()
+    /// How many numbers a tag has: one for each cap, and one for contacts.
+    pub fn tag_numbers(&self) -> usize {
+        self.caps.count() + usize::from(self.counts_contacts)
     }
 
-    /// The places on a cut where a horizontal edge can be. On the square lattice they are the rows.
+    /// Whether its states fall into so many tags that threads and ranks can share a column by those.
+    pub fn has_many_tags(&self) -> bool {
+        self.tag_numbers() > 0
+    }
+
+    /// The places on a cut where a horizontal edge can be.
     pub fn tracks(&self) -> usize {
-        self.width + 1
+        self.grid.width + 1 - tracks::paired(self.grid, self.caps)
     }
 
     /// The most edges that a surviving state can have occupied.
@@ -125,6 +137,6 @@ impl Job {
         // Each costs its own bond and, but for a few, half a vertical bond on either side of the cut. At the
         // middle of a symmetric chain, half of that is in the other half.
         let halves = if self.counts_halves() { 2 } else { 1 };
-        (self.width + 2).min(halves * self.limits.x + 2).min(halves * self.limits.steps / 2 + 4)
+        (self.tracks() + 1).min(halves * self.limits.x + 2).min(halves * self.limits.steps / 2 + 4)
     }
 }

@@ -7,8 +7,10 @@
 use super::{
     bounds::{self, Place},
     job::{Job, Symmetry},
+    outlook::Outlook,
     sums::Lookup,
-    tag::Tag,
+    tag::{Gaps, Tag},
+    tracks::Tracks,
     transfers::Transfers,
     words::{Map, WordTables, Words},
 };
@@ -18,16 +20,31 @@ use crate::error::Result;
 pub struct Rules<'a> {
     pub(super) job: &'a Job,
     pub(super) tables: &'a WordTables,
+    pub(super) tracks: Tracks,
     pub(super) transfers: Transfers,
+    /// For each stage, its ends and its outlook.
+    prospects: Vec<(usize, Outlook)>,
     /// Whether a pattern that yields to its image leaves nothing at all.
     drops_early: bool,
+    max_edges: usize,
 }
 
 impl<'a> Rules<'a> {
     pub fn new(job: &'a Job, tables: &'a WordTables) -> Self {
         let transfers = Transfers::of(job);
-        let drops_early = job.symmetry == Symmetry::Mirror && !job.has_caps() && transfers.ordered == 0;
-        Self { job, tables, transfers, drops_early }
+        let prospects = job.stages.iter().map(|stage| stage.ends).zip(job.outlooks()).collect();
+        let is_own_image =
+            job.symmetry == Symmetry::Mirror && !job.has_caps() && !job.grid.mirror_swaps_columns();
+        let drops_early = is_own_image && transfers.ordered == 0;
+        Self {
+            job,
+            tables,
+            tracks: Tracks::new(job.grid, job.caps),
+            transfers,
+            prospects,
+            drops_early,
+            max_edges: job.max_edges(),
+        }
     }
 
     /// What the job's files are named after.
@@ -36,7 +53,7 @@ impl<'a> Rules<'a> {
     }
 
     pub fn tracks(&self) -> usize {
-        self.job.tracks()
+        self.tracks.count()
     }
 
     pub fn stages(&self) -> usize {
@@ -49,7 +66,7 @@ impl<'a> Rules<'a> {
 
     /// No signature has more labels.
     pub fn max_edges(&self) -> usize {
-        self.job.max_edges()
+        self.max_edges
     }
 
     /// The weight of one limb over the last, in bits.
@@ -62,14 +79,15 @@ impl<'a> Rules<'a> {
     }
 
     /// Equal for tags whose states go through a column alike, and so can go together.
-    pub fn kind_of(&self, Tag { gaps }: Tag) -> Tag {
-        Tag { gaps: super::tag::Gaps { bottom: gaps.bottom.min(1), top: gaps.top.min(1) } }
+    pub fn kind_of(&self, tag: Tag) -> Tag {
+        let (caps, Gaps { bottom, top }) = (self.job.caps, tag.gaps);
+        Tag { gaps: Gaps { bottom: bottom.min(caps.bottom.into()), top: top.min(caps.top.into()) }, ..tag }
     }
 
     /// The signatures of `stage` on a pattern with `edges` occupied edges.
     #[inline]
     pub fn words(&self, edges: usize, stage: usize) -> &'a Words {
-        self.tables.words(edges, self.job.stages[stage].ends)
+        self.tables.words(edges, self.prospects[stage].0)
     }
 
     /// For each of the `words`, the number of its source.
@@ -81,14 +99,14 @@ impl<'a> Rules<'a> {
     /// Whether two stages have the same words and ceilings.
     #[inline(always)]
     pub fn are_pruned_alike(&self, stage: usize, other: usize) -> bool {
-        self.job.stages[stage].ends == self.job.stages[other].ends
+        self.prospects[stage] == self.prospects[other]
     }
 
     /// For each of the `words` of `stage` at `place`, the least number of vertical bonds that is too many. Returns the
     /// largest.
     #[inline(always)]
     pub fn ceilings(&self, words: &Words, stage: usize, place: &Place, out: &mut Vec<i16>) -> i16 {
-        bounds::ceilings(self.job, words, self.job.stages[stage].ends, place, out)
+        bounds::ceilings(self.job, words, self.prospects[stage].1, place, out)
     }
 
     /// How many bits longer a weight may make the counts of `stage`.
@@ -102,17 +120,17 @@ impl<'a> Rules<'a> {
         self.tables.check()
     }
 
-    /// `pattern` upside down.
+    /// The rows of `pattern` upside down.
     #[inline(always)]
     pub(super) fn flipped(&self, pattern: u64) -> u64 {
-        pattern.reverse_bits() >> (63 - self.job.width)
+        pattern.reverse_bits() >> (63 - self.job.grid.width)
     }
 
     /// Whether the rows of `pattern` below `row` show that its image is stored instead. The two are compared from
     /// the middle outwards, so that most are told apart soon after a column's sites have passed the middle.
     #[inline(always)]
     pub(super) fn yields_below(&self, pattern: u64, row: usize) -> bool {
-        let upper_half = ((1 << row) - 1) & u64::MAX << (self.job.width + 1).div_ceil(2);
+        let upper_half = ((1 << row) - 1) & u64::MAX << (self.job.grid.width + 1).div_ceil(2);
         let differing = (pattern ^ self.flipped(pattern)) & upper_half;
         differing & differing.wrapping_neg() & pattern != 0
     }

@@ -1,12 +1,12 @@
 //! The states that a job starts from.
 //!
-//! Chains and rings start from nothing. Half of a chain with half-turn symmetry starts at the middle, where the
+//! Chains and rings start from nothing, in any column of the grid. Half of a chain with half-turn symmetry starts at the middle, where the
 //! cut is its own image and the other half is known to be the image of what is still to be counted.
 
 use super::{
     rules::Rules,
     signature::{Label, Signature},
-    tag::Address,
+    tag::{Address, Tag},
 };
 
 /// Some words of one pattern, each with the count 1 in the job's first stage.
@@ -42,7 +42,7 @@ impl Rules<'_> {
     }
 
     fn has_vertical_middle(&self) -> bool {
-        self.job.counts_halves() && self.job.width % 2 == 1
+        self.job.counts_halves() && self.job.grid.width % 2 == 1
     }
 
     /// Passes on every seed, until that fails.
@@ -58,7 +58,14 @@ impl Rules<'_> {
             }
         };
         if !self.job.counts_halves() {
-            return sow(seed(0, 0, false, 0, &[Signature::WHOLE]));
+            let tags =
+                (0..self.job.grid.lattice.columns() as u8).map(|column| Tag { column, ..Tag::default() });
+            return tags.filter(|&tag| self.follows(tag)).try_for_each(|tag| {
+                sow(Seed {
+                    address: Address { tag, ..Address::default() },
+                    ..seed(0, 0, false, 0, &[Signature::WHOLE])
+                })
+            });
         }
         let half = self.tracks() / 2;
         for side_edges in 0..=half.min(self.job.limits.x) {

@@ -17,6 +17,9 @@
 //! A label takes two bits, the lowest edge first, so the widest word has 32 labels: a strip of width 30
 //! with its kink.
 
+/// What a u64 holds.
+pub const MAX_LABELS: usize = 32;
+
 /// The label of an occupied edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Label {

@@ -22,6 +22,10 @@
 //! `one` is the same whichever edge goes out, but for a vertical bond, and `corner` is a cell that is there already. So
 //! the states with a rising edge are not computed. They stay *folded* into those two cells, and a site writes a third
 //! of the states that it stands for. The next site reads its `below` and `both` through the fold.
+//!
+//! A bond that the lattice lacks only leaves out the terms that would use it. Where contacts are counted, a site of the
+//! bottom row that is newly visited must add one. So there `neither` comes from the tag with one contact fewer, and only
+//! the term that leaves the site empty is this tag's own.
 
 use super::{
     bounds::Place,
@@ -29,6 +33,7 @@ use super::{
     sums::{Cells, Fed, Moved, Sum},
     table2::Move,
     tag::Tag,
+    tracks::Track,
 };
 
 /// A site of one column, among the states that agree on all other edges.
@@ -85,10 +90,22 @@ impl Spot {
     fn above_edge(self) -> Self {
         Self { pattern: self.pattern | 1 << (self.track - 1), ..self }
     }
+}
 
-    fn place(self, has_edge: bool) -> Place {
-        let Self { sweep, tag, pattern, track } = self;
-        Place { sweep, tag, pattern: pattern | u64::from(has_edge) << track, row: track }
+/// What comes into one site.
+struct Incoming<C> {
+    /// The states that the site is to leave empty.
+    idle: C,
+    neither: C,
+    left: C,
+    below: Moved<C>,
+    both: Moved<C>,
+}
+
+impl<C: Copy> Incoming<C> {
+    #[inline(always)]
+    fn new([neither, left]: Pair<C>, [below, both]: Pair<Moved<C>>) -> Self {
+        Self { idle: neither, neither, left, below, both }
     }
 }
 
@@ -102,8 +119,13 @@ impl Rules<'_> {
         level: Pair<C::Cell>,
         rising: Pair<C::Cell>,
     ) -> Outcome<Outgoing<C::Cell>, C> {
-        let outgoing = self.cross(cells, spot, level, rising.map(Moved::plain))?;
-        rising.into_iter().chain([level[1]]).for_each(|spent| cells.release(spent));
+        // Nothing rises into the bottom row, so the cell from the tag with one contact fewer comes in that place.
+        let (incoming, spent) = match self.job.counts_contacts && spot.track == 0 {
+            true => (Incoming { neither: rising[0], ..Incoming::new(level, Default::default()) }, level[0]),
+            false => (Incoming::new(level, rising.map(Moved::plain)), rising[0]),
+        };
+        let outgoing = self.cross(cells, spot, incoming)?;
+        [spent, rising[1], level[1]].into_iter().for_each(|spent| cells.release(spent));
         Ok(outgoing)
     }
 
@@ -116,62 +138,117 @@ impl Rules<'_> {
         spot: Spot,
         below: Outgoing<Pair<C::Cell>>,
     ) -> Outcome<[Outgoing<C::Cell>; 2], C> {
-        let without = self.cross(cells, spot, below.none, alone(below.one, spot.position()))?;
+        let Track { goes_right, goes_up, .. } = self.tracks.get(spot.tag.column(), spot.track - 1);
+        let rising = if goes_up { alone(below.one, spot.position()) } else { Default::default() };
+        let without = self.cross(cells, spot, Incoming::new(below.none, rising))?;
         cells.release(below.none[1]);
-        let with = self.cross(cells, spot.above_edge(), below.one, turning(below.corner, spot.position()))?;
+        let with = if goes_right {
+            self.cross(
+                cells,
+                spot.above_edge(),
+                Incoming::new(below.one, turning(below.corner, spot.position())),
+            )?
+        } else {
+            cells.release(below.one[0]);
+            Outgoing::default()
+        };
         [below.one[1], below.corner[0], below.corner[1]].into_iter().for_each(|spent| cells.release(spent));
         Ok([without, with])
     }
 
-    /// The cells with a rising edge, as the paper has them, from the `one` and `corner` of the site under `spot`:
-    /// without a right edge from that site, and with one. `has_left` says whether an edge awaits `spot` from the left.
+    /// The cells that the site under `spot` has left, as the paper has them: the level one with a right edge from that
+    /// site, and the rising ones without and with such an edge. Takes over `one` and `corner`. `has_left` says whether an
+    /// edge awaits `spot` from the left.
     pub fn unfold<C: Cells>(
         &self,
         cells: &mut C,
         spot: Spot,
         has_left: bool,
-        below: Outgoing<C::Cell>,
-    ) -> Outcome<[C::Cell; 2], C> {
+        [one, corner]: [C::Cell; 2],
+    ) -> Outcome<(C::Cell, [C::Cell; 2]), C> {
+        let Track { goes_right, goes_up, .. } = self.tracks.get(spot.tag.column(), spot.track - 1);
+        let row = self.tracks.get(spot.tag.column(), spot.track).first_row;
         let mut copy = |spot: Spot, moved: Pair<Moved<C::Cell>>| {
-            cells.add(&spot.place(!has_left), &Sum { moved: moved[usize::from(has_left)], ..Sum::default() })
+            let place = self.place(spot, row).with_edge(!has_left);
+            cells.add(&place, &Sum { moved: moved[usize::from(has_left)], ..Sum::default() })
         };
-        let without = copy(spot, alone([below.one; 2], spot.position()))?;
-        let with = copy(spot.above_edge(), turning([below.corner; 2], spot.position()))?;
-        cells.release(below.corner);
-        Ok([without, with])
+        let without =
+            if goes_up { copy(spot, alone([one; 2], spot.position()))? } else { Default::default() };
+        let with = copy(spot.above_edge(), turning([corner; 2], spot.position()))?;
+        cells.release(corner);
+        Ok((kept_if(goes_right, cells, one), [without, with]))
     }
 
-    /// The rule itself. It takes over `neither`.
+    /// The sites of one track. It takes over `neither`.
     #[inline(always)]
     fn cross<C: Cells>(
         &self,
         cells: &mut C,
         spot: Spot,
-        [neither, left]: Pair<C::Cell>,
-        [below, both]: Pair<Moved<C::Cell>>,
+        incoming: Incoming<C::Cell>,
     ) -> Outcome<Outgoing<C::Cell>, C> {
-        if self.is_doomed(spot.pattern, spot.track) {
-            cells.release(neither);
+        let track = self.tracks.get(spot.tag.column(), spot.track);
+        let place = self.place(spot, track.first_row);
+        if self.is_doomed(place.pattern, place.row) {
+            cells.release(incoming.neither);
             return Ok(Outgoing::default());
         }
-        let (may_begin, transfers) = (self.may_begin_stretch(spot), &self.transfers.feeds[spot.track][..]);
-        let ended = |cell, end: Move| Fed { cell, lookup: Some((end, spot.position())), transfers };
-
-        let below = if may_begin { below } else { Moved::default() };
-        let one = cells
-            .add(&spot.place(true), &Sum { kept: left, moved: below, fed: ended(neither, Move::CloseEnd) })?;
-        let none = cells
-            .add(&spot.place(false), &Sum { kept: neither, moved: both, fed: ended(one, Move::OpenEnd) })?;
-        if may_begin && spot.track < self.job.width {
-            return Ok(Outgoing { none, one, corner: neither });
+        let may_begin = self.may_begin_stretch(&place);
+        let below = if may_begin { incoming.below } else { Moved::default() };
+        let mut outgoing = self.apply_rule(cells, &place, spot.position(), Incoming { below, ..incoming })?;
+        if track.last_row > track.first_row {
+            let Outgoing { none, one, corner } = outgoing;
+            let rising = Moved { cell: one, lookup: None, rises: true };
+            let incoming = Incoming::new([none, Default::default()], [rising, Moved::default()]);
+            outgoing =
+                self.apply_rule(cells, &Place { row: track.last_row, ..place }, spot.position(), incoming)?;
+            [one, corner].into_iter().for_each(|spent| cells.release(spent));
         }
-        cells.release(neither);
-        Ok(Outgoing { none, one, corner: C::Cell::default() })
+        Ok(Outgoing {
+            none: outgoing.none,
+            one: kept_if(track.goes_right || track.goes_up, cells, outgoing.one),
+            corner: kept_if(track.goes_right && track.goes_up && may_begin, cells, outgoing.corner),
+        })
     }
 
-    /// Whether a stretch of horizontal bonds may begin at `spot`. A cap has only one.
+    /// The rule itself, at the site of `place`, which has so many labels before it.
     #[inline(always)]
-    fn may_begin_stretch(&self, Spot { tag: Tag { gaps }, track, .. }: Spot) -> bool {
-        !(track == 0 && gaps.bottom > 0 || track == self.job.width && gaps.top > 0)
+    fn apply_rule<C: Cells>(
+        &self,
+        cells: &mut C,
+        place: &Place,
+        position: usize,
+        Incoming { idle, neither, left, below, both }: Incoming<C::Cell>,
+    ) -> Outcome<Outgoing<C::Cell>, C> {
+        let transfers = &self.transfers.feeds[self.job.grid.number(place.row, place.tag.column())][..];
+        let ended = |cell, end: Move| Fed { cell, lookup: Some((end, position)), transfers };
+        let one = cells.add(
+            &place.with_edge(true),
+            &Sum { kept: left, moved: below, fed: ended(neither, Move::CloseEnd) },
+        )?;
+        let none = cells.add(place, &Sum { kept: idle, moved: both, fed: ended(one, Move::OpenEnd) })?;
+        Ok(Outgoing { none, one, corner: neither })
     }
+
+    /// Where the states of `spot` stand at its site in `row`, if they have no edge there.
+    #[inline(always)]
+    fn place(&self, Spot { sweep, tag, pattern, track }: Spot, row: usize) -> Place {
+        Place { sweep, tag, pattern: self.tracks.rows(tag.column(), pattern, track), row }
+    }
+
+    /// Whether a stretch of horizontal bonds may begin at `place`. A cap has only one.
+    #[inline(always)]
+    fn may_begin_stretch(&self, &Place { tag: Tag { gaps, .. }, row, .. }: &Place) -> bool {
+        !(row == 0 && self.job.caps.bottom && gaps.bottom > 0 || row == self.job.grid.width && gaps.top > 0)
+    }
+}
+
+/// `cell` if it `is_needed`. Otherwise it is released.
+#[inline(always)]
+fn kept_if<C: Cells>(is_needed: bool, cells: &mut C, cell: C::Cell) -> C::Cell {
+    if is_needed {
+        return cell;
+    }
+    cells.release(cell);
+    C::Cell::default()
 }

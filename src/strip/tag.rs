@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The lengths of the caps so far: 0 for no cap, or for one that is not begun.
+/// The gaps of the caps so far: 0 for no cap, or for one that is not begun. A job that counts contacts has them as its
+/// bottom gap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Gaps {
     pub bottom: u8,
@@ -21,16 +22,23 @@ impl Gaps {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tag {
     pub(super) gaps: Gaps,
+    /// Which of its grid's columns the states are in.
+    pub(super) column: u8,
 }
 
 impl Tag {
     pub fn to_bits(self) -> u64 {
-        u16::from_be_bytes([self.gaps.bottom, self.gaps.top]).into()
+        u32::from_be_bytes([0, self.column, self.gaps.bottom, self.gaps.top]).into()
     }
 
     pub fn from_bits(bits: u64) -> Self {
-        let [bottom, top] = (bits as u16).to_be_bytes();
-        Self { gaps: Gaps { bottom, top } }
+        let [_, column, bottom, top] = (bits as u32).to_be_bytes();
+        Self { gaps: Gaps { bottom, top }, column: column & 1 }
+    }
+
+    #[inline(always)]
+    pub(super) fn column(self) -> usize {
+        self.column.into()
     }
 }
 

@@ -57,8 +57,8 @@ impl Tally {
     pub fn suits(&self, job: &Job) -> bool {
         let is_possible = |term: &Term| {
             let (x, y) = (usize::from(term.x), usize::from(term.y));
-            let closes =
-                !job.counts_rings() || y >= 2 && x >= 2 * usize::from(term.gaps.bottom.max(term.gaps.top));
+            let closes = !job.counts_rings()
+                || y >= 2 && x >= 2 * job.grid.lattice.cap_length(term.gaps.bottom.max(term.gaps.top).into());
             x <= job.limits.x && y <= job.limits.y && x + y <= job.limits.steps && closes
         };
         let terms = self.terms.as_slice();

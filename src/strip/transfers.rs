@@ -2,30 +2,33 @@
 
 use super::{
     job::{Job, Symmetry},
+    lattice::Grid,
     stage::{Feed, Stage, StageSet},
     sums::Transfer,
 };
 
 /// Each list is in ascending order of the stage that gains.
 pub(super) struct Transfers {
-    /// For each row, what an end there brings about.
+    /// For each site of the grid, what an end there brings about.
     pub feeds: Vec<Vec<Transfer>>,
     /// What the end of a column does.
     pub drift: Vec<Transfer>,
     /// What turning a state upside down does. It leaves out the ordered stages.
     pub mirror: Vec<Transfer>,
     pub ordered: StageSet,
+    pub fleeting: StageSet,
     /// For each stage, the bits of its largest weight.
     pub weight_bits: Vec<u32>,
 }
 
 /// The stage that each one is upside down. Stages are fed by earlier ones only.
-fn images(stages: &[Stage]) -> Vec<usize> {
+fn images(grid: Grid, stages: &[Stage]) -> Vec<usize> {
+    let flipped_site = |(row, column)| grid.number(grid.width - row, grid.flipped_column(column));
     let mut images: Vec<usize> = Vec::new();
     for (own, stage) in stages.iter().enumerate() {
         let flipped = |feed: &Feed| Feed {
             from: images[feed.from],
-            weights: feed.weights.iter().rev().copied().collect(),
+            weights: grid.sites().map(|site| feed.weights[flipped_site(site)]).collect(),
         };
         let is_image = |&other: &usize| {
             let other = &stages[other];
@@ -54,18 +57,23 @@ fn list(job: &Job, given: impl Fn(&Stage) -> Vec<(usize, u16)>) -> Vec<Transfer>
 
 impl Transfers {
     pub fn of(job: &Job) -> Self {
-        let feeds_in = |row: usize| {
-            list(job, |stage| stage.feeds.iter().map(|feed| (feed.from, feed.weights[row])).collect())
+        let feeds_at = |site: usize| {
+            list(job, |stage| stage.feeds.iter().map(|feed| (feed.from, feed.weights[site])).collect())
         };
-        let (feeds, drift) =
-            ((0..=job.width).map(feeds_in).collect::<Vec<_>>(), list(job, |stage| stage.drift.clone()));
+        let (feeds, drift) = (
+            (0..job.grid.sites().count()).map(feeds_at).collect::<Vec<_>>(),
+            list(job, |stage| stage.drift.clone()),
+        );
         let mut weight_bits = vec![0; job.stages.len()];
         for &Transfer { from, weight, .. } in feeds.iter().flatten().chain(&drift) {
             weight_bits[from] = weight_bits[from].max(weight.next_power_of_two().ilog2());
         }
-        let images = if job.symmetry == Symmetry::Mirror { images(&job.stages) } else { Vec::new() };
+        let images =
+            if job.symmetry == Symmetry::Mirror { images(job.grid, &job.stages) } else { Vec::new() };
         let unordered = images.into_iter().enumerate().filter(|&(to, _)| !job.stages[to].is_ordered);
         let mirror = unordered.map(|(to, from)| Transfer { from, to, weight: 1 }).collect();
-        Self { feeds, drift, mirror, ordered: job.stages_where(|stage| stage.is_ordered), weight_bits }
+        let (ordered, fleeting) =
+            (job.stages_where(|stage| stage.is_ordered), job.stages_where(|stage| stage.is_fleeting));
+        Self { feeds, drift, mirror, ordered, fleeting, weight_bits }
     }
 }

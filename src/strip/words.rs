@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 
 use super::{
     checked::Checked,
-    demands::{self, Chunk},
-    job::MAX_WIDTH,
-    signature::Signature,
+    demands::{Chunk, Demands},
+    outlook::Outlook,
+    signature::{MAX_LABELS, Signature},
     table2::Move,
 };
 use crate::error::{Error, Result};
@@ -60,20 +60,14 @@ impl Map {
     }
 }
 
-/// The tables for a site with a given number of occupied edges below it.
-#[derive(Default)]
-struct Position {
-    moves: [OnceLock<Map>; Move::COUNT],
-    horizontal: OnceLock<Checked<Chunk>>,
-}
-
 /// All signatures with given numbers of edges and of ends.
 pub struct Words {
     signatures: Checked<Signature>,
     ends: usize,
     same: Map,
-    depths: Checked<Chunk>,
-    positions: Box<[Position]>,
+    /// For each position, the moves at a site that has so many occupied edges below it.
+    moves: Box<[[OnceLock<Map>; Move::COUNT]]>,
+    demands: [OnceLock<Demands>; Outlook::COUNT],
 }
 
 impl Words {
@@ -81,8 +75,8 @@ impl Words {
         let signatures: Checked<Signature> = Signature::all(edges, ends).into_iter().collect();
         Self {
             same: Map::new(signatures.len(), signatures.len(), |index| index as u32 + 1),
-            depths: demands::depths(&signatures, edges),
-            positions: (0..=edges).map(|_| Position::default()).collect(),
+            moves: (0..=edges).map(|_| Default::default()).collect(),
+            demands: Default::default(),
             signatures,
             ends,
         }
@@ -92,12 +86,19 @@ impl Words {
         self.signatures.len()
     }
 
+    pub(super) fn ends(&self) -> usize {
+        self.ends
+    }
+
+    fn edges(&self) -> usize {
+        self.moves.len() - 1
+    }
+
     fn is_intact(&self) -> bool {
-        let moves = self.positions.iter().flat_map(|position| &position.moves).filter_map(OnceLock::get);
-        let horizontal = self.positions.iter().filter_map(|position| position.horizontal.get());
+        let moves = self.moves.iter().flatten().filter_map(OnceLock::get);
         self.signatures.is_intact()
             && moves.chain([&self.same]).all(|map| map.numbers.is_intact())
-            && horizontal.chain([&self.depths]).all(Checked::is_intact)
+            && self.demands.iter().filter_map(OnceLock::get).all(Demands::is_intact)
     }
 
     /// The map that changes nothing.
@@ -108,8 +109,8 @@ impl Words {
     /// `step` at position `at`, for every word.
     #[inline(always)]
     pub fn map(&self, tables: &WordTables, step: Move, at: usize) -> &Map {
-        self.positions[at].moves[step as usize].get_or_init(|| {
-            let (edges, ends) = step.shape(self.positions.len() - 1, self.ends);
+        self.moves[at][step as usize].get_or_init(|| {
+            let (edges, ends) = step.shape(self.edges(), self.ends);
             let to = tables.words(edges, ends);
             let number =
                 |index: usize| step.apply(self.signatures[index], at).map_or(0, |moved| to.number(moved));
@@ -122,12 +123,12 @@ impl Words {
         1 + self.signatures.binary_search(&word).expect("table 2 keeps to the grammar") as u32
     }
 
-    pub(super) fn depths(&self) -> &[Chunk] {
-        &self.depths
-    }
-
-    pub(super) fn horizontal(&self, ahead: usize) -> &[Chunk] {
-        self.positions[ahead].horizontal.get_or_init(|| demands::horizontal(&self.signatures, ahead))
+    /// The crossings of the bands, and the horizontal bonds if so many edges are `ahead` of the others.
+    #[inline(always)]
+    pub(super) fn demands(&self, outlook: Outlook, ahead: usize) -> (&[Chunk], &[Chunk]) {
+        let demands = self.demands[outlook.number()]
+            .get_or_init(|| Demands::new(&self.signatures, self.edges(), outlook));
+        (&demands.crossings, demands.horizontal(&self.signatures, ahead))
     }
 }
 
@@ -138,7 +139,7 @@ pub struct WordTables {
 
 impl Default for WordTables {
     fn default() -> Self {
-        Self { shapes: (0..=MAX_WIDTH + 2).map(|_| Default::default()).collect() }
+        Self { shapes: (0..=MAX_LABELS).map(|_| Default::default()).collect() }
     }
 }
 

@@ -27,6 +27,25 @@ pub const HALF_PLANE: &str = "\
     98324565 258654441 681552747 1793492411 4725856129 12439233695 32778031159 86295460555 227399388019 \
     598784536563 1577923781445";
 
+/// Walks on the honeycomb lattice: OEIS A001668, as Jannes Vleming (2023) counted them.
+pub const HONEYCOMB_WALKS: &str = "\
+    1 3 6 12 24 48 90 174 336 648 1218 2328 4416 8388 15780 29892 56268 106200 199350 375504 704304 \
+    1323996 2479692 4654464 8710212 16328220 30526374 57161568 106794084 199788408 372996450 697217994 \
+    1300954248 2430053136 4531816950 8459583678 15769091448 29419727280 54816035922 102216080286 \
+    190380602052";
+
+/// Its polygons of perimeter 6, 8, …: OEIS A006774, by Ian Enting, Anthony Guttmann and Iwan Jensen.
+pub const HONEYCOMB_POLYGONS: &str = "\
+    1 0 3 2 12 18 65 138 432 1074 3231 8718 25999 73650 220215 643546 1937877 5783700 17564727 53222094 \
+    163009086 499634508 1542392088 4770925446 14832934031 46227584010 144632622552 453628244950";
+
+/// Bridges from n = 1, from the counts by span in rpinho/math-certificates (2026).
+pub const BRIDGES: &str = "\
+    1 3 7 17 41 101 251 631 1591 4029 10235 26083 66653 170689 437947 1125515 2896883 7466063 19265059 \
+    49763899 128670737 332989215 862447881 2235423511 5798093589 15048280617 39079110799 101540857475 \
+    263972835461 686570923735 1786513122089 4650607856845 12111142287687 31551676942229 82226665281405 \
+    214361831132205 559009418435007 1458211772030609";
+
 /// Polygons of perimeter 4, 6, …: OEIS A002931. Nathan Clisby and Iwan Jensen, arXiv:1111.5877.
 pub const POLYGONS: &str = "\
     1 2 7 28 124 588 2938 15268 81826 449572 2521270 14385376 83290424 488384528 2895432660 17332874364 \
@@ -122,4 +141,9 @@ pub fn terms(series: &str) -> Vec<rug::Integer> {
 /// c_0..c_steps as a b-file.
 pub fn walks_up_to(steps: usize) -> String {
     terms(WALKS)[..=steps].iter().enumerate().map(|(n, count)| format!("{n} {count}\n")).collect()
+}
+
+/// The `terms` as a b-file, under the given `indexes`.
+pub fn numbered(indexes: impl Iterator<Item = usize>, terms: &str) -> String {
+    indexes.zip(terms.split_whitespace()).map(|(n, term)| format!("{n} {term}\n")).collect()
 }

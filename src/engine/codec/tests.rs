@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::{
     engine::cell::CellBuilder,
-    strip::{Address, Job, Seed, Spot, Tag, WordTables},
+    strip::{Address, Grid, Job, Seed, Spot, Tag, WordTables},
 };
 
 proptest! {
@@ -51,7 +51,7 @@ fn nearly_a_sheet(random: &mut fastrand::Rng, channel: usize, words: usize) -> V
 /// The kernels assert their bounds in this build, and every cell that is read goes through a site.
 #[test]
 fn any_bytes_decode_to_an_error_or_to_a_cell_that_is_safe_to_add() {
-    let (job, tables) = (Job::chains(7, 255, 255), WordTables::default());
+    let (job, tables) = (Job::chains(Grid::square(7), 255, 255), WordTables::default());
     let (rules, mut random, mut added) = (Rules::new(&job, &tables), fastrand::Rng::with_seed(1993), 0);
     for (kernel, _) in itertools::iproduct!(Kernel::available(), 0..300) {
         let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), kernel);
@@ -81,7 +81,7 @@ fn any_bytes_decode_to_an_error_or_to_a_cell_that_is_safe_to_add() {
 
 #[test]
 fn a_cell_survives_encoding() {
-    let (job, tables) = (Job::chains(2, 7, 20), WordTables::default());
+    let (job, tables) = (Job::chains(Grid::square(2), 7, 20), WordTables::default());
     let (rules, mut encoder) = (Rules::new(&job, &tables), Encoder::default());
     let mut builder = CellBuilder::new(Arena::new(1 << 20).unwrap(), Kernel::best());
     let seed =

@@ -1,0 +1,70 @@
+//! `--max-disk`, and what a plan says of the disk.
+
+mod support;
+
+use std::fs;
+
+use support::{Ended, Sandbox, wait};
+
+const SPILLING: &str = "count 51 --strip-width 12 --threads 2 --max-memory 40M --spill always";
+
+/// Runs `arguments`, and gives the most bytes that the directory `w` was seen to hold.
+fn watched(sandbox: &Sandbox, arguments: &str) -> (Ended, u64) {
+    let (mut child, mut peak) = (sandbox.start(arguments), 0);
+    while child.try_wait().unwrap().is_none() {
+        // Halted, it cannot move bytes from a file that was counted to one that is yet to be.
+        support::signal(child.id(), libc::SIGSTOP);
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        let files = fs::read_dir(sandbox.path("w")).into_iter().flatten().flatten();
+        peak = peak.max(files.filter_map(|file| Some(file.metadata().ok()?.len())).sum());
+        support::signal(child.id(), libc::SIGCONT);
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    (wait(child), peak)
+}
+
+fn bytes(size: &str) -> u64 {
+    let (number, unit) = size.split_at(size.len() - 1);
+    (number.parse::<f64>().unwrap() * 1024_f64.powi(1 + "KMG".find(unit).unwrap() as i32)) as u64
+}
+
+#[test]
+fn too_small_a_cap_is_refused_with_the_least_that_does_and_that_one_holds() {
+    let sandbox = Sandbox::new();
+    let count = format!("{SPILLING} --work-dir w --checkpoint-every 0.2s");
+    let refusal =
+        sandbox.run(&format!("{count} --max-disk 1M")).fails(2, "the least that will do is --max-disk");
+    assert!(!sandbox.path("w").exists());
+    let least = refusal.stderr.split_whitespace().last().unwrap();
+    let (ended, peak) = watched(&sandbox, &format!("{count} --max-disk {least}"));
+    ended.gives_walks(51);
+    assert!((bytes(least) / 3..=bytes(least)).contains(&peak), "{peak} of {least}");
+}
+
+#[test]
+fn a_run_stops_with_its_work_kept_rather_than_pass_its_cap() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{SPILLING} --work-dir w --max-time 0")).fails(75, "resume");
+    let (ended, peak) = watched(&sandbox, "resume w --max-disk 3M --checkpoint-every 0");
+    ended.fails(75, "would pass --max-disk").says("with a higher cap").says("sawmill resume w");
+    assert!((1 << 20..=3 << 20).contains(&peak), "{peak}");
+    assert!(sandbox.run("status w --format json").json()["progress"].as_f64().unwrap() > 0.0);
+    sandbox.run("resume w").fails(75, "would pass --max-disk");
+    sandbox.run("resume w --max-disk 1G --checkpoint-every 5m").gives_walks(51);
+}
+
+#[test]
+fn the_forecast_of_disk_and_bytes_written_is_near_what_a_run_takes() {
+    let sandbox = Sandbox::new();
+    let settings = "59 --threads 2 --max-memory 64M --spill always";
+    let plan = sandbox.run(&format!("plan {settings} --format json")).json();
+    sandbox.run(&format!("count {settings} --work-dir w")).gives_walks(59);
+    let log = sandbox.read("w/sawmill.log");
+    let line = log.lines().find_map(|line| line.split_once("spill files: ")).unwrap().1;
+    let measured = line.split(' ').filter_map(|word| word.parse::<f64>().ok());
+    let results: usize = sandbox.files("w").values().map(Vec::len).sum();
+    for (key, measured) in itertools::zip_eq(["bytes_written", "peak_disk_bytes"], measured) {
+        let ratio = plan[key].as_f64().unwrap() / (measured + results as f64);
+        assert!((0.7..1.6).contains(&ratio), "{key}: {ratio}");
+    }
+}
