@@ -2,7 +2,7 @@
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
-#                                     `release`, `least`, `polygons`, `distance`, `flips` and `install`
+#                                     `release`, `polygons`, `honeycomb`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -12,6 +12,7 @@ root=$PWD
 bench=${BENCH_DIR:-$root/target/bench}
 sawmill=$bench/sawmill
 problem=count
+lattice=square
 launcher=()
 
 published() {
@@ -19,10 +20,10 @@ published() {
         awk -v last="$1" 'NR <= last + 1 { print NR - 1, $1 }'
 }
 
-# The series that a run of length $1 must print: the kept one, which the tests hold against the published terms.
-expected() {
-    local name=${problem/count/walks}
-    awk -v last="$1" '!/^#/ && $1 <= last' "$root/docs/series/square-$name.txt"
+# Fails unless the last run, of length $1, printed the kept series, which the tests hold against the published terms.
+check_series() {
+    local kept=$root/docs/series/$lattice-${problem/count/walks}.txt
+    [[ ! -f $kept ]] || awk -v last="$1" '!/^#/ && $1 <= last' "$kept" | cmp - "$bench/series"
 }
 
 calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
@@ -30,19 +31,21 @@ calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
 # The first figure that follows the words $1 in the last run's log.
 logged() { sed -nE "s/.*$1 ([0-9.]+).*/\1/p" "$bench/work/sawmill.log" | head -n 1; }
 
-# Runs `$problem N ...`, checks the series, and sets seconds, memory, disk and written; sizes are in MiB.
+# Runs `$problem N ...`, checks the series, and sets seconds, cpu, memory, disk and written; sizes are in MiB.
 measure() {
-    local peak reads user system results
+    local peak reads user system results flags=()
+    [[ $lattice == square ]] || flags=(--lattice "$lattice")
     rm -rf "$bench/work"
     /usr/bin/time -f '%e %M %I %U %S' -o "$bench/time" "${launcher[@]}" \
-        "$sawmill" "$problem" "$@" --work-dir "$bench/work" --quiet >"$bench/series"
-    expected "$1" | cmp - "$bench/series"
+        "$sawmill" "$problem" "$@" "${flags[@]}" --work-dir "$bench/work" --quiet >"$bench/series"
+    check_series "$1"
     read -r seconds peak reads user system <"$bench/time"
     results=$(du -sb "$bench/work" | cut -f 1)
+    cpu=$(calc "$user + $system" %.1f)
     memory=$(calc "$peak / 1024" %.0f)
     disk=$(calc "($(logged 'bytes written,') + $results) / 2^20" %.0f)
     written=$(calc "($(logged 'spill files:') + $results) / 2^20" %.0f)
-    echo "$problem $*: $seconds s, CPU $(calc "$user + $system" %.1f) s, memory $memory MiB, peak disk $disk MiB," \
+    echo "$problem $*: $seconds s, CPU $cpu s, memory $memory MiB, peak disk $disk MiB," \
         "written $written MiB, read from the device $((reads / 2048)) MiB, widest strip $(logged 'widest strip')"
 }
 
@@ -115,7 +118,8 @@ section_caps() {
 
 # The plan beside the run that was just measured with the same arguments.
 planned() {
-    echo "=> plan $*: $("$sawmill" plan "$@" | sed -nE 's/^(time|peak disk|bytes written)  +([^,]*).*/\1 \2/p' | paste -sd ,)"
+    echo "=> plan $*: $("$sawmill" plan "$@" --for "$problem" --lattice "$lattice" --work-dir "$bench/work" |
+        sed -nE 's/^(time|peak disk|bytes written)  +([^,]*).*/\1 \2/p' | paste -sd ,)"
 }
 
 section_disk() {
@@ -166,11 +170,6 @@ section_growth() {
     (cd "$bench" && gnuplot "$root/scripts/growth.gnuplot") && echo "=> plot: $bench/growth.svg"
 }
 
-section_least() {
-    measure 79 --max-memory 128M --threads 2
-    grep -m 1 -oE '[0-9]+ of [0-9]+ threads' <("$sawmill" plan 79 --max-memory 128M --threads 2)
-}
-
 section_polygons() {
     local problem=polygons
     lengths polygons 256M 82 90 98 106 114 122
@@ -178,16 +177,11 @@ section_polygons() {
     grep algebra "$bench/work/sawmill.log" | cut -d ' ' -f 2-
 }
 
-section_distance() {
-    local budget counted problem
-    for budget in 2G 256M; do
-        problem=count
-        measure 71 --max-memory "$budget"
-        counted=("$seconds" "$disk")
-        problem=end-to-end
-        measure 71 --max-memory "$budget"
-        echo "=> $(calc "$seconds / ${counted[0]}") times the time of count, and $(calc "$disk / ${counted[1]}") times the disk"
-    done
+section_honeycomb() {
+    local lattice=honeycomb problem=count
+    lengths honeycomb-walks 256M 69 78 87 96 105
+    problem=polygons
+    lengths honeycomb-polygons 256M 110 122 134 146 158
 }
 
 section_ranks() {
@@ -209,31 +203,40 @@ section_ranks() {
     sawmill=$plain
 }
 
-# Runs `count ...` with release 0.1 and with this build, and gives the ratios.
-beside_first_release() {
+# Runs `$problem ...` with the last release and with this build, and gives the ratios.
+beside_last_release() {
     local current=$sawmill old
-    sawmill=$bench/first-release
+    sawmill=$bench/last-release
     measure "$@"
-    old=("$seconds" "$disk" "$written")
+    old=("$seconds" "$cpu" "$disk" "$written")
     sawmill=$current
     measure "$@"
-    echo "=> release 0.1 takes $(calc "${old[0]} / $seconds") times the time, $(calc "${old[1]} / $disk") times" \
-        "the peak disk, and writes $(calc "${old[2]} / $written") times as much"
+    echo "=> the last release takes $(calc "${old[0]} / $seconds") times the time, $(calc "${old[1]} / $cpu") times the" \
+        "CPU time, $(calc "${old[2]} / $disk") times the peak disk, and writes $(calc "${old[3]} / $written") times as much"
     planned "$@"
 }
 
 section_release() {
-    if [[ ! -x $bench/first-release ]]; then
+    local problem=count roomy
+    if [[ ! -x $bench/last-release ]]; then
         mkdir -p "$bench/source"
-        git archive 3701c9c | tar -xC "$bench/source"
+        git archive 0cb9523 | tar -xC "$bench/source"
         (cd "$bench/source" && cargo build --quiet --release --locked --target-dir target)
-        mv "$bench/source/target/release/sawmill" "$bench/first-release"
+        mv "$bench/source/target/release/sawmill" "$bench/last-release"
         rm -rf "$bench/source"
     fi
-    beside_first_release 71 --max-memory 256M
-    beside_first_release 67 --max-memory 128M --strip-width 12
-    beside_first_release 55 --max-memory 64M --strip-width 13
-    beside_first_release 83 --max-memory 2G
+    beside_last_release 71 --max-memory 2G
+    roomy=$seconds
+    beside_last_release 71 --max-memory 256M
+    beside_last_release 71 --max-memory 48M
+    echo "=> 48M takes $(calc "$seconds / $roomy") times as long as 2G"
+    beside_last_release 79 --max-memory 128M
+    beside_last_release 83 --max-memory 2G
+    planned 100 --max-memory 2G
+    problem=polygons
+    beside_last_release 114 --max-memory 256M
+    problem=end-to-end
+    beside_last_release 71 --max-memory 256M
 }
 
 section_flips() {

@@ -4,7 +4,7 @@
 #
 #   scripts/fit-model.sh [--again]     --again fits the last measurements instead of new ones
 #
-# FIT_MEMORY  the budget of a run, which must hold all its states [16G]
+# FIT_MEMORY  the budget of a run, which must hold all its states [8G]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/setup.sh
@@ -24,17 +24,17 @@ runs=(
     "78 --lattice honeycomb --meet-at 26 --strip-width 10 --standing-width 19"
     "87 --lattice honeycomb --meet-at 29 --strip-width 11 --standing-width 21"
     "110 --for polygons --lattice honeycomb --meet-at 37 --strip-width 12 --standing-width 22"
-    "134 --for polygons --lattice honeycomb --meet-at 45 --strip-width 14 --standing-width 26"
+    "134 --for polygons --lattice honeycomb --meet-at 44 --strip-width 14 --standing-width 28"
 )
 
 if [[ ${1:-} != --again ]]; then
-    for run in "${runs[@]}"; do
-        echo "measuring $run" >&2
-        # shellcheck disable=SC2086
-        "$sawmill" measure $run --threads 1 --max-memory "${FIT_MEMORY:-16G}"
-    done >"$target/measured.jsonl"
+    rm -f "$target"/measured-*.json
+    # Two at once, as the threads of a count share the machine.
+    for number in "${!runs[@]}"; do
+        echo "${runs[number]} --output $target/measured-$number.json"
+    done | xargs -t -P 2 -L 1 "$sawmill" measure --threads 1 --max-memory "${FIT_MEMORY:-8G}"
 fi
 
 echo "What the new model says, over what was measured:" >&2
-"$sawmill" fit <"$target/measured.jsonl" >"$target/fitted.txt"
+cat "$target"/measured-*.json | "$sawmill" fit >"$target/fitted.txt"
 mv "$target/fitted.txt" src/plan/fitted.txt

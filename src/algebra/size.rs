@@ -14,6 +14,7 @@ const SHORT_SERIES: f64 = 10.0;
 
 /// The same for matrices over the gaps, each of which fills about a third of its powers of u.
 const MATRICES: f64 = 0.7;
+const MATRICES_UNDER_TOP_LAYER: f64 = 0.48;
 const RING_MATRICES: f64 = 1.2;
 
 fn matrix_bytes(lattice: Lattice, (length, slack): (usize, usize), coefficient_bits: usize) -> f64 {
@@ -70,7 +71,8 @@ impl AlgebraSize {
         // Chains have no sum of heights.
         let matrix = matrices.map_or(0.0, |size| moments.min(2.0) * matrix_bytes(split.lattice, size, bits));
         let family = format!("{}/walks{}", split.lattice, if moments > 1.0 { "/moments" } else { "" });
-        Self::new(family, split.steps, matrices, SHORT_SERIES * short + MATRICES * matrix)
+        let copies = if split.top_layer().is_some() { MATRICES_UNDER_TOP_LAYER } else { MATRICES };
+        Self::new(family, split.steps, matrices, SHORT_SERIES * short + copies * matrix)
     }
 
     /// For polygons. `half` is half their perimeter, and the `matrices` are in pairs of bonds too.

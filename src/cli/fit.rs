@@ -17,7 +17,7 @@ pub fn measure(request: Request, settings: &Settings) -> Result<()> {
     let options = settings.options();
     let plan = Plan::new(request, &request.check(options.wish())?, &options, settings.tuning(1), None);
     let run = settings.on_threads(|| fit::measure(&plan))??;
-    Destination::Stdout.write_text(&format!("{}\n", serde_json::json!(run)))
+    settings.destination().write_text(&format!("{}\n", serde_json::json!(run)))
 }
 
 /// Reads such lines, and prints the name and the value of each number of the model.
@@ -28,7 +28,7 @@ pub fn fit() -> Result<()> {
         .map_err(|cause| {
             Error::new(ErrorKind::Input, format!("this is not the output of `measure`: {cause}"))
         })?;
-    let models = Models::fit(&runs);
+    let models = Models::fit(&runs)?;
     runs.iter().for_each(|run| say(&run.comparison(&models)));
     Destination::Stdout.write_text(&models.lines())
 }

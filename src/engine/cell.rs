@@ -103,6 +103,13 @@ struct Summand<'a> {
     reaches: u64,
 }
 
+impl<'a> Summand<'a> {
+    #[inline(always)]
+    fn new(view: CellView<'a>, lookup: Lookup) -> Self {
+        Self { view, lookup, reaches: view.channels() }
+    }
+}
+
 /// The cells of a sum, and which of their channels go into which of the new one.
 struct Summands<'a> {
     rules: &'a Rules<'a>,
@@ -122,14 +129,11 @@ impl<'a> Summands<'a> {
     #[inline(always)]
     fn new(rules: &'a Rules, cells: Finished<'a>, sum: &Sum<'a, Cell>) -> Self {
         let (Moved { rises, .. }, Fed { transfers, .. }) = (sum.moved, sum.fed);
-        let [kept, mut moved, mut fed] =
-            [(sum.kept, None), (sum.moved.cell, sum.moved.lookup), (sum.fed.cell, sum.fed.lookup)].map(
-                |(cell, lookup)| Summand {
-                    view: cells.view(cell),
-                    lookup,
-                    reaches: cells.view(cell).channels(),
-                },
-            );
+        let (kept, mut moved, mut fed) = (
+            Summand::new(cells.view(sum.kept), None),
+            Summand::new(cells.view(sum.moved.cell), sum.moved.lookup),
+            Summand::new(cells.view(sum.fed.cell), sum.fed.lookup),
+        );
         if rises {
             moved.reaches = (moved.reaches & EVEN) << 1 | moved.reaches >> 1 & EVEN;
         }

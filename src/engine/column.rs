@@ -105,7 +105,7 @@ impl<'a> Columns<'a> {
         let bytes =
             input.extents().iter().filter(|extent| is_read(extent)).map(|extent| extent.bytes() as f64).sum();
         let phases = self.course.phases(column.sites());
-        self.in_phases(column, phases, bytes, outlet, progress, &mut |range, between, outlet, progress| {
+        self.in_phases(column, phases, bytes, outlet, progress, |range, between, outlet, progress| {
             let (own, inbox) =
                 (between.unwrap_or(input), self.stream("inbox", &range, 1, Lifetime::Phase { spare: 0 }));
             let index = Index::gather(team, own, is_read);
@@ -257,7 +257,7 @@ impl<'a> Columns<'a> {
             group.bytes as f64,
             outer.outlet,
             progress,
-            &mut |part, between, outlet, progress| {
+            |part, between, outlet, progress| {
                 let (entries, keys) = match between {
                     Some(stream) => (Entry::all(stream), 0..u64::MAX),
                     None => (self.entries_to_divide(outer, group, workers)?, group.keys.clone()),

@@ -5,7 +5,12 @@ use std::path::Path;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::{choice::Plan, cost::PlannedJob, forecast::Forecast};
+use super::{
+    choice::Plan,
+    cost::PlannedJob,
+    fitted::{Fitted, MachineModel},
+    forecast::Forecast,
+};
 use crate::{
     algebra::{Role, Split},
     engine::{Alone, Kernel, MAX_SITES, SweepSettings, Sweeps, Worker},
@@ -24,9 +29,6 @@ const DISK_SAMPLE: u64 = 256 << 20;
 
 /// More threads than this would say little more, and take much memory.
 const MOST_THREADS: usize = 16;
-
-/// A real job does not fit the processor's caches as this one does.
-const OUT_OF_CACHE: f64 = 1.25;
 
 /// What one sweep really cost.
 #[derive(Serialize, Deserialize)]
@@ -92,7 +94,8 @@ impl Pace {
         let rounds = if plan.seconds > LONG_ROUNDS.1 { LONG_ROUNDS.0 } else { ROUNDS };
         let sample = DISK_SAMPLE.min(plan.peak_disk);
         Ok(Self {
-            processor: time_processor(plan.tuning.kernel, plan.budget.workers, rounds)?,
+            processor: time_short_job(plan.tuning.kernel, plan.budget.workers, rounds)?
+                / MachineModel::of("square").short_job_seconds,
             disk: (plan.bytes_written > 4 * DISK_SAMPLE).then(|| DiskSpeed::measure(dir, sample)).flatten(),
             cache: machine::memory().map_or(0, |memory| memory.saturating_sub(plan.max_memory)) as f64,
         })
@@ -113,12 +116,11 @@ impl Pace {
     }
 }
 
-/// The seconds that this machine takes for a second of a plan for so many `threads`, from a short job that runs
-/// on all of them at once, since cores that share their units are slower together.
+/// The seconds of a short job that runs on so many `threads` at once, since cores that share their units are slower together.
 ///
 /// Other work only ever slows a sweep down, and seldom the same sweep in every round. So each counts with the
 /// time of its fastest quarter of the rounds, and a process that is not running is not timed.
-fn time_processor(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> {
+pub(super) fn time_short_job(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> {
     let planned = PlannedJob::from(Split::walks(47, 8).job(Role::Direct, 8));
     let rounds = || -> Result<Vec<Vec<f64>>> {
         let (mut stopwatch, mut rounds) =
@@ -147,6 +149,5 @@ fn time_processor(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> 
             .nth(rounds.len() / 4)
             .unwrap_or_default()
     };
-    let taken: f64 = (0..planned.cost.sweeps.len()).map(typical).sum();
-    Ok(OUT_OF_CACHE * taken / planned.cost.work())
+    Ok((0..planned.cost.sweeps.len()).map(typical).sum())
 }

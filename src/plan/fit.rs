@@ -9,13 +9,14 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    calibration::{MeasuredSweep, Stopwatch},
+    calibration::{MeasuredSweep, Stopwatch, time_short_job},
     choice::Plan,
     cost::{algebra_work, family},
-    fitted::{AlgebraModel, Fitted, JobModel},
+    fitted::{AlgebraModel, Fitted, JobModel, MachineModel},
 };
 use crate::{
     algebra::AlgebraPart,
+    engine::Kernel,
     error::Result,
     problem::{Request, SplitName},
     strip::Job,
@@ -36,6 +37,9 @@ const SMALLEST: f64 = 1e-4;
 
 /// How hard each number is held to its old value, so that those that the runs say nothing of stay put.
 const INERTIA: f64 = 0.5;
+
+/// As `scripts/fit-model.sh` measures them.
+const RUNS_AT_ONCE: usize = 2;
 
 /// The step of the numerical derivatives.
 const STEP: f64 = 1e-5;
@@ -197,17 +201,19 @@ fn refit<M: Fitted>(
 pub struct Models {
     jobs: BTreeMap<String, JobModel>,
     algebras: BTreeMap<String, AlgebraModel>,
+    machine: MachineModel,
 }
 
 impl Models {
-    pub fn fit(runs: &[MeasuredRun]) -> Self {
+    pub fn fit(runs: &[MeasuredRun]) -> Result<Self> {
         let jobs = runs.iter().flat_map(|run| &run.jobs).map(|(job, _)| family(job));
         let algebras =
             runs.iter().flat_map(|run| run.request.algebra_size(run.split).parts).map(|part| part.family);
-        Self {
+        Ok(Self {
+            machine: MachineModel { short_job_seconds: time_short_job(Kernel::best(), RUNS_AT_ONCE, 40)? },
             jobs: jobs.unique().map(|name| refit(name, runs, MeasuredRun::job_misfits)).collect(),
             algebras: algebras.unique().map(|name| refit(name, runs, MeasuredRun::algebra_misfits)).collect(),
-        }
+        })
     }
 
     /// The text of `fitted.txt`.
@@ -217,6 +223,11 @@ impl Models {
                 model.numbers().into_iter().map(|number| format!("{:.4}", number.max(SMALLEST))).join(" ");
             format!("{} {family} {numbers}\n", M::KIND)
         }
-        self.jobs.into_iter().map(line).chain(self.algebras.into_iter().map(line)).collect()
+        self.jobs
+            .into_iter()
+            .map(line)
+            .chain(self.algebras.into_iter().map(line))
+            .chain([line(("square".into(), self.machine))])
+            .collect()
     }
 }

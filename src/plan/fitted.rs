@@ -130,3 +130,11 @@ models! {
         matrix_slack_power,
     }
 }
+
+models! {
+    /// What relates another machine to that of the fit.
+    MachineModel("machine") {
+        /// The seconds of the short job that `plan` times.
+        short_job_seconds,
+    }
+}

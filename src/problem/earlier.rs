@@ -38,6 +38,7 @@ pub type SymmetricOfFormat2 = Earlier<Symmetric, 2>;
 /// All that sets an earlier problem apart: its jobs, and how its result comes from them.
 pub trait EarlierMethod {
     fn earlier_jobs(&self, width: usize) -> Vec<Job>;
+    fn earlier_size(&self, width: usize) -> AlgebraSize;
     fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome>;
 }
 
@@ -57,6 +58,10 @@ impl<const FORMAT: u8> EarlierMethod for Earlier<Walks, FORMAT> {
         self.split(width).jobs()
     }
 
+    fn earlier_size(&self, width: usize) -> AlgebraSize {
+        AlgebraSize::of(self.split(width))
+    }
+
     fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
         Ok(Outcome::Table(Table::new(self.0.steps, algebra::walks(self.split(width), tallies)?)))
     }
@@ -67,6 +72,10 @@ impl EarlierMethod for EndToEndOfFormat2 {
         without_top_layer(Split::end_to_end(self.0.steps, width)).jobs()
     }
 
+    fn earlier_size(&self, width: usize) -> AlgebraSize {
+        AlgebraSize::of(without_top_layer(Split::end_to_end(self.0.steps, width)))
+    }
+
     fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
         Outcome::distances_by(without_top_layer(Split::end_to_end(self.0.steps, width)), tallies)
     }
@@ -75,6 +84,10 @@ impl EarlierMethod for EndToEndOfFormat2 {
 impl EarlierMethod for SymmetricOfFormat2 {
     fn earlier_jobs(&self, _width: usize) -> Vec<Job> {
         HalfTurn::new(self.0.steps).by_direct_strips().jobs()
+    }
+
+    fn earlier_size(&self, width: usize) -> AlgebraSize {
+        self.0.algebra_size(width.into())
     }
 
     fn earlier_outcome(&self, _width: usize, tallies: Tallies) -> Result<Outcome> {
@@ -107,7 +120,7 @@ where
     }
 
     fn algebra_size(&self, split: SplitName) -> AlgebraSize {
-        self.0.algebra_size(split)
+        self.earlier_size(split.width)
     }
 
     fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {

@@ -7,7 +7,7 @@
 //! | Loop | When it runs |
 //! |---|---|
 //! | `two_pass_avx512` | with AVX-512, on sheets of six words or more |
-//! | `two_pass_avx2` | else with AVX2, on sheets of three words or more that end within 32 degrees |
+//! | `two_pass_avx2` | else with AVX2, on sheets of three words or more |
 //! | `word_by_word_avx2` | else with AVX2 |
 //! | `portable` | on any other processor |
 //!

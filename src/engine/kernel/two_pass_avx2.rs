@@ -9,7 +9,7 @@ use super::{
 };
 use crate::engine::sheet::{MAX_DEGREES, Window};
 
-/// The masks of a word's degrees are 32 bits wide.
+/// The masks of a word's degrees are 32 bits wide, so a longer window is queued in parts.
 const WIDEST_WINDOW: usize = 32;
 
 /// With fewer words, the long chain of the first pass costs more than the branches that it saves.
@@ -37,9 +37,7 @@ static LANES_OF: [[u8; 8]; 256] = {
 
 #[inline(always)]
 pub fn suits<const N: usize>(sources: [&Source; N], pruning: Pruning) -> bool {
-    pruning.words >= FEWEST_WORDS
-        && pruning.end(pruning.highest) <= WIDEST_WINDOW
-        && sources.iter().all(|source| source.sheet.data().len() <= LONGEST_SHEET)
+    pruning.words >= FEWEST_WORDS && sources.iter().all(|source| source.sheet.data().len() <= LONGEST_SHEET)
 }
 
 #[target_feature(enable = "avx2")]
@@ -111,6 +109,33 @@ struct Chunk<const N: usize> {
     stored: [__m256i; N],
 }
 
+impl<const N: usize> Chunk<N> {
+    /// For the sources' windows, and the `first` degrees, `counts` and places of the new ones, less the first `skipped`
+    /// degrees of each.
+    #[target_feature(enable = "avx2")]
+    #[inline]
+    fn new(
+        starts: [__m256i; N],
+        degrees: [__m256i; N],
+        [first, counts, to]: [__m256i; 3],
+        skipped: __m256i,
+    ) -> Self {
+        let (first, counts, all) =
+            (_mm256_add_epi32(first, skipped), _mm256_subs_epu16(counts, skipped), splat(usize::MAX));
+        let mut words = Self { counts, to: _mm256_add_epi32(to, skipped), from: starts, stored: degrees };
+        let both_first = _mm256_or_si256(first, _mm256_slli_epi32::<16>(first));
+        for source in 0..N {
+            let relative = _mm256_subs_epu16(degrees[source], both_first);
+            let below = _mm256_and_si256(relative, splat(0xffff));
+            let beyond = _mm256_min_epu32(_mm256_srli_epi32::<16>(relative), counts);
+            words.stored[source] =
+                _mm256_andnot_si256(_mm256_sllv_epi32(all, beyond), _mm256_sllv_epi32(all, below));
+            words.from[source] = _mm256_add_epi32(starts[source], first);
+        }
+        words
+    }
+}
+
 impl<const N: usize> Steps<N> {
     /// Queues the degrees from `SKIP` on of the words that have so many.
     ///
@@ -157,16 +182,18 @@ impl<const N: usize> Steps<N> {
             _mm256_setr_epi64x(128 << 48, 64 << 48, 32 << 48, 16 << 48),
             _mm256_setr_epi64x(8 << 48, 4 << 48, 2 << 48, 1 << 48),
         ]);
-        let mut bits = _mm256_setzero_si256();
-        for step in 0..std::mem::take(&mut self.len) {
+        let (mut bits, len) = (_mm256_setzero_si256(), std::mem::take(&mut self.len));
+        // Through a pointer of its own, a mask goes from memory straight to all lanes, not by way of an integer register.
+        let masks = std::hint::black_box(&self.reads);
+        for step in 0..len {
             let mut sums = [_mm256_setzero_si256(); 2];
             // SAFETY: the step was queued, and the rest is the caller's promise.
             unsafe {
-                for (reads, (sheet, weight, bounds)) in self.reads.iter().zip(sheets) {
+                for ((reads, masks), (sheet, weight, bounds)) in self.reads.iter().zip(masks).zip(sheets) {
                     let read = reads.as_ptr().add(step).cast::<u32>();
                     let from =
                         bounds.check(sheet.wrapping_add((*read & 0xff_ffff) as usize), (*read >> 24) as u8);
-                    let mask = _mm256_set1_epi32(*read as i32);
+                    let mask = _mm256_set1_epi32(*masks.as_ptr().add(step).cast::<i32>());
                     for half in 0..2 {
                         let term = _mm256_maskload_epi64(
                             from.wrapping_add(4 * half).cast(),
@@ -195,15 +222,17 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
     pruning: Pruning,
     out: &mut [u64],
 ) -> Written {
-    let (zero, all, pruned) = (splat(0), splat(usize::MAX), [_mm256_set1_epi64x(Window::EMPTY.0 as i64); 2]);
+    let (zero, pruned) = (splat(0), [_mm256_set1_epi64x(Window::EMPTY.0 as i64); 2]);
     out[0] = Window::EMPTY.0;
     let (room, out) = (Bounds::from(&*out), out.as_mut_ptr());
-    let sheets = sources.map(|source| source.sheet.data().as_ptr());
-    let maps = sources.map(|source| source.map.padded().as_ptr());
-    let raises = sources.map(|source| splat(source.raise * 0x1_0001));
-    let origins = sources.map(|&Source { sheet, raise, weight, .. }| {
-        (sheet.data().as_ptr().wrapping_sub(MAX_DEGREES + raise), weight, sheet.into())
-    });
+    // A loop, since the compiler does not inline `map` into a function with these instructions.
+    let (mut maps, mut raises) = ([std::ptr::null(); N], [zero; N]);
+    let (mut sheets, mut origins) = ([std::ptr::null(); N], [(std::ptr::null(), 0, room); N]);
+    for (at, &Source { sheet, map, raise, weight }) in sources.into_iter().enumerate() {
+        (sheets[at], maps[at], raises[at]) =
+            (sheet.data().as_ptr(), map.padded().as_ptr(), splat(raise * 0x1_0001));
+        origins[at] = (sheets[at].wrapping_sub(MAX_DEGREES + raise), weight, sheet.into());
+    }
 
     let mut steps = MaybeUninit::<Steps<N>>::uninit();
     // SAFETY: the queues need no contents. They are made in place, since the compiler would copy them.
@@ -212,12 +241,13 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
         steps.assume_init_mut()
     };
     let (mut len, mut bits, chunks) = (splat(pruning.words + 1), zero, pruning.words.div_ceil(8));
+    let (mut has_written, may_be_long) = (false, pruning.end(pruning.highest) > WIDEST_WINDOW);
     for chunk in 0..chunks {
         // SAFETY: `out` has a window for every word, and eight places after them. The padding's windows would
         // fall on the first coefficients, so those are put back.
-        let keep = |windows: [__m256i; 2]| unsafe {
+        let keep = move |windows: [__m256i; 2]| unsafe {
             let after = out.add(pruning.words + 1).cast::<[__m256i; 2]>();
-            let kept = (chunk + 1 == chunks && 8 * chunks > BATCH / 4).then(|| after.read_unaligned());
+            let kept = (chunk + 1 == chunks && has_written).then(|| after.read_unaligned());
             out.add(8 * chunk + 1).cast::<[__m256i; 2]>().write_unaligned(windows);
             kept.inspect(|&kept| after.write_unaligned(kept));
         };
@@ -251,28 +281,30 @@ pub unsafe fn sum<const N: usize, const WEIGHTED: bool>(
         let to = place(counts, &mut len);
         keep(windows_of(to, first, end));
 
-        let mut words = Chunk { counts, to, from: [zero; N], stored: [zero; N] };
-        let both_first = _mm256_or_si256(first, _mm256_slli_epi32::<16>(first));
-        for source in 0..N {
-            let relative = _mm256_subs_epu16(degrees[source], both_first);
-            let below = _mm256_and_si256(relative, splat(0xffff));
-            let beyond = _mm256_min_epu32(_mm256_srli_epi32::<16>(relative), counts);
-            words.stored[source] =
-                _mm256_andnot_si256(_mm256_sllv_epi32(all, beyond), _mm256_sllv_epi32(all, below));
-            words.from[source] = _mm256_add_epi32(starts[source], first);
+        let mut skipped = 0;
+        while may_be_long
+            && _mm256_movemask_epi8(_mm256_cmpgt_epi32(counts, splat(skipped + WIDEST_WINDOW))) != 0
+        {
+            skipped += WIDEST_WINDOW;
         }
-        // SAFETY: fewer than `BATCH` steps were queued before these words, which add at most `WIDEST_WINDOW`.
-        // A step overwrites only the first eight degrees of later words, and those are queued last.
-        unsafe {
-            if _mm256_movemask_epi8(_mm256_cmpgt_epi32(counts, splat(16))) != 0 {
-                steps.push::<24>(&words);
-                steps.push::<16>(&words);
+        loop {
+            let words = Chunk::new(starts, degrees, [first, counts, to], splat(skipped));
+            // SAFETY: fewer than `BATCH` steps were queued before these words, which add at most `WIDEST_WINDOW`.
+            // A step overwrites only the first eight degrees of later words, and those are queued last.
+            unsafe {
+                if _mm256_movemask_epi8(_mm256_cmpgt_epi32(words.counts, splat(16))) != 0 {
+                    steps.push::<24>(&words);
+                    steps.push::<16>(&words);
+                }
+                steps.push::<8>(&words);
+                steps.push::<0>(&words);
+                if steps.len >= BATCH {
+                    bits = _mm256_or_si256(bits, steps.take::<WEIGHTED>(origins, (out, room)));
+                    has_written = true;
+                }
             }
-            steps.push::<8>(&words);
-            steps.push::<0>(&words);
-            if steps.len >= BATCH {
-                bits = _mm256_or_si256(bits, steps.take::<WEIGHTED>(origins, (out, room)));
-            }
+            let Some(fewer) = skipped.checked_sub(WIDEST_WINDOW) else { break };
+            skipped = fewer;
         }
     }
     // SAFETY: as above.

@@ -1,4 +1,4 @@
-//! The kernel in AVX2: a word at a time, four degrees to a vector. It is for sheets with few words or long ones.
+//! The kernel in AVX2: a word at a time, four degrees to a vector. It is for sheets with few words.
 
 use std::{arch::x86_64::*, ops::Range};
 
