@@ -15,10 +15,13 @@ use crate::{
 const MIB: f64 = (1 << 20) as f64;
 
 /// The program itself, its libraries and its stacks. A build with assertions has more code.
-const PROCESS: f64 = if cfg!(debug_assertions) { 8.3 } else { 6.8 } * MIB;
+const PROCESS: f64 = if cfg!(debug_assertions) { 9.3 } else { 7.4 } * MIB;
 
 /// The mappings of the process, each of which ends in a page that is partly used.
 const MAPPINGS: f64 = 48.0;
+
+/// A job in the plans and lists of a run.
+const PLANNED_JOB: f64 = 12.0 * 1024.0;
 
 /// An MPI library, and its buffers.
 const MPI_LIBRARY: f64 = 24.0 * MIB;
@@ -182,6 +185,7 @@ impl MemoryNeeds {
         };
         Self {
             process: PROCESS
+                + PLANNED_JOB * jobs.len() as f64
                 + MAPPINGS * machine::page_bytes() as f64
                 + if ranks > 1 { MPI_LIBRARY } else { 0.0 },
             fixed: most(&|planned| tables(&planned.job)) + if ranks > 1 { messages } else { 0.0 },

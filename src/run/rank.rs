@@ -37,6 +37,8 @@ impl RankRunner<'_> {
     /// Does this rank's part of `assignment`. All ranks return the same.
     pub fn carry_out(&self, assignment: &Assignment) -> Result<()> {
         let Self { team, plan, options, dir, recorder, move_at, .. } = *self;
+        // The search for a split leaves much of the heap free.
+        machine::trim_heap();
         // No rank writes before all have looked, since they wait for each other's workers.
         plan.max_disk.inspect(|&cap| dir.keep_within(cap, team.size()));
         let area = SpillArea::new(dir, Pages::new(plan.budget.pages), team.rank());
