@@ -180,7 +180,7 @@ fn status_says_who_runs_what_and_finds_the_directory_in_the_configuration() {
 fn stored_directories_resume_without_losing_work() {
     let sandbox = Sandbox::new();
     for (format, (fixture, job)) in
-        itertools::iproduct!(1..=2, [("direct", "direct-4"), ("capped", "two-caps-4"), ("finished", "")])
+        itertools::iproduct!(1..=3, [("direct", "direct-4"), ("capped", "two-caps-4"), ("finished", "")])
     {
         let files = support::fixture(&format!("format-{format}/{fixture}"));
         assert!(files.contains_key(&format!("{job}.checkpoint")) || files.contains_key("sawmill.result"));
@@ -199,5 +199,21 @@ fn stored_directories_resume_without_losing_work() {
                 "{log}"
             );
         }
+    }
+}
+
+#[test]
+fn stored_directories_of_the_honeycomb_and_the_wall_resume_too() {
+    let sandbox = Sandbox::new();
+    for (fixture, request) in [
+        ("honeycomb", "count 29 --lattice honeycomb"),
+        ("surface", "half-plane 13 --by contacts,height"),
+        ("finished-surface", "half-plane 9 --by contacts,height"),
+        ("finished-bridges", "bridges 12 --by height"),
+    ] {
+        sandbox.lay_out("w", &support::fixture(&format!("format-3/{fixture}")));
+        let resumed = sandbox.run("resume w");
+        assert!(!resumed.stderr.contains("warning"), "{resumed:?}");
+        assert_eq!(resumed.output(), sandbox.run(request).output());
     }
 }
