@@ -5,11 +5,10 @@ use rug::Rational;
 use super::{
     entry::{Entry, Reading, as_index},
     fields::{self, Row},
-    lines::{Lines, starts_with_cell_error},
+    lines::Lines,
+    number::Number,
+    strays::is_placeholder,
 };
-
-/// What stands for a value that is not known.
-const PLACEHOLDERS: [&str; 11] = ["", "?", "??", "???", "n/a", "na", "nan", "null", "none", "inf", "missing"];
 
 /// Shorter lists show too little of their growth to doubt their ends by.
 const FEWEST_TO_JUDGE: usize = 6;
@@ -30,12 +29,21 @@ pub fn of_rows(rows: &[Row]) -> Vec<Entry> {
 pub fn of_items(lines: &Lines) -> Vec<Entry> {
     let (mut items, mut is_due) = (Lines::new(), true);
     for (line, text) in lines {
-        for (place, item) in text.split([',', ';']).map(str::trim).enumerate() {
+        // An item such as Mod(1, 7) stays whole, so that an error can name it.
+        let mut depth = 0;
+        let ends_item = |c: char| {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            depth <= 0 && ",;".contains(c)
+        };
+        for (place, item) in text.split(ends_item).map(str::trim).enumerate() {
             if place > 0 && std::mem::replace(&mut is_due, true) {
                 items.push((*line, fields::EMPTY_CELL.into()));
             }
             if !item.is_empty() {
-                items.push((*line, item.into()));
+                items.push((
+                    *line,
+                    if item.contains(['(', '[', '{']) { format!("\"{item}\"") } else { item.into() },
+                ));
                 is_due = false;
             }
         }
@@ -49,15 +57,30 @@ pub fn body(rows: &[Row]) -> &[Row] {
     let stands_for_a_term = |text: &str| {
         let is_mistyped =
             3 * text.bytes().filter(u8::is_ascii_digit).count() >= 2 * text.len() && !text.starts_with('A');
-        is_mistyped || starts_with_cell_error(text) || PLACEHOLDERS.contains(&text.to_lowercase().as_str())
+        is_mistyped
+            || is_placeholder(text)
+            || pattern!(r"^\w+\([-\d.,/ ]+\)|(//|\w\d/|\d\w/)\d+$").is_match(text)
     };
     let is_data = |row: &Row| {
         2 * row.fields.iter().filter(|field| field.number.is_some() || stands_for_a_term(&field.text)).count()
             > row.fields.len()
-            && (row.numbers() > 0 || row.fields.len() == 1)
+            && (row.numbers() > 0
+                || row.fields.len() == 1
+                || row.fields.iter().all(|field| field.text.contains(char::is_numeric)))
     };
-    let ends = rows.iter().position(is_data).zip(rows.iter().rposition(is_data));
-    ends.map_or(&[], |(first, last)| &rows[first..=last])
+    let Some((first, last)) = rows.iter().position(is_data).zip(rows.iter().rposition(is_data)) else {
+        return &[];
+    };
+    // Words do not make a title of a line whose number carries on the series.
+    let size =
+        |row: &Row, at: usize| Some(Number::parse(row.fields[at].text.split(' ').next()?, '.')?.value.abs());
+    let rises = |earlier: &Row, at: usize, later: &Row| {
+        size(earlier, at).zip(size(later, 0)).is_some_and(|(a, b)| a <= b)
+    };
+    let has_earlier = first > 0 && rises(&rows[first - 1], 0, &rows[first]);
+    let has_later =
+        rows.get(last + 1).is_some_and(|next| rises(&rows[last], rows[last].fields.len() - 1, next));
+    &rows[first - usize::from(has_earlier)..=last + usize::from(has_later)]
 }
 
 /// Fails if the first or the last of `entries` looks like a length or a setting. `mend` is what says that it is not.

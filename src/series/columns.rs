@@ -5,9 +5,10 @@ use itertools::Itertools;
 use super::{
     bare_list,
     entry::{Entry, Flaw, Reading, TWO_VARIABLES, as_index},
-    fields::Row,
+    fields::{Field, Row},
     hints::Hints,
     number::Number,
+    strays::OtherColumns,
 };
 
 /// Headers that say that their column is the series.
@@ -31,7 +32,7 @@ const SERIES_NAMES: [&str; 16] = [
 ];
 
 /// Whether `numbers` are small integers that, but for a few faults, are evenly spaced.
-fn look_like_indexes<'a>(numbers: impl Iterator<Item = &'a Number>) -> bool {
+pub fn look_like_indexes<'a>(numbers: impl Iterator<Item = &'a Number>) -> bool {
     let Some(mut indexes) = numbers.map(as_index).collect::<Option<Vec<i64>>>() else { return false };
     let rows = indexes.len();
     indexes.sort_unstable();
@@ -119,8 +120,22 @@ pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
     table.entries(None, table.value_column(None)?)
 }
 
+/// Whether a `row` after a term, that has no index, is the rest of that term or another one, rather than a footer.
+fn goes_on(row: &Row, is_inside: bool) -> bool {
+    match &row.fields[..] {
+        // A last 0 or -1 ends the input of old programs.
+        [Field { number: Some(only), .. }] => is_inside || !matches!(as_index(only), Some(0 | -1)),
+        [first, ..] => first.number.is_none() && pattern!(r"^([\[(]$|[\[(]?\d+\W?$)").is_match(&first.text),
+        [] => false,
+    }
+}
+
 fn is_series_name(name: &str) -> bool {
     SERIES_NAMES.contains(&name.to_lowercase().as_str())
+}
+
+fn is_index_name(name: &str) -> bool {
+    name.len() <= 2 || ["index", "steps", "length"].contains(&name.to_lowercase().as_str())
 }
 
 struct Grid<'a> {
@@ -137,7 +152,11 @@ impl Grid<'_> {
     }
 
     fn name(&self, column: usize) -> Option<&str> {
-        self.header?.fields.get(column).map(|field| field.text.as_str())
+        // R and pandas give the numbers of their rows no name.
+        let (header, first) = (self.header?, self.data[0]);
+        let is_frame =
+            first.is_spaced && first.fields.len() == header.fields.len() + 1 && self.columns.len() > 2;
+        header.fields.get(column.checked_sub(usize::from(is_frame))?).map(|field| field.text.as_str())
     }
 
     fn describe(&self, columns: &[usize]) -> String {
@@ -175,11 +194,9 @@ impl Grid<'_> {
         let names: Vec<&str> =
             fields.flat_map(|field| field.text.split(|c| only_index && ",;".contains(c))).collect();
         // A title of several words is no header.
-        let names_index = |name: &&str| {
-            name.len() <= 2 || ["index", "steps", "length"].contains(&name.to_lowercase().as_str())
-        };
         let is_meant = |name: &str| {
-            is_series_name(name) || only_index && names.get(self.columns[0]).is_some_and(names_index)
+            is_series_name(name)
+                || only_index && names.get(self.columns[0]).is_some_and(|name| is_index_name(name))
         };
         if let Some((_, name)) =
             names.iter().enumerate().find(|&(column, name)| is_empty(column) && is_meant(name))
@@ -195,7 +212,12 @@ impl Grid<'_> {
             && (self.name(self.columns[0]) == Some("n")
                 || self.data.iter().rev().skip(1).all(has_second_cell) && self.data.len() > 1)
         {
-            return Err(format!("line {}: it has an index but no series; fill that in", self.data[0].line));
+            let (first, next) = (self.data[0], self.columns[0] + 1);
+            let why = match Entry::of(first.line, None, first.fields.get(next)).value {
+                Err(flaw @ Flaw::NotANumber(_)) => flaw.describe("the first term"),
+                _ => "it has an index but no series; fill that in".into(),
+            };
+            return Err(format!("line {}: {why}", first.line));
         }
         Ok(())
     }
@@ -281,18 +303,37 @@ impl Grid<'_> {
         {
             return Err(format!("line {}: the index is not a number; correct it", row.line));
         }
-        let mut entries = Vec::new();
+        // A title of several words is no header.
+        let header = self.header.filter(|_| {
+            index
+                .or(Some(value))
+                .and_then(|column| self.name(column))
+                .is_some_and(|name| is_index_name(name) || is_series_name(name) || !self.data[0].is_spaced)
+        });
+        let others = OtherColumns::new(&self.data, header, &self.columns, index, value);
+        let (mut entries, mut follows_term) = (Vec::<Entry>::new(), false);
         for row in self.rows {
             let n = index.and_then(|column| row.number(column)).and_then(as_index);
             let inside = (first..=last).contains(&row.line);
             let is_term = if index.is_some() { n.is_some_and(|n| inside || adjoins(n)) } else { inside };
+            let followed_term = std::mem::replace(&mut follows_term, is_term);
             if !is_term {
+                if let Some(entry) = entries
+                    .last_mut()
+                    .filter(|last| followed_term && last.value.is_ok() && goes_on(row, inside))
+                {
+                    entry.value = Err(Flaw::Stray(row.fields[0].text.clone()));
+                }
                 continue;
             }
+            let mut entry = Entry::of(row.line, n, row.fields.get(value));
             // An unquoted 16,268 in a CSV would otherwise be read as 16.
-            let is_crowded = value == self.columns[self.columns.len() - 1] && row.number(value + 1).is_some();
-            let entry = Entry::of(row.line, n, row.fields.get(value));
-            entries.push(if is_crowded { Entry { value: Err(Flaw::Crowded), ..entry } } else { entry });
+            if value == self.columns[self.columns.len() - 1] && row.number(value + 1).is_some() {
+                entry.value = Err(Flaw::Crowded(row.fields[value + 1].text.clone()));
+            } else if let Some(stray) = others.stray(row).filter(|_| entry.value.is_ok()) {
+                entry.value = Err(Flaw::Stray(stray.text.clone()));
+            }
+            entries.push(entry);
         }
         Ok(entries)
     }

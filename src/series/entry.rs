@@ -4,6 +4,7 @@ use super::{
     fields::Field,
     hints::MAX_INDEX,
     number::{MAX_DIGITS, Number},
+    strays::shown,
 };
 
 pub const TWO_VARIABLES: &str =
@@ -24,8 +25,10 @@ pub type Reading = Result<Vec<Entry>, String>;
 pub enum Flaw {
     Missing,
     NotANumber(String),
-    /// Its line has more numbers than the others.
-    Crowded,
+    /// This stands beside it, and is not understood.
+    Stray(String),
+    /// Its line has this number more than the others.
+    Crowded(String),
     /// A polynomial leaves out this power, and no other.
     LeftOut,
 }
@@ -50,11 +53,16 @@ impl Flaw {
                 format!("{term} has over {MAX_DIGITS} digits, which is the limit; leave it out")
             }
             Self::NotANumber(text) => {
-                let text: String = text.chars().take(40).collect();
-                format!("{term} is missing, as {text:?} is not a number; correct it")
+                format!("{term} is missing, as {} is not a number; correct it", shown(text))
             }
-            Self::Crowded => {
-                "it has more numbers than the other lines; remove any separators of thousands".into()
+            Self::Stray(text) => {
+                format!("{} beside {term} is not understood; remove it, or put # before it", shown(text))
+            }
+            Self::Crowded(text) => {
+                format!(
+                    "it has one more number than the other lines, {}; remove any separators of thousands",
+                    shown(text)
+                )
             }
             Self::LeftOut => format!("{term} is missing; add it, with the factor 0 if that is meant"),
         }

@@ -24,6 +24,10 @@ pub struct Row {
     pub commas: usize,
     /// It ends in a delimiter, as if its last cell were empty.
     pub ends_open: bool,
+    /// Its fields, with the empty ones at its end.
+    pub cells: usize,
+    /// Only spaces divide its fields.
+    pub is_spaced: bool,
 }
 
 impl Row {
@@ -88,9 +92,13 @@ fn rows<'a>(lines: impl Iterator<Item = &'a (usize, String)>, delimiter: Delimit
             text: text.trim_matches('"').to_owned(),
             number: Number::parse(&narrowed(text), point),
         };
+        let fields: Vec<Field> = split(text, delimiter).into_iter().map(field).collect();
+        let is_blank = |c: &char| delimiter == Delimiter::Character(*c) || *c == ' ';
         Row {
             line: *line,
-            fields: split(text, delimiter).into_iter().map(field).collect(),
+            cells: fields.len() + text.chars().rev().take_while(is_blank).filter(|&c| c != ' ').count(),
+            is_spaced: delimiter == Delimiter::Spaces,
+            fields,
             commas: text.chars().rev().take_while(|c| ", \"".contains(*c)).filter(|&c| c == ',').count(),
             ends_open: text.trim_end_matches('"').ends_with([',', ';']),
         }

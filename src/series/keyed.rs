@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::{
     entry::TWO_VARIABLES,
     lines::{Lines, digits},
+    strays,
 };
 
 /// The longest first.
@@ -20,6 +21,8 @@ struct Pair {
     name: String,
     index: i64,
     value: String,
+    /// What stands before it on its line, and could be arithmetic.
+    stray: Option<String>,
 }
 
 /// An operator with an index before it.
@@ -55,8 +58,13 @@ fn keys(text: &str) -> Vec<Key> {
     let mut keys: Vec<Key> = Vec::new();
     for key in text.char_indices().filter_map(|(at, _)| key_at(text, at)) {
         // In Maple's `c[0] := 1: c[1] := 4:`, a colon ends a value.
-        if keys.last().is_none_or(|last| key.start > last.end && !text[last.end..key.start].trim().is_empty())
-        {
+        let is_colon = key.name.is_empty() && text[..key.end].ends_with(':');
+        let follows = |last: &Key| {
+            key.start > last.end
+                && !text[last.end..key.start].trim().is_empty()
+                && (!is_colon || last.name.is_empty())
+        };
+        if keys.last().is_none_or(follows) {
             keys.push(key);
         }
     }
@@ -65,9 +73,18 @@ fn keys(text: &str) -> Vec<Key> {
 
 /// If most of `lines` are such terms, a line of `index value` for each. `column` chooses among several names.
 pub fn table(lines: &Lines, column: Option<&str>) -> Option<Result<Lines, String>> {
-    let (mut pairs, mut with_two_indexes) = (Vec::new(), 0);
+    let (mut pairs, mut with_two_indexes, mut is_open) = (Vec::<Pair>::new(), 0, false);
     for (line, text) in lines {
         let keys = keys(text);
+        // A number alone may be a value that was wrapped, or the rest of one.
+        let number =
+            pattern!(r"^(-?[\d./]+)[,;:)\]}]*$").captures(text).filter(|_| is_open && keys.is_empty());
+        if let Some((pair, number)) = pairs.last_mut().zip(number) {
+            pair.value = format!("{} {}", pair.value, &number[1]);
+        }
+        is_open = !keys.is_empty() && !text.ends_with([',', ';', ')', ']', '}']);
+        let mut stray =
+            keys.first().and_then(|first| strays::before(&text[..first.start])).map(str::to_owned);
         let ends = keys.iter().skip(1).map(|next| next.start).chain([text.len()]);
         for (key, end) in keys.iter().zip(ends) {
             let value = text[key.end..end].trim_start().trim_end_matches(|c| " \t,;:$)]}|>".contains(c));
@@ -77,6 +94,7 @@ pub fn table(lines: &Lines, column: Option<&str>) -> Option<Result<Lines, String
                 name: key.name.clone(),
                 index: key.index,
                 value: value.replace('\'', ""),
+                stray: stray.take(),
             });
         }
     }
@@ -101,9 +119,12 @@ pub fn table(lines: &Lines, column: Option<&str>) -> Option<Result<Lines, String
             names.iter().take(8).map(|name| format!("{name:?}")).join(", ")
         )
     };
+    let understood = |pair: &Pair| {
+        pair.stray.as_ref().map_or(Ok(as_line(pair)), |text| Err(strays::refusal(pair.line, text)))
+    };
     Some(
         chosen
             .ok_or_else(choice)
-            .map(|name| pairs.iter().filter(|pair| pair.name == *name).map(as_line).collect()),
+            .and_then(|name| pairs.iter().filter(|pair| pair.name == *name).map(understood).collect()),
     )
 }

@@ -1,6 +1,4 @@
-//! Text to the lines that matter: without comments, and without the markup of a table.
-
-use itertools::Itertools;
+//! Text to the lines that matter, without their comments.
 
 /// Lines with their numbers, from 1.
 pub type Lines = Vec<(usize, String)>;
@@ -35,31 +33,63 @@ fn is_narrow_cell(before: &str, rest: &str) -> bool {
         && last.is_some_and(|last| last.trim().parse::<f64>().is_ok())
 }
 
+/// The length of the comment that `rest` begins, if it does. `before` is the text that was kept so far.
+///
+/// Behind a term, a mark could as well be a sign of arithmetic, as in `19//36`. So there words must follow it.
+fn comment(before: &str, rest: &str, at_start: bool) -> Result<Option<usize>, String> {
+    if let Some((open, close)) =
+        [("(*", "*)"), ("/*", "*/")].into_iter().find(|(open, _)| rest.starts_with(open))
+    {
+        let line = || before.matches('\n').count() + 1;
+        let end = rest[open.len()..].find(close).map(|end| Some(open.len() + end + close.len()));
+        return end.ok_or_else(|| {
+            format!("line {}: the comment after {open} is never closed; add {close}", line())
+        });
+    }
+    let Some(mark) = ["#", "//", "%", "--", "!", r"\\"].into_iter().find(|mark| rest.starts_with(mark))
+    else {
+        return Ok(None);
+    };
+    let start = || rest.chars().take(2 * LONGEST_CELL).take_while(|&c| c != '\n').collect::<String>();
+    let is_apart = before.ends_with([' ', '\t', ',', ';', ':', ']', '}', ')']);
+    let has_words =
+        || pattern!(r"^[#/%!\\ \t-]+(\d+ [^\d\s])?[^\d\s#/%!\\,;.()+-][^\d\s]").is_match(&start());
+    let is_comment = match mark {
+        // A spreadsheet's errors start with #, and so does a cell that is too narrow.
+        "#" if starts_with_cell_error(rest) || pattern!(r"^#([A-Z/0]+[!?]|N/A)").is_match(&start()) => false,
+        "#" if at_start => !is_narrow_cell(before, rest),
+        "#" => {
+            has_words() || !rest.starts_with("##") && (is_apart || pattern!(r"^#(\s|$)").is_match(&start()))
+        }
+        // PARI/GP numbers its results.
+        "%" if at_start => !pattern!(r"^%\d+ = ").is_match(&start()),
+        "//" if at_start => !pattern!(r"^//\d+\s*$").is_match(&start()),
+        // In LaTeX this ends a row.
+        r"\\" => at_start && pattern!(r"^\\\\ \w[^&]*$").is_match(&start()),
+        // A header may hold a %.
+        "%" => {
+            is_apart
+                && has_words()
+                && before.rsplit('\n').next().is_some_and(|line| line.contains(char::is_numeric))
+        }
+        _ => (is_apart || at_start || mark == "//") && has_words(),
+    };
+    Ok(is_comment.then(|| rest.find('\n').unwrap_or(rest.len())))
+}
+
 /// The lines that hold anything but comments. A line that ends in one backslash is joined to the next.
-pub fn without_comments(text: &str) -> Lines {
+pub fn without_comments(text: &str) -> Result<Lines, String> {
     let mut kept = String::with_capacity(text.len());
     let (mut rest, mut at_start) = (text, true);
     while let Some(next) = rest.chars().next() {
-        let comments = [("(*", "*)"), ("/*", "*/"), ("#", "\n"), ("//", "\n"), ("%", "\n")];
-        // A spreadsheet's errors start with #, and its headers may hold a %.
-        let opens = |(open, _): &(&str, &str)| {
-            rest.starts_with(open)
-                && !starts_with_cell_error(rest)
-                && !(at_start && is_narrow_cell(&kept, rest))
-                && (at_start
-                    || open.len() == 2
-                    || *open == "#" && !rest[1..].starts_with(|c: char| c == '#' || c.is_ascii_uppercase()))
+        let Some(len) = comment(&kept, rest, at_start)? else {
+            kept.push(next);
+            at_start = next == '\n' || at_start && [' ', '\t'].contains(&next);
+            rest = &rest[next.len_utf8()..];
+            continue;
         };
-        let len = match comments.into_iter().find(opens) {
-            Some((_, "\n")) => rest.find('\n').unwrap_or(rest.len()),
-            Some((_, close)) => rest.find(close).map_or(rest.len(), |end| end + close.len()),
-            None => {
-                kept.push(next);
-                at_start = next == '\n' || at_start && [' ', '\t'].contains(&next);
-                rest = &rest[next.len_utf8()..];
-                continue;
-            }
-        };
+        // The numbers on its two sides must not become one.
+        kept.push(' ');
         kept.extend(rest[..len].matches('\n'));
         at_start |= rest[..len].contains('\n');
         rest = &rest[len..];
@@ -79,38 +109,5 @@ pub fn without_comments(text: &str) -> Lines {
         }
         joining = joins_next;
     }
-    lines
-}
-
-/// Makes the rows of a LaTeX table into lines with tabs, and drops the fences and rules of Markdown.
-pub fn without_markup(mut lines: Lines) -> Lines {
-    let is_rule = |text: &str| {
-        text.contains('-') && text.contains(['|', '+']) && text.chars().all(|c| "|+-=: ".contains(c))
-    };
-    lines.retain(|(_, text)| !text.starts_with("```") && !is_rule(text));
-    let rows = |(line, text): &(usize, String)| {
-        let rows = text
-            .split(r"\\")
-            .take_while(|row| !row.trim_start().starts_with('%'))
-            .filter(|row| row.contains('&'));
-        rows.map(|row| (*line, row.split('&').map(latex_cell).join("\t"))).collect::<Lines>()
-    };
-    let table: Lines = lines.iter().flat_map(rows).collect();
-    if table.len() >= 3 && 2 * digits(&table) > digits(&lines) { table } else { lines }
-}
-
-/// What a cell shows, without its commands, braces and thin spaces.
-fn latex_cell(cell: &str) -> String {
-    let shown =
-        |(place, part): (usize, &str)| match part.trim_start_matches(|c: char| c.is_ascii_alphabetic()) {
-            _ if place == 0 => part.to_owned(),
-            // These have a meaning, so the cell must not pass for the digits that are left.
-            _ if ["frac", "times", "cdot", "pm", "sqrt"].iter().any(|command| part.starts_with(command)) => {
-                part.to_owned()
-            }
-            rest if rest.len() < part.len() => rest.to_owned(),
-            rest => rest.chars().skip(1).collect(),
-        };
-    let text: String = cell.split('\\').enumerate().map(shown).collect();
-    text.replace(['$', '{', '}', '~'], "").trim().to_owned()
+    Ok(lines)
 }

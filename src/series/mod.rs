@@ -1,7 +1,18 @@
 //! Reading and writing series files.
 
+/// A regular expression that is compiled once.
+macro_rules! pattern {
+    ($text:literal) => {{
+        static PATTERN: std::sync::LazyLock<regex_lite::Regex> =
+            std::sync::LazyLock::new(|| regex_lite::Regex::new($text).expect("the pattern is valid"));
+        &*PATTERN
+    }};
+}
+
 mod bare_list;
+mod brackets;
 mod columns;
+mod console;
 mod count_table;
 mod entry;
 mod fields;
@@ -10,9 +21,11 @@ mod json;
 mod keyed;
 mod lines;
 mod lists;
+mod markup;
 mod number;
 mod polynomial;
 mod read;
+mod strays;
 mod syntax;
 #[cfg(test)]
 mod tests;

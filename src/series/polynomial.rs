@@ -8,6 +8,7 @@ use super::{
     hints::MAX_INDEX,
     lines::{Lines, digits},
     number::Number,
+    strays,
 };
 
 /// A sum with more zeros than this is not filled in.
@@ -41,6 +42,14 @@ fn summands(lines: &Lines) -> Lines {
     terms
 }
 
+/// If `term` stands for all further ones, as `O(x^9)` does, what follows that.
+fn after_remainder(term: &str) -> Option<&str> {
+    let remainder = pattern!(
+        r"^[-+\s]*((O|Order|\\mathcal\{O\})(\\left)?\(([^()]|\([^()]*\))*\)|O\[\w+\](\^\d+)?|\.\.\.|…|\\[lc]?dots)"
+    );
+    Some(&term[remainder.find(term)?.end()..])
+}
+
 /// The words of `term`, but for the e of a decimal.
 fn words(term: &str) -> impl Iterator<Item = &str> {
     term.split(|c: char| !c.is_alphabetic()).filter(|word| !["", "e", "E"].contains(word))
@@ -57,13 +66,14 @@ fn split_power(term: &str, variable: &str) -> Option<(i64, String)> {
             (power[..power.len() - after.len()].parse().ok()?, after.trim_start_matches([')', '}']))
         }
     };
+    let is_one_factor = pattern!(r"^([-+]?\([^()]*\)[*·]?|[^()]*)$").is_match(before);
     let before = before.trim_end_matches(['*', '·']).replace(['(', ')'], "");
     let one = if ["", "+", "-"].contains(&before.as_str()) && !after.starts_with('*') { "1" } else { "" };
     // In x^2 7, a sign has been lost.
     let is_whole = after.is_empty()
         || after.starts_with('/')
         || after.starts_with('*') && one.is_empty() && !before.ends_with(|c: char| c.is_ascii_digit());
-    (is_whole && i64::abs(power) <= MAX_INDEX)
+    (is_whole && is_one_factor && i64::abs(power) <= MAX_INDEX)
         .then(|| (power, format!("{before}{one}{}", after.trim_start_matches('*'))))
 }
 
@@ -74,12 +84,21 @@ pub fn terms(lines: &Lines) -> Option<Reading> {
     let is_lone_number = |(_, text): &(usize, String)| Number::parse(text, '.').is_some();
     let mut all =
         summands(&lines[start - usize::from(start > 0 && is_lone_number(&lines[start - 1]))..].to_vec());
-    let is_remainder = |term: &str| {
-        ["O(", "O[", "...", "…", "\\"]
-            .iter()
-            .any(|start| term.trim_start_matches(['+', '-', ' ']).starts_with(start))
-    };
-    all.retain(|(_, term)| !is_remainder(term));
+    let is_term = |(_, term): &&(usize, String)| after_remainder(term).is_none();
+    // Dots between two terms stand for more than zeros.
+    let lost =
+        all.iter().skip_while(|term| !is_term(term)).tuple_windows().find_map(|((line, term), next)| {
+            (after_remainder(term).is_some() && !term.contains('O') && is_term(&next))
+                .then_some((*line, term.as_str()))
+        });
+    let factor = all.iter().find_map(|(line, term)| {
+        Some((
+            *line,
+            after_remainder(term).filter(|rest| pattern!(r"^[\s)\]]*[*/^]|^\s*\)\s*[\w(]").is_match(rest))?,
+        ))
+    });
+    let stray = lost.or(factor).map(|(line, text)| strays::refusal(line, text));
+    all.retain(|term| is_term(&term));
     let uses = all.iter().flat_map(|(_, term)| words(term).unique()).counts();
     let (variable, count) =
         uses.iter().map(|(&word, &count)| (word, count)).max_by_key(|&(word, count)| (count, word))?;
@@ -90,6 +109,9 @@ pub fn terms(lines: &Lines) -> Option<Reading> {
     if uses.values().filter(|&&count| count >= 3).count() > 1 {
         return Some(Err(TWO_VARIABLES.into()));
     }
+    if let Some(refusal) = stray {
+        return Some(Err(refusal));
+    }
     let entry = |(line, term): &(usize, String)| {
         // Two numbers with only a space between them have lost their sign.
         let is_split = term.split_whitespace().tuple_windows().any(|(left, right)| {
@@ -99,10 +121,8 @@ pub fn terms(lines: &Lines) -> Option<Reading> {
         let (power, factor) = split_power(bare.trim_end_matches([';', ':', '.']), variable)
             .filter(|_| !is_split)
             .ok_or_else(|| {
-                let shown: String = term.trim().chars().take(40).collect();
-                format!(
-                    "line {line}: {shown:?} is not a number times a whole power of {variable}; correct it"
-                )
+                let shown = strays::shown(term);
+                format!("line {line}: {shown} is not a number times a whole power of {variable}; correct it")
             })?;
         let value = Number::parse(&factor, '.').ok_or(Flaw::NotANumber(factor));
         Ok(Entry { line: *line, index: Some(power), value })

@@ -3,14 +3,16 @@
 use itertools::Itertools;
 
 use super::{
-    bare_list, columns,
+    bare_list,
+    brackets::{self, Listed},
+    columns, console,
     count_table::CountTable,
-    entry::{Entry, TWO_VARIABLES},
+    entry::Entry,
     fields,
     hints::Hints,
     json, keyed,
     lines::{self, Lines},
-    lists, polynomial,
+    lists, markup, polynomial,
 };
 
 /// What a file holds, before its terms are put in order.
@@ -26,9 +28,13 @@ pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
     if let Some((lines, offset)) = lists::oeis_entry(text) {
         return list(&lines, offset);
     }
-    let mut lines = lines::without_markup(lines::without_comments(text));
+    // The strings of JSON may hold what looks like the start of a comment.
+    let json = json::contents(text, column);
+    let lines =
+        if json.as_ref().is_some_and(Result::is_ok) { Lines::new() } else { lines::without_comments(text)? };
+    let mut lines = console::plain(markup::without_markup(lines))?;
     let uncommented = || lines.iter().map(|(_, line)| line).join("\n");
-    let json = json::contents(text, column).or_else(|| json::contents(&uncommented(), column));
+    let json = json.or_else(|| json::contents(&uncommented(), column));
     match (json, keyed::table(&lines, column)) {
         (Some(Ok(json::Contents::List(lines, offset))), _) => return list(&lines, offset),
         (Some(Ok(json::Contents::Table(lines))), _) => return json_table(&lines, hints),
@@ -44,34 +50,12 @@ pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
     if let Some(entries) = polynomial::terms(&lines) {
         return Ok(Unarranged::Terms(entries?, None));
     }
-    match chosen_list(lists::bracketed(&lines)?, column)? {
-        Some(flat) if !flat.nested => return list(&flat.lines, None),
-        Some(rows)
-            if column.is_none()
-                && rows.lines.iter().map(|(_, row)| row.matches(',').count()).unique().count() > 2 =>
-        {
-            return Err(TWO_VARIABLES.into());
-        }
-        Some(rows) => lines = rows.lines,
+    match brackets::list(&lines, column)? {
+        Some(Listed::Items(items)) => return list(&items, None),
+        Some(Listed::Rows(rows)) => lines = rows,
         None => lists::undress(&mut lines),
     }
     table(&lines, hints)
-}
-
-fn chosen_list(
-    mut lists: Vec<lists::Bracketed>,
-    column: Option<&str>,
-) -> Result<Option<lists::Bracketed>, String> {
-    if lists.len() <= 1 {
-        return Ok(lists.pop());
-    }
-    let chosen =
-        column.and_then(|number| number.parse::<usize>().ok()?.checked_sub(1)).filter(|&at| at < lists.len());
-    let starts = lists.iter().map(|list| list.lines[0].0).join(", ");
-    let chosen = chosen.ok_or(format!(
-        "the lists on lines {starts} could each be the series; choose with --column 1, 2, …"
-    ))?;
-    Ok(Some(lists.swap_remove(chosen)))
 }
 
 fn table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {

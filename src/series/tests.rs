@@ -73,7 +73,45 @@ fn layouts(terms: &[u64]) -> Vec<String> {
     ]
     .into_iter()
     .chain(indexed_layouts(terms))
+    .chain(console_layouts(terms))
     .collect()
+}
+
+/// What consoles print.
+fn console_layouts(terms: &[u64]) -> Vec<String> {
+    let rows = |line: &dyn Fn(usize, u64) -> String| lines(terms, line);
+    let joined = |item: &dyn Fn(usize, u64) -> String, between: &str| rows(item).lines().join(between);
+    let (list, count) = (terms.iter().join(", "), terms.len());
+    let of_r =
+        terms.chunks(5).enumerate().map(|(row, five)| format!("[{}] {}", 5 * row + 1, five.iter().join(" ")));
+    vec![
+        format!("? vector({count}, n, f(n - 1))\n%1 = [{list}]"),
+        format!("%12 = [{list}]~"),
+        format!("%2 = [{}]", joined(&|n, c| format!("{n}, {c}"), "; ")),
+        format!("A = [{}];", joined(&|n, c| format!("{n} {c}"), "\n")),
+        rows(&|n, c| format!("{n} {}.{} E{}", c / 10, c % 10, 1)),
+        format!("[{}]", joined(&|_, c| format!("np.int64({c})"), ", ")),
+        format!("Out[2]: [{}]", joined(&|_, c| format!("Fraction({c}, 1)"), ",\n ")),
+        format!(">>> f(12)\n({})", joined(&|_, c| format!("mpz({c})"), ", ")),
+        format!("{{{}}}", joined(&|n, c| format!("np.int64({n}): mpq({c},1)"), ", ")),
+        format!("array([{list}], dtype=object)"),
+        format!("sage: c = vector(ZZ, [{}])", joined(&|_, c| format!("Integer({c})"), ", ")),
+        rows(&|n, c| format!("[{n:3} {c:12}]")),
+        format!(
+            "julia> c\n{count}-element Vector{{Rational{{BigInt}}}}:\n{}",
+            rows(&|_, c| format!(" {c}//1"))
+        ),
+        format!("Rational{{BigInt}}[{}]", joined(&|_, c| format!("{c}//1"), ", ")),
+        format!("> x\nBig Integer ('bigz') object of length {count}:\n{}", of_r.format("\n")),
+        format!("x <- c({})", joined(&|_, c| format!("{c}L"), ", ")),
+        format!("     [,1] [,2]\n{}", rows(&|n, c| format!("[{},] {n} {c}", n + 1))),
+        format!("   n count\n{}", rows(&|n, c| format!("{} {n} {c}", n + 1))),
+        format!("[ {} ]", joined(&|n, c| format!("<{n}, {c}>"), ", ")),
+        format!("[* {list} *]"),
+        rows(&|n, c| format!("{n} {c} // 2 runs agree")),
+        rows(&|n, c| format!("{n} {c} % checked")),
+        rows(&|n, c| format!("1993-03-14 step {n} count {c} in 0.{n}s")),
+    ]
 }
 
 /// Layouts in which each term has its index, and a line or a piece of one to itself.
@@ -217,13 +255,27 @@ fn a_doubtful_file_gets_its_line_and_its_flag() {
         ("{{1}, {2, 2}, {2, 8, 2}, {2, 16, 16, 2}}".into(), "two variables"),
         ("c[0,0] = 1; c[0,1] = 2; c[1,0] = 2; c[1,1] = 8".into(), "two variables"),
         (lines(&WALKS, |n, c| format!("a({n})={c}; b({n})=1;")), "\"a\", \"b\" could each be"),
+        (b_file.replace("284", "28\n4"), "n=4 is also"),
+        (b_file.replace("120292", "1202\n92"), "\"92\" beside n=11"),
+        (lines(&WALKS, |n, c| format!("c({n}) = {c}")).replace("44100", "441\n00"), "00\""),
+        (format!("{}\n120292 (a record)", WALKS[..11].iter().join("\n")), "(a"),
+        ("[1, 4, 12, 36] / 6".into(), "\"/ 6\" is not understood"),
+        ("2*{1, 4, 12, 36}".into(), "\"2*\" is not understood"),
+        ("cumsum([1, 4, 12, 36])".into(), "\"cumsum\" is not understood"),
+        ("matrix(3, 2, [0, 100, 1, 400, 2, 1200])".into(), "does not show its rows"),
+        ("[Mod(1, 7), Mod(4, 7), Mod(5, 7)]".into(), "\"Mod(1, 7)\" is not a number"),
+        ("[1] 100 400 1200\n[7] 78000 217200".into(), "[4] is due"),
+        ("1 + 4*x + 12*x^2 + ... + 780*x^6".into(), "\"+ ...\" is not understood"),
+        ("1 + 4*x + \\frac{1}{2}x^2 + 36*x^3 + 100*x^4".into(), "frac"),
+        ("1 4 12 (* 36 100".into(), "never closed"),
+        (lines(&WALKS, |n, c| format!(r"{n} & {c}\footnote{{2}} \\")), "footnote"),
         ("no numbers here".into(), "no numbers"),
         (String::new(), "no numbers"),
         ("7\n".repeat(2001), "2000 terms"),
         ("7".repeat(10_001), "10000 digits"),
         (" ".repeat(5 << 20), "4M"),
     ] {
-        let error = read_text(&text).unwrap_err();
+        let error = read_text(&text).expect_err(&text);
         assert!(error.contains(words), "{error}");
     }
     assert_eq!(
@@ -245,6 +297,20 @@ fn a_sum_may_have_signs_fractions_and_zeros() {
 }
 
 #[test]
+fn a_console_s_fractions_and_exponents_keep_their_values() {
+    for text in [
+        "0 1\n1 0.5\n2 2.5000 E-5",
+        "1//1\n1//2\n1//40000",
+        "[Fraction(1, 1), Fraction(1, 2), Fraction(1, 40000)]",
+        "{1, 0.5, 2.5*10^-5}",
+        "[np.float64(1.0), Decimal('0.5'), mpf('2.5e-5')]",
+    ] {
+        let values = read_text(text).unwrap().terms.iter().map(|term| term.value.to_string()).join(" ");
+        assert_eq!(values, "1 1/2 1/40000", "{text}");
+    }
+}
+
+#[test]
 fn json_keeps_every_digit() {
     let long = "10194710293557466193787902167770308";
     assert_eq!(read_text(&format!(r#"{{"c": [1, 2, {long}]}}"#)).unwrap().terms[2].to_string(), long);
@@ -252,7 +318,9 @@ fn json_keeps_every_digit() {
 
 #[test]
 fn up_to_stops_before_any_flaw() {
-    for (text, flaw) in itertools::iproduct!(layouts(&WALKS), ["?", "#NUM!"]) {
+    for (text, flaw) in
+        itertools::iproduct!(layouts(&WALKS), ["?", "#NUM!"]).filter(|(text, _)| text.contains("780"))
+    {
         let spoilt = text.replace("780", flaw);
         let is_json = text.contains("\": ");
         if let Err(error) = read_text(&spoilt).map(|found| panic!("{spoilt} gave {found:?}"))
@@ -270,7 +338,8 @@ fn with_defect(text: &str, term: &str, count: usize, defect: usize) -> Option<St
     let (at, _) = text.match_indices(term).exactly_one().ok()?;
     let (before, after) = (&text[..at], &text[at + term.len()..]);
     let line = text.lines().find(|line| line.contains(term))?;
-    let is_alone = line.trim_matches(|c: char| !c.is_ascii_digit()) == term;
+    let is_alone =
+        line.replace("//1", "").replace(", 1)", "").trim_matches(|c: char| !c.is_ascii_digit()) == term;
     let has_index =
         !is_alone && line.split(|c: char| !c.is_ascii_digit()).filter(|run| run.len() >= 3).count() == 1;
     let has_commas = before.trim_end_matches(' ').ends_with(',') && after.starts_with(',');
@@ -317,8 +386,23 @@ proptest! {
         }
     }
 
+    /// The text stands at one term, or at all from there on.
     #[test]
-    fn any_text_gives_terms_or_a_message(text in r##"([0-9]{1,3}|[-,;:.e/ \t\n\n{}\[\]()"#%\\*=é&+^x→]|%S |\*x\^|":){0,60}"##) {
+    fn no_arithmetic_beside_a_term_is_passed_over(seed: u64) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let terms: Vec<u64> = (0..12).scan(random.u64(1000..9000), |term, _| { *term = *term * 3 + random.u64(..99); Some(*term) }).collect();
+        let spellings = ["@ *I", "@ 10^3", "@ // 7", "@ % 7", "@ + 2i", "@!", "@ E", "@ x10^5", "sqrt(@)", "2 * @", "@ (3)", "@ mod p^2"];
+        for text in layouts(&terms) {
+            let (first, spelling) = (random.usize(1..terms.len()), random.choice(spellings).unwrap());
+            let spoilt = &terms[first..if random.bool() && spelling != "@ E" { terms.len() } else { first + 1 }];
+            let respell = |text: String, term: &u64| text.replacen(&term.to_string(), &spelling.replace('@', &term.to_string()), 1);
+            let changed = spoilt.iter().fold(text.clone(), respell);
+            prop_assert!(changed == text || read_text(&changed).is_err(), "{}", changed);
+        }
+    }
+
+    #[test]
+    fn any_text_gives_terms_or_a_message(text in r##"([0-9]{1,3}|[-,;:.e/ \t\n\n{}\[\]()"#%\\*=é&+^x→<>!]|\[1\] |mpz\(|>>> |%S |\*x\^|":){0,60}"##) {
         prop_assert!(read_text(&text).map_or_else(|message| !message.is_empty(), |series| !series.terms.is_empty()));
     }
 }
