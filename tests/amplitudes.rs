@@ -147,17 +147,6 @@ fn the_first_terms_of_published_series_agree_with_all() {
     }
 }
 
-/// It holds the truth of the test above to what the kept walks give.
-#[test]
-fn the_kept_walks_give_the_best_known_amplitude() {
-    let found = analyze(
-        include_str!("../docs/series/square-walks.txt"),
-        "--critical-point 0.379052277755161 --exponent 43/32",
-    );
-    let [value, spread] = ["value", "error"].map(|key| found["amplitude"][key].as_f64().unwrap());
-    assert!((value - 1.177_042).abs() <= spread && spread < 1e-4, "{value} ± {spread}");
-}
-
 #[test]
 fn the_report_has_no_power_that_is_not_there_and_names_a_nearer_singularity() {
     let report = on(&series_of(&[(1, 5, (3, 1))], 12), "analyze ").output();

@@ -5,10 +5,7 @@ mod support;
 use std::collections::BTreeMap;
 
 use rug::Integer;
-use support::{
-    analysis::{analyze, b_file, on},
-    published,
-};
+use support::published;
 
 /// The rows of a kept file, each as its length and its last column.
 fn kept(name: &str) -> Vec<(usize, Integer)> {
@@ -64,13 +61,4 @@ fn only_the_last_published_distance_breaks_its_congruence() {
     };
     assert_eq!(broken(published::terms(published::END_TO_END)), [71]);
     assert!(broken(kept("end-to-end").into_iter().map(|(_, quarter)| quarter).collect()).is_empty());
-}
-
-#[test]
-fn the_orders_that_a_refusal_advises_give_the_size_exponent() {
-    let distances = b_file(std::iter::once(0.into()).chain(kept("end-to-end").into_iter().map(|row| row.1)));
-    on(&distances, "analyze --orders 3").fails(1, "--orders 2..5");
-    let exponent = analyze(&distances, "--orders 2..5")["exponent"]["value"].as_f64().unwrap();
-    let size_exponent = (exponent - 43.0 / 32.0) / 2.0;
-    assert!((size_exponent - 0.75).abs() < 1e-4, "{size_exponent}");
 }

@@ -53,6 +53,8 @@ pub struct Basis {
     pub critical_point: Assumed,
     pub exponent: Assumed,
     pub ripples: Vec<Ripple>,
+    /// Why powers of n may not be the form of the terms. Then only an exact fit gives amplitudes.
+    pub obstacle: Option<&'static str>,
     /// The user's.
     pub powers: Option<Vec<Rational>>,
     pub alternating_powers: Option<Vec<Rational>>,
@@ -70,9 +72,14 @@ pub struct Amplitudes {
 }
 
 impl Amplitudes {
-    /// That of the highest power of x_c.
+    /// Where the highest power of x_c is.
+    pub fn leading_place(&self) -> Option<usize> {
+        leading_place(&self.powers)
+    }
+
+    /// Its amplitude.
     pub fn leading(&self) -> Option<Result<Estimate, &'static str>> {
-        leading_place(&self.powers).map(|place| self.estimates[place])
+        self.leading_place().map(|place| self.estimates[place])
     }
 }
 
@@ -319,7 +326,8 @@ pub fn estimate(series: &Series, basis: &Basis) -> Amplitudes {
             if !is_exact {
                 trials.cross_examine(form, &mut found);
             }
-            judged(form, &found, is_exact)
+            let obstacle = basis.obstacle.filter(|_| !is_exact);
+            obstacle.map_or_else(|| judged(form, &found, is_exact), |why| vec![Err(why); powers.len()])
         }
         None => vec![Err("the series is too short to test a fit"); powers.len()],
     };

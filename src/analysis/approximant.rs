@@ -3,120 +3,17 @@
 //! One of order K is the equation Σ Q_k(x) (x d/dx)^k F(x) = P(x), k = 0..K, whose polynomials make it hold
 //! for the known terms of F. Its singularities are the roots of Q_K, and near a simple one
 //! F ~ (1 - x/x_c)^-γ with γ = Q_K-1(x_c) / (x_c Q_K'(x_c)) - (K - 1).
+//!
+//! At a *root of order q*, each Q_K-j has the factor (1 - x/x_c)^(q-j). There F has q exponents, so the root can hold
+//! a confluent correction too.
 
 use num_complex::Complex64;
 use rug::{Float, Integer, ops::Pow};
 
-use super::{linear, roots};
-use crate::series::Number;
+use super::{linear, roots, shape::Shape};
 
 /// Roots that are closer than this share of their size are one multiple root.
 const SAME_ROOT: f64 = 1e-11;
-
-/// Which approximants are built.
-#[derive(Clone, Debug)]
-pub struct Choice {
-    pub orders: Vec<usize>,
-    /// How many coefficients P has: one more than its degree, or 0 for a homogeneous equation.
-    pub inhomogeneous: Vec<usize>,
-}
-
-impl Default for Choice {
-    fn default() -> Self {
-        Self { orders: vec![1, 2, 3], inhomogeneous: (2..=9).collect() }
-    }
-}
-
-/// Terms, scaled so that the nearest singularity is of the order of 1.
-pub struct Scaled {
-    pub terms: Vec<Float>,
-    /// Term j was multiplied by this to the power j.
-    pub radius: Float,
-    /// The most terms that an approximant is fitted to. Earlier ones go into P.
-    window: usize,
-}
-
-impl Scaled {
-    pub fn new(terms: &[Number], window: usize) -> Self {
-        let bits = 192 + 4 * terms.len().min(window) as u32;
-        let terms: Vec<Float> = terms.iter().map(|term| Float::with_val(bits, &term.value)).collect();
-        let (middle, last) = (terms.len() / 2, terms.len().saturating_sub(1));
-        let growth =
-            (log_size(&terms, last) - log_size(&terms, middle)) / (last.max(middle + 1) - middle) as f64;
-        let radius = Float::with_val(bits, if growth.is_finite() { -growth } else { 0.0 }).exp2();
-        let terms =
-            terms.into_iter().zip(0_u32..).map(|(term, power)| term * radius.clone().pow(power)).collect();
-        Self { terms, radius, window }
-    }
-
-    /// The near-diagonal approximants of the given `order` that use the terms up to position `last`: for
-    /// each degree of P, those whose Q differ in degree by at most one. That makes the paper's twelve of
-    /// the first order; of a higher one, only the first is taken, which makes its eight.
-    ///
-    /// Those that are given a `root` have a coefficient more, to pay for it.
-    pub fn shapes(
-        &self,
-        order: usize,
-        last: usize,
-        inhomogeneous: &[usize],
-        root: Option<&Float>,
-    ) -> Vec<Shape> {
-        let mut shapes = Vec::new();
-        for skipped in inhomogeneous {
-            let first = skipped + last.saturating_sub(self.window);
-            // One coefficient is fixed, so there is one more than there are equations.
-            let Some(coefficients) = (last + 2 + usize::from(root.is_some()))
-                .checked_sub(first)
-                .filter(|&count| count >= 2 * (order + 1))
-            else {
-                continue;
-            };
-            let (each, extra) = (coefficients / (order + 1), coefficients % (order + 1));
-            let lengths: Vec<usize> = (0..=order).map(|k| each + usize::from(order - k < extra)).collect();
-            if order == 1 && extra == 1 {
-                shapes.push(Shape {
-                    first,
-                    last,
-                    lengths: vec![lengths[1], lengths[0]],
-                    root: root.cloned(),
-                });
-            }
-            shapes.push(Shape { first, last, lengths, root: root.cloned() });
-        }
-        shapes
-    }
-}
-
-/// The base-2 logarithm of the largest of the last few terms up to `position`, which rides over zeros.
-pub fn log_size(terms: &[Float], position: usize) -> f64 {
-    let recent = terms.iter().take(position + 1).skip(position.saturating_sub(3));
-    recent.map(|term| Float::with_val(64, term).abs().log2().to_f64()).fold(f64::NEG_INFINITY, f64::max)
-}
-
-/// Which approximant.
-#[derive(Clone, Debug)]
-pub struct Shape {
-    /// It holds for the powers `first..=last` without P.
-    first: usize,
-    pub last: usize,
-    /// The number of coefficients of each Q_k.
-    lengths: Vec<usize>,
-    /// A point at which Q_K is made to vanish.
-    root: Option<Float>,
-}
-
-impl Shape {
-    /// With the given `degrees` of Q_0 to Q_K, and so many coefficients of P, on the first terms of a series.
-    pub fn of_degrees(degrees: &[usize], inhomogeneous: usize) -> Self {
-        let lengths: Vec<usize> = degrees.iter().map(|degree| degree + 1).collect();
-        Self {
-            first: inhomogeneous,
-            last: inhomogeneous + lengths.iter().sum::<usize>() - 2,
-            lengths,
-            root: None,
-        }
-    }
-}
 
 /// A singular point, in the scaled variable, and its exponent γ.
 #[derive(Clone, Copy, Debug)]
@@ -127,9 +24,23 @@ pub struct Singularity {
     pub imaginary: f64,
 }
 
+/// A real point at which an approximant is made to have a root of some order.
+#[derive(Clone, Debug)]
+pub struct Root {
+    pub point: Float,
+    pub order: usize,
+}
+
+impl Root {
+    /// The coefficients that must vanish there: each is that of (x/x_c - 1)^m in Q_K-j, as (j, m).
+    pub fn conditions(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.order).flat_map(|j| (0..self.order - j).map(move |m| (j, m)))
+    }
+}
+
 /// A linear differential equation that the first terms of a series satisfy.
 pub struct Approximant {
-    /// Q_0 to Q_K, with Q_K(0) = 1.
+    /// Q_0 to Q_K.
     polynomials: Vec<Vec<Float>>,
 }
 
@@ -141,50 +52,89 @@ fn weight(terms: &[Float], n: usize, k: usize, power: usize) -> Float {
     }
 }
 
+/// What the `terms` ask of the coefficients of `shape`.
+fn equations(terms: &[Float], shape: &Shape) -> Vec<Vec<Float>> {
+    let places = shape.places();
+    let equation = |n| places.iter().map(|&(power, k)| weight(terms, n, k, power)).collect();
+    (shape.first..=shape.last).map(equation).collect()
+}
+
+/// The coefficient of (x/point - 1)^m in x^power.
+fn shifted_power(point: &Float, power: usize, m: usize) -> Float {
+    point.clone().pow(power as u32) * Integer::from(power).binomial(m as u32)
+}
+
 impl Approximant {
-    pub fn fit(terms: &[Float], shape: &Shape) -> Option<Self> {
-        let order = shape.lengths.len() - 1;
-        // Low powers come first, so that of many exact equations the smallest is found.
-        let places = itertools::iproduct!(0..*shape.lengths.iter().max()?, 0..=order);
-        let unknowns: Vec<(usize, usize)> =
-            places.filter(|&(power, k)| power < shape.lengths[k] && (power, k) != (0, order)).collect();
-        let equation = |n| {
-            unknowns
-                .iter()
-                .map(|&(power, k)| weight(terms, n, k, power))
-                .chain([-weight(terms, n, order, 0)])
-                .collect()
+    /// `shape` has a spare coefficient for each condition of the `roots`.
+    pub fn fit(terms: &[Float], shape: &Shape, roots: &[Root]) -> Option<Self> {
+        let (mut rows, places) = (equations(terms, shape), shape.places());
+        for (root, (j, m)) in roots.iter().flat_map(|root| root.conditions().map(move |one| (root, one))) {
+            let weight = |&(power, k): &(usize, usize)| {
+                if k + j == shape.order() {
+                    shifted_power(&root.point, power, m)
+                } else {
+                    Float::new(root.point.prec())
+                }
+            };
+            rows.push(places.iter().map(weight).collect());
+        }
+        Self::solutions(rows, shape)?.pop()
+    }
+
+    /// A basis of the equations that fit, where `shape` has spare coefficients.
+    pub fn basis(terms: &[Float], shape: &Shape) -> Option<Vec<Self>> {
+        Self::solutions(equations(terms, shape), shape)
+    }
+
+    fn solutions(rows: Vec<Vec<Float>>, shape: &Shape) -> Option<Vec<Self>> {
+        let (places, bits) = (shape.places(), rows.first()?[0].prec());
+        let equation = |coefficients: Vec<Float>| {
+            let mut polynomials = vec![
+                vec![Float::new(bits); places.iter().map(|place| place.0 + 1).max()?];
+                shape.order() + 1
+            ];
+            places.iter().zip(coefficients).for_each(|(&(power, k), value)| polynomials[k][power] = value);
+            Some(Self { polynomials })
         };
-        let vanishing = |root: &Float| {
-            let weight =
-                |&(power, k): &(usize, usize)| root.clone().pow(power as u32) * u32::from(k == order);
-            unknowns.iter().map(weight).chain([Float::with_val(root.prec(), -1)]).collect()
+        linear::null_vectors(rows)?.into_iter().map(equation).collect()
+    }
+
+    /// The sum of the equations of a `basis`, each times its factor.
+    pub fn combination(basis: &[Self], factors: &[Float]) -> Self {
+        let coefficient = |k: usize, power: usize| {
+            let parts = basis.iter().map(|one| &one.polynomials[k][power]).zip(factors);
+            Float::with_val(factors[0].prec(), Float::dot(parts))
         };
-        let solution = linear::solve(
-            (shape.first..=shape.last).map(equation).chain(shape.root.iter().map(vanishing)).collect(),
-        )?;
-        let mut polynomials = vec![Vec::new(); order + 1];
-        polynomials[order].push(Float::with_val(terms[0].prec(), 1));
-        unknowns.iter().zip(solution).for_each(|(&(_, k), coefficient)| polynomials[k].push(coefficient));
-        Some(Self { polynomials })
+        let polynomial =
+            |(k, own): (usize, &Vec<Float>)| (0..own.len()).map(|power| coefficient(k, power)).collect();
+        Self { polynomials: basis[0].polynomials.iter().enumerate().map(polynomial).collect() }
+    }
+
+    /// The coefficient of (x/point - 1)^m in Q_K-j.
+    pub fn expanded(&self, point: &Float, j: usize, m: usize) -> Float {
+        let polynomial = &self.polynomials[self.polynomials.len() - 1 - j];
+        polynomial.iter().enumerate().rev().fold(Float::new(point.prec()), |sum, (power, coefficient)| {
+            sum * point + Integer::from(power).binomial(m as u32) * coefficient.clone()
+        })
     }
 
     /// Every root of Q_K. A multiple one comes once for each of its exponents, the largest first.
     pub fn singularities(&self) -> Vec<Singularity> {
-        let (mut left, mut found) = (roots::roots(&self.polynomials[self.polynomials.len() - 1]), Vec::new());
+        let leading = &self.polynomials[self.polynomials.len() - 1];
+        let (mut left, mut found) = (roots::roots(leading), Vec::new());
         while let Some(&root) = left.first() {
-            let same: Vec<Complex64> =
-                left.extract_if(.., |other| (*other - root).norm() <= SAME_ROOT * root.norm()).collect();
-            if same.len() == 1 {
+            let order =
+                left.extract_if(.., |other| (*other - root).norm() <= SAME_ROOT * root.norm()).count();
+            if order == 1 {
                 found.push(self.at(root));
                 continue;
             }
-            let is_real = root.im.abs() <= SAME_ROOT * root.norm();
-            let point = if is_real { root.re.into() } else { root };
-            let unknown = || vec![Complex64::from(f64::NAN); same.len()];
-            let exponents =
-                is_real.then(|| self.exponents_at(root.re, same.len())).flatten().unwrap_or_else(unknown);
-            found.extend(exponents.into_iter().map(|gamma| Singularity {
+            let real = (root.im.abs() <= SAME_ROOT * root.norm()).then(|| self.multiple_root(root.re, order));
+            let point = real.as_ref().map_or(root, |real| real.point.to_f64().into());
+            let exponents = real
+                .and_then(|real| self.exponents_at(&real))
+                .unwrap_or_else(|| vec![f64::NAN.into(); order]);
+            found.extend(exponents.iter().map(|gamma| Singularity {
                 point,
                 exponent: gamma.re,
                 imaginary: gamma.im,
@@ -193,40 +143,45 @@ impl Approximant {
         found
     }
 
-    /// The roots γ of the indicial equation at a real root of Q_K of the given `multiplicity` m, unless the point is
-    /// irregular. With q_j the coefficient of (x/x_c - 1)^(m-j) in Q_K-j, that is Σ q_j Π_(K-m ≤ i < K-j) (-γ - i) = 0.
-    fn exponents_at(&self, root: f64, multiplicity: usize) -> Option<Vec<Complex64>> {
-        let (lowest, bits) =
-            (self.polynomials.len().checked_sub(multiplicity + 1)?, self.polynomials[0][0].prec());
-        let taylor = |polynomial: &[Float], power: usize| {
-            let term = |(at, coefficient): (u32, &Float)| {
-                Float::with_val(bits, root).pow(at) * coefficient * Integer::from(at).binomial(power as u32)
-            };
-            (0..).zip(polynomial).map(term).fold(Float::new(bits), |sum, term| sum + term)
-        };
-        let scale = taylor(&self.polynomials[lowest + multiplicity], multiplicity);
+    /// The root of Q_K of this `order` that is near `rough`. It is a simple one of a derivative, for Newton's method.
+    fn multiple_root(&self, rough: f64, order: usize) -> Root {
+        let mut point = Float::with_val(self.polynomials[0][0].prec(), rough);
+        for _ in 0..3 {
+            point *= 1 - self.expanded(&point, 0, order - 1) / self.expanded(&point, 0, order) / order as u32;
+        }
+        Root { point, order }
+    }
+
+    /// The roots γ of the indicial equation at a `root` of order q, the largest first, unless the point is irregular.
+    /// With a_j the coefficient of (x/x_c - 1)^(q-j) in Q_K-j, that is Σ a_j Π_(K-q ≤ i < K-j) (-γ - i) = 0.
+    pub fn exponents_at(&self, root: &Root) -> Option<Vec<Complex64>> {
+        let (lowest, bits) = (self.polynomials.len().checked_sub(root.order + 1)?, root.point.prec());
+        let scale = self.expanded(&root.point, 0, root.order);
+        if root
+            .conditions()
+            .any(|(j, m)| (self.expanded(&root.point, j, m) / &scale).abs() > SAME_ROOT.sqrt())
+        {
+            return None;
+        }
         // By Horner's scheme, the lowest power of γ first.
         let mut indicial: Vec<Float> = Vec::new();
-        for (power, polynomial) in self.polynomials[lowest..].iter().enumerate().rev() {
-            if (0..power).any(|lower| (taylor(polynomial, lower) / &scale).abs() > SAME_ROOT.sqrt()) {
-                return None;
-            }
+        for j in 0..=root.order {
             indicial.insert(0, Float::new(bits));
             for at in 0..indicial.len() {
                 let next = indicial
                     .get(at + 1)
-                    .map_or(Float::new(bits), |next| next.clone() * (lowest + power) as u32);
+                    .map_or(Float::new(bits), |next| next.clone() * (lowest + root.order - j) as u32);
                 indicial[at] = -(next + &indicial[at]);
             }
-            indicial[0] += taylor(polynomial, power) / &scale;
+            indicial[0] += self.expanded(&root.point, j, root.order - j) / &scale;
         }
-        let mut exponents = roots::roots(&indicial);
+        let mut exponents = roots::rejoined(roots::roots(&indicial));
         exponents.sort_by(|a, b| b.re.total_cmp(&a.re));
-        (exponents.len() == multiplicity).then_some(exponents)
+        (exponents.len() == root.order).then_some(exponents)
     }
 
     /// The singularity at a simple root of Q_K.
-    pub fn at(&self, point: Complex64) -> Singularity {
+    fn at(&self, point: Complex64) -> Singularity {
         let order = self.polynomials.len() - 1;
         let (leading, next) = (&self.polynomials[order], &self.polynomials[order - 1]);
         let ratio = roots::evaluate(next, point).0.fdiv(point * roots::evaluate(leading, point).1);

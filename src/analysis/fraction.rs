@@ -12,9 +12,6 @@ const DENSITY: f64 = 0.304;
 
 const LARGEST_DENOMINATOR: i32 = 64;
 
-/// Approximants are often all off the same way, by up to this many of their spreads.
-const SHARED_BIAS: f64 = 3.0;
-
 /// The simplest fraction within two spreads of `estimate`, if so simple a one would seldom be there by chance.
 pub fn singled_out(Estimate { value, error }: Estimate) -> Option<Rational> {
     let reach = 2.0 * error;
@@ -45,14 +42,13 @@ impl Assumed {
         Self { value, spread: 0.0 }
     }
 
-    /// `drift` is how far the estimate has yet to go.
-    pub fn estimated(Estimate { value, error }: Estimate, drift: f64) -> Self {
-        Self { value: Rational::from_f64(value).unwrap_or_default(), spread: SHARED_BIAS * error + drift }
+    pub fn estimated(Estimate { value, error }: Estimate) -> Self {
+        Self { value: Rational::from_f64(value).unwrap_or_default(), spread: error }
     }
 
     /// The fraction that `estimate` singles out, or else the estimate.
     pub fn exponent(estimate: Estimate) -> Self {
-        singled_out(estimate).map_or_else(|| Self::estimated(estimate, 0.0), Self::exact)
+        singled_out(estimate).map_or_else(|| Self::estimated(estimate), Self::exact)
     }
 
     /// One spread away.

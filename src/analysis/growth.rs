@@ -3,7 +3,7 @@
 use rug::{Float, ops::Pow};
 
 use super::{
-    approximant::{Scaled, log_size},
+    shape::{Scaled, log_size},
     survey::Consensus,
 };
 

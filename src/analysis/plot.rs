@@ -1,4 +1,4 @@
-//! The analysis as a picture: estimates against terms used, γ against x_c, and amplitudes and ratios against 1/n.
+//! The analysis as a picture: how the estimates of the growth constant, of γ and of the amplitude settle with n.
 
 use std::ops::Range;
 
@@ -8,12 +8,11 @@ use plotters::{
 };
 
 use super::{
-    asymptotic::Wave,
     fraction::written,
-    ratios::{RatioRow, ratios},
+    ratios::RatioRow,
     statistics::{Estimate, median},
     summary::Analysis,
-    survey::SurveyRow,
+    verdict::Row,
 };
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -31,21 +30,21 @@ const COLOURS: [RGBColor; 6] = [
 ];
 const FONT: &str = "sans-serif";
 
-/// Amplitudes get a panel each, up to this many.
-const AMPLITUDE_PANELS: usize = 3;
-
 /// An SVG document with the given `title`, which may be any text.
 pub fn svg(analysis: &Analysis, title: &str) -> String {
-    document(title, 3, |panels| draw(analysis, panels))
+    let form = "The counts grow as c(n) ≈ A · μⁿ · n^(γ − 1). Each dot is an estimate from the terms up to n, and the line \
+        is the result.";
+    document(title, form, |panels| draw(analysis, panels))
 }
 
 /// The same with the ratios alone.
 pub fn ratios_svg(rows: &[RatioRow], title: &str) -> String {
-    document(title, 1, |panels| draw_ratios(rows, panels))
+    let form = "If the counts grow as μⁿ · n^(γ − 1), the first two panels tend to μ at their left edge, and the third to γ.";
+    document(title, form, |panels| draw_ratios(rows, panels))
 }
 
-/// A page with `rows` of three panels.
-fn document(title: &str, rows: usize, draw: impl FnOnce(&[Area]) -> Drawn<()>) -> String {
+/// A page of three panels, under a line that says what they show.
+fn document(title: &str, explanation: &str, draw: impl FnOnce(&[Area]) -> Drawn<()>) -> String {
     // The backend escapes markup, but XML has no way to write a control character.
     let title: String = title
         .chars()
@@ -55,36 +54,78 @@ fn document(title: &str, rows: usize, draw: impl FnOnce(&[Area]) -> Drawn<()>) -
     let mut document = String::new();
     let fill = |page: Area| {
         page.fill(&WHITE)?;
-        draw(&page.titled(&title, (FONT, 22))?.split_evenly((rows, 3)))?;
+        draw(
+            &page
+                .margin(8, 0, 0, 0)
+                .titled(&title, (FONT, 24))?
+                .titled(explanation, (FONT, 19))?
+                .split_evenly((1, 3)),
+        )?;
         page.present()
     };
-    fill(SVGBackend::with_string(&mut document, (1200, 40 + 340 * rows as u32)).into_drawing_area())
+    fill(SVGBackend::with_string(&mut document, (1200, 440)).into_drawing_area())
         .expect("a string takes any drawing");
     document
 }
 
 fn draw(analysis: &Analysis, panels: &[Area]) -> Drawn<()> {
-    let overall = &analysis.overall;
-    against_terms(&panels[0], analysis, "critical point", SurveyRow::point, overall.critical_point)?;
-    against_terms(&panels[1], analysis, "exponent γ", SurveyRow::exponent, overall.exponent)?;
-    correlation(&panels[2], analysis)?;
-    draw_ratios(&ratios(&analysis.series), &panels[3..])?;
+    let Analysis { overall, amplitudes, series, .. } = analysis;
+    let by_order = |of: fn(&Row) -> f64| -> Vec<Dots> {
+        let dots = |same: &[Row]| Dots {
+            label: Some(format!("approximants of order {}", same[0].order)),
+            points: same.iter().map(|row| (series.index(row.last) as f64, of(row))).collect(),
+        };
+        analysis.evidence.rows.chunk_by(|a, b| a.order == b.order).map(dots).collect()
+    };
+    let growth = by_order(|row| 1.0 / median(row.sound.iter().map(|one| one.point).collect()));
+    settling(&panels[0], "growth constant μ", Some(overall.growth_constant()), &growth, true)?;
+    let exponents = by_order(|row| median(row.sound.iter().map(|one| one.exponent).collect()));
+    settling(&panels[1], "exponent γ", Some(overall.exponent), &exponents, false)?;
 
-    let amplitudes = &analysis.amplitudes;
-    let fits = &amplitudes.fits[amplitudes.fits.len() / 3..];
-    // The leading amplitude, its first correction, and the leading alternating one if there is any.
-    let mut shown: Vec<usize> = (0..amplitudes.powers.len()).collect();
-    shown.sort_by_key(|&index| {
-        index >= 2
-            && amplitudes.powers.iter().position(|power| power.wave == Wave::Alternating) != Some(index)
-    });
-    for (panel, &index) in
-        panels[6..].iter().zip(&shown).take(if fits.is_empty() { 0 } else { AMPLITUDE_PANELS })
-    {
-        let points: Vec<(f64, f64)> =
-            fits.iter().map(|(n, values)| (1.0 / *n as f64, values[index])).collect();
-        let doubt = if amplitudes.estimates[index].is_ok() { "" } else { ", unstable" };
-        against_inverse(panel, &format!("amplitude of {}{doubt}", amplitudes.powers[index]), &points)?;
+    let Some(leading) = amplitudes.leading_place() else { return Ok(()) };
+    let fits = amplitudes.fits.iter().filter(|(n, _)| 2 * n >= series.last_index());
+    let dots = Dots { label: None, points: fits.map(|(n, values)| (*n as f64, values[leading])).collect() };
+    let name = format!("amplitude of n^({}), A", written(&amplitudes.powers[leading].exponent));
+    settling(&panels[2], &name, amplitudes.estimates[leading].ok(), &[dots], false)
+}
+
+/// Estimates against the last n that they use.
+struct Dots {
+    label: Option<String>,
+    points: Vec<(f64, f64)>,
+}
+
+/// The `dots`, and the `result` as a line in the band of its spread.
+fn settling(area: &Area, name: &str, result: Option<Estimate>, dots: &[Dots], has_legend: bool) -> Drawn<()> {
+    let all =
+        || dots.iter().flat_map(|dots| dots.points.iter().copied()).filter(|point| point.1.abs() < 1e100);
+    if all().next().is_none() {
+        return Ok(());
+    }
+    let centre = result.map_or_else(|| median(all().map(|point| point.1).collect()), |result| result.value);
+    let (x, y) = (covering(all().map(|point| point.0)), around(centre, all().map(|point| point.1)));
+    let area = area.margin(10, 0, 60, 0).titled(name, (FONT, 21))?.margin(0, 0, -60, 0);
+    let caption = result.map_or("too unsteady to give".into(), |result| result.to_string());
+    let mut chart = chart(&area, &caption, "n, the last term used", x.clone(), y.clone())?;
+    if let Some(Estimate { value, error }) = result {
+        let band = [(x.start, (value - error).max(y.start)), (x.end, (value + error).min(y.end))];
+        chart.draw_series([Rectangle::new(band, BLACK.mix(0.1).filled())])?;
+        chart.draw_series([PathElement::new([(x.start, value), (x.end, value)], BLACK)])?;
+    }
+    for (Dots { label, points }, colour) in dots.iter().zip(COLOURS) {
+        let inside = points.iter().filter(|point| y.contains(&point.1));
+        let drawn = chart.draw_series(inside.map(|&point| Circle::new(point, 3, colour.filled())))?;
+        if let Some(label) = label {
+            drawn.label(label).legend(move |(x, y)| Circle::new((x + 10, y), 3, colour.filled()));
+        }
+    }
+    if has_legend {
+        let mut legend = chart.configure_series_labels();
+        legend
+            .position(SeriesLabelPosition::UpperRight)
+            .label_font((FONT, 15))
+            .background_style(WHITE.mix(0.8))
+            .draw()?;
     }
     Ok(())
 }
@@ -126,8 +167,9 @@ fn covering(values: impl Iterator<Item = f64>) -> Range<f64> {
 
 /// A range around `centre` for the bulk of `values`. The wildest would hide the rest.
 fn around(centre: f64, values: impl Iterator<Item = f64>) -> Range<f64> {
-    let reach = (5.0 * median(values.map(|value| (value - centre).abs()).collect()))
-        .max(1e-11 * centre.abs().max(1e-3));
+    let mut distances: Vec<f64> = values.map(|value| (value - centre).abs()).collect();
+    distances.sort_by(f64::total_cmp);
+    let reach = (1.3 * distances[distances.len() * 4 / 5]).max(1e-11 * centre.abs().max(1e-3));
     centre - reach..centre + reach
 }
 
@@ -167,69 +209,4 @@ fn chart<'a, 'b>(
         .label_style((FONT, 14));
     mesh.x_label_formatter(&x_labels).y_label_formatter(&y_labels).draw()?;
     Ok(chart)
-}
-
-fn used(analysis: &Analysis) -> impl Iterator<Item = &SurveyRow> {
-    analysis.rows.iter().filter(|row| row.is_used())
-}
-
-/// Each row's mean and spread, and the overall estimate as a line.
-fn against_terms(
-    area: &Area,
-    analysis: &Analysis,
-    caption: &str,
-    of: fn(&SurveyRow) -> Estimate,
-    overall: Estimate,
-) -> Drawn<()> {
-    let n = |row: &SurveyRow| analysis.series.index(row.last) as f64 + 0.2 * (row.order as f64 - 2.0);
-    let x = covering(used(analysis).map(n));
-    let y = around(
-        overall.value,
-        used(analysis).flat_map(|row| [of(row).value - of(row).error, of(row).value + of(row).error]),
-    );
-    let mut chart = chart(area, caption, "last term used", x.clone(), y.clone())?;
-    chart.draw_series([PathElement::new([(x.start, overall.value), (x.end, overall.value)], BLACK)])?;
-    for (order, colour) in analysis.by_order.iter().map(|(order, _)| *order).zip(COLOURS) {
-        let rows = || used(analysis).filter(|row| row.order == order && y.contains(&of(row).value));
-        let bar = |row: &SurveyRow| {
-            [-1.0, 1.0].map(|side| (n(row), (of(row).value + side * of(row).error).clamp(y.start, y.end)))
-        };
-        chart.draw_series(rows().map(|row| PathElement::new(bar(row), colour.mix(0.5))))?;
-        chart.draw_series(rows().map(|row| Circle::new((n(row), of(row).value), 3, colour.filled())))?;
-    }
-    Ok(())
-}
-
-/// Every sound approximant, and the biased estimate as a cross.
-fn correlation(area: &Area, analysis: &Analysis) -> Drawn<()> {
-    let all = || used(analysis).flat_map(|row| &row.sound);
-    let x = around(analysis.overall.critical_point.value, all().map(|one| one.0));
-    let y = around(analysis.overall.exponent.value, all().map(|one| one.1));
-    let mut chart = chart(area, "γ of each approximant", "critical point", x.clone(), y.clone())?;
-    let is_inside = |point: &(f64, f64)| x.contains(&point.0) && y.contains(&point.1);
-    for (order, colour) in analysis.by_order.iter().map(|(order, _)| *order).zip(COLOURS) {
-        let points = used(analysis)
-            .filter(|row| row.order == order)
-            .flat_map(|row| row.sound.iter().copied())
-            .filter(is_inside);
-        let drawn = chart.draw_series(points.map(|point| Circle::new(point, 2, colour.mix(0.6).filled())))?;
-        drawn
-            .label(format!("order {order}"))
-            .legend(move |(x, y)| Circle::new((x + 10, y), 3, colour.filled()));
-    }
-    if let Some((biased, exponent)) = analysis.overall.biased.zip(analysis.assumed_exponent.as_ref()) {
-        let cross = Some((biased.value, exponent.to_f64()))
-            .filter(is_inside)
-            .map(|point| Cross::new(point, 5, BLACK.stroke_width(2)));
-        let drawn = chart.draw_series(cross)?;
-        drawn
-            .label(format!("at γ = {}", written(exponent)))
-            .legend(|(x, y)| Cross::new((x + 10, y), 4, BLACK.stroke_width(2)));
-    }
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::UpperLeft)
-        .label_font((FONT, 14))
-        .background_style(WHITE.mix(0.8))
-        .draw()
 }

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use rug::{Float, ops::Pow};
 
 use super::{
-    approximant::{Approximant, Choice, Scaled},
+    approximant::Approximant,
+    shape::{INHOMOGENEOUS, Scaled},
     statistics::Estimate,
 };
 use crate::series::{Number, Series};
@@ -80,12 +81,12 @@ pub fn hindsight(series: &Series, count: usize, window: usize) -> Vec<Hindsight>
 pub fn predict(known: &[Number], count: usize, window: usize) -> Vec<Prediction> {
     let Some(last) = known.len().checked_sub(1).filter(|_| count > 0) else { return Vec::new() };
     let series = Scaled::new(known, window);
-    let of_order = |order| series.shapes(order, last, &Choice::default().inhomogeneous, None);
+    let of_order = |order| series.shapes(order, last, &INHOMOGENEOUS, 0);
     let shapes = [2, 3].map(of_order).concat();
     let shapes = if shapes.len() < 2 * FEWEST { [shapes, of_order(1)].concat() } else { shapes };
     let futures: Vec<Vec<Float>> = shapes
         .par_iter()
-        .filter_map(|shape| Approximant::fit(&series.terms, shape)?.extend(&series.terms, count))
+        .filter_map(|shape| Approximant::fit(&series.terms, shape, &[])?.extend(&series.terms, count))
         .collect();
     if futures.len() < FEWEST {
         return Vec::new();

@@ -40,6 +40,20 @@ pub fn roots(coefficients: &[Float]) -> Vec<Complex64> {
     roots
 }
 
+/// Rounding of one part in 10^14 splits a root of order m into a ring, whose radius is the m-th root of that. Its
+/// centre is as good as a simple root, and takes the place of each.
+pub fn rejoined(roots: Vec<Complex64>) -> Vec<Complex64> {
+    let centre = |root: &Complex64| {
+        let ring = |order: usize| {
+            let reach = 4.0 * 1e-14_f64.powf(1.0 / order as f64) * root.norm().max(1.0);
+            let near = roots.iter().filter(|other| (*other - root).norm() < reach);
+            (near.clone().count() == order).then(|| near.sum::<Complex64>() / order as f64)
+        };
+        (2..=roots.len()).rev().find_map(ring).unwrap_or(*root)
+    };
+    roots.iter().map(centre).collect()
+}
+
 fn refine(roots: &mut [Complex64], tolerance: f64, evaluate: impl Fn(Complex64) -> (Complex64, Complex64)) {
     let mut restless: Vec<usize> = (0..roots.len()).collect();
     for _ in 0..100 {

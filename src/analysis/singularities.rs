@@ -1,4 +1,4 @@
-//! x_c, γ and the other singularities, from a survey of approximants, and back in the series' own variable.
+//! x_c, γ and the other singularities, from surveys of approximants, and back in the series' own variable.
 
 use std::ops::RangeInclusive;
 
@@ -6,68 +6,24 @@ use num_complex::Complex64;
 use rug::{Float, Rational, ops::Pow};
 
 use super::{
-    approximant::{Approximant, Choice, Scaled, Shape, Singularity},
-    growth,
+    approximant::{Approximant, Singularity},
+    choice::{Choice, WINDOW},
+    growth, multiple_roots,
+    shape::{Scaled, Shape},
     statistics::Estimate,
-    survey::{self, Consensus, Survey, SurveyRow},
+    survey::{Consensus, Survey},
+    verdict::Evidence,
 };
 use crate::series::Series;
 
-/// The most terms that an approximant is fitted to; its cost grows as their fourth power.
-pub const WINDOW: usize = 100;
+/// A higher order of root is taken if it leaves at most this share of the spread of γ. A little less could be luck.
+const GAIN: f64 = 0.5;
 
-/// What some approximants say together.
-#[derive(Clone, Debug)]
-pub struct Verdict {
-    pub critical_point: Estimate,
-    pub exponent: Estimate,
-    /// x_c if γ is the assumed exponent.
-    pub biased: Option<Estimate>,
-    pub approximants: usize,
-}
+/// The highest order of root that is tried unless one is asked for.
+const HIGHEST_ROOT: usize = 3;
 
-impl Verdict {
-    /// Combines the `rows` of one `order`, or of all.
-    pub fn of(rows: &[SurveyRow], order: Option<usize>, bias: Option<f64>) -> Option<Self> {
-        let used: Vec<&SurveyRow> =
-            rows.iter().filter(|row| row.is_used() && order.is_none_or(|order| row.order == order)).collect();
-        used.first()?;
-        let combine = |of: fn(&SurveyRow) -> Estimate| {
-            Estimate::combine(&used.iter().map(|row| of(row)).collect::<Vec<_>>())
-        };
-        let weighted = used.iter().flat_map(|row| {
-            let weight = row.point().weight() / row.sound.len() as f64;
-            row.sound.iter().map(move |&(point, exponent)| (exponent, point, weight))
-        });
-        let points: Vec<_> = weighted.collect();
-        Some(Self {
-            critical_point: combine(SurveyRow::point),
-            exponent: combine(SurveyRow::exponent),
-            biased: bias.map(|exponent| Estimate::regress(&points, exponent)),
-            approximants: points.len(),
-        })
-    }
-
-    /// How far x_c and γ have yet to go, if they drift as 1/n the way that they do along the `rows`.
-    pub fn drift(rows: &[SurveyRow]) -> [f64; 2] {
-        let drift_of = |same: &[SurveyRow]| {
-            let used: Vec<SurveyRow> = same.iter().filter(|row| row.is_used()).cloned().collect();
-            let (early, late) = used.split_at(used.len() / 2);
-            let (before, after) = (Self::of(early, None, None)?, Self::of(late, None, None)?);
-            let reach = late[0].last as f64 / (late[0].last - early[0].last) as f64;
-            let moved = |of: fn(&Self) -> Estimate| reach * (of(&after).value - of(&before).value).abs();
-            Some([moved(|one| one.critical_point), moved(|one| one.exponent)])
-        };
-        let by_order = rows.chunk_by(|a, b| a.order == b.order).filter_map(drift_of);
-        by_order.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])]).unwrap_or_default()
-    }
-
-    /// μ = 1/x_c.
-    pub fn growth_constant(&self) -> Estimate {
-        let Estimate { value, error } = self.critical_point;
-        Estimate { value: 1.0 / value, error: error / value / value }
-    }
-}
+/// A pair off the axis is taken for the nearest singularities only if the approximants agree on it to this share.
+const LOOSEST_PAIR: f64 = 1e-3;
 
 /// A singularity that is not x_c.
 #[derive(Clone, Copy, Debug)]
@@ -81,8 +37,10 @@ pub struct Other {
 
 /// Where the approximants of a series are singular.
 pub struct Singularities {
-    /// With their critical points in x.
-    pub rows: Vec<SurveyRow>,
+    /// On x_c, with its points in x.
+    pub evidence: Evidence,
+    /// If no singularity is real, the upper of the nearest two. x_c is then their distance from the origin.
+    pub pair: Option<Other>,
     pub others: Vec<Other>,
 }
 
@@ -114,51 +72,101 @@ impl Variable {
         choice: &Choice,
         interval: Option<&RangeInclusive<Rational>>,
     ) -> Result<Singularities, &'static str> {
-        let terms = self.scaled.terms.len();
         let end = |x: &Rational| self.at_x(x).to_f64().copysign(x.to_f64());
-        let scaled_interval = interval.map(|ends| end(ends.start())..=end(ends.end()));
         let survey =
-            Survey::new(&self.scaled, choice, (terms / 2).min((1200 / terms).clamp(6, 21)), scaled_interval);
+            Survey::new(&self.scaled, choice, interval.map(|ends| end(ends.start())..=end(ends.end())));
         let agreed = survey.consensus();
         let on_axis = |sign: f64| {
             agreed.iter().find(|one| survey.may_be_critical(one.point) && one.point.re * sign > 0.0)
         };
-        let physical =
-            *on_axis(1.0).or(on_axis(-1.0).filter(|_| self.step % 2 == 1)).ok_or(match interval {
-                Some(_) => "the approximants agree on no singularity in that interval",
-                None => "the approximants agree on no singularity on the real axis",
-            })?;
-        if physical.exponent.error > 0.25 * physical.exponent.value.abs().clamp(1.0, 4.0) {
+        let real = on_axis(1.0).or(on_axis(-1.0).filter(|_| self.step % 2 == 1));
+        let pair =
+            agreed.first().filter(|one| interval.is_none() && one.error < LOOSEST_PAIR * one.point.norm());
+        let physical = *real.or(pair).ok_or(match interval {
+            Some(_) => "the approximants agree on no singularity in that interval",
+            None => "the approximants agree on no singularity",
+        })?;
+        let mut evidence = survey.evidence(physical.point, &agreed);
+        if physical.point.im == 0.0 && !choice.is_papers {
+            evidence = self.or_confluent(evidence, &physical);
+        }
+        let doubt = if evidence.root_order > 1 { spread(&evidence) } else { physical.exponent.error };
+        if doubt > 0.25 * physical.exponent.value.abs().clamp(1.0, 4.0) {
             return Err("the approximants do not agree on an exponent");
         }
         if !growth::is_explained(&self.scaled, &agreed) {
             return Err("its terms do not grow as the approximants' singularity would make them");
         }
 
-        let mut rows = survey.rows(physical.point.re);
-        for (point, _) in rows.iter_mut().flat_map(|row| &mut row.sound) {
-            *point = self.to_x(point.abs().into()).re.copysign(*point);
+        for one in evidence.rows.iter_mut().flat_map(|row| &mut row.sound) {
+            let size = self.to_x(one.point.abs().into()).re;
+            one.point = if real.is_some() { size.copysign(one.point) } else { size };
         }
-        let other = |one: &Consensus| {
-            let (point, ratio, share) =
-                (self.to_x(one.point), physical.point / one.point, one.error / one.point.norm());
-            let ratio = (ratio, ratio.norm() * (share + physical.error / physical.point.norm()));
-            Other { point, error: share / self.step as f64 * point.norm(), exponent: one.exponent, ratio }
-        };
+        let other =
+            |one: &Consensus| self.other(&settled(one, &survey.evidence(one.point, &agreed)), &physical);
         Ok(Singularities {
-            rows,
+            evidence,
+            pair: real.is_none().then(|| other(&physical)),
             others: agreed.iter().filter(|one| one.point != physical.point).map(other).collect(),
         })
     }
 
-    /// γ, from approximants that are made to be singular at `critical_point`.
-    pub fn biased_exponent(&self, choice: &Choice, critical_point: &Rational) -> Option<Estimate> {
-        survey::biased_exponent(&self.scaled, choice, &self.at_x(critical_point))
+    /// The evidence of double roots, if that is clearly sharper than that of the `simple` ones.
+    fn or_confluent(&self, simple: Evidence, physical: &Consensus) -> Evidence {
+        let choice = &simple.choice;
+        let double = |ends: &[usize]| {
+            multiple_roots::confluent(&self.scaled, choice, ends, physical.point.re, physical.exponent.value)
+        };
+        if is_exact(&simple) || !is_sharper(&double(&choice.needed_ends()), &simple) {
+            return simple;
+        }
+        double(&choice.shown_ends())
+    }
+
+    fn other(&self, one: &Consensus, physical: &Consensus) -> Other {
+        let (point, ratio, share) =
+            (self.to_x(one.point), physical.point / one.point, one.error / one.point.norm());
+        let ratio = (ratio, ratio.norm() * (share + physical.error / physical.point.norm()));
+        Other { point, error: share / self.step as f64 * point.norm(), exponent: one.exponent, ratio }
+    }
+
+    /// The evidence on γ of approximants with a root at `critical_point`, and at minus that if the series `is_mirrored`.
+    /// Its `order` is the one given, or else the one that the series supports. `rough` is an estimate of γ.
+    pub fn biased(
+        &self,
+        choice: &Choice,
+        critical_point: &Rational,
+        order: Option<usize>,
+        is_mirrored: bool,
+        rough: f64,
+    ) -> Evidence {
+        let with_root = |order: usize| {
+            let mut choice = Choice { is_papers: false, ..choice.clone() };
+            if choice.orders.iter().all(|&own| own < order) {
+                choice.orders = vec![order, order + 1];
+            }
+            multiple_roots::biased(
+                &self.scaled,
+                &choice,
+                &self.at_x(critical_point),
+                order,
+                is_mirrored,
+                rough,
+            )
+        };
+        let highest = if order.is_some() || choice.is_papers { 0 } else { HIGHEST_ROOT };
+        let higher = (2..=highest).filter(|order| choice.orders.iter().any(|own| own >= order));
+        higher.fold(with_root(order.unwrap_or(1)), |best, order| {
+            (!is_exact(&best))
+                .then(|| with_root(order))
+                .filter(|next| is_sharper(next, &best))
+                .unwrap_or(best)
+        })
     }
 
     /// Every singularity of one approximant, the nearest first. `None` if there is no such approximant.
     pub fn roots_of(&self, shape: &Shape) -> Option<Vec<Singularity>> {
-        let mut all = Approximant::fit(&self.scaled.terms, shape)?.singularities();
+        let mut all = Approximant::fit(&self.scaled.terms, shape, &[])?.singularities();
         all.iter_mut().for_each(|one| one.point = self.to_x(one.point));
         all.sort_by(|a, b| {
             (a.point.norm() as f32)
@@ -167,4 +175,25 @@ impl Variable {
         });
         Some(all)
     }
+}
+
+fn spread(evidence: &Evidence) -> f64 {
+    evidence.verdict(None).map_or(f64::INFINITY, |verdict| verdict.exponent.error)
+}
+
+fn is_exact(evidence: &Evidence) -> bool {
+    spread(evidence) < 1e-12
+}
+
+fn is_sharper(evidence: &Evidence, other: &Evidence) -> bool {
+    spread(evidence) < GAIN * spread(other)
+}
+
+/// The `consensus` of the longest approximants, with the spreads that all the `evidence` gives.
+fn settled(consensus: &Consensus, evidence: &Evidence) -> Consensus {
+    evidence.verdict(None).map_or(*consensus, |verdict| {
+        let size = Estimate { value: verdict.critical_point.value.abs(), ..verdict.critical_point };
+        let error = consensus.error.max(size.reaching(consensus.point.norm()).error);
+        Consensus { error, exponent: verdict.exponent, ..*consensus }
+    })
 }

@@ -1,4 +1,4 @@
-//! Averages of approximants, as the paper takes them.
+//! Averages of approximants.
 //!
 //! An error here is a spread: two standard deviations among approximants. They are not independent, and
 //! can share a bias, so it is no confidence interval.
@@ -33,6 +33,11 @@ impl Estimate {
             middle,
             (1.4826 * median(values.iter().map(|value| (value - middle).abs()).collect())).powi(2),
         )
+    }
+
+    /// With the distance to `other` as a further, independent part of its spread.
+    pub fn reaching(self, other: f64) -> Self {
+        Self { error: self.error.hypot(self.value - other), ..self }
     }
 
     pub fn weight(&self) -> f64 {

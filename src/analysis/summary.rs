@@ -6,14 +6,16 @@ use rug::Rational;
 
 use super::{
     amplitudes::{self, Amplitudes, Basis, Ripple},
-    approximant::{Choice, Shape, Singularity},
+    approximant::Singularity,
     asymptotic::Wave,
+    choice::{Choice, WINDOW, Wishes},
     fraction::{Assumed, singled_out},
     growth,
     predict::{self, Hindsight, Prediction},
-    singularities::{Other, Singularities, Variable, Verdict, WINDOW},
+    shape::Shape,
+    singularities::{Other, Singularities, Variable},
     statistics::Estimate,
-    survey::SurveyRow,
+    verdict::{Evidence, Verdict},
 };
 use crate::{
     error::{Error, ErrorKind, Result},
@@ -31,6 +33,12 @@ const AT_ODDS: f64 = 10.0;
 /// A singularity that is further than x_c by less than this share still takes part in the fit of the amplitudes.
 const AS_NEAR: f64 = 0.02;
 
+/// Beside a singularity at a share d from x_c, the powers of n are a series in 1/(nd). This is the least nd for a fit.
+const RESOLVED: f64 = 5.0;
+
+/// A second exponent with a wider spread is only what the approximants fill their root with.
+const LOOSEST_SECOND: f64 = 0.25;
+
 /// What the user knows or wants. Whatever is left out comes from the series.
 #[derive(Clone, Debug, Default)]
 pub struct Assumptions {
@@ -38,7 +46,7 @@ pub struct Assumptions {
     pub critical_point: Option<Rational>,
     /// Where on the real axis to look for x_c.
     pub interval: Option<RangeInclusive<Rational>>,
-    pub approximants: Choice,
+    pub approximants: Wishes,
     pub powers: Option<Vec<Rational>>,
     pub alternating_powers: Option<Vec<Rational>>,
     /// How many further terms to predict.
@@ -54,14 +62,45 @@ pub struct Analysis {
     pub by_order: Vec<(usize, Verdict)>,
     /// The exponent that was given, or else a fraction that the series singles out.
     pub assumed_exponent: Option<Rational>,
-    /// γ at the critical point that was given.
-    pub biased_exponent: Option<Estimate>,
-    /// With their critical points in x.
-    pub rows: Vec<SurveyRow>,
+    /// At the critical point that was given.
+    pub biased: Option<Exponents>,
+    /// Its points are in x.
+    pub evidence: Evidence,
+    pub has_logarithm: bool,
+    /// If no singularity is real, the upper of the nearest two. x_c is then their distance from the origin.
+    pub pair: Option<Other>,
     pub others: Vec<Other>,
     pub amplitudes: Amplitudes,
     pub hindsight: Vec<Hindsight>,
     pub predictions: Vec<(i64, Prediction)>,
+}
+
+/// What approximants with one order of root make of γ.
+#[derive(Clone, Copy, Debug)]
+pub struct Exponents {
+    pub leading: Estimate,
+    /// That of a confluent correction, if the approximants agree on one.
+    pub second: Option<Estimate>,
+    pub root_order: usize,
+}
+
+impl Exponents {
+    fn of(evidence: &Evidence, verdict: &Verdict) -> Self {
+        let second = verdict.second_exponent.filter(|second| second.error < LOOSEST_SECOND);
+        Self { leading: verdict.exponent, second, root_order: evidence.root_order }
+    }
+
+    /// Whether the indicial equation has a multiple root.
+    fn coincide(&self) -> bool {
+        self.second
+            .is_some_and(|second| (second.value - self.leading.value).abs() < (3.0 * second.error).min(0.05))
+    }
+}
+
+impl Analysis {
+    pub fn exponents(&self) -> Exponents {
+        Exponents::of(&self.evidence, &self.overall)
+    }
 }
 
 fn refusal(message: String) -> Error {
@@ -100,36 +139,41 @@ fn variable(series: &Series) -> Result<Variable> {
 
 pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
     let (series, mut notes) = usable(given, FEWEST_TERMS)?;
-    let (variable, choice) = (variable(&series)?, &assumptions.approximants);
-    let Singularities { rows, others } =
-        variable.survey(choice, assumptions.interval.as_ref()).map_err(|why| no_power_law(&series, why))?;
-    let unbiased = Verdict::of(&rows, None, None).ok_or_else(|| {
-        no_power_law(&series, "too few approximants are sound; try others, as with --orders 2..5")
+    let (variable, choice) = (variable(&series)?, Choice::new(&assumptions.approximants, series.terms.len()));
+    let Singularities { evidence, pair, others } =
+        variable.survey(&choice, assumptions.interval.as_ref()).map_err(|why| no_power_law(&series, why))?;
+    let unbiased = evidence.verdict(None).ok_or_else(|| {
+        no_power_law(&series, "too few approximants are sound; try others, as with --orders 1..5")
     })?;
-    let biased_exponent =
-        assumptions.critical_point.as_ref().and_then(|point| variable.biased_exponent(choice, point));
+    let biased = assumptions.critical_point.as_ref().and_then(|point| {
+        let (order, is_mirrored) = (assumptions.approximants.root_order, others.iter().any(is_opposite));
+        let evidence = variable.biased(&choice, point, order, is_mirrored, unbiased.exponent.value);
+        Some(Exponents::of(&evidence, &evidence.verdict(None)?))
+    });
+    let exponents = Exponents::of(&evidence, &unbiased);
+    let has_multiple_root = exponents.coincide() || biased.is_some_and(|biased| biased.coincide());
 
     let assumed_exponent = assumptions.exponent.clone().or_else(|| singled_out(unbiased.exponent));
     let bias = assumed_exponent.as_ref().map(Rational::to_f64);
-    let overall = Verdict::of(&rows, None, bias).unwrap_or(unbiased);
-    let by_order = choice
-        .orders
-        .iter()
-        .filter_map(|&order| Some((order, Verdict::of(&rows, Some(order), bias)?)))
-        .collect();
+    let (overall, by_order) = (evidence.verdict(bias).unwrap_or(unbiased), evidence.by_order(bias));
 
-    let or_estimated = |given: &Option<Rational>, estimate, drift| {
-        given.clone().map_or_else(|| Assumed::estimated(estimate, drift), Assumed::exact)
+    let or_estimated = |given: &Option<Rational>, estimate| {
+        given.clone().map_or_else(|| Assumed::estimated(estimate), Assumed::exact)
     };
-    let [point_drift, exponent_drift] = Verdict::drift(&rows);
+    let is_unresolved = |other: &Other| (other.ratio.0 - 1.0).norm() * (series.terms.len() as f64) < RESOLVED;
+    let obstacles = [
+        (pair.is_some(), "the nearest singularities are not real"),
+        (has_multiple_root, "the terms have a power of log n"),
+        (others.iter().any(is_unresolved), "another singularity is too near x_c for so few terms"),
+    ];
     let basis = Basis {
         critical_point: or_estimated(
             &assumptions.critical_point,
             overall.biased.unwrap_or(overall.critical_point),
-            point_drift,
         ),
-        exponent: or_estimated(&assumed_exponent, overall.exponent, exponent_drift),
+        exponent: or_estimated(&assumed_exponent, overall.exponent),
         ripples: others.iter().filter_map(ripple).collect(),
+        obstacle: obstacles.into_iter().find_map(|(holds, why)| holds.then_some(why)),
         powers: assumptions.powers.clone(),
         alternating_powers: assumptions.alternating_powers.clone(),
     };
@@ -138,6 +182,12 @@ pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
     let hindsight = predict::hindsight(&series, HINDSIGHT, WINDOW);
     notes.extend(hindsight.last().and_then(|last| miss(&series, last)));
     notes.extend(cautions(assumptions, &overall, &others));
+    let logarithm = logarithm(has_multiple_root, singled_out(overall.exponent));
+    let has_logarithm = logarithm.is_some();
+    notes.extend(logarithm);
+    notes.extend(pair.map(|_| {
+        "no singularity is real; x_c is the distance of the nearest pair, and gamma its exponent".into()
+    }));
     let predictions = predict::predict(&series.terms, assumptions.predictions, WINDOW);
     let predictions =
         (series.terms.len()..).map(|position| series.index(position)).zip(predictions).collect();
@@ -147,8 +197,10 @@ pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
         overall,
         by_order,
         assumed_exponent,
-        biased_exponent,
-        rows,
+        biased,
+        evidence,
+        has_logarithm,
+        pair,
         others,
         amplitudes,
         hindsight,
@@ -169,11 +221,26 @@ pub fn one_approximant(given: &Series, shape: &Shape) -> Result<(Series, Vec<Sin
     ))
 }
 
+fn logarithm(has_multiple_root: bool, exponent: Option<Rational>) -> Option<String> {
+    let why = if has_multiple_root {
+        "gamma is a multiple root of the indicial equation"
+    } else {
+        exponent.filter(|exponent| exponent.is_integer() && *exponent <= 0)?;
+        "a whole gamma of 0 or less gives no singularity by itself"
+    };
+    Some(format!("{why}, which means a logarithm at x_c"))
+}
+
+/// Whether it is at -x_c.
+fn is_opposite(&Other { ratio: (ratio, spread), .. }: &Other) -> bool {
+    ratio.im == 0.0 && (ratio.re + 1.0).abs() < AS_NEAR.min(AT_ODDS * spread + 1e-9)
+}
+
 /// `None` if its part of the terms dies away beside that of x_c.
 fn ripple(other: &Other) -> Option<Ripple> {
-    let (ratio, spread) = other.ratio;
+    let ratio = other.ratio.0;
     let waves = match ratio.im == 0.0 {
-        true if (ratio.re + 1.0).abs() < AS_NEAR.min(AT_ODDS * spread + 1e-9) => vec![Wave::Alternating],
+        true if is_opposite(other) => vec![Wave::Alternating],
         true => vec![Wave::Cosine(ratio)],
         false => vec![Wave::Cosine(ratio), Wave::Sine(ratio)],
     };

@@ -1,32 +1,31 @@
-//! Many approximants, the singularities that they agree on, and the paper's table 4.
+//! Many approximants with simple roots, the singularities that they agree on, and which of them are defective.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
-use rug::Float;
 
 use super::{
-    approximant::{Approximant, Choice, Scaled, Singularity},
+    approximant::{Approximant, Singularity},
+    choice::Choice,
+    shape::{Scaled, Shape},
     statistics::{Estimate, median},
+    verdict::{Evidence, Row, Sample},
 };
 
 /// Roots of two approximants within this share of their distance from the origin are the same singularity.
-const SAME: f64 = 0.02;
+pub const SAME: f64 = 0.02;
 
-/// Where a root may stand for a confluent correction, as a share of x_c. One that is closer disturbs the estimate.
-const CORRECTION: Range<f64> = 0.995..0.9995;
+/// Two that are nearer still are apart if the approximants agree on both to this share of their distance.
+const SHARP: f64 = 1e-3;
 
-/// A row with fewer sound approximants is shown but not used, as in the paper.
-const FEWEST: usize = 4;
-
-/// Biased approximants end at each of this many last terms.
-const BIASED_DEPTH: usize = 3;
+/// n terms do not tell apart two points that are closer than this share over n: their parts of the last term differ
+/// by no more than a quarter.
+const RESOLUTION: f64 = 0.25;
 
 /// The singularities of one approximant.
 struct Found {
-    order: usize,
-    last: usize,
+    shape: Shape,
     singularities: Vec<Singularity>,
 }
 
@@ -40,22 +39,18 @@ impl Found {
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    /// The singularity at the real `point`, unless the approximant is defective: it has none there, or has
-    /// another on the way to it or just behind it, which spoils the estimate. The way begins at the share `start`
-    /// of the distance. A much weaker root just before it is no defect: so long approximants render a correction.
-    fn sound(&self, point: f64, start: f64) -> Option<Singularity> {
-        let own = self.near(point.into()).filter(|found| found.point.im == 0.0)?;
-        // Longer approximants put true corrections ever closer behind it.
-        let reach = 1.0 + SAME.min(0.25 / self.last as f64);
-        let is_in_the_way = |other: &Singularity| {
-            let relative = other.point / own.point;
-            let is_correction = CORRECTION.contains(&relative.re)
-                && other.point.im == 0.0
-                && other.exponent < own.exponent - 1.0;
-            let is_near_axis = (start..reach).contains(&relative.re) && relative.im.abs() < SAME;
-            other.point != own.point && is_near_axis && !is_correction
-        };
-        (!self.singularities.iter().any(is_in_the_way)).then_some(own)
+    /// Whether `other` spoils the estimate `own`: the terms cannot tell the two apart, so they share one singularity,
+    /// and `other` is not clearly the weaker, as the root of a correction would be.
+    fn is_rival(&self, own: &Singularity, other: &Singularity) -> bool {
+        (other.point / own.point - 1.0).norm() < RESOLUTION / self.shape.last as f64
+            && other.exponent > own.exponent - 0.5
+    }
+
+    /// The paper's defect: a root near the axis on the way to `own`, or just behind it. The way begins at `start`.
+    fn is_in_the_way(&self, own: &Singularity, other: &Singularity, start: f64) -> bool {
+        let (relative, reach) =
+            (other.point / own.point, 1.0 + SAME.min(RESOLUTION / self.shape.last as f64));
+        (start..reach).contains(&relative.re) && relative.im.abs() < SAME
     }
 }
 
@@ -68,81 +63,24 @@ pub struct Consensus {
     pub exponent: Estimate,
 }
 
-/// The approximants of one order that use the same terms.
-#[derive(Clone, Debug)]
-pub struct SurveyRow {
-    pub order: usize,
-    /// The position of the last term.
-    pub last: usize,
-    /// (x_c, γ) of each that is not defective.
-    pub sound: Vec<(f64, f64)>,
-    pub built: usize,
-}
-
-impl SurveyRow {
-    pub fn is_used(&self) -> bool {
-        self.sound.len() >= FEWEST.min(self.built.max(2))
-    }
-
-    pub fn point(&self) -> Estimate {
-        Estimate::mean(&self.sound.iter().map(|one| one.0).collect::<Vec<_>>())
-    }
-
-    pub fn exponent(&self) -> Estimate {
-        Estimate::mean(&self.sound.iter().map(|one| one.1).collect::<Vec<_>>())
-    }
-}
-
-/// The roots of many approximants of one series.
-pub struct Survey {
+/// The approximants of one series.
+pub struct Survey<'a> {
     found: Vec<Found>,
-    last: usize,
+    choice: &'a Choice,
     /// The part of the real axis in which x_c is looked for.
     interval: Option<RangeInclusive<f64>>,
 }
 
-/// The exponent of the approximants that are made to be singular at `point`.
-pub fn biased_exponent(series: &Scaled, choice: &Choice, point: &Float) -> Option<Estimate> {
-    let all = series.terms.len();
-    let rows = itertools::iproduct!(&choice.orders, all - BIASED_DEPTH..all);
-    let shapes: Vec<_> = rows
-        .flat_map(|(&order, last)| series.shapes(order, last, &choice.inhomogeneous, Some(point)))
-        .collect();
-    let exponent = |shape| Some(Approximant::fit(&series.terms, shape)?.at(point.to_f64().into()).exponent);
-    let exponents: Vec<f64> =
-        shapes.par_iter().filter_map(exponent).filter(|exponent| exponent.is_finite()).collect();
-    (exponents.len() >= FEWEST).then(|| Estimate::robust(&exponents))
-}
-
-impl Survey {
-    /// Builds the approximants that end at each of the last `depth` terms.
-    pub fn new(
-        series: &Scaled,
-        choice: &Choice,
-        depth: usize,
-        interval: Option<RangeInclusive<f64>>,
-    ) -> Self {
-        let last = series.terms.len() - 1;
-        let rows =
-            itertools::iproduct!(choice.orders.iter().copied(), (last + 1).saturating_sub(depth)..=last);
-        let shapes: Vec<_> = rows
-            .flat_map(|(order, last)| {
-                series
-                    .shapes(order, last, &choice.inhomogeneous, None)
-                    .into_iter()
-                    .map(move |shape| (order, shape))
-            })
-            .collect();
-        let build = |(order, shape): &(usize, _)| {
-            let all =
-                Approximant::fit(&series.terms, shape).into_iter().flat_map(|fitted| fitted.singularities());
-            Found {
-                order: *order,
-                last: shape.last,
-                singularities: all.filter(|found| found.exponent.is_finite()).collect(),
-            }
+impl<'a> Survey<'a> {
+    pub fn new(series: &Scaled, choice: &'a Choice, interval: Option<RangeInclusive<f64>>) -> Self {
+        let build = |shape: Shape| {
+            let all = Approximant::fit(&series.terms, &shape, &[])
+                .into_iter()
+                .flat_map(|fitted| fitted.singularities());
+            Found { singularities: all.filter(|found| found.exponent.is_finite()).collect(), shape }
         };
-        Self { found: shapes.par_iter().map(build).collect(), last, interval }
+        let shapes = choice.shapes(series, &choice.shown_ends(), 1, 0);
+        Self { found: shapes.into_par_iter().map(build).collect(), choice, interval }
     }
 
     /// Whether `point` is on the real axis, and in the interval if there is one.
@@ -156,7 +94,7 @@ impl Survey {
         let voters: Vec<&Found> = self
             .found
             .iter()
-            .filter(|found| found.last + 3 > self.last && !found.singularities.is_empty())
+            .filter(|found| found.shape.last + 3 > self.choice.last && !found.singularities.is_empty())
             .collect();
         let votes =
             |point: Complex64| voters.iter().filter_map(|voter| voter.near(point)).collect::<Vec<_>>();
@@ -173,8 +111,10 @@ impl Survey {
             let exponent = Estimate::robust(&near.iter().map(|vote| vote.exponent).collect::<Vec<_>>());
             Some(Consensus { point, error: error.max(1e-15 * point.norm()), exponent })
         };
-        let seeds =
-            voters.iter().filter(|voter| voter.last == self.last).flat_map(|voter| &voter.singularities);
+        let seeds = voters
+            .iter()
+            .filter(|voter| voter.shape.last == self.choice.last)
+            .flat_map(|voter| &voter.singularities);
         let mut candidates: Vec<Consensus> = seeds
             .filter(|seed| seed.point.im >= 0.0 && seed.point.norm() > 0.0)
             .filter_map(|seed| gather(seed.point))
@@ -186,10 +126,11 @@ impl Survey {
         for candidate in candidates {
             let is_explained = |known: &Consensus| {
                 let relative = candidate.point / known.point;
+                let is_apart = candidate.error + known.error < SHARP * (candidate.point - known.point).norm();
                 let is_wanted = self.interval.is_some()
                     && self.may_be_critical(candidate.point)
                     && !self.may_be_critical(known.point);
-                (relative - 1.0).norm() < 2.0 * SAME
+                (relative - 1.0).norm() < 2.0 * SAME && !is_apart
                     || relative.re > 1.0 && relative.arg().abs() < 0.2 && candidate.error > 1e-6 && !is_wanted
             };
             if !agreed.iter().any(is_explained) {
@@ -200,24 +141,34 @@ impl Survey {
         agreed
     }
 
-    /// The estimates of the singularity at the real `point`, by order and by last term.
-    pub fn rows(&self, point: f64) -> Vec<SurveyRow> {
+    /// The estimates of the singularity at `point`. One of the `agreed` is no defect, however near.
+    pub fn evidence(&self, point: Complex64, agreed: &[Consensus]) -> Evidence {
         let start = self
             .interval
             .as_ref()
-            .map_or(0.0, |ends| (ends.start() / point).min(ends.end() / point).max(0.0));
-        let row = |same: &[Found]| {
-            let sound = same
+            .map_or(0.0, |ends| (ends.start() / point.re).min(ends.end() / point.re).max(0.0));
+        let is_agreed = |other: &Singularity| {
+            agreed
                 .iter()
-                .filter_map(|found| found.sound(point, start))
-                .map(|own| (own.point.re, own.exponent))
-                .collect();
-            SurveyRow { order: same[0].order, last: same[0].last, sound, built: same.len() }
+                .any(|known| known.point != point && (known.point - other.point).norm() <= 10.0 * known.error)
         };
-        self.found
-            .chunk_by(|a, b| (a.order, a.last) == (b.order, b.last))
-            .map(row)
-            .filter(|row| !row.sound.is_empty())
-            .collect()
+        let sample = |found: &Found| {
+            let own = found.near(point).filter(|own| (own.point.im == 0.0) == (point.im == 0.0))?;
+            let (same, others): (Vec<_>, Vec<_>) =
+                found.singularities.iter().partition(|one| one.point == own.point);
+            let spoils = |other: &Singularity| match self.choice.is_papers {
+                true => found.is_in_the_way(&own, other, start),
+                false => found.is_rival(&own, other) && !is_agreed(other),
+            };
+            let place = if point.im == 0.0 { own.point.re } else { own.point.norm() };
+            let second = same.get(1).map(|second: &&Singularity| second.exponent);
+            (!others.into_iter().any(spoils)).then_some(Sample {
+                point: place,
+                exponent: own.exponent,
+                second,
+            })
+        };
+        let rows = Row::gather(self.found.iter().map(|found| (&found.shape, sample(found))));
+        Evidence { rows, root_order: 1, choice: self.choice.clone() }
     }
 }

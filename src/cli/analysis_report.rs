@@ -10,8 +10,8 @@ use super::{
 };
 use crate::{
     analysis::{
-        self, Analysis, Estimate, Hindsight, Other, Power, Prediction, Verdict, Wave, polynomial::Find,
-        written,
+        self, Analysis, Estimate, Exponents, Hindsight, Other, Power, Prediction, Verdict, Wave,
+        polynomial::Find, written,
     },
     series::Listing,
 };
@@ -75,11 +75,20 @@ impl Report {
             ("growth constant", format!("1/x_c = {}", overall.growth_constant())),
             ("exponent", format!("gamma = {}", overall.exponent)),
         ];
+        let second = |exponents: Exponents, condition: &str| {
+            let Exponents { second, root_order, .. } = exponents;
+            let root =
+                if root_order > 1 { format!(", from a root of order {root_order}") } else { String::new() };
+            second.map(|second| ("second exponent", format!("{second}{root}{condition}")))
+        };
+        lines.extend(second(self.analysis.exponents(), ""));
+        lines.extend(self.analysis.pair.iter().map(|pair| ("nearest pair", describe(pair))));
         if let Some((biased, exponent)) = overall.biased.zip(self.analysis.assumed_exponent.as_ref()) {
             lines.push(("biased", format!("x_c = {biased}, if gamma = {}", written(exponent))));
         }
-        if let Some((biased, point)) = self.analysis.biased_exponent.zip(self.critical_point) {
-            lines.push(("biased", format!("gamma = {biased}, if x_c = {point}")));
+        if let Some((biased, point)) = self.analysis.biased.zip(self.critical_point) {
+            lines.push(("biased", format!("gamma = {}, if x_c = {point}", biased.leading)));
+            lines.extend(second(biased, " at that x_c"));
         }
         let mut list = |label, items: Vec<String>| {
             lines.extend(std::iter::once(label).chain(std::iter::repeat("")).zip(items))
@@ -107,10 +116,20 @@ impl Report {
         list("note", self.analysis.notes.clone());
         let count = overall.approximants;
         format!(
-            "{}\nEach ± is the spread of the approximants ({count} for x_c), two standard deviations. It is not a bound.\n\
+            "{}\nEach ± is a spread, not a bound: {} ({count} for x_c).\n\
              That of an amplitude takes in other fits, other powers, and the spreads of x_c and gamma.\n",
-            aligned(&lines)
+            aligned(&lines),
+            self.spreads()
         )
+    }
+
+    fn spreads(&self) -> &'static str {
+        match self.analysis.evidence.choice.is_papers {
+            true => "the spread of the approximants, two standard deviations",
+            false => {
+                "the scatter, the drift with n and the difference between the orders of the approximants"
+            }
+        }
     }
 
     /// A line for each amplitude that is supported, and one for each reason to withhold the others.
@@ -129,13 +148,14 @@ impl Report {
     }
 
     pub fn approximants(&self) -> Listing {
-        let row = |row: &analysis::SurveyRow| -> Vec<Value> {
+        let evidence = &self.analysis.evidence;
+        let row = |row: &analysis::Row| -> Vec<Value> {
             let (n, point, exponent) = (self.analysis.series.index(row.last), row.point(), row.exponent());
             let estimates = [point.value, point.error, exponent.value, exponent.error].map(Value::from);
             [
                 &[row.order.into(), n.into()][..],
                 &estimates,
-                &[row.sound.len().into(), row.built.into(), row.is_used().into()],
+                &[row.sound.len().into(), row.built.into(), row.is_used(&evidence.choice).into()],
             ]
             .concat()
         };
@@ -150,26 +170,30 @@ impl Report {
             "built",
             "used",
         ];
-        Listing { command: String::new(), columns, rows: self.analysis.rows.iter().map(row).collect() }
+        Listing { command: String::new(), columns, rows: evidence.rows.iter().map(row).collect() }
     }
 
     pub fn tables(&self) -> String {
-        let Analysis { series, by_order, rows, amplitudes, .. } = &self.analysis;
+        let Analysis { series, by_order, evidence, amplitudes, .. } = &self.analysis;
         let orders = by_order.iter().map(|(order, verdict)| {
             let biased = verdict.biased.map(|biased| biased.to_string()).unwrap_or_default();
             vec![order.to_string(), verdict.critical_point.to_string(), verdict.exponent.to_string(), biased]
         });
         let decimals = |overall: Estimate| (2.0 - overall.error.log10()).clamp(4.0, 16.0) as usize;
         let places = [self.analysis.overall.critical_point, self.analysis.overall.exponent].map(decimals);
-        let rows = rows.iter().map(|row| {
+        let rows = evidence.rows.iter().map(|row| {
             let cells = |estimate: Estimate, places: usize| {
                 [
                     format!("{:.places$}", estimate.value),
                     if row.sound.len() > 1 { format!("{:.1e}", estimate.error) } else { "-".into() },
                 ]
             };
-            let sound =
-                format!("{} of {:2}{}", row.sound.len(), row.built, if row.is_used() { "  " } else { " x" });
+            let sound = format!(
+                "{} of {:2}{}",
+                row.sound.len(),
+                row.built,
+                if row.is_used(&evidence.choice) { "  " } else { " x" }
+            );
             [
                 &[row.order.to_string(), series.index(row.last).to_string()][..],
                 &cells(row.point(), places[0]),
@@ -184,7 +208,7 @@ impl Report {
             [n.to_string()].into_iter().chain(values.iter().map(|value| format!("{value:.5}"))).collect()
         });
         format!(
-            "\nBy order\n{}\nBy order and last term; a row marked x has too few sound approximants to be used\n{}\nAmplitudes, with x_c = {}\n{}\n{}",
+            "\nBy order\n{}\nBy order and last term; a row marked x is not in the average\n{}\nAmplitudes, with x_c = {}\n{}\n{}",
             table(&["K", "x_c", "gamma", "biased x_c"], orders),
             table(&["K", "n", "x_c", "spread", "gamma", "spread", "sound  "], rows),
             amplitudes.critical_point,
@@ -195,6 +219,7 @@ impl Report {
 
     pub fn json(&self) -> Value {
         let Analysis { series, overall, amplitudes, .. } = &self.analysis;
+        let (exponents, biased) = (self.analysis.exponents(), self.analysis.biased);
         let by_order = |(order, verdict): &(usize, Verdict)| json!({"order": order, "critical_point": verdict.critical_point, "exponent": verdict.exponent, "biased_critical_point": verdict.biased});
         let other = |one: &Other| json!({"real": one.point.re, "imaginary": one.point.im, "error": one.error, "exponent": one.exponent});
         let prediction = |(n, prediction): &(i64, Prediction)| {
@@ -215,10 +240,16 @@ impl Report {
             "exponent": overall.exponent,
             "growth_constant": overall.growth_constant(),
             "amplitude": amplitudes.leading().and_then(Result::ok),
-            "errors_are": "the spread of the approximants, two standard deviations",
+            "errors_are": self.spreads(),
+            "root_order": exponents.root_order,
+            "second_exponent": exponents.second,
+            "has_logarithm": self.analysis.has_logarithm,
+            "nearest_pair": self.analysis.pair.as_ref().map(other),
             "assumed_exponent": self.analysis.assumed_exponent.as_ref().map(Rational::to_f64),
             "biased_critical_point": overall.biased,
-            "biased_exponent": self.analysis.biased_exponent,
+            "biased_exponent": biased.map(|biased| biased.leading),
+            "biased_root_order": biased.map(|biased| biased.root_order),
+            "biased_second_exponent": biased.and_then(|biased| biased.second),
             "terms": {"count": series.terms.len(), "first": series.offset, "last": series.last_index(), "step": series.step},
             "notes": self.analysis.notes,
             "other_singularities": self.analysis.others.iter().map(other).collect_vec(),

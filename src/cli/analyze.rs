@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     analysis::{
-        self, Analysis, Assumptions, Choice, Estimate, Shape, WINDOW, plot,
+        self, Analysis, Assumptions, Estimate, Shape, WINDOW, Wishes, plot,
         polynomial::{self, Find, MAX_DEGREE, Search},
     },
     error::{Error, ErrorKind, Result},
@@ -31,7 +31,8 @@ const MAX_WEIGHT_BITS: u32 = 100;
 /// A critical point is used to this many digits at most.
 const MAX_DIGITS: u32 = 60;
 
-const NEED_A_SURVEY: [&str; 8] = [
+const NEED_A_SURVEY: [&str; 9] = [
+    "paper",
     "exponent",
     "critical_point",
     "powers",
@@ -53,7 +54,7 @@ pub struct Arguments {
     /// Also give the tables of approximants, of amplitudes and of ratios
     #[arg(long)]
     tables: bool,
-    /// Draw the estimates, the ratios and the amplitudes
+    /// Draw how the estimates of the growth constant, of gamma and of the amplitude settle
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// How many further terms to predict, up to 100
@@ -65,6 +66,12 @@ pub struct Arguments {
     /// The x_c to bias gamma with, and for the amplitudes and the polynomial [default: the estimate]
     #[arg(long, visible_alias = "xc", value_name = "X", allow_hyphen_values = true, value_parser = critical_point)]
     critical_point: Option<Number>,
+    /// The order of the approximants' root at that x_c, up to 6 [default: the one that the series supports]
+    #[arg(long, value_name = "Q", requires = "critical_point", value_parser = clap::value_parser!(u8).range(1..=MAX_ORDER))]
+    root_order: Option<u8>,
+    /// Use the orders, the rule for defects and the averages of Conway, Enting and Guttmann (1993)
+    #[arg(long)]
+    paper: bool,
     /// The powers of n in c_n x_c^n, such as 11/32,-21/32,-37/32 [default: those that fit most steadily]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = exponents)]
     powers: Option<Exponents>,
@@ -74,7 +81,7 @@ pub struct Arguments {
     /// Look for x_c between these two points of the real axis
     #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = interval)]
     interval: Option<RangeInclusive<Rational>>,
-    /// The orders of the approximants, up to 6, such as 2,3 or 1..4 [default: 1..3]
+    /// The orders of the approximants, up to 6, such as 2,3 or 1..4 [default: 1..3, and from 40 terms 2..4]
     #[arg(long, value_name = "LIST", value_parser = |text: &str| whole_numbers(text, 1..=MAX_ORDER))]
     orders: Option<WholeNumbers>,
     /// The degrees of their inhomogeneous polynomial, up to 30; -1 is none [default: 1..8]
@@ -224,18 +231,18 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
 
 impl Arguments {
     fn assumptions(&self) -> Assumptions {
-        let Choice { orders, inhomogeneous } = Choice::default();
-        let chosen = |list: &Option<WholeNumbers>, more: i64, default| {
-            list.as_ref()
-                .map_or(default, |list| list.0.iter().map(|number| (number + more) as usize).collect())
+        let chosen = |list: &Option<WholeNumbers>, more: i64| {
+            list.as_ref().map(|list| list.0.iter().map(|number| (number + more) as usize).collect())
         };
         Assumptions {
             exponent: self.exponent.clone(),
             critical_point: self.critical_point.as_ref().map(|point| point.value.clone()),
             interval: self.interval.clone(),
-            approximants: Choice {
-                orders: chosen(&self.orders, 0, orders),
-                inhomogeneous: chosen(&self.degrees, 1, inhomogeneous),
+            approximants: Wishes {
+                orders: chosen(&self.orders, 0),
+                inhomogeneous: chosen(&self.degrees, 1),
+                root_order: self.root_order.map(usize::from),
+                is_papers: self.paper,
             },
             powers: self.powers.clone().map(|list| list.0),
             alternating_powers: self.alternating_powers.clone().map(|list| list.0),

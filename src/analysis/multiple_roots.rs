@@ -1,0 +1,79 @@
+//! Surveys of approximants that are made to have a root: at a given x_c, or a double one where the series chooses.
+//!
+//! The idea is Iwan Jensen's (arXiv:1607.01109). A simple root cannot hold a confluent correction, so approximants put a
+//! second root nearby, and γ is off. A multiple root has an exponent for each.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+use rug::Float;
+
+use super::{
+    approximant::{Approximant, Root},
+    choice::Choice,
+    confluent,
+    shape::{Scaled, Shape},
+    statistics::Estimate,
+    survey::SAME,
+    verdict::{Evidence, Row, Sample},
+};
+
+/// The spread within which an exponent is the series' own.
+const WELL_SHARED: f64 = 0.1;
+
+/// Of the exponents at a root, the leading one is that nearest to `rough`, which all approximants share.
+fn sample(approximant: &Approximant, root: &Root, rough: f64) -> Option<Sample> {
+    let mut exponents = approximant.exponents_at(root)?;
+    let distance = |gamma: &Complex64| (gamma - rough).norm();
+    let leading =
+        (0..exponents.len()).min_by(|&a, &b| distance(&exponents[a]).total_cmp(&distance(&exponents[b])))?;
+    let exponent = exponents.remove(leading).re;
+    Some(Sample { point: root.point.to_f64(), exponent, second: exponents.first().map(|second| second.re) })
+}
+
+fn evidence(
+    choice: &Choice,
+    shapes: &[Shape],
+    root_order: usize,
+    of: impl Fn(&Shape) -> Option<Sample> + Sync,
+) -> Evidence {
+    let samples: Vec<Option<Sample>> = shapes.par_iter().map(&of).collect();
+    let mut evidence =
+        Evidence { rows: Row::gather(shapes.iter().zip(samples)), root_order, choice: choice.clone() };
+    // Simple roots may have followed the weaker of two exponents that are both well shared.
+    let is_reversed = evidence.verdict(None).is_some_and(|verdict| {
+        let is_above = |second: Estimate| {
+            second.error < WELL_SHARED && second.value - 3.0 * second.error > verdict.exponent.value
+        };
+        verdict.second_exponent.is_some_and(is_above)
+    });
+    for one in evidence.rows.iter_mut().flat_map(|row| &mut row.sound).filter(|_| is_reversed) {
+        one.second = one.second.map(|second| std::mem::replace(&mut one.exponent, second));
+    }
+    evidence
+}
+
+/// With a root of `order` at `point`, and if the series `is_mirrored` a simple one at minus that.
+pub fn biased(
+    series: &Scaled,
+    choice: &Choice,
+    point: &Float,
+    order: usize,
+    is_mirrored: bool,
+    rough: f64,
+) -> Evidence {
+    let roots =
+        [Root { point: point.clone(), order }, Root { point: -point.clone(), order: is_mirrored.into() }];
+    let shapes =
+        choice.shapes(series, &choice.needed_ends(), order, roots.iter().flat_map(Root::conditions).count());
+    evidence(choice, &shapes, order, |shape| {
+        sample(&Approximant::fit(&series.terms, shape, &roots)?, &roots[0], rough)
+    })
+}
+
+/// With a double root near `start`, ending at the positions `ends`.
+pub fn confluent(series: &Scaled, choice: &Choice, ends: &[usize], start: f64, rough: f64) -> Evidence {
+    evidence(choice, &choice.shapes(series, ends, 2, confluent::SPARE), 2, |shape| {
+        let (approximant, root) = confluent::fit(&series.terms, shape, start)?;
+        sample(&approximant, &root, rough).filter(|found| (found.point / start - 1.0).abs() < SAME)
+    })
+}

@@ -1,0 +1,90 @@
+//! The terms that approximants are fitted to, and the degrees of their polynomials.
+
+use rug::{Float, ops::Pow};
+
+use crate::series::Number;
+
+/// How many coefficients P has by default: one more than its degree.
+pub const INHOMOGENEOUS: [usize; 8] = [2, 3, 4, 5, 6, 7, 8, 9];
+
+/// Terms, scaled so that the nearest singularity is of the order of 1.
+pub struct Scaled {
+    pub terms: Vec<Float>,
+    /// Term j was multiplied by this to the power j.
+    pub radius: Float,
+    /// The most terms that an approximant is fitted to. Earlier ones go into P.
+    window: usize,
+}
+
+impl Scaled {
+    pub fn new(terms: &[Number], window: usize) -> Self {
+        let bits = 192 + 4 * terms.len().min(window) as u32;
+        let terms: Vec<Float> = terms.iter().map(|term| Float::with_val(bits, &term.value)).collect();
+        let (middle, last) = (terms.len() / 2, terms.len().saturating_sub(1));
+        let growth =
+            (log_size(&terms, last) - log_size(&terms, middle)) / (last.max(middle + 1) - middle) as f64;
+        let radius = Float::with_val(bits, if growth.is_finite() { -growth } else { 0.0 }).exp2();
+        let terms =
+            terms.into_iter().zip(0_u32..).map(|(term, power)| term * radius.clone().pow(power)).collect();
+        Self { terms, radius, window }
+    }
+
+    /// The near-diagonal approximants of the given `order` that use the terms up to position `last`: for
+    /// each degree of P, those whose Q differ in degree by at most one. That makes the paper's twelve of
+    /// the first order; of a higher one, only the first is taken, which makes its eight.
+    ///
+    /// They have `spare` coefficients more than the terms fix, to pay for conditions on their roots.
+    pub fn shapes(&self, order: usize, last: usize, inhomogeneous: &[usize], spare: usize) -> Vec<Shape> {
+        let mut shapes = Vec::new();
+        for skipped in inhomogeneous {
+            let first = skipped + last.saturating_sub(self.window);
+            // One coefficient is fixed, so there is one more than there are equations.
+            let Some(fitted) = (last + 2).checked_sub(first).filter(|&count| count >= 2 * (order + 1)) else {
+                continue;
+            };
+            let (each, extra) = ((fitted + spare) / (order + 1), (fitted + spare) % (order + 1));
+            let lengths: Vec<usize> = (0..=order).map(|k| each + usize::from(order - k < extra)).collect();
+            if order == 1 && extra == 1 {
+                shapes.push(Shape { first, last, lengths: vec![lengths[1], lengths[0]] });
+            }
+            shapes.push(Shape { first, last, lengths });
+        }
+        shapes
+    }
+}
+
+/// The base-2 logarithm of the largest of the last few terms up to `position`, which rides over zeros.
+pub fn log_size(terms: &[Float], position: usize) -> f64 {
+    let recent = terms.iter().take(position + 1).skip(position.saturating_sub(3));
+    recent.map(|term| Float::with_val(64, term).abs().log2().to_f64()).fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// Which approximant.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// It holds for the powers `first..=last` without P.
+    pub(super) first: usize,
+    pub last: usize,
+    /// The number of coefficients of each Q_k.
+    lengths: Vec<usize>,
+}
+
+impl Shape {
+    /// With the given `degrees` of Q_0 to Q_K, and so many coefficients of P, on the first terms of a series.
+    pub fn of_degrees(degrees: &[usize], inhomogeneous: usize) -> Self {
+        let lengths: Vec<usize> = degrees.iter().map(|degree| degree + 1).collect();
+        Self { first: inhomogeneous, last: inhomogeneous + lengths.iter().sum::<usize>() - 2, lengths }
+    }
+
+    pub fn order(&self) -> usize {
+        self.lengths.len() - 1
+    }
+
+    /// Each coefficient, as its power of x and the k of its Q. Low powers come first, so that of many exact equations
+    /// the smallest is found. The last is Q_K(0), which is 1.
+    pub(super) fn places(&self) -> Vec<(usize, usize)> {
+        let all = itertools::iproduct!(0..self.lengths.iter().copied().max().unwrap_or(0), 0..=self.order());
+        let fixed = (0, self.order());
+        all.filter(|&(power, k)| power < self.lengths[k] && (power, k) != fixed).chain([fixed]).collect()
+    }
+}
