@@ -161,7 +161,7 @@ lengths() {
 growth() {
     awk -v column="$2" -v first="${3:-0}" '
         $1 >= first && $column > 0 { n++; x += $1; y += log($column); xx += $1 * $1; xy += $1 * log($column) }
-        END { printf "%.3f", exp((n * xy - x * y) / (n * xx - x * x)) }' "$bench/$1.dat"
+        END { printf(n > 1 ? "%.3f" : "an unknown factor", n > 1 ? exp((n * xy - x * y) / (n * xx - x * x)) : 0) }' "$bench/$1.dat"
 }
 
 section_growth() {
@@ -244,8 +244,9 @@ section_flips() {
 }
 
 section_analysis() {
-    published 79 >"$bench/series"
-    /usr/bin/time -f '=> analyze, 80 terms: %e s' "$sawmill" analyze "$bench/series" 2>&1
+    local walks=$root/docs/series/square-walks.txt
+    /usr/bin/time -f '=> the kept walks: %e s' "$sawmill" analyze "$walks" 2>&1
+    /usr/bin/time -f '=> with x_c given: %e s' "$sawmill" analyze "$walks" --critical-point 0.379052277755161 2>&1
 }
 
 section_machine() {

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use super::{clock::AwakeClock, files::Progress};
 use crate::plan::{Plan, PlannedJob};
 
-/// The plan's pace counts for as much as a measurement over this share of the run, or over so many seconds.
-const PLAN_WEIGHT: (f64, f64) = (0.02, 10.0);
+/// The plan's pace counts for as much as a measurement over this share of the run. The first sweeps of a wide job are
+/// no fair sample: the model knows its total better than how that is spread.
+const PLAN_WEIGHT: f64 = 0.1;
 
 /// Work is measured in the model's seconds on one thread.
 pub struct ProgressMeter {
@@ -79,8 +80,7 @@ impl ProgressMeter {
     pub fn progress(&self) -> Progress {
         let done = (self.by_job.values().sum::<f64>() / self.total).min(1.0);
         let behind: f64 = self.by_job.iter().map(|(name, &work)| self.seconds(name, work)).sum();
-        let (measured, assumed) =
-            ((behind - self.inherited).max(0.0), (PLAN_WEIGHT.0 * self.planned).min(PLAN_WEIGHT.1));
+        let (measured, assumed) = ((behind - self.inherited).max(0.0), PLAN_WEIGHT * self.planned);
         let pace = (self.clock.elapsed().as_secs_f64() + assumed) / (measured + assumed);
         let left = pace * (self.planned - behind).max(0.0);
         Progress {
