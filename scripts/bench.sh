@@ -2,7 +2,7 @@
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
-#                                     `release`, `polygons`, `honeycomb`, `flips` and `install`
+#                                     `release`, `widest`, `polygons`, `honeycomb`, `python`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -203,6 +203,15 @@ section_ranks() {
     sawmill=$plain
 }
 
+build_last_release() {
+    [[ ! -x $bench/last-release ]] || return 0
+    mkdir -p "$bench/source"
+    git archive 0cb9523 | tar -xC "$bench/source"
+    (cd "$bench/source" && cargo build --quiet --release --locked --target-dir target)
+    mv "$bench/source/target/release/sawmill" "$bench/last-release"
+    rm -rf "$bench/source"
+}
+
 # Runs `$problem ...` with the last release and with this build, and gives the ratios.
 beside_last_release() {
     local current=$sawmill old
@@ -218,13 +227,7 @@ beside_last_release() {
 
 section_release() {
     local problem=count roomy
-    if [[ ! -x $bench/last-release ]]; then
-        mkdir -p "$bench/source"
-        git archive 0cb9523 | tar -xC "$bench/source"
-        (cd "$bench/source" && cargo build --quiet --release --locked --target-dir target)
-        mv "$bench/source/target/release/sawmill" "$bench/last-release"
-        rm -rf "$bench/source"
-    fi
+    build_last_release
     beside_last_release 71 --max-memory 2G
     roomy=$seconds
     beside_last_release 71 --max-memory 256M
@@ -233,10 +236,31 @@ section_release() {
     beside_last_release 79 --max-memory 128M
     beside_last_release 83 --max-memory 2G
     planned 100 --max-memory 2G
+    /usr/bin/time -f '=> the last release analyses the kept walks in %e s' \
+        "$bench/last-release" analyze docs/series/square-walks.txt 2>&1 >/dev/null
+    /usr/bin/time -f '=> this build: %e s' "$sawmill" analyze docs/series/square-walks.txt 2>&1 >/dev/null
     problem=polygons
     beside_last_release 114 --max-memory 256M
     problem=end-to-end
     beside_last_release 71 --max-memory 256M
+}
+
+section_widest() {
+    BENCH_DIR=$bench cargo test --quiet --release --locked --lib run::widest -- --ignored --nocapture | grep '=>'
+}
+
+section_python() {
+    local time
+    scripts/test-wheel.sh >/dev/null
+    python3 -m venv --clear "$bench/venv"
+    "$bench/venv/bin/pip" install --quiet --no-index --find-links "${CARGO_TARGET_DIR:-target}/wheels" sawmill-walks
+    for _ in 1 2 3 4 5; do
+        measure 67
+        rm -rf "$bench/work"
+        time=$(/usr/bin/time -f %e "$bench/venv/bin/python" -c \
+            'import sawmill, sys; sawmill.count(67, work_dir=sys.argv[1], progress=id)' "$bench/work" 2>&1)
+        echo "=> from Python: $time s, $(calc "$time / $seconds") times as long"
+    done
 }
 
 section_flips() {

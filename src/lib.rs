@@ -14,7 +14,36 @@
 //! # Ok::<(), sawmill::Error>(())
 //! ```
 //!
-//! The functions print nothing, and never end the process.
+//! Progress and warnings come as [`Event`]s:
+//!
+//! ```
+//! let (sender, events) = std::sync::mpsc::channel();
+//! let mut options = sawmill::Options::default();
+//! options.events = Some(sender);
+//!
+//! let counting = std::thread::spawn(move || sawmill::count(39, &options));
+//! for event in events {
+//!     match event {
+//!         sawmill::Event::Progress { done, .. } => eprintln!("{:.0}%", 100.0 * done),
+//!         sawmill::Event::Warning(warning) => eprintln!("{warning}"),
+//!         _ => {}
+//!     }
+//! }
+//! assert_eq!(counting.join().unwrap()?.by_length()[3], 36);
+//! # Ok::<(), sawmill::Error>(())
+//! ```
+//!
+//! # Inside your process
+//!
+//! The functions print nothing, read no `SAWMILL_*` variable and install no signal handler. Several may run at once, in
+//! different directories. A limit on the size of files is an error, as a full disk is.
+//!
+//! One thing can end the process: the system sends SIGBUS if a spill file is cut short, or its disk fails, just while it
+//! is mapped. The last checkpoint is then good, as after any kill.
+//!
+//! A child that is forked during a call gets neither its threads nor its states, and may count for itself. Until the
+//! child ends or starts another program, it keeps the spill files of that moment on the disk, and after a kill of its parent
+//! the directory's lock.
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
@@ -24,29 +53,35 @@ mod analysis;
 pub mod cli;
 mod engine;
 mod error;
+mod library;
 mod machine;
 mod options;
 mod plan;
 mod problem;
+#[cfg(feature = "python")]
+mod python;
+mod report;
 mod run;
 mod series;
 mod store;
 mod strip;
 #[cfg(test)]
 mod testing;
+mod threads;
 mod units;
 
 pub use algebra::By;
+pub use analysis::Estimate;
 pub use error::{Error, ErrorKind, Result};
-pub use options::Options;
+pub use library::{Analysis, Assumptions, Counted, Plan, analyze, analyze_file, plan};
+pub use options::{Event, Options};
 pub use problem::{BridgeTables, Component, Distances, Ends, SurfaceTable, Table};
-pub use rug::Integer;
+pub use rug::{Integer, Rational};
 
-use options::Tuning;
+use library::guest::Call;
 use problem::{
     Bridges, Components, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Request, Strip, Surface, Walks,
 };
-use run::{Run, Silent};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
 /// steps. `steps` is at most 127.
@@ -145,8 +180,5 @@ pub fn components(steps: usize, options: &Options) -> Result<Vec<Component>> {
 }
 
 fn finish(request: Request, options: &Options) -> Result<Outcome> {
-    let (tuning, notes) = (Tuning::default(), Default::default());
-    Run { request, options, tuning, default_dir: None, notes, observer: &Silent, team: &engine::Alone }
-        .finish()
-        .map(|finished| finished.outcome)
+    Call::from(request).finish(options, || ())
 }

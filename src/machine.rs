@@ -90,9 +90,19 @@ pub fn thread_time() -> Duration {
 pub fn usage() -> String {
     let clock = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
     let seconds = clock.tv_sec as f64 + clock.tv_nsec as f64 / 1e9;
-    let peak =
-        kibibytes("/proc/self/status", "VmHWM:").map(|peak| format!(", peak memory {}", units::size(peak)));
+    let peak = peak_memory().map(|peak| format!(", peak memory {}", units::size(peak)));
     format!(", CPU time {seconds:.2} s{}", peak.unwrap_or_default())
+}
+
+/// The most resident memory that this process has had.
+pub fn peak_memory() -> Option<u64> {
+    kibibytes("/proc/self/status", "VmHWM:")
+}
+
+/// The resident memory of this process.
+#[cfg(feature = "python")]
+pub fn resident_memory() -> Option<u64> {
+    kibibytes("/proc/self/status", "VmRSS:")
 }
 
 /// In bytes, the figure that follows `label` in a file of the kernel's.

@@ -5,6 +5,7 @@ use std::{
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
+        mpsc::Sender,
     },
     time::Duration,
 };
@@ -14,9 +15,31 @@ use crate::{
     error::{Error, Result},
     machine,
     problem::Wish,
+    threads::Threads,
+    units::size,
 };
 
 const MAX_THREADS: usize = 1024;
+
+/// What a count says while it runs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// It comes up to five times a second, and last with all the work done.
+    #[non_exhaustive]
+    Progress {
+        /// The share of the work, from 0 to 1.
+        done: f64,
+        /// An estimate.
+        seconds_left: f64,
+        /// The job and its sweep, or `algebra`.
+        doing: String,
+    },
+    /// News, such as where the run keeps its files.
+    Note(String),
+    /// Something that the user should hear of, such as a damaged file that was made again.
+    Warning(String),
+}
 
 /// How a run may use the machine. No option changes a result.
 ///
@@ -24,7 +47,7 @@ const MAX_THREADS: usize = 1024;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most bytes of resident memory, for a process that does nothing else. By default 2 GiB, or less
+    /// The most bytes of resident memory that a call adds to what the process holds anyway. By default 2 GiB, or less
     /// if the machine, the cgroup or a limit on the address space allows less.
     pub max_memory: Option<u64>,
     /// The most bytes that the work directory may hold. A run that cannot fit is refused, and one that would pass it
@@ -33,7 +56,7 @@ pub struct Options {
     /// By default, the cores that the process may use. Fewer run if the memory budget is tight.
     pub threads: Option<usize>,
     /// Where spill files, checkpoints, results and the log go. The same call with the same directory goes
-    /// on from its last checkpoint. By default, a temporary directory.
+    /// on from its last checkpoint. By default, a temporary directory. A relative path is settled when the call begins.
     pub work_dir: Option<PathBuf>,
     /// For a count that has a choice of splits, the widest direct strip. By default, the cheapest that fits.
     pub strip_width: Option<usize>,
@@ -50,6 +73,8 @@ pub struct Options {
     pub double_check: bool,
     /// Set this from another thread to end the run with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
     pub stop: Arc<AtomicBool>,
+    /// Where progress, notes and warnings go. The count never waits for the receiver. By default they are only logged.
+    pub events: Option<Sender<Event>>,
 }
 
 impl Default for Options {
@@ -66,6 +91,7 @@ impl Default for Options {
             checkpoint_every: Duration::from_secs(300),
             double_check: false,
             stop: Arc::default(),
+            events: None,
         }
     }
 }
@@ -85,6 +111,28 @@ impl Options {
             return Err(Error::usage("--sites-per-phase must be 1 or more"));
         }
         Ok(())
+    }
+
+    /// Lowers a budget that the address space has no room for. Returns a warning of that, or of a budget that is
+    /// more than the machine can give to each of its `processes`.
+    pub(crate) fn fit_budget(&mut self, processes: usize) -> Option<String> {
+        let asked = self.max_memory?;
+        if let Some(most) = machine::addressable_memory().filter(|&most| most < asked) {
+            self.max_memory = Some(most);
+            let (asked, most) = (size(asked), size(most));
+            return Some(format!("ulimit leaves no room for --max-memory {asked}, so the budget is {most}"));
+        }
+        let share =
+            machine::memory().map(|memory| memory / processes as u64).filter(|&share| share < asked)?;
+        let (asked, share) = (size(asked), size(share));
+        Some(format!(
+            "--max-memory {asked} is more than the {share} that this process can have, so the system may kill it"
+        ))
+    }
+
+    /// Does `work` on as many threads as are allowed.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
+        Threads::new(self.threads()?, &self.stop)?.run(work)
     }
 
     pub(crate) fn wish(&self) -> Wish {
@@ -108,6 +156,8 @@ pub struct Tuning {
     pub has_time_limit: bool,
     /// How long the process lives on after it is told to stop.
     pub stop_within: Option<Duration>,
+    /// The resident bytes of an interpreter that the command runs in. They count against the cap.
+    pub host_memory: u64,
 }
 
 impl Default for Tuning {
@@ -118,6 +168,7 @@ impl Default for Tuning {
             ranks: 1,
             has_time_limit: false,
             stop_within: None,
+            host_memory: 0,
         }
     }
 }

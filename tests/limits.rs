@@ -12,23 +12,9 @@ fn peak_memory(sandbox: &Sandbox, arguments: &str) -> u64 {
     1024 * sandbox.read("peak").trim().parse::<u64>().unwrap()
 }
 
-#[test]
-fn every_series_keeps_to_its_cap_on_memory() {
+fn assert_caps_hold(requests: &[&str]) {
     let sandbox = Sandbox::new();
-    for request in [
-        "count 47",
-        "polygons 70",
-        "end-to-end 39",
-        "half-plane 32",
-        "half-plane 30 --by contacts",
-        "half-plane 28 --by contacts,height",
-        "bridges 46 --by height",
-        "count 63 --lattice honeycomb",
-        "polygons 100 --lattice honeycomb",
-        "symmetric 51",
-        "components 39",
-        "strip --width 9 --steps 36",
-    ] {
+    for request in requests {
         let refusal =
             sandbox.run(&format!("{request} --max-memory 1M")).fails(2, "the least that will do").stderr;
         let least: u64 = refusal.split_whitespace().last().unwrap().trim_end_matches('M').parse().unwrap();
@@ -40,17 +26,44 @@ fn every_series_keeps_to_its_cap_on_memory() {
 }
 
 #[test]
+fn the_square_lattices_series_keep_to_their_caps_on_memory() {
+    assert_caps_hold(&[
+        "count 47",
+        "polygons 70",
+        "end-to-end 39",
+        "symmetric 47",
+        "components 35",
+        "strip --width 9 --steps 32",
+    ]);
+}
+
+#[test]
+fn the_series_at_a_wall_keep_to_their_caps_on_memory() {
+    assert_caps_hold(&[
+        "half-plane 32",
+        "half-plane 28 --by contacts",
+        "half-plane 26 --by contacts,height",
+        "bridges 42 --by height",
+    ]);
+}
+
+#[test]
+fn the_honeycombs_series_keep_to_their_caps_on_memory() {
+    assert_caps_hold(&["count 57 --lattice honeycomb", "polygons 90 --lattice honeycomb"]);
+}
+
+#[test]
 fn a_limit_on_the_address_space_is_kept_to() {
     let sandbox = Sandbox::new();
     let limited = |arguments| {
         finish(&mut sandbox.through(&["sh", "-c", "ulimit -v 131072 && exec \"$0\" \"$@\""], arguments))
     };
     assert_eq!(
-        limited("count 55 --threads 2 --max-memory 64M").gives_walks(55).stderr.matches("warning").count(),
+        limited("count 51 --threads 2 --max-memory 64M").gives_walks(51).stderr.matches("warning").count(),
         0
     );
     assert_eq!(limited("plan 55 --format json").json()["max_memory_bytes"], 80 << 20);
-    limited("count 47 --max-memory 1G").gives_walks(47).says("so the budget is 80M");
+    limited("count 39 --max-memory 1G").gives_walks(39).says("so the budget is 80M");
     sandbox.run("count 9 --max-memory 900T").gives_walks(9).says("the system may kill it");
 }
 

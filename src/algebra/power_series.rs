@@ -12,7 +12,7 @@
 use rayon::prelude::*;
 use rug::{Assign, Integer};
 
-use crate::strip::Counts;
+use crate::{strip::Counts, threads::heed_stop};
 
 /// The count, the sum of h, and the sum of R².
 pub const MOMENTS: usize = 3;
@@ -324,6 +324,7 @@ impl Accumulator<'_> {
             scratch.assign(packed.keep_bits_ref(bits));
             scratch
         }
+        heed_stop();
         let (region, [left, right, product]) = (self.region, &mut self.scratch);
         for b in b.0.iter().take_while(|b| usize::from(a.y + b.y) <= region.max_y) {
             let (index, powers) = region.cell((a.y + b.y).into(), (a.levels + b.levels).into());

@@ -2,6 +2,8 @@
 
 use rug::{Assign, Float};
 
+use crate::threads::heed_stop;
+
 /// Solves the square system whose `rows` end in their right-hand sides.
 pub fn solve(rows: Vec<Vec<Float>>) -> Option<Vec<Float>> {
     let mut solution = null_vectors(rows)?.pop()?;
@@ -26,6 +28,7 @@ pub fn null_vectors(mut rows: Vec<Vec<Float>>) -> Option<Vec<Vec<Float>>> {
 
     let (mut pivots, mut product) = (Vec::new(), Float::new(bits));
     for column in 0..size {
+        heed_stop();
         let rank = pivots.len();
         let best = (rank..size).max_by_key(|&row| magnitude(&rows[row][column]))?;
         if rows[best][column].is_zero() || magnitude(&rows[best][column]) <= noise[column] {

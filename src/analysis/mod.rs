@@ -32,5 +32,5 @@ pub use ratios::{RatioRow, ratios};
 pub use shape::Shape;
 pub use singularities::Other;
 pub use statistics::Estimate;
-pub use summary::{Analysis, Assumptions, Exponents, analyze, one_approximant};
+pub use summary::{Analysis, Assumptions, Exponents, PREDICTIONS, analyze, one_approximant};
 pub use verdict::{Row, Verdict};

@@ -14,6 +14,7 @@ use super::{
     summary::Analysis,
     verdict::Row,
 };
+use crate::series::Series;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
@@ -30,27 +31,33 @@ const COLOURS: [RGBColor; 6] = [
 ];
 const FONT: &str = "sans-serif";
 
-/// An SVG document with the given `title`, which may be any text.
-pub fn svg(analysis: &Analysis, title: &str) -> String {
+/// An SVG document. The `name` of the series may be any text.
+pub fn svg(analysis: &Analysis, name: &str) -> String {
     let form = "The counts grow as c(n) ≈ A · μⁿ · n^(γ − 1). Each dot is an estimate from the terms up to n, and the line \
         is the result.";
-    document(title, form, |panels| draw(analysis, panels))
+    document(name, &analysis.series, form, |panels| draw(analysis, panels))
 }
 
 /// The same with the ratios alone.
-pub fn ratios_svg(rows: &[RatioRow], title: &str) -> String {
+pub fn ratios_svg(series: &Series, rows: &[RatioRow], name: &str) -> String {
     let form = "If the counts grow as μⁿ · n^(γ − 1), the first two panels tend to μ at their left edge, and the third to γ.";
-    document(title, form, |panels| draw_ratios(rows, panels))
+    document(name, series, form, |panels| draw_ratios(rows, panels))
 }
 
 /// A page of three panels, under a line that says what they show.
-fn document(title: &str, explanation: &str, draw: impl FnOnce(&[Area]) -> Drawn<()>) -> String {
+fn document(
+    name: &str,
+    series: &Series,
+    explanation: &str,
+    draw: impl FnOnce(&[Area]) -> Drawn<()>,
+) -> String {
     // The backend escapes markup, but XML has no way to write a control character.
-    let title: String = title
+    let name: String = name
         .chars()
         .filter(|&c| !c.is_control() && !('\u{fffe}'..='\u{ffff}').contains(&c))
-        .take(100)
+        .take(80)
         .collect();
+    let title = format!("{name}, n = {} to {}", series.offset, series.last_index());
     let mut document = String::new();
     let fill = |page: Area| {
         page.fill(&WHITE)?;
@@ -122,7 +129,7 @@ fn settling(area: &Area, name: &str, result: Option<Estimate>, dots: &[Dots], ha
     if has_legend {
         let mut legend = chart.configure_series_labels();
         legend
-            .position(SeriesLabelPosition::UpperRight)
+            .position(SeriesLabelPosition::LowerRight)
             .label_font((FONT, 15))
             .background_style(WHITE.mix(0.8))
             .draw()?;

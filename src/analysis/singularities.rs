@@ -131,7 +131,7 @@ impl Variable {
     }
 
     /// The evidence on γ of approximants with a root at `critical_point`, and at minus that if the series `is_mirrored`.
-    /// Its `order` is the one given, or else the one that the series supports. `rough` is an estimate of γ.
+    /// It is for the `order` given, or else for each that is sharper than those before it. `rough` is an estimate of γ.
     pub fn biased(
         &self,
         choice: &Choice,
@@ -139,7 +139,7 @@ impl Variable {
         order: Option<usize>,
         is_mirrored: bool,
         rough: f64,
-    ) -> Evidence {
+    ) -> Vec<Evidence> {
         let with_root = |order: usize| {
             let mut choice = Choice { is_papers: false, ..choice.clone() };
             if choice.orders.iter().all(|&own| own < order) {
@@ -156,12 +156,12 @@ impl Variable {
         };
         let highest = if order.is_some() || choice.is_papers { 0 } else { HIGHEST_ROOT };
         let higher = (2..=highest).filter(|order| choice.orders.iter().any(|own| own >= order));
-        higher.fold(with_root(order.unwrap_or(1)), |best, order| {
-            (!is_exact(&best))
-                .then(|| with_root(order))
-                .filter(|next| is_sharper(next, &best))
-                .unwrap_or(best)
-        })
+        let mut kept = vec![with_root(order.unwrap_or(1))];
+        for order in higher {
+            let best = &kept[kept.len() - 1];
+            kept.extend((!is_exact(best)).then(|| with_root(order)).filter(|next| is_sharper(next, best)));
+        }
+        kept
     }
 
     /// Every singularity of one approximant, the nearest first. `None` if there is no such approximant.

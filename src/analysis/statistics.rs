@@ -5,10 +5,12 @@
 
 use serde::Serialize;
 
-/// A value, and its spread.
+/// A value that approximants give.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Estimate {
+    /// The best estimate.
     pub value: f64,
+    /// Its spread, which is no bound.
     pub error: f64,
 }
 
@@ -19,14 +21,14 @@ impl Estimate {
     }
 
     /// The mean of `values`, of which there is at least one.
-    pub fn mean(values: &[f64]) -> Self {
+    pub(super) fn mean(values: &[f64]) -> Self {
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         Self::new(mean, squares / (values.len() - 1).max(1) as f64)
     }
 
     /// The median, with a spread that a few wild `values` do not move.
-    pub fn robust(values: &[f64]) -> Self {
+    pub(super) fn robust(values: &[f64]) -> Self {
         let middle = median(values.to_vec());
         // For a normal distribution, this many median deviations make a standard one.
         Self::new(
@@ -36,17 +38,17 @@ impl Estimate {
     }
 
     /// With the distance to `other` as a further, independent part of its spread.
-    pub fn reaching(self, other: f64) -> Self {
+    pub(super) fn reaching(self, other: f64) -> Self {
         Self { error: self.error.hypot(self.value - other), ..self }
     }
 
-    pub fn weight(&self) -> f64 {
+    pub(super) fn weight(&self) -> f64 {
         self.error.powi(-2)
     }
 
     /// The mean that weighs each estimate by its inverse variance. Its spread is that of all the approximants
     /// behind them, under the same weights, so it does not shrink with their number.
-    pub fn combine(estimates: &[Self]) -> Self {
+    pub(super) fn combine(estimates: &[Self]) -> Self {
         let total: f64 = estimates.iter().map(Self::weight).sum();
         let average = |of: &dyn Fn(&Self) -> f64| {
             estimates.iter().map(|one| one.weight() / total * of(one)).sum::<f64>()
@@ -56,7 +58,7 @@ impl Estimate {
     }
 
     /// The y at `x` on the line that fits the weighted points (x, y, weight), with their scatter about it.
-    pub fn regress(points: &[(f64, f64, f64)], x: f64) -> Self {
+    pub(super) fn regress(points: &[(f64, f64, f64)], x: f64) -> Self {
         let total: f64 = points.iter().map(|point| point.2).sum();
         let average = |of: &dyn Fn(f64, f64) -> f64| {
             points.iter().map(|&(x, y, weight)| weight / total * of(x, y)).sum::<f64>()

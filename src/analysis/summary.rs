@@ -24,6 +24,9 @@ use crate::{
 
 const FEWEST_TERMS: usize = 12;
 
+/// How many further terms are predicted, unless the user says.
+pub const PREDICTIONS: u8 = 4;
+
 /// How many of the last terms are held against their predictions.
 const HINDSIGHT: usize = 3;
 
@@ -51,6 +54,25 @@ pub struct Assumptions {
     pub alternating_powers: Option<Vec<Rational>>,
     /// How many further terms to predict.
     pub predictions: usize,
+}
+
+impl Assumptions {
+    pub fn check_exponent(exponent: &Rational) -> std::result::Result<(), String> {
+        if exponent.clone().abs() <= 100 {
+            Ok(())
+        } else {
+            Err("an exponent must be from -100 to 100".into())
+        }
+    }
+
+    pub fn check_critical_point(point: &Rational) -> std::result::Result<(), String> {
+        let is_within = (1e-100..1e100).contains(&point.to_f64().abs());
+        if is_within {
+            Ok(())
+        } else {
+            Err("the size of a critical point must be from 1e-100 to 1e100".into())
+        }
+    }
 }
 
 /// All that `analyze` finds of a series.
@@ -148,7 +170,9 @@ pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
     let biased = assumptions.critical_point.as_ref().and_then(|point| {
         let (order, is_mirrored) = (assumptions.approximants.root_order, others.iter().any(is_opposite));
         let evidence = variable.biased(&choice, point, order, is_mirrored, unbiased.exponent.value);
-        Some(Exponents::of(&evidence, &evidence.verdict(None)?))
+        // A root with exponents to spare may be the sharpest on γ, and yet lose the second among them.
+        let each = evidence.iter().filter_map(|one| Some(Exponents::of(one, &one.verdict(None)?)));
+        each.reduce(|lower, higher| Exponents { second: higher.second.or(lower.second), ..higher })
     });
     let exponents = Exponents::of(&evidence, &unbiased);
     let has_multiple_root = exponents.coincide() || biased.is_some_and(|biased| biased.coincide());

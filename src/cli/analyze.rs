@@ -8,18 +8,18 @@ use rug::Rational;
 use serde_json::json;
 
 use super::{
-    analysis_report::Report,
-    analysis_views::{Ratios, Roots},
     console::say,
     output::Destination,
     settings::{Parsed, Settings},
 };
 use crate::{
     analysis::{
-        self, Analysis, Assumptions, Estimate, Shape, WINDOW, Wishes, plot,
-        polynomial::{self, Find, MAX_DEGREE, Search},
+        self, Assumptions, Shape, WINDOW, Wishes, plot,
+        polynomial::{MAX_DEGREE, Search},
     },
     error::{Error, ErrorKind, Result},
+    options::Options,
+    report::{AnalysisReport, Ratios, Roots},
     series::{self, Format, Hints, Listing, Number, Series},
 };
 
@@ -27,9 +27,6 @@ const MAX_ORDER: i64 = 6;
 const MAX_INHOMOGENEOUS_DEGREE: i64 = 30;
 const MAX_POWERS: usize = 12;
 const MAX_WEIGHT_BITS: u32 = 100;
-
-/// A critical point is used to this many digits at most.
-const MAX_DIGITS: u32 = 60;
 
 const NEED_A_SURVEY: [&str; 9] = [
     "paper",
@@ -47,18 +44,18 @@ const NEED_A_SURVEY: [&str; 9] = [
 #[derive(Args)]
 pub struct Arguments {
     /// The series, or - for standard input
-    file: PathBuf,
+    pub file: PathBuf,
     /// Analyse the sums of count * A^k of a table `n k count`; for `n v h count`, give two weights, as in 1.8,2
     #[arg(long, value_name = "A", value_delimiter = ',', allow_hyphen_values = true, value_parser = weight)]
-    weight: Vec<Rational>,
+    pub weight: Vec<Rational>,
     /// Also give the tables of approximants, of amplitudes and of ratios
     #[arg(long)]
-    tables: bool,
+    pub tables: bool,
     /// Draw how the estimates of the growth constant, of gamma and of the amplitude settle
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// How many further terms to predict, up to 100
-    #[arg(long, value_name = "COUNT", default_value_t = 4, value_parser = clap::value_parser!(u8).range(0..=100))]
+    #[arg(long, value_name = "COUNT", default_value_t = analysis::PREDICTIONS, value_parser = clap::value_parser!(u8).range(0..=100))]
     predict: u8,
     /// The exponent gamma to bias x_c and the amplitudes with [default: a fraction, if the series singles one out]
     #[arg(long, visible_alias = "gamma", value_name = "GAMMA", allow_hyphen_values = true, value_parser = exponent)]
@@ -105,7 +102,7 @@ pub struct Arguments {
     #[arg(long, requires = "polynomial")]
     even: bool,
     #[command(flatten)]
-    hints: Hints,
+    pub hints: Hints,
 }
 
 #[derive(Clone)]
@@ -113,7 +110,7 @@ struct Exponents(Vec<Rational>);
 
 fn exponent(text: &str) -> Parsed<Rational> {
     let value = text.parse::<Number>()?.value;
-    if value.clone().abs() <= 100 { Ok(value) } else { Err("an exponent must be from -100 to 100".into()) }
+    Assumptions::check_exponent(&value).map(|()| value)
 }
 
 /// A decimal stands for exactly its own value.
@@ -184,11 +181,7 @@ fn interval(text: &str) -> Parsed<RangeInclusive<Rational>> {
 
 fn critical_point(text: &str) -> Parsed<Number> {
     let point: Number = text.parse()?;
-    if (1e-100..1e100).contains(&point.value.to_f64().abs()) {
-        Ok(point)
-    } else {
-        Err("its size must be from 1e-100 to 1e100".into())
-    }
+    Assumptions::check_critical_point(&point.value).map(|()| point)
 }
 
 pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
@@ -206,10 +199,7 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     {
         return Err(Error::usage("the plot is an SVG; give it a name that ends in .svg"));
     }
-    let series = match &arguments.weight[..] {
-        [] => series::read(&arguments.file, &arguments.hints)?,
-        weights => series::read_weighted(&arguments.file, &arguments.hints, weights)?,
-    };
+    let series = series::read(&arguments.file, &arguments.hints, &arguments.weight)?;
     let outputs = Outputs { arguments, format: settings.format(), destination, picture };
     if let Some(shape) = &arguments.approximant {
         let (used, singularities) = analysis::one_approximant(&series, shape)?;
@@ -219,17 +209,30 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     if arguments.ratios {
         return outputs.ratios(&series, true);
     }
-    match settings.on_threads(|| analysis::analyze(&series, &arguments.assumptions()))? {
-        Ok(analysis) => outputs.report(analysis),
-        Err(error) => {
+    match arguments.report(&series, &settings.options()) {
+        Ok(report) => outputs.report(&report),
+        Err(error) if error.kind() == ErrorKind::Input => {
             // Of the tables and the plot, the ratios can still be given.
             let _ = outputs.ratios(&series, arguments.tables && outputs.format == Format::Bfile);
             Err(error)
         }
+        Err(error) => Err(error),
     }
 }
 
 impl Arguments {
+    /// What a plot calls the series.
+    pub fn name(&self) -> String {
+        self.file.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn report(&self, series: &Series, options: &Options) -> Result<AnalysisReport> {
+        let analysis = options.on_threads(|| analysis::analyze(series, &self.assumptions())).flatten()?;
+        let Self { max_coefficient, even, .. } = *self;
+        let search = self.polynomial.map(|degree| Search { degree: degree.into(), max_coefficient, even });
+        Ok(AnalysisReport::new(analysis, self.critical_point.as_ref(), search))
+    }
+
     fn assumptions(&self) -> Assumptions {
         let chosen = |list: &Option<WholeNumbers>, more: i64| {
             list.as_ref().map(|list| list.0.iter().map(|number| (number + more) as usize).collect())
@@ -259,11 +262,9 @@ struct Outputs<'a> {
 }
 
 impl Outputs<'_> {
-    /// Writes the plot if one is wanted, given its title.
-    fn draw(&self, used: &Series, svg: impl Fn(&str) -> String) -> Result<()> {
-        let name = self.arguments.file.file_name().unwrap_or_default().to_string_lossy();
-        let title = format!("{name}, n = {} to {}", used.offset, used.last_index());
-        self.picture.as_ref().map_or(Ok(()), |picture| picture.write_text(&svg(&title)))
+    /// Writes the plot if one is wanted, given the name of the series.
+    fn draw(&self, svg: impl Fn(&str) -> String) -> Result<()> {
+        self.picture.as_ref().map_or(Ok(()), |picture| picture.write_text(&svg(&self.arguments.name())))
     }
 
     /// One table, which JSON has under `key`.
@@ -284,42 +285,20 @@ impl Outputs<'_> {
                 "the series is too short: a ratio needs two terms that are not zero",
             ));
         }
-        self.draw(&used, |title| plot::ratios_svg(&ratios.0, title))?;
+        self.draw(|name| plot::ratios_svg(&used, &ratios.0, name))?;
         if with_table { self.view("ratios", &ratios.listing(), &ratios.text()) } else { Ok(()) }
     }
 
-    fn report(&self, analysis: Analysis) -> Result<()> {
+    fn report(&self, report: &AnalysisReport) -> Result<()> {
         let Self { arguments, destination, .. } = self;
-        self.draw(&analysis.series, |title| plot::svg(&analysis, title))?;
-        let report = Report {
-            polynomial: arguments.polynomial.map(|degree| find_polynomial(degree, arguments, &analysis)),
-            critical_point: arguments.critical_point.as_ref().map(|_| analysis.amplitudes.critical_point),
-            analysis,
-        };
+        self.draw(|name| plot::svg(&report.analysis, name))?;
         match self.format {
             Format::Json => destination.write_json(&report.json()),
             Format::Csv => {
                 report.analysis.notes.iter().for_each(|note| say(&format!("note: {note}")));
                 destination.write(&|out| report.approximants().write(Format::Csv, out))
             }
-            Format::Bfile if arguments.tables => {
-                destination.write_text(&(report.summary() + &report.tables()))
-            }
-            Format::Bfile | Format::Oeis => destination.write_text(&report.summary()),
+            Format::Bfile | Format::Oeis => destination.write_text(&report.text(arguments.tables)),
         }
     }
-}
-
-fn find_polynomial(degree: u8, arguments: &Arguments, analysis: &Analysis) -> Option<Find> {
-    let Estimate { value, error } = analysis.overall.biased.unwrap_or(analysis.overall.critical_point);
-    let estimate =
-        Number { value: Rational::from_f64(value)?, uncertainty: Rational::from_f64(2.0 * error)? };
-    let Number { value, uncertainty } = arguments.critical_point.clone().unwrap_or(estimate);
-    let tolerance =
-        uncertainty.max(value.clone().abs() / rug::Integer::from(rug::Integer::u_pow_u(10, MAX_DIGITS)));
-    polynomial::search(
-        &value,
-        &tolerance,
-        Search { degree: degree.into(), max_coefficient: arguments.max_coefficient, even: arguments.even },
-    )
 }

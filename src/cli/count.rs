@@ -10,7 +10,6 @@ use std::{
 use super::{
     console::{self, say},
     exit::RESUMABLE,
-    limits,
     notes::Notes,
     output::{Destination, fingerprint_of},
     progress::Display,
@@ -100,11 +99,9 @@ impl CountCommand {
     }
 
     fn deliver(&self, Finished { outcome, dir, is_disposable }: Finished, display: &Display) -> Result<()> {
-        let mut bytes = Vec::new();
         let is_sequence = self.settings.format() == Format::Oeis && self.view == View::ByLength;
         let view = if is_sequence { View::Sequence } else { self.view };
-        let listing = self.request.listing(&outcome, view);
-        listing.write(self.settings.format(), &mut bytes).expect("memory can be written to");
+        let bytes = self.request.listing(&outcome, view).to_bytes(self.settings.format());
         let write = |destination: &Destination| destination.write(&|out| out.write_all(&bytes));
         let destination = self.destination_for(&bytes, display);
         console::flush();
@@ -171,7 +168,7 @@ fn finish(
     team: &dyn Team,
 ) -> Result<Option<(Finished, Arc<Display>)>> {
     let (options, display) = team.agree(prepare(settings, team))?;
-    let default_dir = PathBuf::from(format!("./sawmill-{}", request.short_name()));
+    let default_dir = request.default_dir();
     let tuning = settings.tuning(team.size());
     let run = Run {
         request,
@@ -204,8 +201,7 @@ fn prepare(settings: &Settings, team: &dyn Team) -> Result<(Options, Arc<Display
     let mut options = ranks::with_fair_defaults(settings.options(), neighbours);
     let watcher = Arc::new(StopWatcher::new(&options.stop, settings.max_time));
     let display = Arc::new(Display::new(settings.quiet == Some(true) || !leads, Arc::clone(&watcher)));
-    let warnings =
-        limits::check_budget(&mut options, neighbours).into_iter().chain(settings::stray_variables());
+    let warnings = options.fit_budget(neighbours).into_iter().chain(settings::stray_variables());
     warnings.filter(|_| leads).for_each(|warning| display.warn(&warning));
 
     let watched = Arc::clone(&display);

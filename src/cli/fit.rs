@@ -16,7 +16,7 @@ use crate::{
 pub fn measure(request: Request, settings: &Settings) -> Result<()> {
     let options = settings.options();
     let plan = Plan::new(request, &request.check(options.wish())?, &options, settings.tuning(1), None);
-    let run = settings.on_threads(|| fit::measure(&plan))??;
+    let run = options.on_threads(|| fit::measure(&plan))??;
     settings.destination().write_text(&format!("{}\n", serde_json::json!(run)))
 }
 

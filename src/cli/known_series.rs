@@ -75,7 +75,7 @@ pub fn examine(
                 Known::default(),
                 "not the square lattice's walks or a series of the honeycomb, so only predictions apply",
             ));
-            Ok((settings.on_threads(|| verify::examine(series, &known))?, subject))
+            Ok((options.on_threads(|| verify::examine(series, &known))?, subject))
         }
         SeriesOrTable::Table(table) => {
             let mut candidates =

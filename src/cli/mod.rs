@@ -1,9 +1,9 @@
 //! The command line. It is public only so that the binary can reach it, and is no part of the library.
+//!
+//! The Python module reads its arguments with the same parser, so both accept and refuse the same.
 
-mod analysis_report;
-mod analysis_views;
 mod analyze;
-mod commands;
+pub(crate) mod commands;
 mod config;
 mod console;
 mod count;
@@ -12,23 +12,24 @@ mod exit;
 mod fit;
 mod known_series;
 mod limits;
-mod notes;
+pub(crate) mod notes;
 mod output;
-mod parse;
-mod plan;
+pub(crate) mod parse;
+pub(crate) mod plan;
 mod progress;
 mod ranks;
-mod settings;
+pub(crate) mod settings;
 mod signals;
 mod status;
 mod verify;
 
-use std::process::ExitCode;
+use std::{ffi::OsString, process::ExitCode};
 
 use clap::CommandFactory;
 
 use self::{
     commands::{Cli, Command},
+    parse::Variables,
     settings::Settings,
 };
 use crate::{
@@ -38,9 +39,15 @@ use crate::{
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
+    run(std::env::args_os().collect(), 0).into()
+}
+
+/// Runs a command in a process of which an interpreter takes `host_memory` bytes, and returns the exit code.
+pub(crate) fn run(arguments: Vec<OsString>, host_memory: u64) -> u8 {
     limits::adapt();
     signals::survive_file_size_limit();
-    let code = match parse::arguments() {
+    let hosted = |cli: Cli| Cli { settings: Settings { host_memory, ..cli.settings }, ..cli };
+    let code = match parse::arguments(arguments, Variables::Heeded).map(hosted) {
         Ok(cli) if cli.request().is_some() || matches!(cli.command, Command::Resume { .. }) => {
             // A mistake in the configuration is reported once there is a team.
             let alone =
@@ -57,7 +64,7 @@ pub fn main() -> ExitCode {
         },
     };
     console::flush();
-    code.into()
+    code
 }
 
 fn fail(error: &Error) -> u8 {
@@ -101,9 +108,7 @@ fn report(Cli { command, lattice, settings }: Cli) -> Result<u8> {
             );
         }
         Command::Analyze(arguments) => analyze::run(&arguments, &settings.for_report()?),
-        Command::Plan { series, ranks } => {
-            plan::run(series.request(lattice), ranks.into(), settings.for_report()?)
-        }
+        Command::Plan { series, ranks } => plan::run(series.request(lattice), ranks, &settings.for_report()?),
         Command::Status { dir } => status::run(&settings.directory(dir)?, &settings.for_report()?),
         Command::Completions { shell } => {
             let mut script = Vec::new();

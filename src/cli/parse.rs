@@ -1,5 +1,7 @@
 //! Reading the command line. Every command accepts every setting, but its help shows those that it uses.
 
+use std::ffi::OsString;
+
 use clap::{Arg, Command, CommandFactory, FromArgMatches};
 
 use super::commands::Cli;
@@ -19,9 +21,20 @@ fn uses(command: &str, setting: &str) -> bool {
     }
 }
 
-fn without_empty_variable(argument: Arg) -> Arg {
-    let is_empty = argument.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
-    if is_empty { argument.env(None) } else { argument }
+/// Whether the `SAWMILL_*` variables stand in for flags.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Variables {
+    Heeded,
+    #[cfg(feature = "python")]
+    Ignored,
+}
+
+impl Variables {
+    /// An empty one is unset.
+    fn apply(self, argument: Arg) -> Arg {
+        let is_empty = argument.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
+        if self == Self::Heeded && !is_empty { argument } else { argument.env(None) }
+    }
 }
 
 fn with_own_settings(command: Command) -> Command {
@@ -33,11 +46,13 @@ fn with_own_settings(command: Command) -> Command {
     })
 }
 
-pub fn arguments() -> Result<Cli, clap::Error> {
-    let mut command = Cli::command().mut_args(without_empty_variable);
+/// The first of the `words` is the name of the program.
+pub fn arguments(words: Vec<OsString>, variables: Variables) -> Result<Cli, clap::Error> {
+    let mut command = Cli::command().mut_args(|argument| variables.apply(argument));
     // This hands the settings down to the commands.
     command.build();
-    let cli = Cli::from_arg_matches(&command.mut_subcommands(with_own_settings).try_get_matches()?)?;
+    let cli =
+        Cli::from_arg_matches(&command.mut_subcommands(with_own_settings).try_get_matches_from(words)?)?;
     cli.check().map_err(|why| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, why + "\n"))?;
     Ok(cli)
 }

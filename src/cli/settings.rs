@@ -11,7 +11,6 @@ use crate::{
     machine,
     options::{Options, Tuning},
     problem::Request,
-    run,
     series::Format,
     units::{self, parse_duration, parse_size},
 };
@@ -111,6 +110,9 @@ pub struct Settings {
     /// Read settings from the [sawmill] table of this file [default: ./config.toml]
     #[arg(long, global = true, env = "SAWMILL_CONFIG", value_name = "FILE")]
     pub config: Option<PathBuf>,
+    /// The resident bytes of an interpreter that the command runs in.
+    #[arg(skip)]
+    pub host_memory: u64,
 }
 
 /// A value, or advice on how to write it.
@@ -280,11 +282,6 @@ impl Settings {
         }
     }
 
-    /// Runs `work` with as many threads as the settings allow.
-    pub fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
-        Ok(run::thread_pool(self.options().threads()?)?.install(work))
-    }
-
     pub fn tuning(&self, ranks: usize) -> Tuning {
         Tuning {
             kernel: self.kernel.unwrap_or_else(Kernel::best),
@@ -292,6 +289,7 @@ impl Settings {
             ranks,
             has_time_limit: self.max_time.is_some(),
             stop_within: Some(self.stop_within()),
+            host_memory: self.host_memory,
         }
     }
 }

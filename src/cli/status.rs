@@ -7,6 +7,7 @@ use serde_json::json;
 use super::{count::shell_word, notes::Notes, settings::Settings};
 use crate::{
     error::Result,
+    report::aligned,
     run::{State, Status},
     series::Format,
     units,
@@ -69,5 +70,5 @@ pub fn run(dir: &Path, settings: &Settings) -> Result<()> {
         lines.push(("last stop", why.to_owned()));
         lines.push(("to go on", format!("sawmill resume {}", shell_word(dir))));
     }
-    destination.write_text(&super::output::aligned(&lines))
+    destination.write_text(&aligned(&lines))
 }

@@ -9,7 +9,6 @@ use super::{
     count,
     exit::{FAILED, RESUMABLE},
     known_series::{SQUARE_WALKS, by_direction, examine},
-    output::aligned,
     settings::{self, Settings},
 };
 use crate::{
@@ -19,6 +18,7 @@ use crate::{
     },
     error::{Error, ErrorKind, Result},
     problem::{Request, Symmetric},
+    report::aligned,
     series::{self, Format, Hints, OtherHints, SeriesOrTable},
 };
 

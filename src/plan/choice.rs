@@ -127,8 +127,7 @@ impl Plan {
     ) -> Self {
         let threads = options.threads.unwrap_or_else(machine::cores);
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
-        let needs =
-            MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning.ranks);
+        let needs = MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning);
 
         // An arena is of use up to the heaviest tag, or a bundle of such.
         let arena = |PlannedJob { job, cost, .. }: &PlannedJob| {

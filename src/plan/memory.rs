@@ -9,6 +9,7 @@ use super::cost::{self, PlannedJob};
 use crate::{
     engine::{MAX_ARENA_BYTES, MAX_SITES},
     machine,
+    options::Tuning,
     strip::{Job, Outlook, Symmetry, census},
 };
 
@@ -140,7 +141,8 @@ impl IndexSize {
             waiting = tags * piles * each(&waits) * 2.0;
             passing = tags * piles * rows as f64 * 4.0 + divided;
         } else if job.symmetry == Symmetry::Mirror {
-            waiting *= if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
+            let stored = if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
+            (waiting, passing) = (stored * waiting, stored * passing);
         } else {
             let least = f64::from(FEW_TASKS << rows.div_ceil(2).min(sites_per_phase));
             waiting = waiting.min(cost.peak_waiting() / TYPICAL_PILE + least * rows as f64);
@@ -166,7 +168,8 @@ fn tables(job: &Job) -> f64 {
 
 impl MemoryNeeds {
     /// `algebra` is its memory, and `sites_per_phase` the most that the user allows.
-    pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize, ranks: usize) -> Self {
+    pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize, tuning: Tuning) -> Self {
+        let Tuning { ranks, host_memory, .. } = tuning;
         let most = |measure: &dyn Fn(&PlannedJob) -> f64| jobs.iter().map(measure).fold(0.0, f64::max);
         let cell = 8.0 * most(&|planned| planned.cost.largest_cell);
         let room = most(&|planned| sheet_room(&planned.job));
@@ -185,6 +188,7 @@ impl MemoryNeeds {
         };
         Self {
             process: PROCESS
+                + host_memory as f64
                 + PLANNED_JOB * jobs.len() as f64
                 + MAPPINGS * machine::page_bytes() as f64
                 + if ranks > 1 { MPI_LIBRARY } else { 0.0 },

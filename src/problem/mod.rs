@@ -23,6 +23,8 @@ pub use components::Components;
 pub use end_to_end::EndToEnd;
 pub use half_plane::HalfPlane;
 pub use honeycomb::Honeycomb;
+#[cfg(feature = "python")]
+pub use outcome::Shape;
 pub use outcome::{Component, Distances, Outcome, Table, View};
 pub use polygons::Polygons;
 pub use request::Request;

@@ -1,6 +1,6 @@
 //! The list of problems, as it is stored.
 
-use std::{fmt, ops::Deref};
+use std::{fmt, ops::Deref, path::PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -70,6 +70,11 @@ impl Request {
     pub fn check(self, wish: Wish) -> Result<Vec<SplitName>> {
         self.check_limits()?;
         wish.among(self.splits(), self.steps())
+    }
+
+    /// Where a long run keeps its work, if it is given no directory.
+    pub fn default_dir(self) -> PathBuf {
+        format!("./sawmill-{}", self.short_name()).into()
     }
 }
 

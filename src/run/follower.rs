@@ -6,7 +6,7 @@ use super::{
     assignment::{Assignment, Order},
     cleanup::Workplace,
     files::RunFiles,
-    invocation::{Run, thread_pool},
+    invocation::Run,
     manifest::Manifest,
     rank::RankRunner,
     replicas::Replicas,
@@ -15,6 +15,7 @@ use crate::{
     error::Result,
     plan::{Pass, Plan},
     store::{Kind, Process},
+    threads::Threads,
 };
 
 /// What a following rank has of the run. Its directory may be the one of rank 0, or one of its own machine.
@@ -85,7 +86,8 @@ impl Run<'_> {
             }
             false => Ok(()),
         };
-        let threads = &team.agree(tidied.and_then(|()| thread_pool(plan.budget.workers)))?;
+        let threads =
+            &team.agree(tidied.and_then(|()| Threads::new(plan.budget.workers, &self.options.stop)))?;
         RankRunner { team, plan, options, dir, recorder: None, threads, move_at: None }.carry_out(assignment)
     }
 }

@@ -6,7 +6,6 @@ use super::{manifest::Manifest, report::Observer};
 use crate::{
     engine::Team,
     error::Result,
-    machine,
     options::{Options, Tuning},
     plan::Plan,
     problem::Request,
@@ -40,9 +39,4 @@ impl Run<'_> {
         let plan = Plan::new(manifest.request, &[manifest.split], self.options, self.tuning, None);
         plan.check_memory().map(|()| plan)
     }
-}
-
-pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| machine::no_thread(cause, threads))
 }

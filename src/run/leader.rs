@@ -7,7 +7,7 @@ use super::{
     cleanup::Workplace,
     directory::{Beginning, Claim, SHORT_RUN},
     files::RunFiles,
-    invocation::{Run, thread_pool},
+    invocation::Run,
     manifest::{DOUBLE_CHECK, Manifest},
     passes::Passes,
     recorder::Recorder,
@@ -19,6 +19,7 @@ use crate::{
     plan::{Pass, Plan},
     problem::Outcome,
     store::{self, Process, WorkDir},
+    threads::Threads,
     units,
 };
 
@@ -94,7 +95,8 @@ impl Run<'_> {
         self.observer.started(dir.path(), dir.is_durable());
         let outcome = self.prepare(&files, &reporter, &plan, resumed, start.is_announced).and_then(|()| {
             self.settle_ranks(&files)?;
-            let (recorder, threads) = (&Recorder::new(&files, &reporter), &thread_pool(plan.budget.workers)?);
+            let (recorder, threads) =
+                (&Recorder::new(&files, &reporter), &Threads::new(plan.budget.workers, &self.options.stop)?);
             let outcome =
                 Passes { run: self, plan: &plan, recorder, threads, move_at: start.move_at }.outcome()?;
             files.write_outcome(&outcome).map(|()| outcome)

@@ -18,10 +18,14 @@ mod recorder;
 mod replicas;
 mod report;
 mod status;
+mod throttle;
+#[cfg(test)]
+mod widest;
 
 pub use cleanup::Workplace;
-pub use invocation::{Run, thread_pool};
+pub use invocation::Run;
 pub use leader::Finished;
 pub use manifest::Manifest;
-pub use report::{Observer, Silent, StopCause};
+pub use report::{ALGEBRA, Observer, StopCause};
 pub use status::{State, Status};
+pub use throttle::Throttle;

@@ -2,8 +2,6 @@
 
 use std::{ops::Range, time::Instant};
 
-use rayon::ThreadPool;
-
 use super::{
     assignment::{self, Order},
     invocation::Run,
@@ -17,6 +15,7 @@ use crate::{
     plan::{Pass, Plan},
     problem::Outcome,
     strip::Job,
+    threads::Threads,
 };
 
 /// Rank 0's work from the first job to the checked result.
@@ -24,7 +23,7 @@ pub struct Passes<'a> {
     pub run: &'a Run<'a>,
     pub plan: &'a Plan,
     pub recorder: &'a Recorder<'a>,
-    pub threads: &'a ThreadPool,
+    pub threads: &'a Threads,
     /// When the run leaves its temporary directory.
     pub move_at: Option<Instant>,
 }
@@ -158,7 +157,7 @@ impl Passes<'_> {
         machine::trim_heap();
         let tallies =
             |job: &Job| if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) };
-        let outcome = self.threads.install(|| plan.request.assemble(plan.split, &tallies));
+        let outcome = self.threads.run(|| plan.request.assemble(plan.split, &tallies)).flatten();
         reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
         outcome
     }

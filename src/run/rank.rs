@@ -8,7 +8,7 @@ use std::{
     time::Instant,
 };
 
-use rayon::{ThreadPool, prelude::*};
+use rayon::prelude::*;
 
 use super::{assignment::Assignment, job::JobRunner, recorder::Recorder, replicas::Replicas};
 use crate::{
@@ -19,6 +19,7 @@ use crate::{
     plan::{Pass, Plan, PlannedJob},
     store::{Pages, SpillArea, Traffic, WorkDir},
     strip::Tally,
+    threads::Threads,
 };
 
 /// All that it takes to carry out an assignment on one rank.
@@ -28,7 +29,7 @@ pub struct RankRunner<'a> {
     pub options: &'a Options,
     pub dir: &'a WorkDir,
     pub recorder: Option<&'a Recorder<'a>>,
-    pub threads: &'a ThreadPool,
+    pub threads: &'a Threads,
     /// When the run leaves its temporary directory.
     pub move_at: Option<Instant>,
 }
@@ -62,14 +63,14 @@ impl RankRunner<'_> {
         let workers = (0..plan.budget.workers).map(|_| Worker::new(plan.budget.arena, plan.tuning.kernel));
         let mut workers: Vec<Worker> = team.agree(workers.collect())?;
 
-        let result = self.threads.install(|| {
+        let result = self.threads.run(|| {
             self.share(runner, &assignment.begun, &mut workers)?;
             let taken = self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workers);
             self.replicate(&plan.jobs).and(taken)?;
             self.share(runner, &assignment.rest.shared, &mut workers)
         });
         self.log_totals(workers.iter().map(Worker::effort).sum(), area.traffic());
-        result
+        result.flatten()
     }
 
     fn adapted<'r>(&self, mut runner: JobRunner<'r>, planned: &PlannedJob) -> JobRunner<'r> {

@@ -10,6 +10,7 @@ use std::{
 use super::{
     files::{Activity, RunFiles},
     meter::ProgressMeter,
+    throttle::Throttle,
 };
 use crate::{
     error::{Error, ErrorKind, Result},
@@ -21,6 +22,9 @@ use crate::{
 
 const SAVE_PROGRESS_EVERY: Duration = Duration::from_secs(1);
 const LOG_PROGRESS_EVERY: Duration = Duration::from_secs(60);
+
+/// What a run says that it is doing after its last job.
+pub const ALGEBRA: &str = "algebra";
 
 /// What told a run to stop.
 #[derive(Clone, Copy, Debug)]
@@ -52,32 +56,6 @@ pub trait Observer: Sync {
     /// What stopped the run, if the observer knows.
     fn stop_cause(&self) -> Option<StopCause> {
         None
-    }
-}
-
-/// The observer that hears nothing.
-pub struct Silent;
-
-impl Observer for Silent {}
-
-/// Lets something happen no more often than once in its `interval`.
-struct Throttle {
-    interval: Duration,
-    last: Mutex<Instant>,
-}
-
-impl Throttle {
-    fn new(interval: Duration) -> Self {
-        Self { interval, last: Mutex::new(Instant::now()) }
-    }
-
-    fn is_due(&self) -> bool {
-        let mut last = self.last.lock().expect("no thread panics");
-        let is_due = last.elapsed() >= self.interval;
-        if is_due {
-            *last = Instant::now();
-        }
-        is_due
     }
 }
 
@@ -215,7 +193,7 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn begin_algebra(&self) {
-        self.publish("algebra");
+        self.publish(ALGEBRA);
     }
 
     fn publish(&self, doing: &str) {

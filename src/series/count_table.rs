@@ -12,7 +12,7 @@ use super::{
 };
 
 /// No table has a larger index.
-const MAX_INDEX: usize = 1000;
+pub const MAX_INDEX: usize = 1000;
 
 /// What the columns before the count are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub enum Axes {
 }
 
 impl Axes {
-    fn names(self) -> &'static [&'static str] {
+    pub fn names(self) -> &'static [&'static str] {
         match self {
             Self::Directions => &["x", "y"],
             Self::OneVariable => &["n", "k"],

@@ -16,6 +16,7 @@ mod console;
 mod count_table;
 mod entry;
 mod fields;
+mod given;
 mod hints;
 mod json;
 mod keyed;
@@ -33,9 +34,10 @@ pub mod text;
 mod write;
 
 pub use count_table::{Axes, CountTable, CountsOfLength};
+pub use given::given;
 pub use hints::{Hints, OtherHints};
 pub use number::Number;
-pub use read::{SeriesOrTable, read, read_either, read_other, read_weighted};
+pub use read::{SeriesOrTable, read, read_either, read_other};
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

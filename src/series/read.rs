@@ -34,9 +34,14 @@ pub enum SeriesOrTable {
 }
 
 impl SeriesOrTable {
-    pub(super) fn into_series(self) -> std::result::Result<Series, String> {
+    /// The series itself, or the one that a table gives under some `weights`.
+    pub(super) fn into_series(self, weights: &[Rational]) -> std::result::Result<Series, String> {
         match self {
-            Self::Series(series) => Ok(series),
+            Self::Series(series) if weights.is_empty() => Ok(series),
+            Self::Series(_) => {
+                Err("it is a series, and --weight needs a table such as `half-plane --by` writes".into())
+            }
+            Self::Table(table) if !weights.is_empty() => table.weighted(weights),
             Self::Table(CountTable { axes: axes @ (Axes::OneVariable | Axes::TwoVariables), .. }) => {
                 let example = if axes == Axes::OneVariable { "1.8" } else { "1.8,2" };
                 Err(format!("it is a table in two variables or more, {}; make it a series with --weight, as in --weight {example}", axes.layout()))
@@ -46,19 +51,9 @@ impl SeriesOrTable {
     }
 }
 
-/// Reads the series in the file at `path`, or on standard input for `-`.
-pub fn read(path: &Path, hints: &Hints) -> Result<Series> {
-    read_with(path, |bytes| parse(bytes, hints)?.into_series())
-}
-
-/// The same for the series that a table gives under some `weights`.
-pub fn read_weighted(path: &Path, hints: &Hints, weights: &[Rational]) -> Result<Series> {
-    read_with(path, |bytes| match parse(bytes, hints)? {
-        SeriesOrTable::Table(table) => table.weighted(weights),
-        SeriesOrTable::Series(_) => {
-            Err("it is a series, and --weight needs a table such as `half-plane --by` writes".into())
-        }
-    })
+/// Reads the series in the file at `path`, or on standard input for `-`. A table needs `weights`.
+pub fn read(path: &Path, hints: &Hints, weights: &[Rational]) -> Result<Series> {
+    read_with(path, |bytes| parse(bytes, hints)?.into_series(weights))
 }
 
 /// The same for a series or a table.
@@ -97,25 +92,36 @@ pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOr
     if text.trim_end_matches('\0').contains('\0') {
         return Err("it is not text; unpack it, or save it as CSV".into());
     }
-    let too_many =
-        || format!("it has more than {MAX_TERMS} terms, which is the limit; keep only the first ones");
     let fields =
         |text: &str| text.split([',', ';', ' ', '\t', '\n', '|']).filter(|word| !word.is_empty()).count();
     let may_be_counts =
         text.lines().nth_back(10).is_some_and(|line| (3..=FIELDS_OF_COUNT).contains(&fields(line)));
     if fields(&text) > MAX_FIELDS * if may_be_counts { FIELDS_OF_COUNT } else { 1 } {
-        return Err(too_many());
+        return Err(too_many_terms());
     }
-    let (entries, offset) = match contents(text.trim_end_matches('\0'), hints)? {
+    arranged(contents(text.trim_end_matches('\0'), hints)?, hints, |line| format!("line {line}: "))
+}
+
+fn too_many_terms() -> String {
+    format!("it has more than {MAX_TERMS} terms, which is the limit; keep only the first ones")
+}
+
+/// `place` gives the words that lead a message about a line.
+pub(super) fn arranged(
+    contents: Unarranged,
+    hints: &Hints,
+    place: fn(usize) -> String,
+) -> std::result::Result<SeriesOrTable, String> {
+    let (entries, offset) = match contents {
         Unarranged::Terms(entries, offset) => (entries, offset),
         Unarranged::Table(mut table) => {
             table.lengths.retain(|&n, _| hints.up_to.is_none_or(|last| n as i64 <= last));
             return Ok(SeriesOrTable::Table(table));
         }
     };
-    let mut series = arrange(entries, offset, hints)?;
+    let mut series = arrange(entries, offset, hints, place)?;
     if series.terms.len() > MAX_TERMS {
-        return Err(too_many() + ", or use --up-to");
+        return Err(too_many_terms() + ", or use --up-to");
     }
     notice_spreadsheet_rounding(&mut series.terms);
     Ok(SeriesOrTable::Series(series))
@@ -126,6 +132,7 @@ fn arrange(
     entries: Vec<Entry>,
     stated_offset: Option<i64>,
     hints: &Hints,
+    place: fn(usize) -> String,
 ) -> std::result::Result<Series, String> {
     let start = stated_offset.filter(|offset| offset.unsigned_abs() <= MAX_INDEX as u64).unwrap_or(0);
     let mut indexed: Vec<(i64, Entry)> =
@@ -154,14 +161,14 @@ fn arrange(
     let step = kept.windows(2).map(|pair| pair[1].0 - pair[0].0).min().unwrap_or(1);
     let mut terms: Vec<Number> = Vec::new();
     for (expected, (n, Entry { line, value, .. })) in (offset..).step_by(step as usize).zip(kept) {
-        let before = expected - step;
+        let (before, place) = (expected - step, place(*line));
         let or_stop = if terms.is_empty() { String::new() } else { format!(", or use --up-to {before}") };
         if n != expected {
             return Err(format!(
-                "line {line}: n={expected} is missing between n={before} and n={n}; add it{or_stop}"
+                "{place}n={expected} is missing between n={before} and n={n}; add it{or_stop}"
             ));
         }
-        let flawed = |flaw: &Flaw| format!("line {line}: {}{or_stop}", flaw.describe(&format!("n={n}")));
+        let flawed = |flaw: &Flaw| format!("{place}{}{or_stop}", flaw.describe(&format!("n={n}")));
         terms.push(value.as_ref().map_err(flawed)?.clone());
     }
     Ok(Series { offset, step, terms })

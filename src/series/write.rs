@@ -44,6 +44,12 @@ impl Listing {
         self.rows.iter().map(move |row| Value::Object(names().zip(row.clone()).collect()))
     }
 
+    pub fn to_bytes(&self, format: Format) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.write(format, &mut bytes).expect("memory can be written to");
+        bytes
+    }
+
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let plain = |value: &Value| match value {
             Value::Null => String::new(),

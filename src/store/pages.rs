@@ -12,9 +12,11 @@ const HUGE_PAGE: u64 = 2 << 20;
 /// heap memory does not.
 pub fn anonymous_memory(bytes: usize) -> io::Result<MmapMut> {
     let memory = memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?;
-    // Huge pages only save time, so a system without them needs no error.
+    // Huge pages save time, and a child that is forked meanwhile should get no copy. Neither is worth an error.
     #[cfg(target_os = "linux")]
-    let _ = memory.advise(memmap2::Advice::HugePage);
+    for advice in [memmap2::Advice::HugePage, memmap2::Advice::DontFork] {
+        let _ = memory.advise(advice);
+    }
     Ok(memory)
 }
 

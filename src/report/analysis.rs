@@ -1,28 +1,32 @@
 //! What `analyze` prints of a whole analysis.
 
 use itertools::Itertools;
-use rug::Rational;
+use rug::{Integer, Rational};
 use serde_json::{Value, json};
 
 use super::{
-    analysis_views::Ratios,
-    output::{aligned, table},
+    layout::{aligned, table},
+    views::Ratios,
 };
 use crate::{
     analysis::{
         self, Analysis, Estimate, Exponents, Hindsight, Other, Power, Prediction, Verdict, Wave,
-        polynomial::Find, written,
+        polynomial::{self, Find, Search},
+        written,
     },
-    series::Listing,
+    series::{Listing, Number},
 };
 
+/// A critical point is used to this many digits at most.
+const MAX_DIGITS: u32 = 60;
+
 /// An analysis, as text, JSON or tables.
-pub struct Report {
+pub struct AnalysisReport {
     pub analysis: Analysis,
     /// The one that was given.
-    pub critical_point: Option<f64>,
+    critical_point: Option<f64>,
     /// If a search was asked for, what it found.
-    pub polynomial: Option<Option<Find>>,
+    polynomial: Option<Option<Find>>,
 }
 
 /// The predicted value to two digits past the certain ones, and its spread.
@@ -63,8 +67,30 @@ fn power_json((power, estimate): (&Power, &Result<Estimate, &str>)) -> Value {
     })
 }
 
-impl Report {
-    pub fn summary(&self) -> String {
+fn find_polynomial(search: Search, given: Option<&Number>, overall: &Verdict) -> Option<Find> {
+    let Estimate { value, error } = overall.biased.unwrap_or(overall.critical_point);
+    let estimate =
+        Number { value: Rational::from_f64(value)?, uncertainty: Rational::from_f64(2.0 * error)? };
+    let Number { value, uncertainty } = given.cloned().unwrap_or(estimate);
+    let tolerance = uncertainty.max(value.clone().abs() / Integer::from(Integer::u_pow_u(10, MAX_DIGITS)));
+    polynomial::search(&value, &tolerance, search)
+}
+
+impl AnalysisReport {
+    /// `given` is the critical point that the `analysis` assumed, and `search` is for a polynomial with x_c as a root.
+    pub fn new(analysis: Analysis, given: Option<&Number>, search: Option<Search>) -> Self {
+        Self {
+            polynomial: search.map(|search| find_polynomial(search, given, &analysis.overall)),
+            critical_point: given.map(|_| analysis.amplitudes.critical_point),
+            analysis,
+        }
+    }
+
+    pub fn text(&self, with_tables: bool) -> String {
+        if with_tables { self.summary() + &self.tables() } else { self.summary() }
+    }
+
+    fn summary(&self) -> String {
         let Analysis { series, overall, hindsight, .. } = &self.analysis;
         let mut lines = vec![
             (
@@ -75,20 +101,20 @@ impl Report {
             ("growth constant", format!("1/x_c = {}", overall.growth_constant())),
             ("exponent", format!("gamma = {}", overall.exponent)),
         ];
-        let second = |exponents: Exponents, condition: &str| {
-            let Exponents { second, root_order, .. } = exponents;
-            let root =
-                if root_order > 1 { format!(", from a root of order {root_order}") } else { String::new() };
-            second.map(|second| ("second exponent", format!("{second}{root}{condition}")))
+        let root = |Exponents { root_order, .. }| {
+            if root_order > 1 { format!(", from a root of order {root_order}") } else { String::new() }
         };
-        lines.extend(second(self.analysis.exponents(), ""));
+        let exponents = self.analysis.exponents();
+        lines.extend(
+            exponents.second.map(|second| ("second exponent", format!("{second}{}", root(exponents)))),
+        );
         lines.extend(self.analysis.pair.iter().map(|pair| ("nearest pair", describe(pair))));
         if let Some((biased, exponent)) = overall.biased.zip(self.analysis.assumed_exponent.as_ref()) {
             lines.push(("biased", format!("x_c = {biased}, if gamma = {}", written(exponent))));
         }
         if let Some((biased, point)) = self.analysis.biased.zip(self.critical_point) {
-            lines.push(("biased", format!("gamma = {}, if x_c = {point}", biased.leading)));
-            lines.extend(second(biased, " at that x_c"));
+            lines.push(("biased", format!("gamma = {}, if x_c = {point}{}", biased.leading, root(biased))));
+            lines.extend(biased.second.map(|second| ("second exponent", format!("{second}, at that x_c"))));
         }
         let mut list = |label, items: Vec<String>| {
             lines.extend(std::iter::once(label).chain(std::iter::repeat("")).zip(items))
@@ -173,7 +199,7 @@ impl Report {
         Listing { command: String::new(), columns, rows: evidence.rows.iter().map(row).collect() }
     }
 
-    pub fn tables(&self) -> String {
+    fn tables(&self) -> String {
         let Analysis { series, by_order, evidence, amplitudes, .. } = &self.analysis;
         let orders = by_order.iter().map(|(order, verdict)| {
             let biased = verdict.biased.map(|biased| biased.to_string()).unwrap_or_default();

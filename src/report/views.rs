@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::output::table;
+use super::layout::table;
 use crate::{
     analysis::{self, RatioRow, Singularity},
     series::{Listing, Series},

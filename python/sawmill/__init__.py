@@ -1,0 +1,49 @@
+"""Exact counts of self-avoiding walks and polygons, and the analysis of series.
+
+>>> import sawmill
+>>> walks = sawmill.count(20)
+>>> walks.terms[20]
+897697164
+>>> round(sawmill.analyze(walks.terms).growth_constant.value, 2)
+2.64
+
+Each function does what the command of its name does, and its keywords are that command's flags.
+"""
+
+from ._analysis import analyze
+from ._counting import bridges, components, count, end_to_end, half_plane, plan, polygons, strip, symmetric
+from ._counts import Counts, Distances, Table
+from ._listener import Progress
+from ._native import VERSION
+from ._reports import Analysis, Estimate, Plan, Record
+from ._settings import Settings
+from .errors import Error, FailedError, InputError, RunWarning, StoppedError, UsageError
+
+__version__ = VERSION
+__all__ = [
+    "Analysis",
+    "Counts",
+    "Distances",
+    "Error",
+    "Estimate",
+    "FailedError",
+    "InputError",
+    "Plan",
+    "Progress",
+    "Record",
+    "RunWarning",
+    "Settings",
+    "StoppedError",
+    "Table",
+    "UsageError",
+    "analyze",
+    "bridges",
+    "components",
+    "count",
+    "end_to_end",
+    "half_plane",
+    "plan",
+    "polygons",
+    "strip",
+    "symmetric",
+]

@@ -1,0 +1,160 @@
+"""A function for each command that counts, and `plan`."""
+
+from __future__ import annotations
+
+import json
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _native
+from ._counts import Counts, Distances, Table
+from ._listener import Listener, Progress
+from ._reports import Plan
+from ._settings import Settings, flags
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeAlias, Unpack
+
+    _Lattice: TypeAlias = Literal["square", "honeycomb"]
+    _OnProgress: TypeAlias = Callable[[Progress], object] | None
+    # What a command prints as JSON.
+    _Listing: TypeAlias = dict[str, Any]
+
+
+def _words(command: str, steps: int, settings: Settings, **own: object) -> list[str]:
+    length = str(operator.index(steps))
+    # Only `strip` has a flag for the length.
+    last = [f"--steps={length}"] if command == "strip" else ["--", length]
+    return [command, *flags(own), *flags(settings, Settings.__annotations__), *last]
+
+
+def _run(
+    command: str, steps: int, progress: _OnProgress, settings: Settings, **own: object
+) -> list[_Listing]:
+    listener = Listener(progress, settings.get("quiet", False))
+    return [json.loads(one) for one in _native.count(_words(command, steps, settings, **own), listener)]
+
+
+def _table(listing: _Listing, columns: Sequence[str]) -> Table:
+    rows = listing["terms"]
+    return Table(columns, ((tuple(row[name] for name in columns), int(row["count"])) for row in rows))
+
+
+def _counts(steps: int, listings: Sequence[_Listing], columns: Sequence[str] = "xy") -> Counts:
+    by_length, detailed = listings[0], listings[-1]
+    terms = [0] * (steps + 1)
+    for row in by_length["terms"]:
+        terms[row["n"]] += int(row["count"])
+    return Counts(by_length["command"], terms, _table(detailed, columns))
+
+
+def count(
+    steps: int, *, lattice: _Lattice = "square", progress: _OnProgress = None, **settings: Unpack[Settings]
+) -> Counts:
+    """The self-avoiding walks of 0 to `steps` steps, and `by_direction`. At most 127; 151 on the honeycomb.
+
+    Like every count, it takes the keywords of `Settings`, and calls `progress` with a `Progress` a few times
+    a second. Other threads run meanwhile. On Ctrl-C, or an exception from `progress`, it takes a checkpoint
+    and raises; the same call then goes on from there, if it has a `work_dir` or is planned at over a minute.
+    """
+    return _counts(steps, _run("count", steps, progress, settings, lattice=lattice))
+
+
+def polygons(
+    perimeter: int,
+    *,
+    lattice: _Lattice = "square",
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> Counts:
+    """The polygons up to this `perimeter`, and `by_direction`. At most 190, or 230 on the honeycomb."""
+    return _counts(perimeter, _run("polygons", perimeter, progress, settings, lattice=lattice))
+
+
+def end_to_end(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Distances:
+    """The square distances from end to end of the walks of up to `steps` steps. At most 127."""
+    *listings, means = _run("end-to-end", steps, progress, settings)
+    sums, rows = _counts(steps, listings), means["terms"]
+    return Distances(
+        sums.command,
+        sums.terms,
+        sums.table,
+        walks=[1, *(int(row["count"]) for row in rows)],
+        means=[Fraction(0), *(Fraction(int(row["sum"]), int(row["count"])) for row in rows)],
+    )
+
+
+def half_plane(
+    steps: int,
+    *,
+    by: str | Sequence[str] | None = None,
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> Counts:
+    """The walks of 0 to `steps` steps that start at a wall and stay on one side of it. At most 86.
+
+    `by` is "contacts", "height" or "contacts,height". The result then has `by_contacts`, `by_height` or
+    `by_contacts_and_height`, and otherwise `by_direction`.
+    """
+    listings = _run("half-plane", steps, progress, settings, by=by or None)
+    return _counts(steps, listings, [name for name in listings[-1]["terms"][0] if name != "count"])
+
+
+def bridges(
+    steps: int,
+    *,
+    irreducible: bool = False,
+    by: Literal["height"] | None = None,
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> Counts:
+    """The bridges of 1 to `steps` steps, or those that are not two bridges joined. At most 93.
+
+    The result has `by_height`, whether `by` asks for it or not.
+    """
+    return _counts(steps, _run("bridges", steps, progress, settings, irreducible=irreducible, by=by), "nh")
+
+
+def symmetric(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Counts:
+    """The chains of odd length that a mirror or the half turn fixes, and `by_direction`. At most 123."""
+    return _counts(steps, _run("symmetric", steps, progress, settings))
+
+
+def strip(
+    steps: int, *, width: int, ends: str = "+++", progress: _OnProgress = None, **settings: Unpack[Settings]
+) -> Counts:
+    """The chains of up to `steps` bonds in a strip of `width` + 1 rows, and `by_direction`.
+
+    `ends` has a sign each for the top row, the bottom row and the inner rows: "+" if a chain may end there.
+    """
+    return _counts(steps, _run("strip", steps, progress, settings, width=width, ends=ends))
+
+
+def components(
+    steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]
+) -> dict[tuple[str, int], Table]:
+    """The irreducible components of the walks of up to `steps` steps, by their letter and span."""
+    (listing,) = _run("components", steps, progress, settings)
+    found: dict[tuple[str, int], Table] = {}
+    for row in listing["terms"]:
+        found.setdefault((row["component"], row["span"]), Table("xy"))[row["x"], row["y"]] = int(row["count"])
+    return found
+
+
+def plan(
+    steps: int,
+    command: str = "count",
+    *,
+    lattice: _Lattice = "square",
+    by: str | Sequence[str] | None = None,
+    ranks: int = 1,
+    **settings: Unpack[Settings],
+) -> Plan:
+    """What a count will take with these settings. It times this machine, for up to a few seconds.
+
+    `command` is "count", "polygons", "end_to_end", "half_plane", "bridges" or "symmetric".
+    """
+    own = {"for": command.replace("_", "-"), "lattice": lattice, "by": by or None, "ranks": ranks}
+    return Plan(*_native.plan(_words("plan", steps, settings, **own)))

@@ -1,0 +1,8 @@
+//! What the public functions need beyond the command line's parts.
+
+mod analysis;
+pub mod guest;
+mod plan;
+
+pub use analysis::{Analysis, Assumptions, analyze, analyze_file};
+pub use plan::{Counted, Plan, plan};

@@ -1,0 +1,76 @@
+//! The threads of a run, and ending a long calculation on them when the run is told to stop.
+//!
+//! The engine looks for a stop between its tasks. The algebra and the analysis are plain arithmetic with nothing to
+//! save, so they are unwound from their inner loops instead, and no part of their result survives.
+
+use std::{
+    cell::OnceCell,
+    panic::{self, AssertUnwindSafe},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::{
+    error::{Error, Result},
+    machine,
+};
+
+thread_local! {
+    static STOP: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
+}
+
+/// What a calculation unwinds with.
+struct Stopped;
+
+/// A pool of its own for each run. Rayon's global one would be dead in a child that is forked later.
+pub struct Threads(ThreadPool);
+
+impl Threads {
+    pub fn new(count: usize, stop: &Arc<AtomicBool>) -> Result<Self> {
+        let stop = Arc::clone(stop);
+        let tell = move |_| STOP.with(|own| _ = own.set(Arc::clone(&stop)));
+        let pool = ThreadPoolBuilder::new().num_threads(count).start_handler(tell).build();
+        pool.map(Self).map_err(|cause| machine::no_thread(cause, count))
+    }
+
+    /// Does `work` on these threads, unless it meets [`heed_stop`] after a stop.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
+        panic::catch_unwind(AssertUnwindSafe(|| self.0.install(work))).map_err(|cause| {
+            if cause.is::<Stopped>() { Error::stopped() } else { panic::resume_unwind(cause) }
+        })
+    }
+}
+
+/// Leaves the work of [`Threads::run`] if the run is to stop. A build that cannot unwind works on.
+pub fn heed_stop() {
+    let is_told = STOP.with(|stop| stop.get().is_some_and(|stop| stop.load(Ordering::Relaxed)));
+    if is_told && cfg!(panic = "unwind") {
+        panic::resume_unwind(Box::new(Stopped));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rayon::prelude::*;
+
+    use super::*;
+    use crate::error::ErrorKind;
+
+    #[test]
+    fn a_stop_ends_the_work_of_every_thread_and_leaves_the_pool_usable() {
+        let stop = Arc::new(AtomicBool::new(false));
+        let threads = Threads::new(3, &stop).unwrap();
+        let endless = |_| loop {
+            heed_stop();
+            stop.store(true, Ordering::Relaxed);
+        };
+        let ended = threads.run(|| (0..9).into_par_iter().for_each(endless));
+        assert_eq!(ended.unwrap_err().kind(), ErrorKind::Stopped);
+        stop.store(false, Ordering::Relaxed);
+        assert_eq!(threads.run(|| (0..9).into_par_iter().inspect(|_| heed_stop()).count()).unwrap(), 9);
+    }
+}
