@@ -2,7 +2,8 @@
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
-#                                     `release`, `widest`, `polygons`, `honeycomb`, `python`, `flips` and `install`
+#                                     `release`, `release_long`, `release_others`, `widest`, `polygons`, `honeycomb`,
+#                                     `python`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -215,6 +216,7 @@ build_last_release() {
 # Runs `$problem ...` with the last release and with this build, and gives the ratios.
 beside_last_release() {
     local current=$sawmill old
+    build_last_release
     sawmill=$bench/last-release
     measure "$@"
     old=("$seconds" "$cpu" "$disk" "$written")
@@ -226,20 +228,25 @@ beside_last_release() {
 }
 
 section_release() {
-    local problem=count roomy
-    build_last_release
+    local roomy
     beside_last_release 71 --max-memory 2G
     roomy=$seconds
     beside_last_release 71 --max-memory 256M
     beside_last_release 71 --max-memory 48M
     echo "=> 48M takes $(calc "$seconds / $roomy") times as long as 2G"
+    /usr/bin/time -f '=> the last release analyses the kept walks in %e s, CPU %U s' \
+        "$bench/last-release" analyze docs/series/square-walks.txt 2>&1 >/dev/null
+    /usr/bin/time -f '=> this build: %e s, CPU %U s' "$sawmill" analyze docs/series/square-walks.txt 2>&1 >/dev/null
+}
+
+section_release_long() {
     beside_last_release 79 --max-memory 128M
     beside_last_release 83 --max-memory 2G
     planned 100 --max-memory 2G
-    /usr/bin/time -f '=> the last release analyses the kept walks in %e s' \
-        "$bench/last-release" analyze docs/series/square-walks.txt 2>&1 >/dev/null
-    /usr/bin/time -f '=> this build: %e s' "$sawmill" analyze docs/series/square-walks.txt 2>&1 >/dev/null
-    problem=polygons
+}
+
+section_release_others() {
+    local problem=polygons
     beside_last_release 114 --max-memory 256M
     problem=end-to-end
     beside_last_release 71 --max-memory 256M
