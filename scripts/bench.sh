@@ -235,8 +235,8 @@ section_release() {
     beside_last_release 71 --max-memory 48M
     echo "=> 48M takes $(calc "$seconds / $roomy") times as long as 2G"
     /usr/bin/time -f '=> the last release analyses the kept walks in %e s, CPU %U s' \
-        "$bench/last-release" analyze docs/series/square-walks.txt 2>&1 >/dev/null
-    /usr/bin/time -f '=> this build: %e s, CPU %U s' "$sawmill" analyze docs/series/square-walks.txt 2>&1 >/dev/null
+        "$bench/last-release" analyze docs/series/square-walks.txt --output /dev/null 2>&1
+    /usr/bin/time -f '=> this build: %e s, CPU %U s' "$sawmill" analyze docs/series/square-walks.txt --output /dev/null 2>&1
 }
 
 section_release_long() {
@@ -261,7 +261,7 @@ section_python() {
     scripts/test-wheel.sh >/dev/null
     python3 -m venv --clear "$bench/venv"
     "$bench/venv/bin/pip" install --quiet --no-index --find-links "${CARGO_TARGET_DIR:-target}/wheels" sawmill-walks
-    for _ in 1 2 3 4 5; do
+    for _ in 1 2 3 4; do
         measure 67
         rm -rf "$bench/work"
         time=$(/usr/bin/time -f %e "$bench/venv/bin/python" -c \

@@ -33,8 +33,8 @@ const FONT: &str = "sans-serif";
 
 /// An SVG document. The `name` of the series may be any text.
 pub fn svg(analysis: &Analysis, name: &str) -> String {
-    let form = "The counts grow as c(n) ≈ A · μⁿ · n^(γ − 1). Each dot is an estimate from the terms up to n, and the line \
-        is the result.";
+    let form = "The counts grow as c(n) ≈ A · μⁿ · n^(γ − 1). Dots are estimates from the terms up to n; the line and its \
+        band are the result.";
     document(name, &analysis.series, form, |panels| draw(analysis, panels))
 }
 
@@ -79,7 +79,7 @@ fn draw(analysis: &Analysis, panels: &[Area]) -> Drawn<()> {
     let Analysis { overall, amplitudes, series, .. } = analysis;
     let by_order = |of: fn(&Row) -> f64| -> Vec<Dots> {
         let dots = |same: &[Row]| Dots {
-            label: Some(format!("approximants of order {}", same[0].order)),
+            label: Some(format!("order {}", same[0].order)),
             points: same.iter().map(|row| (series.index(row.last) as f64, of(row))).collect(),
         };
         analysis.evidence.rows.chunk_by(|a, b| a.order == b.order).map(dots).collect()
@@ -111,9 +111,10 @@ fn settling(area: &Area, name: &str, result: Option<Estimate>, dots: &[Dots], ha
     }
     let centre = result.map_or_else(|| median(all().map(|point| point.1).collect()), |result| result.value);
     let (x, y) = (covering(all().map(|point| point.0)), around(centre, all().map(|point| point.1)));
-    let area = area.margin(10, 0, 60, 0).titled(name, (FONT, 21))?.margin(0, 0, -60, 0);
+    let area = headed(&area.margin(10, 0, 0, 0), name, 21)?;
     let caption = result.map_or("too unsteady to give".into(), |result| result.to_string());
-    let mut chart = chart(&area, &caption, "n, the last term used", x.clone(), y.clone())?;
+    let area = headed(&area, &caption, 18)?;
+    let mut chart = chart(&area, "n, the last term used", x.clone(), y.clone())?;
     if let Some(Estimate { value, error }) = result {
         let band = [(x.start, (value - error).max(y.start)), (x.end, (value + error).min(y.end))];
         chart.draw_series([Rectangle::new(band, BLACK.mix(0.1).filled())])?;
@@ -159,8 +160,8 @@ fn draw_ratios(rows: &[RatioRow], panels: &[Area]) -> Drawn<()> {
 /// `points` against 1/n, of which the first has the least n.
 fn against_inverse(area: &Area, caption: &str, points: &[(f64, f64)]) -> Drawn<()> {
     let Some(first) = points.first() else { return Ok(()) };
-    let mut chart =
-        chart(area, caption, "1/n", 0.0..first.0 * 1.05, covering(points.iter().map(|point| point.1)))?;
+    let area = headed(&area.margin(10, 0, 0, 0), caption, 18)?;
+    let mut chart = chart(&area, "1/n", 0.0..first.0 * 1.05, covering(points.iter().map(|point| point.1)))?;
     chart.draw_series(points.iter().map(|&point| Circle::new(point, 2, COLOURS[0].filled()))).map(drop)
 }
 
@@ -180,13 +181,12 @@ fn around(centre: f64, values: impl Iterator<Item = f64>) -> Range<f64> {
     centre - reach..centre + reach
 }
 
-fn chart<'a, 'b>(
-    area: &'a Area<'b>,
-    caption: &str,
-    x_name: &str,
-    x: Range<f64>,
-    y: Range<f64>,
-) -> Drawn<Chart<'a, 'b>> {
+/// What is left of `area` under a line of `text`, which is centred on a chart without its labels.
+fn headed<'a>(area: &Area<'a>, text: &str, size: i32) -> Drawn<Area<'a>> {
+    Ok(area.margin(0, 0, 82, 0).titled(text, (FONT, size))?.margin(0, 0, -82, 0))
+}
+
+fn chart<'a, 'b>(area: &'a Area<'b>, x_name: &str, x: Range<f64>, y: Range<f64>) -> Drawn<Chart<'a, 'b>> {
     let labels = |range: &Range<f64>| {
         let decimals = (1.0 - (range.end - range.start).log10()).ceil().max(0.0) as usize;
         move |value: &f64| {
@@ -200,12 +200,7 @@ fn chart<'a, 'b>(
     let (x_labels, y_labels) = (labels(&x), labels(&y));
     let x_count = if x_labels(&x.end).len() > 8 { 2 } else { 5 };
     let mut builder = ChartBuilder::on(area);
-    builder
-        .caption(caption, (FONT, 18))
-        .margin(12)
-        .margin_right(30)
-        .x_label_area_size(42)
-        .y_label_area_size(100);
+    builder.margin(12).margin_right(30).x_label_area_size(42).y_label_area_size(100);
     let mut chart = builder.build_cartesian_2d(x, y)?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc(x_name)
