@@ -5,7 +5,6 @@
 # PYTHON    the interpreter to test with [python3]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-root=$PWD
 target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 tools=$target/python-tools/bin
 
@@ -26,6 +25,6 @@ cp "$place"/*.whl "$target/wheels"
 
 "${PYTHON:-python3}" -m venv "$place/venv"
 "$place/venv/bin/pip" install --quiet --disable-pip-version-check "$place"/*.whl pytest tqdm
-cp -r "$root/python/tests" "$root/docs/python.md" "$place"
+cp -r python/tests docs/python.md "$place"
 cd "$place"
 PATH=$place/venv/bin pytest --quiet tests

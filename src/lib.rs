@@ -79,14 +79,12 @@ pub use problem::{BridgeTables, Component, Distances, Ends, SurfaceTable, Table}
 pub use rug::{Integer, Rational};
 
 use library::guest::Call;
-use problem::{
-    Bridges, Components, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Request, Strip, Surface, Walks,
-};
+use problem::{Components, Outcome, Request, Strip};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
 /// steps. `steps` is at most 127.
 pub fn count(steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Walks { steps }.into(), options)?.table().clone())
+    Ok(finish(Counted::Walks.up_to(steps), options)?.table().clone())
 }
 
 /// The same walks, with the sums of their square distances from end to end.
@@ -98,7 +96,7 @@ pub fn count(steps: usize, options: &Options) -> Result<Table> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn end_to_end(steps: usize, options: &Options) -> Result<Distances> {
-    Ok(finish(EndToEnd { steps }.into(), options)?.distances().clone())
+    Ok(finish(Counted::EndToEnd.up_to(steps), options)?.distances().clone())
 }
 
 /// The self-avoiding walks of up to `steps` steps that start at a horizontal wall and never go below it. y counts
@@ -109,7 +107,7 @@ pub fn end_to_end(steps: usize, options: &Options) -> Result<Distances> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn half_plane(steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(HalfPlane { steps }.into(), options)?.table().clone())
+    Ok(finish(Counted::HalfPlane.up_to(steps), options)?.table().clone())
 }
 
 /// The same walks, `by` their contacts with the wall, the height of their end, or both.
@@ -121,7 +119,7 @@ pub fn half_plane(steps: usize, options: &Options) -> Result<Table> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn half_plane_by(steps: usize, by: By, options: &Options) -> Result<SurfaceTable> {
-    Ok(finish(Surface { steps, by }.into(), options)?.surface().clone())
+    Ok(finish(Counted::HalfPlaneBy(by).up_to(steps), options)?.surface().clone())
 }
 
 /// The bridges of up to `steps` steps, by their height. `steps` is at most 93.
@@ -131,7 +129,7 @@ pub fn half_plane_by(steps: usize, by: By, options: &Options) -> Result<SurfaceT
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn bridges(steps: usize, options: &Options) -> Result<BridgeTables> {
-    Ok(finish(Bridges { steps }.into(), options)?.bridges().clone())
+    Ok(finish(Counted::Bridges.up_to(steps), options)?.bridges().clone())
 }
 
 /// The self-avoiding walks of up to `steps` steps on the honeycomb lattice. y counts their steps in one of its three
@@ -142,12 +140,12 @@ pub fn bridges(steps: usize, options: &Options) -> Result<BridgeTables> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn honeycomb_walks(steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Honeycomb::walks(steps).into(), options)?.table().clone())
+    Ok(finish(Counted::HoneycombWalks.up_to(steps), options)?.table().clone())
 }
 
 /// The polygons of the honeycomb lattice, up to shifts, with x and y as for its walks. `perimeter` is at most 230.
 pub fn honeycomb_polygons(perimeter: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Honeycomb::polygons(perimeter).into(), options)?.table().clone())
+    Ok(finish(Counted::HoneycombPolygons.up_to(perimeter), options)?.table().clone())
 }
 
 /// The self-avoiding polygons of up to the given `perimeter`, up to shifts, by their horizontal and vertical bonds.
@@ -158,7 +156,7 @@ pub fn honeycomb_polygons(perimeter: usize, options: &Options) -> Result<Table> 
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn polygons(perimeter: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Polygons::up_to(perimeter).into(), options)?.table().clone())
+    Ok(finish(Counted::Polygons.up_to(perimeter), options)?.table().clone())
 }
 
 /// The paper's G: the chains of up to `steps` bonds in a strip of `width + 1` rows, up to horizontal shifts,

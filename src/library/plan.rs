@@ -34,7 +34,7 @@ pub enum Counted {
 }
 
 impl Counted {
-    fn up_to(self, steps: usize) -> Request {
+    pub(crate) fn up_to(self, steps: usize) -> Request {
         match self {
             Self::Walks => Walks { steps }.into(),
             Self::EndToEnd => EndToEnd { steps }.into(),
