@@ -184,7 +184,8 @@ impl JobModel {
                 sweeps[sweep].heaviest += heaviest_share * load.bytes;
                 sweeps[sweep].input += gaps * load.bytes;
                 sweeps[sweep].stored += stored;
-                sweeps[sweep].work += gaps * load.work;
+                // A column turns one stream into another, so a state costs as much to make as to take further.
+                [sweep - edges, sweep].into_iter().for_each(|at| sweeps[at].work += gaps * load.work / 2.0);
                 sweeps[sweep - edges..sweep].iter_mut().for_each(|before| before.waiting += stored);
             }
         }
