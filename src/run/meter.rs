@@ -5,9 +5,15 @@ use std::collections::BTreeMap;
 use super::{clock::AwakeClock, files::Progress};
 use crate::plan::{Plan, PlannedJob};
 
-/// The plan's pace counts for as much as a measurement over this share of the run. The first sweeps of a wide job are
-/// no fair sample: the model knows its total better than how that is spread.
-const PLAN_WEIGHT: f64 = 0.1;
+/// The pace is measured over at least this share of a process's work, since the first sweeps of a wide job are no fair
+/// sample. Until so much is done, the plan's pace stands in for the rest of it.
+const FAIR_SAMPLE: f64 = 0.1;
+
+/// The real seconds for one of the plan's, when `behind` of a process's `all` have taken `elapsed`.
+fn pace(elapsed: f64, behind: f64, all: f64) -> f64 {
+    let assumed = (FAIR_SAMPLE * all - behind).max(0.0);
+    (elapsed + assumed) / (behind + assumed).max(f64::EPSILON)
+}
 
 /// Work is measured in the model's seconds on one thread.
 pub struct ProgressMeter {
@@ -80,13 +86,27 @@ impl ProgressMeter {
     pub fn progress(&self) -> Progress {
         let done = (self.by_job.values().sum::<f64>() / self.total).min(1.0);
         let behind: f64 = self.by_job.iter().map(|(name, &work)| self.seconds(name, work)).sum();
-        let (measured, assumed) = ((behind - self.inherited).max(0.0), PLAN_WEIGHT * self.planned);
-        let pace = (self.clock.elapsed().as_secs_f64() + assumed) / (measured + assumed);
+        let pace = pace(
+            self.clock.elapsed().as_secs_f64(),
+            (behind - self.inherited).max(0.0),
+            self.planned - self.inherited,
+        );
         let left = pace * (self.planned - behind).max(0.0);
         Progress {
             done,
             total_seconds: left / (1.0 - done).max(f64::EPSILON),
             kept: self.kept.keys().cloned().collect(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::pace;
+
+    #[test]
+    fn the_pace_starts_as_planned_and_settles_on_the_measured_one() {
+        let three_times_slower = |behind: f64| pace(3.0 * behind, behind, 1000.0);
+        assert_eq!([0.0, 50.0, 100.0, 900.0].map(three_times_slower), [1.0, 2.0, 3.0, 3.0]);
     }
 }
