@@ -2,19 +2,41 @@
 
 mod support;
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, process::Command};
 
 use rug::Integer;
 use support::published;
 
-/// The rows of a kept file, each as its length and its last column.
-fn kept(name: &str) -> Vec<(usize, Integer)> {
-    let path = format!("{}/docs/series/square-{name}.txt", env!("CARGO_MANIFEST_DIR"));
+fn path(name: &str) -> String {
+    format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The rows of a kept file, each as its indexes and its count.
+fn rows(name: &str) -> Vec<(Vec<usize>, Integer)> {
     let row = |line: &str| {
         let (indexes, count) = line.rsplit_once(' ').unwrap();
-        (indexes.split(' ').map(|index| index.parse::<usize>().unwrap()).sum(), count.parse().unwrap())
+        (indexes.split(' ').map(|index| index.parse().unwrap()).collect(), count.parse().unwrap())
     };
-    std::fs::read_to_string(path).unwrap().lines().filter(|line| !line.starts_with('#')).map(row).collect()
+    std::fs::read_to_string(path(name))
+        .unwrap()
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(row)
+        .collect()
+}
+
+/// The counts of a kept file, summed over the rows whose indexes have the same `key`.
+fn sums<Key: Ord>(name: &str, key: impl Fn(&[usize]) -> Key) -> Vec<(Key, Integer)> {
+    let mut sums = BTreeMap::<Key, Integer>::new();
+    for (indexes, count) in rows(name) {
+        *sums.entry(key(&indexes)).or_default() += count;
+    }
+    sums.into_iter().collect()
+}
+
+/// The count of each length.
+fn kept(name: &str) -> Vec<(usize, Integer)> {
+    sums(name, |indexes| indexes[0])
 }
 
 /// The lengths at which the kept series is not the published one, which it must outlast.
@@ -25,34 +47,35 @@ fn differences(name: &str, published: &str) -> Vec<usize> {
 }
 
 fn totals_by_direction(name: &str) -> Vec<(usize, Integer)> {
-    let mut totals = BTreeMap::<usize, Integer>::new();
-    for (n, count) in kept(&format!("{name}-by-direction")) {
-        *totals.entry(n).or_default() += count;
-    }
-    totals.into_iter().collect()
+    sums(&format!("{name}-by-direction"), |bonds| bonds[0] + bonds[1])
 }
 
 #[test]
 fn only_two_terms_differ_from_what_is_published() {
-    assert_eq!(differences("walks", published::WALKS), [79]);
-    assert_eq!(differences("end-to-end", published::END_TO_END), [71]);
-    assert!(differences("polygons", published::POLYGONS).is_empty());
-    assert!(differences("half-plane", published::HALF_PLANE).is_empty());
+    assert_eq!(differences("square-walks", published::WALKS), [79]);
+    assert_eq!(differences("square-end-to-end", published::END_TO_END), [71]);
+    assert!(differences("square-polygons", published::POLYGONS).is_empty());
+    assert!(differences("square-half-plane", published::HALF_PLANE).is_empty());
+    assert!(differences("honeycomb-walks", published::HONEYCOMB_WALKS).is_empty());
+    assert!(differences("honeycomb-polygons", published::HONEYCOMB_POLYGONS).is_empty());
 }
 
 #[test]
 fn the_tables_by_direction_add_up_to_the_series() {
-    assert_eq!(totals_by_direction("walks"), kept("walks"));
-    assert_eq!(totals_by_direction("polygons"), kept("polygons"));
-    let sums: Vec<(usize, Integer)> =
-        kept("end-to-end").into_iter().map(|(n, quarter)| (n, quarter * 4)).collect();
-    assert_eq!(totals_by_direction("end-to-end"), sums);
+    for name in ["square-walks", "square-polygons", "honeycomb-walks", "honeycomb-polygons"] {
+        let mut series = kept(name);
+        series.retain(|(_, count)| *count != 0);
+        assert_eq!(totals_by_direction(name), series, "{name}");
+    }
+    let whole: Vec<(usize, Integer)> =
+        kept("square-end-to-end").into_iter().map(|(n, quarter)| (n, quarter * 4)).collect();
+    assert_eq!(totals_by_direction("square-end-to-end"), whole);
 }
 
 /// For odd n, the sum of the squared distances is c_n modulo 32.
 #[test]
 fn only_the_last_published_distance_breaks_its_congruence() {
-    let walks = kept("walks");
+    let walks = kept("square-walks");
     let broken = |quarters: Vec<Integer>| -> Vec<usize> {
         let odd = (1..).zip(quarters).step_by(2);
         odd.filter(|(n, quarter)| !Integer::from(quarter * 4).is_congruent_2pow(&walks[*n].1, 5))
@@ -60,5 +83,28 @@ fn only_the_last_published_distance_breaks_its_congruence() {
             .collect()
     };
     assert_eq!(broken(published::terms(published::END_TO_END)), [71]);
-    assert!(broken(kept("end-to-end").into_iter().map(|(_, quarter)| quarter).collect()).is_empty());
+    assert!(broken(kept("square-end-to-end").into_iter().map(|(_, quarter)| quarter).collect()).is_empty());
+}
+
+#[test]
+fn a_third_of_the_honeycombs_bonds_are_in_each_direction() {
+    for name in ["honeycomb-walks-by-direction", "honeycomb-polygons-by-direction"] {
+        let mut excess = BTreeMap::<usize, Integer>::new();
+        for (bonds, count) in rows(name) {
+            *excess.entry(bonds[0] + bonds[1]).or_default() +=
+                count * (Integer::from(2 * bonds[1]) - bonds[0]);
+        }
+        assert!(excess.len() > 80 && excess.values().all(|excess| *excess == 0), "{name}");
+    }
+}
+
+/// That file is by half the perimeter, counts the empty polygon, and ends in seven empty lines.
+#[test]
+fn the_honeycombs_polygons_make_the_published_b_file() {
+    let terms = kept("honeycomb-polygons").into_iter().take_while(|&(n, _)| n <= 158);
+    let lines: String = terms.map(|(n, count)| format!("{} {count}\n", n / 2)).collect();
+    let b_file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&b_file, format!("0 1\n1 0\n2 0\n{lines}{}", "\n".repeat(7))).unwrap();
+    let hashed = Command::new("sha256sum").arg(b_file.path()).output().unwrap();
+    assert!(hashed.stdout.starts_with(published::HONEYCOMB_POLYGONS_SHA256.as_bytes()));
 }
