@@ -180,9 +180,9 @@ section_polygons() {
 
 section_honeycomb() {
     local lattice=honeycomb problem=count
-    lengths honeycomb-walks 256M 69 78 87 96 105
+    lengths honeycomb-walks 256M 69 78 87 96
     problem=polygons
-    lengths honeycomb-polygons 256M 110 122 134 146 158
+    lengths honeycomb-polygons 256M 110 122 134 146
 }
 
 section_ranks() {
