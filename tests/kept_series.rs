@@ -25,18 +25,9 @@ fn rows(name: &str) -> Vec<(Vec<usize>, Integer)> {
         .collect()
 }
 
-/// The counts of a kept file, summed over the rows whose indexes have the same `key`.
-fn sums<Key: Ord>(name: &str, key: impl Fn(&[usize]) -> Key) -> Vec<(Key, Integer)> {
-    let mut sums = BTreeMap::<Key, Integer>::new();
-    for (indexes, count) in rows(name) {
-        *sums.entry(key(&indexes)).or_default() += count;
-    }
-    sums.into_iter().collect()
-}
-
-/// The count of each length.
+/// The rows of a kept file, each as its length and its count.
 fn kept(name: &str) -> Vec<(usize, Integer)> {
-    sums(name, |indexes| indexes[0])
+    rows(name).into_iter().map(|(indexes, count)| (indexes.iter().sum(), count)).collect()
 }
 
 /// The lengths at which the kept series is not the published one, which it must outlast.
@@ -47,7 +38,11 @@ fn differences(name: &str, published: &str) -> Vec<usize> {
 }
 
 fn totals_by_direction(name: &str) -> Vec<(usize, Integer)> {
-    sums(&format!("{name}-by-direction"), |bonds| bonds[0] + bonds[1])
+    let mut totals = BTreeMap::<usize, Integer>::new();
+    for (n, count) in kept(&format!("{name}-by-direction")) {
+        *totals.entry(n).or_default() += count;
+    }
+    totals.into_iter().collect()
 }
 
 #[test]
@@ -62,11 +57,13 @@ fn only_two_terms_differ_from_what_is_published() {
 
 #[test]
 fn the_tables_by_direction_add_up_to_the_series() {
-    for name in ["square-walks", "square-polygons", "honeycomb-walks", "honeycomb-polygons"] {
-        let mut series = kept(name);
-        series.retain(|(_, count)| *count != 0);
-        assert_eq!(totals_by_direction(name), series, "{name}");
+    for name in ["square-walks", "square-polygons", "honeycomb-walks"] {
+        assert_eq!(totals_by_direction(name), kept(name), "{name}");
     }
+    // A table leaves out its zeros, and the honeycomb has no polygon of perimeter 8.
+    let mut polygons = kept("honeycomb-polygons");
+    assert_eq!(polygons.remove(1), (8, Integer::ZERO));
+    assert_eq!(totals_by_direction("honeycomb-polygons"), polygons);
     let whole: Vec<(usize, Integer)> =
         kept("square-end-to-end").into_iter().map(|(n, quarter)| (n, quarter * 4)).collect();
     assert_eq!(totals_by_direction("square-end-to-end"), whole);
