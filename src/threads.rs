@@ -9,7 +9,9 @@ use std::{
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
+        mpsc::{self, RecvTimeoutError},
     },
+    time::Duration,
 };
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -39,10 +41,35 @@ impl Threads {
 
     /// Does `work` on these threads, unless it meets [`heed_stop`] after a stop.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
-        panic::catch_unwind(AssertUnwindSafe(|| self.0.install(work))).map_err(|cause| {
-            if cause.is::<Stopped>() { Error::stopped() } else { panic::resume_unwind(cause) }
-        })
+        unless_stopped(|| self.0.install(work))
     }
+
+    /// The same, while the calling thread does `tick` after every `interval`.
+    pub fn run_ticking<T: Send>(
+        &self,
+        work: impl FnOnce() -> T + Send,
+        interval: Duration,
+        mut tick: impl FnMut(),
+    ) -> Result<T> {
+        let (sender, receiver) = mpsc::channel();
+        let ticking = || {
+            self.0.in_place_scope(|scope| {
+                scope.spawn(move |_| _ = sender.send(work()));
+                loop {
+                    match receiver.recv_timeout(interval) {
+                        Err(RecvTimeoutError::Timeout) => tick(),
+                        received => return received,
+                    }
+                }
+            })
+        };
+        unless_stopped(ticking).map(|received| received.expect("work that sends nothing unwinds its scope"))
+    }
+}
+
+fn unless_stopped<T>(work: impl FnOnce() -> T) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .map_err(|cause| if cause.is::<Stopped>() { Error::stopped() } else { panic::resume_unwind(cause) })
 }
 
 /// Leaves the work of [`Threads::run`] if the run is to stop. A build that cannot unwind works on.
@@ -72,5 +99,17 @@ mod tests {
         assert_eq!(ended.unwrap_err().kind(), ErrorKind::Stopped);
         stop.store(false, Ordering::Relaxed);
         assert_eq!(threads.run(|| (0..9).into_par_iter().inspect(|_| heed_stop()).count()).unwrap(), 9);
+    }
+
+    #[test]
+    fn ticks_go_on_until_the_work_ends_or_is_stopped() {
+        let stop = Arc::new(AtomicBool::new(false));
+        let threads = Threads::new(1, &stop).unwrap();
+        let (sender, receiver) = mpsc::channel();
+        let three_ticks = move || receiver.iter().take(3).count();
+        assert_eq!(threads.run_ticking(three_ticks, Duration::ZERO, || _ = sender.send(())).unwrap(), 3);
+        let endless = || std::iter::repeat_with(heed_stop).count();
+        let ended = threads.run_ticking(endless, Duration::ZERO, || stop.store(true, Ordering::Relaxed));
+        assert_eq!(ended.unwrap_err().kind(), ErrorKind::Stopped);
     }
 }

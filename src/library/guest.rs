@@ -120,7 +120,7 @@ impl Listener {
 
 impl Observer for Listener {
     fn progress(&self, done: f64, seconds_left: f64, doing: &str) {
-        // The algebra is announced only once.
+        // The algebra is told of seldom, and its start must not be missed.
         if doing == ALGEBRA || self.progress.is_due() {
             self.send(Event::Progress { done, seconds_left, doing: doing.into() });
         }

@@ -9,10 +9,20 @@ use crate::plan::{Plan, PlannedJob};
 /// sample. Until so much is done, the plan's pace stands in for the rest of it.
 const FAIR_SAMPLE: f64 = 0.1;
 
+/// An algebra that outlasts its estimate is expected to take this much longer again.
+const OVERRUN: f64 = 0.1;
+
 /// The real seconds for one of the plan's, when `behind` of a process's `all` have taken `elapsed`.
 fn pace(elapsed: f64, behind: f64, all: f64) -> f64 {
     let assumed = (FAIR_SAMPLE * all - behind).max(0.0);
     (elapsed + assumed) / (behind + assumed).max(f64::EPSILON)
+}
+
+/// The algebra cannot tell how far it is, so its `expected` seconds are counted down. Gives the seconds that are left
+/// after those `spent`, and their share of the whole.
+fn countdown(expected: f64, spent: f64) -> (f64, f64) {
+    let left = (expected - spent).max(OVERRUN * spent);
+    (left, if spent > 0.0 { left / (left + spent) } else { 1.0 })
 }
 
 /// Work is measured in the model's seconds on one thread.
@@ -29,12 +39,24 @@ pub struct ProgressMeter {
     /// Whether this process has added to that.
     has_gained: bool,
     clock: AwakeClock,
+    /// By that clock, if the algebra is in hand.
+    algebra_began: Option<f64>,
 }
 
 impl ProgressMeter {
     pub fn new() -> Self {
         let ((by_job, paces, kept), clock) = (Default::default(), AwakeClock::start());
-        Self { total: 1.0, by_job, paces, planned: 1.0, inherited: 0.0, kept, has_gained: false, clock }
+        Self {
+            total: 1.0,
+            by_job,
+            paces,
+            planned: 1.0,
+            inherited: 0.0,
+            kept,
+            has_gained: false,
+            clock,
+            algebra_began: None,
+        }
     }
 
     pub fn expect(&mut self, plan: &Plan) {
@@ -59,8 +81,13 @@ impl ProgressMeter {
 
     /// Returns the work that is new.
     pub fn advance(&mut self, planned: &PlannedJob, sweeps: f64) -> f64 {
+        self.algebra_began = None;
         let work = planned.cost.work_before(sweeps);
         work - self.by_job.insert(planned.job.name.clone(), work).unwrap_or(0.0)
+    }
+
+    pub fn note_algebra(&mut self) {
+        self.algebra_began.get_or_insert(self.clock.elapsed().as_secs_f64());
     }
 
     /// All that is done of `planned` is saved.
@@ -84,14 +111,12 @@ impl ProgressMeter {
     }
 
     pub fn progress(&self) -> Progress {
-        let done = (self.by_job.values().sum::<f64>() / self.total).min(1.0);
+        let now = self.clock.elapsed().as_secs_f64();
+        let in_jobs = self.algebra_began.unwrap_or(now);
         let behind: f64 = self.by_job.iter().map(|(name, &work)| self.seconds(name, work)).sum();
-        let pace = pace(
-            self.clock.elapsed().as_secs_f64(),
-            (behind - self.inherited).max(0.0),
-            self.planned - self.inherited,
-        );
-        let left = pace * (self.planned - behind).max(0.0);
+        let pace = pace(in_jobs, (behind - self.inherited).max(0.0), self.planned - self.inherited);
+        let (left, share_left) = countdown(pace * (self.planned - behind).max(0.0), now - in_jobs);
+        let done = 1.0 - share_left * (1.0 - self.by_job.values().sum::<f64>() / self.total).max(0.0);
         Progress {
             done,
             total_seconds: left / (1.0 - done).max(f64::EPSILON),
@@ -102,11 +127,17 @@ impl ProgressMeter {
 
 #[cfg(test)]
 mod tests {
-    use super::pace;
+    use super::{countdown, pace};
 
     #[test]
     fn the_pace_starts_as_planned_and_settles_on_the_measured_one() {
         let three_times_slower = |behind: f64| pace(3.0 * behind, behind, 1000.0);
         assert_eq!([0.0, 50.0, 100.0, 900.0].map(three_times_slower), [1.0, 2.0, 3.0, 3.0]);
+    }
+
+    #[test]
+    fn the_algebra_is_counted_down_and_never_said_to_be_over() {
+        let left = [0.0, 25.0, 100.0, 200.0].map(|spent| countdown(100.0, spent));
+        assert_eq!(left, [(100.0, 1.0), (75.0, 0.75), (10.0, 1.0 / 11.0), (20.0, 1.0 / 11.0)]);
     }
 }

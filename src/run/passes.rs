@@ -1,6 +1,9 @@
 //! From a plan to a result that can be trusted: computing jobs and algebra, and again where there is doubt.
 
-use std::{ops::Range, time::Instant};
+use std::{
+    ops::Range,
+    time::{Duration, Instant},
+};
 
 use super::{
     assignment::{self, Order},
@@ -17,6 +20,9 @@ use crate::{
     strip::Job,
     threads::Threads,
 };
+
+/// How often the time left is told while the algebra runs.
+const ALGEBRA_TICK: Duration = Duration::from_secs(1);
 
 /// Rank 0's work from the first job to the checked result.
 pub struct Passes<'a> {
@@ -153,11 +159,12 @@ impl Passes<'_> {
     fn algebra(&self) -> Result<Outcome> {
         let (Recorder { files, reporter, .. }, options, plan) = (self.recorder, self.run.options, self.plan);
         let began = Instant::now();
-        reporter.begin_algebra();
+        reporter.in_algebra();
         machine::trim_heap();
         let tallies =
             |job: &Job| if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) };
-        let outcome = self.threads.run(|| plan.request.assemble(plan.split, &tallies)).flatten();
+        let assemble = || plan.request.assemble(plan.split, &tallies);
+        let outcome = self.threads.run_ticking(assemble, ALGEBRA_TICK, || reporter.in_algebra()).flatten();
         reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
         outcome
     }

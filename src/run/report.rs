@@ -192,7 +192,9 @@ impl<'a> Reporter<'a> {
         self.meter().forget(job);
     }
 
-    pub fn begin_algebra(&self) {
+    /// The algebra begins, or goes on.
+    pub fn in_algebra(&self) {
+        self.meter().note_algebra();
         self.publish(ALGEBRA);
     }
 
