@@ -17,6 +17,9 @@ const MATRICES: f64 = 0.7;
 const MATRICES_UNDER_TOP_LAYER: f64 = 0.48;
 const RING_MATRICES: f64 = 1.2;
 
+/// A ring on standing bricks spends vertical bonds on its length, so those matrices are mostly empty.
+const STANDING_RING_MATRICES: f64 = 0.4;
+
 fn matrix_bytes(lattice: Lattice, (length, slack): (usize, usize), coefficient_bits: usize) -> f64 {
     let gaps = match lattice {
         // Only even gaps occur.
@@ -77,7 +80,8 @@ impl AlgebraSize {
 
     /// For polygons. `half` is half their perimeter, and the `matrices` are in pairs of bonds too.
     pub fn of_rings(lattice: Lattice, half: usize, matrices: Option<(usize, usize)>, bits: usize) -> Self {
-        let series_bytes = RING_MATRICES * matrices.map_or(0.0, |size| matrix_bytes(lattice, size, bits));
+        let copies = if lattice == Lattice::StandingBricks { STANDING_RING_MATRICES } else { RING_MATRICES };
+        let series_bytes = copies * matrices.map_or(0.0, |size| matrix_bytes(lattice, size, bits));
         Self::new(format!("{lattice}/polygons"), half, matrices, series_bytes)
     }
 
