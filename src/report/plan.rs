@@ -65,6 +65,7 @@ impl PlanReport {
         };
         let split = match plan.split.bricks {
             Some(_) => plan.split.flags(),
+            None if narrowest == widest => format!("strip width {widest}, the only one for this count"),
             None => format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.split.width),
         };
         let verdict = match plan.check_memory() {
