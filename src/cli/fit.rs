@@ -28,7 +28,7 @@ pub fn fit() -> Result<()> {
         .map_err(|cause| {
             Error::new(ErrorKind::Input, format!("this is not the output of `measure`: {cause}"))
         })?;
-    let models = Models::fit(&runs)?;
+    let models = Models::fit(&runs);
     runs.iter().for_each(|run| say(&run.comparison(&models)));
     Destination::Stdout.write_text(&models.lines())
 }

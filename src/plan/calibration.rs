@@ -5,12 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    choice::Plan,
-    cost::PlannedJob,
-    fitted::{Fitted, MachineModel},
-    forecast::Forecast,
-};
+use super::{choice::Plan, cost::PlannedJob, forecast::Forecast};
 use crate::{
     algebra::{Role, Split},
     engine::{Alone, Kernel, MAX_SITES, SweepSettings, Sweeps, Worker},
@@ -19,6 +14,9 @@ use crate::{
     store::{DiskSpeed, Pages, SpillArea},
     strip::{Rules, Tally, WordTables},
 };
+
+/// The model's machine is one on which a certain short job takes this long.
+const SHORT_JOB_SECONDS: f64 = 0.066;
 
 /// The rounds of the short job, and those for a plan of more than so many seconds.
 const ROUNDS: usize = 5;
@@ -94,8 +92,7 @@ impl Pace {
         let rounds = if plan.seconds > LONG_ROUNDS.1 { LONG_ROUNDS.0 } else { ROUNDS };
         let sample = DISK_SAMPLE.min(plan.peak_disk);
         Ok(Self {
-            processor: time_short_job(plan.tuning.kernel, plan.budget.workers, rounds)?
-                / MachineModel::of("square").short_job_seconds,
+            processor: slowness(plan.tuning.kernel, plan.budget.workers, rounds)?,
             disk: (plan.bytes_written > 4 * DISK_SAMPLE).then(|| DiskSpeed::measure(dir, sample)).flatten(),
             cache: machine::memory().map_or(0, |memory| memory.saturating_sub(plan.max_memory)) as f64,
         })
@@ -116,11 +113,12 @@ impl Pace {
     }
 }
 
-/// The seconds of a short job that runs on so many `threads` at once, since cores that share their units are slower together.
+/// This machine's seconds for one of the model's. The short job runs on so many `threads` at once, since cores that share
+/// their units are slower together.
 ///
 /// Other work only ever slows a sweep down, and seldom the same sweep in every round. So each counts with the
 /// time of its fastest quarter of the rounds, and a process that is not running is not timed.
-pub(super) fn time_short_job(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> {
+pub(super) fn slowness(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> {
     let planned = PlannedJob::from(Split::walks(47, 8).job(Role::Direct, 8));
     let rounds = || -> Result<Vec<Vec<f64>>> {
         let (mut stopwatch, mut rounds) =
@@ -149,5 +147,5 @@ pub(super) fn time_short_job(kernel: Kernel, threads: usize, rounds: usize) -> R
             .nth(rounds.len() / 4)
             .unwrap_or_default()
     };
-    Ok((0..planned.cost.sweeps.len()).map(typical).sum())
+    Ok((0..planned.cost.sweeps.len()).map(typical).sum::<f64>() / SHORT_JOB_SECONDS)
 }

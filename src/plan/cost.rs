@@ -194,8 +194,7 @@ impl JobModel {
 
     /// `None` if the job has no such states.
     fn state_kind(&self, job: &Job, edges: usize, ends: usize) -> Option<StateKind> {
-        let (words, patterns) =
-            (census::words(edges, ends) as f64, census::binomial(job.tracks(), edges) as f64);
+        let words = census::words(edges, ends) as f64;
         let ordered = channels(job, |stage| stage.ends == ends && stage.is_ordered) as f64;
         let channels = channels(job, |stage| stage.ends == ends) as f64;
         if words * channels == 0.0 {
@@ -205,7 +204,8 @@ impl JobModel {
         // Where the mirror swaps the two kinds of column, one of them may not be followed at all.
         let has_one_column =
             is_halved && job.grid.mirror_swaps_columns() && !job.stages.iter().any(|stage| stage.is_ordered);
-        let patterns = patterns * if has_one_column { 1.0 } else { job.grid.lattice.columns() as f64 };
+        let columns = job.exits().skip(usize::from(has_one_column));
+        let patterns = columns.map(|exits| census::binomial(exits, edges) as f64).sum();
         let stored_share =
             if is_halved && !has_one_column { (channels + ordered) / (2.0 * channels) } else { 1.0 };
         let (edges, feet) = (edges as f64, (edges - ends) as f64);

@@ -9,14 +9,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    calibration::{MeasuredSweep, Stopwatch, time_short_job},
+    calibration::{MeasuredSweep, Stopwatch, slowness},
     choice::Plan,
     cost::{algebra_work, family},
-    fitted::{AlgebraModel, Fitted, JobModel, MachineModel},
+    fitted::{AlgebraModel, Fitted, JobModel},
 };
 use crate::{
     algebra::AlgebraPart,
-    engine::Kernel,
     error::Result,
     problem::{Request, SplitName},
     strip::Job,
@@ -38,13 +37,13 @@ const SMALLEST: f64 = 1e-4;
 /// How hard each number is held to its old value, so that those that the runs say nothing of stay put.
 const INERTIA: f64 = 0.5;
 
-/// As `scripts/fit-model.sh` measures them.
-const RUNS_AT_ONCE: usize = 2;
+/// The rounds of the short job, before a run and again after it.
+const ROUNDS: usize = 12;
 
 /// The step of the numerical derivatives.
 const STEP: f64 = 1e-5;
 
-/// What a request cost on one thread, with all states in memory.
+/// What a request cost on one thread, with all states in memory, in the seconds of the model's machine.
 #[derive(Serialize, Deserialize)]
 pub struct MeasuredRun {
     request: Request,
@@ -56,6 +55,7 @@ pub struct MeasuredRun {
 pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
     let mut stopwatch = Stopwatch::new(plan.budget.arena, plan.budget.pages, plan.tuning.kernel)?;
     let (mut jobs, mut tallies) = (Vec::new(), BTreeMap::new());
+    let slowness_before = slowness(plan.tuning.kernel, 1, ROUNDS)?;
     for planned in &plan.jobs {
         let mut sweeps = Vec::new();
         let tally = stopwatch.run(planned, |sweep| sweeps.push(sweep))?;
@@ -64,11 +64,14 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
     }
     let began = Instant::now();
     plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone()))?;
+    let algebra_seconds = began.elapsed().as_secs_f64();
+    let slowness = slowness_before.midpoint(slowness(plan.tuning.kernel, 1, ROUNDS)?);
+    jobs.iter_mut().flat_map(|(_, sweeps)| sweeps).for_each(|sweep| sweep.seconds /= slowness);
     Ok(MeasuredRun {
         request: plan.request,
         split: plan.split,
         jobs,
-        algebra_seconds: began.elapsed().as_secs_f64(),
+        algebra_seconds: algebra_seconds / slowness,
     })
 }
 
@@ -201,19 +204,17 @@ fn refit<M: Fitted>(
 pub struct Models {
     jobs: BTreeMap<String, JobModel>,
     algebras: BTreeMap<String, AlgebraModel>,
-    machine: MachineModel,
 }
 
 impl Models {
-    pub fn fit(runs: &[MeasuredRun]) -> Result<Self> {
+    pub fn fit(runs: &[MeasuredRun]) -> Self {
         let jobs = runs.iter().flat_map(|run| &run.jobs).map(|(job, _)| family(job));
         let algebras =
             runs.iter().flat_map(|run| run.request.algebra_size(run.split).parts).map(|part| part.family);
-        Ok(Self {
-            machine: MachineModel { short_job_seconds: time_short_job(Kernel::best(), RUNS_AT_ONCE, 40)? },
+        Self {
             jobs: jobs.unique().map(|name| refit(name, runs, MeasuredRun::job_misfits)).collect(),
             algebras: algebras.unique().map(|name| refit(name, runs, MeasuredRun::algebra_misfits)).collect(),
-        })
+        }
     }
 
     /// The text of `fitted.txt`.
@@ -223,11 +224,6 @@ impl Models {
                 model.numbers().into_iter().map(|number| format!("{:.4}", number.max(SMALLEST))).join(" ");
             format!("{} {family} {numbers}\n", M::KIND)
         }
-        self.jobs
-            .into_iter()
-            .map(line)
-            .chain(self.algebras.into_iter().map(line))
-            .chain([line(("square".into(), self.machine))])
-            .collect()
+        self.jobs.into_iter().map(line).chain(self.algebras.into_iter().map(line)).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The numbers of the cost model that come from measurement.
 //!
 //! `fitted.txt`, which `scripts/fit-model.sh` writes, has a line for each family: its kind, its name, and its numbers in
-//! the order below. Work is in seconds of one thread of the machine of the fit.
+//! the order below. Work is in seconds of one thread of the model's machine, which `calibration.rs` defines.
 
 use std::{collections::BTreeMap, sync::LazyLock};
 
@@ -128,13 +128,5 @@ models! {
         matrix_gap_power,
         /// The power of σ + 2.
         matrix_slack_power,
-    }
-}
-
-models! {
-    /// What relates another machine to that of the fit.
-    MachineModel("machine") {
-        /// The seconds of the short job that `plan` times.
-        short_job_seconds,
     }
 }

@@ -132,6 +132,13 @@ impl Job {
         self.grid.width + 1 - tracks::paired(self.grid, self.caps)
     }
 
+    /// For each kind of column, how many tracks can have an edge that leaves it. On standing bricks, not all may.
+    pub fn exits(&self) -> impl Iterator<Item = usize> {
+        (0..self.grid.lattice.columns()).map(|column| {
+            (0..=self.grid.width).filter(|&row| tracks::goes_right(self.grid, self.caps, row, column)).count()
+        })
+    }
+
     /// The most edges that a surviving state can have occupied.
     pub fn max_edges(&self) -> usize {
         // Each costs its own bond and, but for a few, half a vertical bond on either side of the cut. At the

@@ -39,11 +39,15 @@ pub(super) fn paired(grid: Grid, caps: Caps) -> usize {
     if grid.lattice == Lattice::StandingBricks { grid.width.saturating_sub(caps.count()) / 2 } else { 0 }
 }
 
+/// Whether a site has a bond to the right, of its lattice or of a cap.
+pub(super) fn goes_right(grid: Grid, caps: Caps, row: usize, column: usize) -> bool {
+    caps.bottom && row == 0 || caps.top && row == grid.width || grid.lattice.has_bond_right(row, column)
+}
+
 impl Tracks {
     pub fn new(grid: Grid, caps: Caps) -> Self {
         let Grid { lattice, width } = grid;
-        let is_cap = |row| caps.bottom && row == 0 || caps.top && row == width;
-        let goes_right = |row, column| is_cap(row) || lattice.has_bond_right(row, column);
+        let goes_right = |row, column| goes_right(grid, caps, row, column);
         let pairs = |column: usize| {
             (0..width).filter(move |&row| !goes_right(row, column) && !goes_right(row + 1, column + 1))
         };
