@@ -45,12 +45,23 @@ fn totals_by_direction(name: &str) -> Vec<(usize, Integer)> {
     totals.into_iter().collect()
 }
 
+/// The rows of a kept table, summed over its last index.
+fn coarser(name: &str) -> Vec<(Vec<usize>, Integer)> {
+    let mut sums = BTreeMap::<Vec<usize>, Integer>::new();
+    for (mut indexes, count) in rows(name) {
+        indexes.pop();
+        *sums.entry(indexes).or_default() += count;
+    }
+    sums.into_iter().collect()
+}
+
 #[test]
 fn only_two_terms_differ_from_what_is_published() {
     assert_eq!(differences("square-walks", published::WALKS), [79]);
     assert_eq!(differences("square-end-to-end", published::END_TO_END), [71]);
     assert!(differences("square-polygons", published::POLYGONS).is_empty());
     assert!(differences("square-half-plane", published::HALF_PLANE).is_empty());
+    assert!(differences("square-bridges", published::BRIDGES).is_empty());
     assert!(differences("honeycomb-walks", published::HONEYCOMB_WALKS).is_empty());
     assert!(differences("honeycomb-polygons", published::HONEYCOMB_POLYGONS).is_empty());
 }
@@ -67,6 +78,29 @@ fn the_tables_by_direction_add_up_to_the_series() {
     let whole: Vec<(usize, Integer)> =
         kept("square-end-to-end").into_iter().map(|(n, quarter)| (n, quarter * 4)).collect();
     assert_eq!(totals_by_direction("square-end-to-end"), whole);
+}
+
+#[test]
+fn each_table_at_a_wall_adds_up_to_the_next_coarser_one() {
+    for (fine, coarse) in [
+        ("square-half-plane-by-contacts-and-height", "square-half-plane-by-contacts"),
+        ("square-half-plane-by-contacts", "square-half-plane"),
+        ("square-bridges-by-height", "square-bridges"),
+    ] {
+        let sums = coarser(fine);
+        assert!(sums.len() > 60 && rows(coarse).starts_with(&sums), "{fine}");
+    }
+}
+
+#[test]
+fn every_bridge_is_an_irreducible_one_followed_by_a_bridge_or_by_nothing() {
+    let (bridges, irreducible) = (kept("square-bridges"), kept("square-irreducible-bridges"));
+    let mut composed = vec![Integer::from(1)];
+    for _ in &irreducible {
+        let with_rest = irreducible.iter().zip(composed.iter().rev());
+        composed.push(with_rest.map(|((_, first), rest)| Integer::from(first * rest)).sum());
+    }
+    assert_eq!(composed.into_iter().enumerate().skip(1).collect::<Vec<_>>(), bridges);
 }
 
 /// For odd n, the sum of the squared distances is c_n modulo 32.
