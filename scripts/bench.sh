@@ -3,7 +3,7 @@
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
 #                                     `release`, `release_long`, `release_others`, `widest`, `polygons`, `honeycomb`,
-#                                     `python`, `flips` and `install`
+#                                     `plan`, `python`, `flips` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -136,6 +136,16 @@ section_disk() {
     measure 59 --max-memory 64M
     planned 59 --max-memory 64M
     /usr/bin/time -f '=> plan 127 answers in %e s' "$sawmill" plan 127 --output /dev/null 2>&1
+}
+
+section_plan() {
+    local run lattice problem steps budget
+    for run in "square count 77 2G" "square count 71 48M" "square polygons 106 256M" "square end-to-end 67 256M" \
+        "square half-plane 58 2G" "square bridges 68 2G" "honeycomb count 96 256M" "honeycomb polygons 140 256M"; do
+        read -r lattice problem steps budget <<<"$run"
+        measure "$steps" --max-memory "$budget"
+        planned "$steps" --max-memory "$budget"
+    done
 }
 
 section_checkpoints() {
