@@ -37,22 +37,22 @@ fn differences(name: &str, published: &str) -> Vec<usize> {
     kept.iter().zip(published).filter(|((_, ours), theirs)| ours != theirs).map(|((n, _), _)| *n).collect()
 }
 
-fn totals_by_direction(name: &str) -> Vec<(usize, Integer)> {
-    let mut totals = BTreeMap::<usize, Integer>::new();
-    for (n, count) in kept(&format!("{name}-by-direction")) {
-        *totals.entry(n).or_default() += count;
+/// The sum of the counts under each key.
+fn summed<K: Ord>(counts: impl IntoIterator<Item = (K, Integer)>) -> Vec<(K, Integer)> {
+    let mut sums = BTreeMap::<K, Integer>::new();
+    for (key, count) in counts {
+        *sums.entry(key).or_default() += count;
     }
-    totals.into_iter().collect()
+    sums.into_iter().collect()
+}
+
+fn totals_by_direction(name: &str) -> Vec<(usize, Integer)> {
+    summed(kept(&format!("{name}-by-direction")))
 }
 
 /// The rows of a kept table, summed over its last index.
 fn coarser(name: &str) -> Vec<(Vec<usize>, Integer)> {
-    let mut sums = BTreeMap::<Vec<usize>, Integer>::new();
-    for (mut indexes, count) in rows(name) {
-        indexes.pop();
-        *sums.entry(indexes).or_default() += count;
-    }
-    sums.into_iter().collect()
+    summed(rows(name).into_iter().map(|(indexes, count)| (indexes[..indexes.len() - 1].to_vec(), count)))
 }
 
 #[test]
