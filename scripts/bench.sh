@@ -17,7 +17,7 @@ lattice=square
 launcher=()
 
 published() {
-    sed -n '/const WALKS/,/;$/p' "$root/tests/support/published.rs" | grep -oE '[0-9]+' |
+    sed -n '/const WALKS/,/;$/p' "$root/tests/suite/support/published.rs" | grep -oE '[0-9]+' |
         awk -v last="$1" 'NR <= last + 1 { print NR - 1, $1 }'
 }
 
@@ -281,7 +281,7 @@ section_python() {
 }
 
 section_flips() {
-    cargo test --quiet --release --locked --test bad_memory -- --ignored --nocapture | grep '=>'
+    cargo test --quiet --release --locked --test suite bad_memory:: -- --ignored --nocapture | grep '=>'
 }
 
 section_analysis() {

@@ -8,5 +8,5 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 #[allow(dead_code)]
-#[path = "../tests/support/backtracker.rs"]
+#[path = "../tests/suite/support/backtracker.rs"]
 pub mod backtracker;

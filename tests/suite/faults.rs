@@ -1,9 +1,5 @@
 //! Failing calls, power cuts, a full disk and damaged files, all on the real binary.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs,
@@ -11,7 +7,7 @@ use std::{
     process::Command,
 };
 
-use support::{Ended, Sandbox, finish, fixture, signal, wait};
+use crate::support::{Ended, Sandbox, finish, fixture, signal, wait};
 
 type Files = BTreeMap<String, Vec<u8>>;
 

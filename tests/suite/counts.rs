@@ -1,14 +1,12 @@
 //! The numbers, through the library: against the backtracker, published counts, and each other.
 
-mod support;
-
 use std::collections::BTreeMap;
 
-use sawmill::{Ends, Integer, Options, Table};
-use support::{
+use crate::support::{
     backtracker::{self, Counts},
     published, small, with_width,
 };
+use sawmill::{Ends, Integer, Options, Table};
 
 fn chains_by_length(width: usize, steps: usize) -> Vec<Integer> {
     sawmill::strip(width, "+++".parse().unwrap(), steps, &Options::default()).unwrap().by_length()

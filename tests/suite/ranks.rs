@@ -1,8 +1,6 @@
 //! Several ranks. `scripts/test-mpi.sh` runs the tests that need MPI.
 
-mod support;
-
-use support::{Sandbox, finish};
+use crate::support::{Sandbox, finish};
 
 #[cfg(not(feature = "mpi"))]
 #[test]

@@ -1,13 +1,11 @@
 //! Every amplitude that `analyze` gives has the truth within three spreads.
 
-mod support;
-
-use rug::{Float, Integer, Rational, ops::Pow};
-use serde_json::Value;
-use support::{
+use crate::support::{
     analysis::{analyze, b_file, on},
     published,
 };
+use rug::{Float, Integer, Rational, ops::Pow};
+use serde_json::Value;
 
 /// A true amplitude: its power, whether it alternates, its value, and the error of that.
 type Truth = (f64, bool, f64, f64);

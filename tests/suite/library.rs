@@ -1,7 +1,5 @@
 //! The library as a guest: events, stops, plans and analyses, and a process that forks, moves or has limits.
 
-mod support;
-
 use std::{
     env,
     panic::{RefUnwindSafe, UnwindSafe},
@@ -10,8 +8,8 @@ use std::{
     thread,
 };
 
+use crate::support::{Sandbox, finish, published};
 use sawmill::{Assumptions, Counted, ErrorKind, Event, Options, Rational, Table};
-use support::{Sandbox, finish, published};
 
 fn in_directory(sandbox: &Sandbox) -> Options {
     let mut options = Options::default();
@@ -40,7 +38,7 @@ fn in_own_process(test: &str, preparation: &str, body: impl FnOnce()) {
     }
     let (sandbox, mut command) = (Sandbox::new(), Command::new("sh"));
     command
-        .args(["-c", &format!("{preparation}; exec \"$0\" --exact {test}")])
+        .args(["-c", &format!("{preparation}; exec \"$0\" --exact library::{test}")])
         .arg(env::current_exe().unwrap());
     assert!(
         finish(command.env("IS_OWN_PROCESS", "1").current_dir(sandbox.path("")))
@@ -101,8 +99,8 @@ fn a_relative_directory_stays_where_it_was_when_the_process_moves() {
         assert_published(
             &listening(43, &options, |_| env::set_current_dir(home.join("away")).unwrap()).unwrap(),
         );
-        assert!(support::files(&home.join("away")).is_empty());
-        assert!(support::files(&home.join("w")).keys().any(|name| name.ends_with(".result")));
+        assert!(crate::support::files(&home.join("away")).is_empty());
+        assert!(crate::support::files(&home.join("w")).keys().any(|name| name.ends_with(".result")));
     });
 }
 
@@ -127,7 +125,7 @@ fn a_child_that_is_forked_during_a_call_does_not_keep_the_directory() {
         };
         listening(43, &options, |_| _ = child.get_or_insert_with(fork)).unwrap();
         let again = sawmill::count(43, &options);
-        support::signal(child.unwrap(), libc::SIGKILL);
+        crate::support::signal(child.unwrap(), libc::SIGKILL);
         assert_published(&again.unwrap());
     });
 }

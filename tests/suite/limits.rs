@@ -1,10 +1,6 @@
 //! The cap on memory, and the limits that a process is started with.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
-use support::{Sandbox, finish};
+use crate::support::{Sandbox, finish};
 
 /// The kernel's figure for the peak resident memory of a run, in bytes.
 fn peak_memory(sandbox: &Sandbox, arguments: &str) -> u64 {

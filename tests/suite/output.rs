@@ -1,10 +1,8 @@
 //! Where a result goes, and what it must not replace.
 
-mod support;
-
 use std::{ffi::OsStr, fs, os::unix::ffi::OsStrExt};
 
-use support::{Sandbox, finish, published::walks_up_to};
+use crate::support::{Sandbox, finish, published::walks_up_to};
 
 #[test]
 fn a_series_goes_where_it_was_sent_and_no_report_replaces_it() {

@@ -1,9 +1,5 @@
 //! Files that are not sawmill's, and directories that are no longer temporary.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::{
     collections::BTreeMap,
     fs,
@@ -13,7 +9,7 @@ use std::{
     time::{Duration, UNIX_EPOCH},
 };
 
-use support::{Sandbox, finish, published::walks_up_to, signal, wait};
+use crate::support::{Sandbox, finish, published::walks_up_to, signal, wait};
 
 /// With its temporary directories in the sandbox.
 fn command(sandbox: &Sandbox, arguments: &str) -> Command {

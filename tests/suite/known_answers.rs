@@ -1,13 +1,11 @@
 //! On series whose answers are known, the truth is within three spreads of every x_c and γ that `analyze` gives.
 
-mod support;
-
-use rug::{Integer, Rational};
-use serde_json::Value;
-use support::{
+use crate::support::{
     analysis::{analyze, b_file},
     published,
 };
+use rug::{Integer, Rational};
+use serde_json::Value;
 
 /// Of the square lattice: Jacobsen, Scullard and Guttmann (2016). The exponents of walks are Nienhuis's.
 const SQUARE: &str = "0.379052277755161";

@@ -1,8 +1,6 @@
 //! The commands as a user meets them: output, settings, limits and mistakes.
 
-mod support;
-
-use support::{Sandbox, finish, published, wait};
+use crate::support::{Sandbox, finish, published, wait};
 
 #[test]
 fn small_and_even_counts_are_right_and_leave_nothing_behind() {
@@ -203,7 +201,7 @@ fn configuration_files_are_read_as_editors_save_them() {
         sandbox.write("config.toml", bytes);
         assert!(sandbox.run("count 1").output().starts_with("n,count"));
     }
-    for others in ["[server]\nformat = 7\n", "not toml at all", include_str!("../config.toml")] {
+    for others in ["[server]\nformat = 7\n", "not toml at all", include_str!("../../config.toml")] {
         sandbox.write("config.toml", others);
         sandbox.run("count 1").gives_walks(1);
     }

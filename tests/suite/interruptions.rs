@@ -1,10 +1,8 @@
 //! Kills, signals and time limits.
 
-mod support;
-
 use std::{fs, thread::sleep, time::Duration};
 
-use support::{Sandbox, signal, wait};
+use crate::support::{Sandbox, signal, wait};
 
 /// A count that is sure to be running when a test acts on it.
 const LONG: &str = "count 63 --work-dir w --checkpoint-every 0.1s";
@@ -182,7 +180,7 @@ fn stored_directories_resume_without_losing_work() {
     for (format, (fixture, job)) in
         itertools::iproduct!(1..=3, [("direct", "direct-4"), ("capped", "two-caps-4"), ("finished", "")])
     {
-        let files = support::fixture(&format!("format-{format}/{fixture}"));
+        let files = crate::support::fixture(&format!("format-{format}/{fixture}"));
         assert!(files.contains_key(&format!("{job}.checkpoint")) || files.contains_key("sawmill.result"));
         for command in ["resume w", "count 23 --work-dir w", "resume w --double-check"] {
             sandbox.lay_out("w", &files);
@@ -211,7 +209,7 @@ fn stored_directories_of_the_honeycomb_and_the_wall_resume_too() {
         ("finished-surface", "half-plane 9 --by contacts,height"),
         ("finished-bridges", "bridges 12 --by height"),
     ] {
-        sandbox.lay_out("w", &support::fixture(&format!("format-3/{fixture}")));
+        sandbox.lay_out("w", &crate::support::fixture(&format!("format-3/{fixture}")));
         let resumed = sandbox.run("resume w");
         assert!(!resumed.stderr.contains("warning"), "{resumed:?}");
         assert_eq!(resumed.output(), sandbox.run(request).output());

@@ -1,11 +1,9 @@
 //! The series under docs/series, against the published ones and against each other.
 
-mod support;
-
 use std::{collections::BTreeMap, process::Command};
 
+use crate::support::published;
 use rug::Integer;
-use support::published;
 
 fn path(name: &str) -> String {
     format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))

@@ -1,13 +1,11 @@
 //! Polygons: against the backtracker, published counts, and each other.
 
-mod support;
-
-use sawmill::{Integer, Options};
-use support::{
+use crate::support::{
     Sandbox,
     backtracker::{self, Counts},
     published, small, with_width,
 };
+use sawmill::{Integer, Options};
 
 #[test]
 fn polygons_by_direction_match_the_backtracker() {

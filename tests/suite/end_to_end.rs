@@ -1,13 +1,11 @@
 //! The end-to-end distance: against the backtracker, published sums, and each other.
 
-mod support;
-
-use sawmill::{Integer, Options};
-use support::{
+use crate::support::{
     Sandbox,
     backtracker::{self, Counts},
     published, small, with_width,
 };
+use sawmill::{Integer, Options};
 
 fn quarters(distances: &sawmill::Distances) -> Vec<Integer> {
     distances.squares.by_length().into_iter().skip(1).map(|sum| sum / 4).collect()

@@ -1,8 +1,5 @@
 //! What the tests share.
 
-// Each test program uses its own part of this.
-#![allow(dead_code)]
-
 pub mod analysis;
 pub mod backtracker;
 pub mod published;
@@ -114,7 +111,7 @@ impl Sandbox {
     pub fn with_faults(&self, arguments: &str) -> Command {
         static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
         let library = LIBRARY.get_or_init(|| {
-            let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/support/faults.c");
+            let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/support/faults.c");
             let (draft, library) =
                 (self.path("faults.so"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("faults.so"));
             assert!(

@@ -1,10 +1,8 @@
 //! `--max-disk`, and what a plan says of the disk.
 
-mod support;
-
 use std::fs;
 
-use support::{Ended, Sandbox, wait};
+use crate::support::{Ended, Sandbox, wait};
 
 const SPILLING: &str = "count 51 --strip-width 12 --threads 2 --max-memory 40M --spill always";
 
@@ -13,11 +11,11 @@ fn watched(sandbox: &Sandbox, arguments: &str) -> (Ended, u64) {
     let (mut child, mut peak) = (sandbox.start(arguments), 0);
     while child.try_wait().unwrap().is_none() {
         // Halted, it cannot move bytes from a file that was counted to one that is yet to be.
-        support::signal(child.id(), libc::SIGSTOP);
+        crate::support::signal(child.id(), libc::SIGSTOP);
         std::thread::sleep(std::time::Duration::from_millis(1));
         let files = fs::read_dir(sandbox.path("w")).into_iter().flatten().flatten();
         peak = peak.max(files.filter_map(|file| Some(file.metadata().ok()?.len())).sum());
-        support::signal(child.id(), libc::SIGCONT);
+        crate::support::signal(child.id(), libc::SIGCONT);
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     (wait(child), peak)

@@ -1,12 +1,8 @@
 //! `scripts/count.sbatch`, with stand-ins for Slurm's commands.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::{fs, os::unix::fs::PermissionsExt, process::Command};
 
-use support::{Ended, Sandbox, finish};
+use crate::support::{Ended, Sandbox, finish};
 
 /// A job that ends 32 seconds after it starts, whose `program` is a script in front of the binary.
 fn cluster(program: &str) -> Sandbox {

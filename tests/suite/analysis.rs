@@ -1,14 +1,12 @@
 //! `analyze` and `verify`, on published series and on series whose singularities are known exactly.
 
-mod support;
-
-use rug::{Integer, Rational, ops::Pow};
-use serde_json::Value;
-use support::{
+use crate::support::{
     Sandbox,
     analysis::{analyze, b_file, on},
     finish, published,
 };
+use rug::{Integer, Rational, ops::Pow};
+use serde_json::Value;
 
 /// Jacobsen, Scullard and Guttmann (2016).
 const X_C: f64 = 0.379052277755161;

@@ -1,9 +1,7 @@
 //! The honeycomb lattice.
 
-mod support;
-
+use crate::support::{Sandbox, backtracker::Counts, published, small};
 use sawmill::Options;
-use support::{Sandbox, backtracker::Counts, published, small};
 
 /// A site as three numbers that add up to 0 or 1. A step in a direction changes that number alone.
 type Site = [i32; 3];
@@ -24,7 +22,7 @@ fn walks(path: &mut Vec<Site>, chosen: usize, steps: usize, visit: &mut dyn FnMu
 
 /// Where the bricks meet, and the two widths.
 fn with_split(meeting: usize, lying: usize, standing: usize) -> Options {
-    let mut options = support::with_width(lying);
+    let mut options = crate::support::with_width(lying);
     (options.meet_at, options.standing_width) = (Some(meeting), Some(standing));
     options
 }

@@ -1,9 +1,5 @@
 //! Bits that flip: in a saved count, and in a running process.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::{
     collections::BTreeMap,
     fs,
@@ -12,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use support::{Sandbox, published, signal, wait};
+use crate::support::{Sandbox, published, signal, wait};
 
 const PAGE: u64 = 4096;
 

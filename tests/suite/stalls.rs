@@ -1,9 +1,5 @@
 //! Terminals and pipes that accept nothing.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::{
     fs::File,
     io::{Read, Write},
@@ -13,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use support::{Sandbox, published::walks_up_to, signal};
+use crate::support::{Sandbox, published::walks_up_to, signal};
 
 /// The end that reads, and the end that a program writes to.
 type Channel = (OwnedFd, OwnedFd);

@@ -1,13 +1,11 @@
 //! Walks beside a wall, symmetric walks, and the check of a series by those.
 
-mod support;
-
-use sawmill::Options;
-use support::{
+use crate::support::{
     Sandbox,
     backtracker::{self, Counts, Site},
     published, small,
 };
+use sawmill::Options;
 
 #[test]
 fn half_plane_walks_match_the_backtracker_and_the_published_ones() {

@@ -1,12 +1,10 @@
 //! Walks beside a wall by contacts and height, and bridges.
 
-mod support;
-
 use std::collections::BTreeMap;
 
+use crate::support::{Sandbox, backtracker, published, with_width};
 use rug::{Rational, ops::Pow};
 use sawmill::{By, Options, SurfaceTable};
-use support::{Sandbox, backtracker, published, with_width};
 
 /// By (n, v, h).
 type Counts = BTreeMap<(usize, usize, usize), u64>;

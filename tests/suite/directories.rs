@@ -1,12 +1,8 @@
 //! Where a run works, who else may, and what file systems it puts up with.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::fs;
 
-use support::{Sandbox, finish, fixture, signal, wait};
+use crate::support::{Sandbox, finish, fixture, signal, wait};
 
 /// A count that is sure to be running when a test acts on it.
 const LONG: &str = "count 63 --work-dir w --checkpoint-every 0.1s";
