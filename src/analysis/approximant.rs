@@ -8,9 +8,13 @@
 //! a confluent correction too.
 
 use num_complex::Complex64;
-use rug::{Float, Integer, ops::Pow};
+use rug::{Assign, Float, Integer};
 
-use super::{linear, roots, shape::Shape};
+use super::{
+    elimination::{is_rounding, magnitude},
+    roots,
+    shape::place,
+};
 
 /// Roots that are closer than this share of their size are one multiple root.
 const SAME_ROOT: f64 = 1e-11;
@@ -45,58 +49,32 @@ pub struct Approximant {
 }
 
 /// What coefficient `power` of Q_k is multiplied by in the equation for x^n.
-fn weight(terms: &[Float], n: usize, k: usize, power: usize) -> Float {
+pub fn weight(terms: &[Float], n: usize, k: usize, power: usize) -> Float {
     match n.checked_sub(power) {
         Some(position) => terms[position].clone() * (position as u64).pow(k as u32),
         None => Float::new(terms[0].prec()),
     }
 }
 
-/// What the `terms` ask of the coefficients of `shape`.
-fn equations(terms: &[Float], shape: &Shape) -> Vec<Vec<Float>> {
-    let places = shape.places();
-    let equation = |n| places.iter().map(|&(power, k)| weight(terms, n, k, power)).collect();
-    (shape.first..=shape.last).map(equation).collect()
-}
-
-/// The coefficient of (x/point - 1)^m in x^power.
-fn shifted_power(point: &Float, power: usize, m: usize) -> Float {
-    point.clone().pow(power as u32) * Integer::from(power).binomial(m as u32)
-}
-
 impl Approximant {
-    /// `shape` has a spare coefficient for each condition of the `roots`.
-    pub fn fit(terms: &[Float], shape: &Shape, roots: &[Root]) -> Option<Self> {
-        let (mut rows, places) = (equations(terms, shape), shape.places());
-        for (root, (j, m)) in roots.iter().flat_map(|root| root.conditions().map(move |one| (root, one))) {
-            let weight = |&(power, k): &(usize, usize)| {
-                if k + j == shape.order() {
-                    shifted_power(&root.point, power, m)
-                } else {
-                    Float::new(root.point.prec())
-                }
-            };
-            rows.push(places.iter().map(weight).collect());
+    /// From the values of its `unknowns`.
+    pub fn new(order: usize, unknowns: Vec<Float>) -> Self {
+        let mut polynomials = vec![Vec::new(); order + 1];
+        let (zero, length) = (Float::new(unknowns[0].prec()), unknowns.len().div_ceil(order + 1));
+        for (unknown, value) in unknowns.into_iter().enumerate() {
+            polynomials[place(order, unknown).1].push(value);
         }
-        Self::solutions(rows, shape)?.pop()
+        polynomials.iter_mut().for_each(|polynomial| polynomial.resize(length, zero.clone()));
+        Self { polynomials }
     }
 
-    /// A basis of the equations that fit, where `shape` has spare coefficients.
-    pub fn basis(terms: &[Float], shape: &Shape) -> Option<Vec<Self>> {
-        Self::solutions(equations(terms, shape), shape)
-    }
-
-    fn solutions(rows: Vec<Vec<Float>>, shape: &Shape) -> Option<Vec<Self>> {
-        let (places, bits) = (shape.places(), rows.first()?[0].prec());
-        let equation = |coefficients: Vec<Float>| {
-            let mut polynomials = vec![
-                vec![Float::new(bits); places.iter().map(|place| place.0 + 1).max()?];
-                shape.order() + 1
-            ];
-            places.iter().zip(coefficients).for_each(|(&(power, k), value)| polynomials[k][power] = value);
-            Some(Self { polynomials })
-        };
-        linear::null_vectors(rows)?.into_iter().map(equation).collect()
+    /// The multiple of it that has Q_K(0) = 1, unless that is 0.
+    pub fn normalized(mut self) -> Option<Self> {
+        let largest = self.polynomials.iter().flatten().map(magnitude).max()?;
+        let factor = Some(&self.polynomials.last()?[0]).filter(|first| !is_rounding(first, largest))?;
+        let factor = factor.clone().recip();
+        self.polynomials.iter_mut().flatten().for_each(|coefficient| *coefficient *= &factor);
+        Some(self)
     }
 
     /// The sum of the equations of a `basis`, each times its factor.
@@ -113,9 +91,19 @@ impl Approximant {
     /// The coefficient of (x/point - 1)^m in Q_K-j.
     pub fn expanded(&self, point: &Float, j: usize, m: usize) -> Float {
         let polynomial = &self.polynomials[self.polynomials.len() - 1 - j];
-        polynomial.iter().enumerate().rev().fold(Float::new(point.prec()), |sum, (power, coefficient)| {
-            sum * point + Integer::from(power).binomial(m as u32) * coefficient.clone()
-        })
+        let (mut sum, mut part) = (Float::new(point.prec()), Float::new(point.prec()));
+        let mut binomial = Integer::new();
+        for (power, coefficient) in polynomial.iter().enumerate().rev() {
+            sum *= point;
+            if m == 0 {
+                sum += coefficient;
+            } else {
+                binomial.assign(Integer::binomial_u(power as u32, m as u32));
+                part.assign(coefficient * &binomial);
+                sum += &part;
+            }
+        }
+        sum
     }
 
     /// Every root of Q_K. A multiple one comes once for each of its exponents, the largest first.

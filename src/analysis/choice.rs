@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::shape::{INHOMOGENEOUS, Scaled, Shape};
 
-/// The most terms that an approximant is fitted to; its cost grows as their fourth power.
+/// The most terms that an approximant is fitted to; its cost grows faster than their cube.
 pub const WINDOW: usize = 100;
 
 /// From this many terms on, approximants of order 4 have polynomials long enough, and those of order 1 fall behind.

@@ -5,6 +5,8 @@ mod approximant;
 mod asymptotic;
 mod choice;
 mod confluent;
+mod elimination;
+mod fitting;
 mod fraction;
 mod growth;
 mod linear;

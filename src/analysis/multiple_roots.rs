@@ -4,13 +4,13 @@
 //! second root nearby, and γ is off. A multiple root has an exponent for each.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 use rug::Float;
 
 use super::{
     approximant::{Approximant, Root},
     choice::Choice,
     confluent,
+    fitting::{Fits, fit_all},
     shape::{Scaled, Shape},
     statistics::Estimate,
     survey::SAME,
@@ -31,12 +31,13 @@ fn sample(approximant: &Approximant, root: &Root, rough: f64) -> Option<Sample> 
 }
 
 fn evidence(
+    series: &Scaled,
     choice: &Choice,
     shapes: &[Shape],
     root_order: usize,
-    of: impl Fn(&Shape) -> Option<Sample> + Sync,
+    of: impl Fn(Fits) -> Option<Sample> + Sync,
 ) -> Evidence {
-    let samples: Vec<Option<Sample>> = shapes.par_iter().map(&of).collect();
+    let samples = fit_all(&series.terms, shapes, of);
     let mut evidence =
         Evidence { rows: Row::gather(shapes.iter().zip(samples)), root_order, choice: choice.clone() };
     // Simple roots may have followed the weaker of two exponents that are both well shared.
@@ -65,15 +66,15 @@ pub fn biased(
         [Root { point: point.clone(), order }, Root { point: -point.clone(), order: is_mirrored.into() }];
     let shapes =
         choice.shapes(series, &choice.needed_ends(), order, roots.iter().flat_map(Root::conditions).count());
-    evidence(choice, &shapes, order, |shape| {
-        sample(&Approximant::fit(&series.terms, shape, &roots)?, &roots[0], rough)
+    evidence(series, choice, &shapes, order, |fits| {
+        sample(&fits.with_roots(&roots).approximant()?, &roots[0], rough)
     })
 }
 
 /// With a double root near `start`, ending at the positions `ends`.
 pub fn confluent(series: &Scaled, choice: &Choice, ends: &[usize], start: f64, rough: f64) -> Evidence {
-    evidence(choice, &choice.shapes(series, ends, 2, confluent::SPARE), 2, |shape| {
-        let (approximant, root) = confluent::fit(&series.terms, shape, start)?;
+    evidence(series, choice, &choice.shapes(series, ends, 2, confluent::SPARE), 2, |fits| {
+        let (approximant, root) = confluent::fit(&fits, start)?;
         sample(&approximant, &root, rough).filter(|found| (found.point / start - 1.0).abs() < SAME)
     })
 }

@@ -1,11 +1,12 @@
 //! Further terms, from the recurrences that approximants are.
 
+use std::ops::Range;
+
 use itertools::Itertools;
-use rayon::prelude::*;
 use rug::{Float, ops::Pow};
 
 use super::{
-    approximant::Approximant,
+    fitting::fit_all,
     shape::{INHOMOGENEOUS, Scaled},
     statistics::Estimate,
 };
@@ -59,9 +60,11 @@ pub struct Hindsight {
 
 /// For the last `count` terms, or up to the first of them that misses: the later ones would rest on it.
 pub fn hindsight(series: &Series, count: usize, window: usize) -> Vec<Hindsight> {
-    let compare = |position: usize| {
-        let (term, prediction) =
-            (&series.terms[position], predict(&series.terms[..position], 1, window).pop()?);
+    let (all, scaled) = (series.terms.len(), Scaled::new(&series.terms, window));
+    let lasts = all.saturating_sub(count + 1)..all.saturating_sub(1);
+    let compare = |(last, mut predictions): (usize, Vec<Prediction>)| {
+        let (position, prediction) = (last + 1, predictions.pop()?);
+        let term = &series.terms[position];
         let (distance, rounding) =
             (prediction.distance(term), prediction.value.clone().abs() >> (prediction.value.prec() / 2));
         Some(Hindsight {
@@ -72,22 +75,34 @@ pub fn hindsight(series: &Series, count: usize, window: usize) -> Vec<Hindsight>
             misses: distance > prediction.allowance(term),
         })
     };
-    let all = series.terms.len();
-    (all.saturating_sub(count)..all).filter_map(compare).take_while_inclusive(|one| !one.misses).collect()
+    let predictions = lasts.clone().zip(after_each(&scaled, lasts, 1));
+    predictions.filter_map(compare).take_while_inclusive(|one| !one.misses).collect()
 }
 
 /// The `count` terms after `known`, from approximants fitted to at most the last `window` of them. Empty if
 /// there are too few terms.
 pub fn predict(known: &[Number], count: usize, window: usize) -> Vec<Prediction> {
     let Some(last) = known.len().checked_sub(1).filter(|_| count > 0) else { return Vec::new() };
-    let series = Scaled::new(known, window);
-    let of_order = |order| series.shapes(order, last, &INHOMOGENEOUS, 0);
-    let shapes = [2, 3].map(of_order).concat();
-    let shapes = if shapes.len() < 2 * FEWEST { [shapes, of_order(1)].concat() } else { shapes };
-    let futures: Vec<Vec<Float>> = shapes
-        .par_iter()
-        .filter_map(|shape| Approximant::fit(&series.terms, shape, &[])?.extend(&series.terms, count))
-        .collect();
+    after_each(&Scaled::new(known, window), last..last + 1, count).concat()
+}
+
+/// The `count` terms after each of the positions `lasts`, from the terms up to there.
+fn after_each(series: &Scaled, lasts: Range<usize>, count: usize) -> Vec<Vec<Prediction>> {
+    let shapes = |last: usize| {
+        let of_order = |order| series.shapes(order, last, &INHOMOGENEOUS, 0);
+        let shapes = [2, 3].map(of_order).concat();
+        if shapes.len() < 2 * FEWEST { [shapes, of_order(1)].concat() } else { shapes }
+    };
+    let futures = fit_all(&series.terms, &lasts.clone().flat_map(shapes).collect_vec(), |fits| {
+        let last = fits.shape.last;
+        Some((last, fits.approximant()?.extend(&series.terms[..=last], count)?))
+    });
+    let mut futures = futures.into_iter().flatten().into_group_map();
+    lasts.map(|last| pooled(series, last, &futures.remove(&last).unwrap_or_default())).collect()
+}
+
+/// What the `futures` of several approximants say together of the terms after position `last`.
+fn pooled(series: &Scaled, last: usize, futures: &[Vec<Float>]) -> Vec<Prediction> {
     if futures.len() < FEWEST {
         return Vec::new();
     }
@@ -105,8 +120,8 @@ pub fn predict(known: &[Number], count: usize, window: usize) -> Vec<Prediction>
                 values.iter().map(|&value| ((value.clone() - middle) / &size).to_f64()).collect();
             size * Estimate::robust(&offsets).error
         });
-        let scale = series.radius.clone().pow((known.len() + ahead) as u32);
+        let scale = series.radius.clone().pow((last + 1 + ahead) as u32);
         Prediction { value: middle.clone() / &scale, spread: spread / scale }
     };
-    (0..count).map(prediction).collect()
+    (0..futures[0].len()).map(prediction).collect()
 }

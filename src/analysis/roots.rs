@@ -1,23 +1,71 @@
 //! All roots of a polynomial whose coefficients need more than a double, by Aberth's iteration.
 
 use num_complex::Complex64;
-use rug::{Complex, Float};
+use rug::{Assign, Float};
 
 /// Enough for a value near a cluster of roots to keep the digits of a double.
-const BITS: u32 = 192;
+/// MPFR has a fast path below three words.
+const BITS: u32 = 191;
+
+/// The `coefficients` to the precision of [`evaluate`], which is then much faster.
+pub fn rounded(coefficients: &[Float]) -> Vec<Float> {
+    coefficients.iter().map(|coefficient| Float::with_val(BITS, coefficient)).collect()
+}
 
 /// The value and the derivative at `z`, the lowest coefficient first.
 pub fn evaluate(coefficients: &[Float], z: Complex64) -> (Complex64, Complex64) {
-    let point = Complex::with_val(53, (z.re, z.im));
-    let (mut value, mut slope) = (Complex::new(BITS), Complex::new(BITS));
-    for coefficient in coefficients.iter().rev() {
-        slope *= &point;
-        slope += &value;
-        value *= &point;
-        value += coefficient;
+    if z.im == 0.0 {
+        let point = Float::with_val(53, z.re);
+        let (mut value, mut slope) = (Float::new(BITS), Float::new(BITS));
+        for coefficient in coefficients.iter().rev() {
+            slope *= &point;
+            slope += &value;
+            value *= &point;
+            value += coefficient;
+        }
+        return (value.to_f64().into(), slope.to_f64().into());
     }
-    let rounded = |z: Complex| Complex64::new(z.real().to_f64(), z.imag().to_f64());
-    (rounded(value), rounded(slope))
+    // Dividing twice by the quadratic that has the root z takes half the products of complex arithmetic.
+    let (mut value, mut quotient) = (Remainder::new(z), Remainder::new(z));
+    for coefficient in coefficients.iter().rev() {
+        quotient.push(&value.before);
+        value.push(coefficient);
+    }
+    (value.at_root(), quotient.at_root() * Complex64::new(0.0, 2.0 * z.im) + value.before.to_f64())
+}
+
+/// The long division of a polynomial by (x - z)(x - z̄), a coefficient at a time.
+struct Remainder {
+    z: Complex64,
+    /// Of z and its conjugate.
+    sum: Float,
+    product: Float,
+    /// The last two digits of the division.
+    last: Float,
+    before: Float,
+    scratch: Float,
+}
+
+impl Remainder {
+    fn new(z: Complex64) -> Self {
+        let number = |value: f64| Float::with_val(BITS, value);
+        let (sum, product) = (number(2.0 * z.re), number(z.re).square() + number(z.im).square());
+        Self { z, sum, product, last: number(0.0), before: number(0.0), scratch: number(0.0) }
+    }
+
+    fn push(&mut self, coefficient: &Float) {
+        self.before *= &self.product;
+        self.scratch.assign(&self.last * &self.sum);
+        self.scratch -= &self.before;
+        self.before.assign(&self.scratch + coefficient);
+        std::mem::swap(&mut self.last, &mut self.before);
+    }
+
+    /// The value at z of the polynomial so far.
+    fn at_root(&self) -> Complex64 {
+        let real = &self.last - self.before.clone() * self.z.re;
+        Complex64::new(real.to_f64(), self.before.to_f64() * self.z.im)
+    }
 }
 
 /// The roots, which should be of the order of 1. Those that are real to rounding are made exactly so.
@@ -32,7 +80,8 @@ pub fn roots(coefficients: &[Float]) -> Vec<Complex64> {
             (value * z + c, slope * z + value)
         })
     });
-    refine(&mut roots, 1e-14, |z| evaluate(&coefficients[..=degree], z));
+    let coefficients = rounded(&coefficients[..=degree]);
+    refine(&mut roots, 1e-14, |z| evaluate(&coefficients, z));
     roots.retain(|root| root.is_finite());
     for root in roots.iter_mut().filter(|root| root.im.abs() < 1e-12 * root.re.abs()) {
         root.im = 0.0;

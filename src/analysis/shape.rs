@@ -80,11 +80,25 @@ impl Shape {
         self.lengths.len() - 1
     }
 
-    /// Each coefficient, as its power of x and the k of its Q. Low powers come first, so that of many exact equations
-    /// the smallest is found. The last is Q_K(0), which is 1.
-    pub(super) fn places(&self) -> Vec<(usize, usize)> {
-        let all = itertools::iproduct!(0..self.lengths.iter().copied().max().unwrap_or(0), 0..=self.order());
-        let fixed = (0, self.order());
-        all.filter(|&(power, k)| power < self.lengths[k] && (power, k) != fixed).chain([fixed]).collect()
+    fn has(&self, unknown: usize) -> bool {
+        let (power, k) = place(self.order(), unknown);
+        power < self.lengths[k]
     }
+
+    /// How many unknowns there are up to its last.
+    pub(super) fn unknowns(&self) -> usize {
+        let most = self.lengths.len() * self.lengths.iter().copied().fold(0, usize::max);
+        (0..most).rfind(|&unknown| self.has(unknown)).map_or(0, |last| last + 1)
+    }
+
+    /// Those among them that it lacks.
+    pub(super) fn gaps(&self) -> impl Iterator<Item = usize> {
+        (0..self.unknowns()).filter(|&unknown| !self.has(unknown))
+    }
+}
+
+/// Which coefficient an unknown is, as its power of x and the k of its Q. Low powers come first, so that a longer
+/// approximant only adds unknowns, and of many exact equations the smallest is found.
+pub(super) fn place(order: usize, unknown: usize) -> (usize, usize) {
+    (unknown / (order + 1), order - unknown % (order + 1))
 }

@@ -6,8 +6,9 @@ use num_complex::Complex64;
 use rug::{Float, Rational, ops::Pow};
 
 use super::{
-    approximant::{Approximant, Singularity},
+    approximant::Singularity,
     choice::{Choice, WINDOW},
+    fitting::fit_all,
     growth, multiple_roots,
     shape::{Scaled, Shape},
     statistics::Estimate,
@@ -166,7 +167,8 @@ impl Variable {
 
     /// Every singularity of one approximant, the nearest first. `None` if there is no such approximant.
     pub fn roots_of(&self, shape: &Shape) -> Option<Vec<Singularity>> {
-        let mut all = Approximant::fit(&self.scaled.terms, shape, &[])?.singularities();
+        let fitted = fit_all(&self.scaled.terms, std::slice::from_ref(shape), |fits| fits.approximant());
+        let mut all = fitted.into_iter().next()??.singularities();
         all.iter_mut().for_each(|one| one.point = self.to_x(one.point));
         all.sort_by(|a, b| {
             (a.point.norm() as f32)

@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::{
-    approximant::{Approximant, Singularity},
+    approximant::Singularity,
     choice::Choice,
+    fitting::{Fits, fit_all},
     shape::{Scaled, Shape},
     statistics::{Estimate, median},
     verdict::{Evidence, Row, Sample},
@@ -73,14 +73,13 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(series: &Scaled, choice: &'a Choice, interval: Option<RangeInclusive<f64>>) -> Self {
-        let build = |shape: Shape| {
-            let all = Approximant::fit(&series.terms, &shape, &[])
-                .into_iter()
-                .flat_map(|fitted| fitted.singularities());
-            Found { singularities: all.filter(|found| found.exponent.is_finite()).collect(), shape }
+        let build = |fits: Fits| {
+            let all = fits.approximant().into_iter().flat_map(|fitted| fitted.singularities());
+            let singularities = all.filter(|found| found.exponent.is_finite()).collect();
+            Found { singularities, shape: fits.shape.clone() }
         };
         let shapes = choice.shapes(series, &choice.shown_ends(), 1, 0);
-        Self { found: shapes.into_par_iter().map(build).collect(), choice, interval }
+        Self { found: fit_all(&series.terms, &shapes, build), choice, interval }
     }
 
     /// Whether `point` is on the real axis, and in the interval if there is one.
