@@ -6,7 +6,6 @@ use itertools::Itertools;
 
 use super::{
     columns::look_like_indexes,
-    entry::TWO_VARIABLES,
     lines::Lines,
     number::Number,
     strays::{self, refusal},
@@ -79,17 +78,11 @@ pub fn list(lines: &Lines, column: Option<&str>) -> Result<Option<Listed>, Strin
             "line {}: this matrix does not show its rows; give it as it is printed",
             joined.line(inside.start)
         )),
-        Listed::Rows(rows)
-            if column.is_none()
-                && rows.iter().map(|(_, row)| row.matches(',').count()).unique().count() > 2 =>
-        {
-            Err(TWO_VARIABLES.into())
-        }
         listed => Ok(Some(listed)),
     }
 }
 
-/// A matrix of Sage or Magma, each of whose lines has brackets of its own.
+/// A matrix of Sage or Magma, or a triangle, each of whose lines has brackets of its own.
 fn row_by_row(lines: &Lines) -> Option<Lines> {
     let inside = |text: &str| {
         Some(
@@ -104,7 +97,9 @@ fn row_by_row(lines: &Lines) -> Option<Lines> {
     };
     let widths: Vec<usize> =
         lines.iter().filter_map(|(_, text)| Some(words(&inside(text)?).count())).collect();
-    let is_matrix = widths.len() >= 4 && 2 * widths.len() > lines.len() && widths[widths.len() / 2] <= 4;
+    let is_matrix = widths.len() >= 4
+        && 2 * widths.len() > lines.len()
+        && (widths[widths.len() / 2] <= 4 || widths.is_sorted() && widths[0] < widths[widths.len() / 2]);
     is_matrix
         .then(|| lines.iter().map(|(line, text)| (*line, inside(text).unwrap_or(text.clone()))).collect())
 }

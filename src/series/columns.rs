@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{
     bare_list,
-    entry::{Entry, Flaw, Reading, TWO_VARIABLES, as_index},
+    entry::{Entry, Flaw, Reading, as_index},
     fields::{Field, Row},
     hints::Hints,
     number::Number,
@@ -60,12 +60,6 @@ fn numeric_columns(rows: &[Row]) -> Option<Vec<usize>> {
     Some(fuller.map_or(commonest, |(columns, _)| columns))
 }
 
-/// Whether each row has more numbers than the last, as in Pascal's triangle.
-fn is_triangle(rows: &[Row]) -> bool {
-    let lengths: Vec<usize> = rows.iter().filter(|row| row.is_all_numbers()).map(Row::numbers).collect();
-    lengths.len() >= 4 && lengths.is_sorted() && 2 * lengths.iter().dedup().count() > lengths.len() + 1
-}
-
 /// The terms of a file that has no syntax to go by.
 pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
     let Some(columns) = numeric_columns(rows) else {
@@ -77,9 +71,6 @@ pub fn interpret(rows: &[Row], hints: &Hints) -> Reading {
             suspect.map_or("it holds no numbers that stand alone; give a term on each line".into(), flaw)
         );
     };
-    if hints.column.is_none() && is_triangle(rows) {
-        return Err(TWO_VARIABLES.into());
-    }
     let data: Vec<&Row> =
         rows.iter().filter(|row| columns.iter().all(|&column| row.number(column).is_some())).collect();
     if matches!(data[..], [only] if 2 * only.numbers() < only.fields.len()) {

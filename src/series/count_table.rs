@@ -3,16 +3,18 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rug::{Rational, ops::Pow};
 
 use super::{
-    Series,
     fields::Row,
     number::{Number, notice_spreadsheet_rounding},
 };
 
 /// No table has a larger index.
 pub const MAX_INDEX: usize = 1000;
+
+pub fn too_far() -> String {
+    format!("an index is over {MAX_INDEX}, which is the limit for a table; keep only the first lengths")
+}
 
 /// What the columns before the count are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,16 +100,12 @@ impl GridColumns {
     }
 
     fn indexes(&self, row: &Row) -> Option<Vec<usize>> {
-        let small = |&column: &usize| {
+        let whole = |&column: &usize| {
             let number = &row.number(column)?.value;
-            number
-                .is_integer()
-                .then(|| number.numer().to_usize())
-                .flatten()
-                .filter(|&index| index <= MAX_INDEX)
+            number.is_integer().then(|| number.numer().to_usize()).flatten()
         };
         let is_whole = (self.indexes.len() + 1..=self.width).contains(&row.fields.len());
-        self.indexes.iter().map(small).collect::<Option<_>>().filter(|_| is_whole)
+        self.indexes.iter().map(whole).collect::<Option<_>>().filter(|_| is_whole)
     }
 }
 
@@ -127,7 +125,8 @@ impl CountTable {
     /// `None` unless most `rows` have indexes that run over a grid.
     pub fn from_rows(rows: &[Row]) -> Option<Result<Self, String>> {
         let columns = GridColumns::of(rows);
-        let places: Vec<_> = rows.iter().filter_map(|row| columns.indexes(row)).collect();
+        let is_small = |place: &Vec<usize>| place.iter().all(|&index| index <= 2 * MAX_INDEX);
+        let places: Vec<_> = rows.iter().filter_map(|row| columns.indexes(row)).filter(is_small).collect();
         let is_grid = (0..columns.indexes.len())
             .all(|axis| !places.iter().map(|place| place[axis]).all_unique())
             && 4 * places.iter().unique().count() > 3 * places.len();
@@ -146,6 +145,9 @@ impl CountTable {
                     axes.layout()
                 ));
             };
+            if place.iter().any(|&index| index > MAX_INDEX) {
+                return Err(format!("line {line}: {}", too_far()));
+            }
             if let Some((earlier, _)) = places.insert(place.clone(), (line, counts.len())) {
                 return Err(format!(
                     "line {line}: {} is also on line {earlier}; remove one",
@@ -165,41 +167,5 @@ impl CountTable {
             lengths.entry(length).or_default().insert(place, count);
         }
         Self { axes, lengths }
-    }
-
-    /// For each length, the sum of its counts, each times the `weights` to the powers of its variables.
-    pub fn weighted(&self, weights: &[Rational]) -> Result<Series, String> {
-        match (self.axes, weights.len()) {
-            (Axes::OneVariable, 1) | (Axes::TwoVariables, 2) => {}
-            (Axes::Directions, _) => {
-                return Err("it reads as `x y count`, and --weight needs `n k count`; if it is that, put those words on a first line".into());
-            }
-            (Axes::OneVariable, _) => {
-                return Err("it has `n k count`; give one weight, as in --weight 1.8".into());
-            }
-            (Axes::TwoVariables, _) => {
-                return Err("it has `n v h count`; give two weights, as in --weight 1.8,2".into());
-            }
-        }
-        let term = |n: usize| {
-            let missing = || format!("it has no row with n={n}; add those rows, or use --up-to {}", n - 1);
-            let mut sum = Number::exact(0);
-            for (place, count) in self.lengths.get(&n).ok_or_else(missing)? {
-                let factor: Rational = weights
-                    .iter()
-                    .zip(&place[1..])
-                    .map(|(weight, &power)| weight.clone().pow(power as u32))
-                    .product();
-                sum.uncertainty += factor.clone().abs() * &count.uncertainty;
-                sum.value += factor * &count.value;
-            }
-            Ok(sum)
-        };
-        let (&first, &last) = self.lengths.keys().minmax().into_option().ok_or("it holds no terms")?;
-        Ok(Series {
-            offset: first as i64,
-            step: 1,
-            terms: (first..=last).map(term).collect::<Result<_, String>>()?,
-        })
     }
 }

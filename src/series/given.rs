@@ -32,7 +32,10 @@ pub fn given(
         }
     };
     contents
-        .and_then(|contents| arranged(contents, hints, |_| String::new())?.into_series(weights))
+        .and_then(|contents| {
+            arranged(contents.folded_if(hints.triangle, hints)?, hints, |_| String::new())?
+                .into_series(weights)
+        })
         .map_err(|why| Error::new(ErrorKind::Input, format!("the series: {why}")))
 }
 

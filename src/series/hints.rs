@@ -29,6 +29,9 @@ pub struct Hints {
     /// Leave out the terms after this index
     #[arg(long, value_name = "N")]
     pub up_to: Option<i64>,
+    /// Read the terms as a triangle, in rows of 1, 2, 3, ... counts, as in the b-file of an OEIS `tabl` entry
+    #[arg(long)]
+    pub triangle: bool,
 }
 
 /// The same for the file that `--against` names.
@@ -50,6 +53,9 @@ pub struct OtherHints {
     /// As --up-to
     #[arg(long, value_name = "N", requires = "against")]
     against_up_to: Option<i64>,
+    /// As --triangle
+    #[arg(long, requires = "against")]
+    against_triangle: bool,
 }
 
 impl OtherHints {
@@ -60,12 +66,13 @@ impl OtherHints {
             offset: self.against_offset,
             repeated: self.against_repeated,
             up_to: self.against_up_to,
+            triangle: self.against_triangle,
         }
     }
 
     /// `advice` that names the flags of [`Hints`], with these in their place.
     pub(super) fn with_own_flags(advice: &str) -> String {
-        ["column", "index-column", "offset", "repeated", "up-to"]
+        ["column", "index-column", "offset", "repeated", "up-to", "triangle"]
             .into_iter()
             .fold(advice.to_owned(), |advice, flag| {
                 advice.replace(&format!(" --{flag}"), &format!(" --against-{flag}"))

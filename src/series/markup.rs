@@ -9,12 +9,13 @@ const LOOKS: &str = "bf bfseries bm boldsymbol bottomrule emph enspace footnotes
     mathrm mathtt mbox midrule num numprint quad rm small text textbf textit textrm texttt thinspace toprule tt \
     underline";
 
-/// Makes the rows of a LaTeX table into lines with tabs, and drops the fences and rules of Markdown.
+/// Makes the rows of a LaTeX table into lines with tabs, and drops the fences and rules of Markdown and plain text.
 pub fn without_markup(mut lines: Lines) -> Lines {
     let is_rule = |text: &str| {
         text.contains('-') && text.contains(['|', '+']) && text.chars().all(|c| "|+-=: ".contains(c))
     };
     lines.retain(|(_, text)| !text.starts_with("```") && !is_rule(text));
+    lines.dedup_by(|(_, below), (_, above)| underlines(below, above));
     let rows = |(line, text): &(usize, String)| {
         let rows = text
             .split(r"\\")
@@ -24,6 +25,14 @@ pub fn without_markup(mut lines: Lines) -> Lines {
     };
     let table: Lines = lines.iter().flat_map(rows).collect();
     if table.len() >= 3 && 2 * digits(&table) > digits(&lines) { table } else { lines }
+}
+
+/// Whether `rule` runs below the words of a `header`. A short one could stand for a missing term.
+fn underlines(rule: &str, header: &str) -> bool {
+    rule.chars().all(|c| "-=_~─━═ \t,;".contains(c))
+        && header.trim_start().starts_with(|c: char| !c.is_ascii_digit())
+        && header.contains(char::is_alphabetic)
+        && (rule.chars().count() >= header.chars().count() || rule.contains([' ', '\t', ',', ';']))
 }
 
 /// What a cell shows, without its braces, its thin spaces and the commands for its looks.

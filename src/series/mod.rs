@@ -31,6 +31,8 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod triangle;
+mod weighted;
 mod write;
 
 pub use count_table::{Axes, CountTable, CountsOfLength};

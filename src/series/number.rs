@@ -10,6 +10,9 @@ pub const MAX_DIGITS: usize = 10_000;
 /// The significant digits that a double, and so a spreadsheet, keeps.
 const DOUBLE_DIGITS: usize = 15;
 
+/// What may stand between groups of digits. The last is what a space or an apostrophe of a legacy code page reads as.
+const GROUP_MARKS: [char; 8] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_', '\u{fffd}'];
+
 /// A term as it was written: exact, or rounded.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Number {
@@ -69,9 +72,9 @@ impl Number {
 
     fn parse_unsigned(text: &str, point: char) -> Option<Self> {
         let whole = |text: &str| {
-            let marks =
-                [if point == '.' { ',' } else { '.' }, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_'];
-            marks.into_iter().find_map(|mark| ungrouped(text, mark))
+            std::iter::once(if point == '.' { ',' } else { '.' })
+                .chain(GROUP_MARKS)
+                .find_map(|mark| ungrouped(text, mark))
         };
         if let Some((above, below)) = text.split_once('/') {
             let (above, below): (Integer, Integer) =

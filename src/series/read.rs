@@ -22,7 +22,9 @@ use crate::error::{Error, ErrorKind, Result};
 const MAX_BYTES: u64 = 4 << 20;
 const MAX_TERMS: usize = 2000;
 
-/// No table of a series has more fields than this, and no table of counts has more on a line than that.
+const MAX_COUNTS: usize = 150_000;
+
+/// No file of a series has more fields than this, and no table of counts has more on a line than that.
 const MAX_FIELDS: usize = 50 * MAX_TERMS;
 const FIELDS_OF_COUNT: usize = 4;
 
@@ -39,7 +41,7 @@ impl SeriesOrTable {
         match self {
             Self::Series(series) if weights.is_empty() => Ok(series),
             Self::Series(_) => {
-                Err("it is a series, and --weight needs a table such as `half-plane --by` writes".into())
+                Err("it is a series, and --weight needs a table such as `half-plane --by` writes; if its terms are the rows of a triangle, add --triangle".into())
             }
             Self::Table(table) if !weights.is_empty() => table.weighted(weights),
             Self::Table(CountTable { axes: axes @ (Axes::OneVariable | Axes::TwoVariables), .. }) => {
@@ -89,17 +91,34 @@ pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOr
         ));
     }
     let text = text::decode(bytes);
-    if text.trim_end_matches('\0').contains('\0') {
-        return Err("it is not text; unpack it, or save it as CSV".into());
+    let text = text.trim_end_matches('\0');
+    if text.contains('\0') {
+        return Err(
+            "it is not text in UTF-8, or in UTF-16 with a byte-order mark; unpack it, or save it as UTF-8"
+                .into(),
+        );
     }
+    check_size(text, hints)?;
+    arranged(contents(text, hints)?, hints, |line| format!("line {line}: "))
+}
+
+/// Refuses what is past a limit, before the work of reading it.
+fn check_size(text: &str, hints: &Hints) -> std::result::Result<(), String> {
     let fields =
         |text: &str| text.split([',', ';', ' ', '\t', '\n', '|']).filter(|word| !word.is_empty()).count();
-    let may_be_counts =
-        text.lines().nth_back(10).is_some_and(|line| (3..=FIELDS_OF_COUNT).contains(&fields(line)));
-    if fields(&text) > MAX_FIELDS * if may_be_counts { FIELDS_OF_COUNT } else { 1 } {
-        return Err(too_many_terms());
+    let (all, lines) = (fields(text), text.lines().count());
+    let counts = match text.lines().nth_back(10).map_or(all, fields) {
+        _ if all <= MAX_FIELDS => return Ok(()),
+        ..3 if !hints.triangle => return Err(too_many_terms()),
+        ..=FIELDS_OF_COUNT if all <= FIELDS_OF_COUNT * lines + MAX_FIELDS => lines,
+        _ => all,
+    };
+    if counts <= MAX_COUNTS {
+        return Ok(());
     }
-    arranged(contents(text.trim_end_matches('\0'), hints)?, hints, |line| format!("line {line}: "))
+    Err(format!(
+        "it has more than {MAX_COUNTS} counts, which is the limit for a table, as {MAX_TERMS} terms are for a series; keep only the first lengths"
+    ))
 }
 
 fn too_many_terms() -> String {

@@ -12,7 +12,7 @@ use super::{
     hints::Hints,
     json, keyed,
     lines::{self, Lines},
-    lists, markup, polynomial,
+    lists, markup, polynomial, triangle,
 };
 
 /// What a file holds, before its terms are put in order.
@@ -23,6 +23,23 @@ pub enum Unarranged {
 }
 
 pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
+    let is_triangle = hints.triangle || triangle::is_tabl(text);
+    as_written(text, hints)?.folded_if(is_triangle, hints)
+}
+
+impl Unarranged {
+    /// With terms as the rows of a triangle, if it `is_triangle`.
+    pub fn folded_if(self, is_triangle: bool, hints: &Hints) -> Result<Self, String> {
+        match self {
+            Self::Terms(entries, offset) if is_triangle => {
+                triangle::from_list(entries, offset, hints).map(Self::Table)
+            }
+            other => Ok(other),
+        }
+    }
+}
+
+fn as_written(text: &str, hints: &Hints) -> Result<Unarranged, String> {
     let column = hints.column.as_deref();
     let list = |lines: &Lines, offset| Ok(Unarranged::Terms(bare_list::of_items(lines), offset));
     if let Some((lines, offset)) = lists::oeis_entry(text) {
@@ -40,7 +57,12 @@ pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
         (Some(Ok(json::Contents::Table(lines))), _) => return json_table(&lines, hints),
         (Some(Ok(json::Contents::Keyed(lines))), _) => return keyed_table(&lines, hints),
         // A dictionary of Python may be almost JSON.
-        (_, Some(lines)) => return keyed_table(&lines?, hints),
+        (_, Some(keyed)) => {
+            // The rows of a triangle may start with `n:`.
+            let triangle = triangle::from_rows(&fields::parse(&lines), hints);
+            return triangle
+                .map_or_else(|| keyed_table(&keyed?, hints), |table| table.map(Unarranged::Table));
+        }
         (Some(Err(error)), None) => return Err(error),
         (None, None) => {}
     }
@@ -60,7 +82,11 @@ pub fn contents(text: &str, hints: &Hints) -> Result<Unarranged, String> {
 
 fn table(lines: &Lines, hints: &Hints) -> Result<Unarranged, String> {
     let rows = fields::parse(lines);
-    match CountTable::from_rows(&rows).filter(|_| hints.column.is_none() && hints.index_column.is_none()) {
+    let is_free = hints.column.is_none() && hints.index_column.is_none();
+    match is_free
+        .then(|| triangle::from_rows(&rows, hints).or_else(|| CountTable::from_rows(&rows)))
+        .flatten()
+    {
         Some(table) => table.map(Unarranged::Table),
         None => Ok(Unarranged::Terms(columns::interpret(&rows, hints)?, None)),
     }

@@ -1,11 +1,9 @@
 //! Bytes to text, as editors and spreadsheets save it.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-/// The text in `bytes`, without a byte-order mark and with every line ending as `\n`.
+/// The text in `bytes`, with every line ending as `\n`. It is UTF-8, unless a byte-order mark says UTF-16. Digits are
+/// the same in every legacy code page, and its other characters become U+FFFD.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     // Files that were joined keep a mark in the middle, and DOS ends a file with a control-Z.
     without_colours(&text)
         .replace("\r\r\n", "\n")
@@ -24,18 +22,4 @@ fn without_colours(text: &str) -> String {
             .strip_prefix(['m', 'K'])
             .unwrap_or(part)
     })
-}
-
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let zeros_from = |start: usize| bytes.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
-    if zeros_from(1) > bytes.len() / 4 {
-        UTF_16LE
-    } else if zeros_from(0) > bytes.len() / 4 {
-        UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
-        UTF_8
-    } else {
-        // Digits are the same in every legacy code page, so the wrong one can only garble a title.
-        WINDOWS_1252
-    }
 }
