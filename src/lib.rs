@@ -14,6 +14,9 @@
 //! # Ok::<(), sawmill::Error>(())
 //! ```
 //!
+//! Each count has the limits of its command, which `sawmill help COMMAND` gives. A request past one fails at once, with
+//! [`ErrorKind::Usage`].
+//!
 //! Progress and warnings come as [`Event`]s:
 //!
 //! ```
@@ -73,18 +76,21 @@ mod units;
 pub use algebra::By;
 pub use analysis::Estimate;
 pub use error::{Error, ErrorKind, Result};
-pub use library::{Analysis, Assumptions, Counted, Plan, analyze, analyze_file, plan};
+pub use library::{
+    Analysis, Assumptions, BridgeTables, Component, Counted, Distances, Plan, SurfaceTable, Table, analyze,
+    analyze_file, plan,
+};
 pub use options::{Event, Options};
-pub use problem::{BridgeTables, Component, Distances, Ends, SurfaceTable, Table};
+pub use problem::Ends;
 pub use rug::{Integer, Rational};
 
 use library::guest::Call;
 use problem::{Components, Outcome, Request, Strip};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
-/// steps. `steps` is at most 127.
+/// steps.
 pub fn count(steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Counted::Walks.up_to(steps), options)?.table().clone())
+    finish(Counted::Walks.up_to(steps), options, Table::new)
 }
 
 /// The same walks, with the sums of their square distances from end to end.
@@ -96,18 +102,18 @@ pub fn count(steps: usize, options: &Options) -> Result<Table> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn end_to_end(steps: usize, options: &Options) -> Result<Distances> {
-    Ok(finish(Counted::EndToEnd.up_to(steps), options)?.distances().clone())
+    finish(Counted::EndToEnd.up_to(steps), options, Distances::new)
 }
 
 /// The self-avoiding walks of up to `steps` steps that start at a horizontal wall and never go below it. y counts
-/// their steps across the wall's direction. `steps` is at most 86.
+/// their steps across the wall's direction.
 ///
 /// ```
 /// assert_eq!(sawmill::half_plane(4, &sawmill::Options::default())?.by_length(), [1, 3, 7, 19, 49]);
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn half_plane(steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Counted::HalfPlane.up_to(steps), options)?.table().clone())
+    finish(Counted::HalfPlane.up_to(steps), options, Table::new)
 }
 
 /// The same walks, `by` their contacts with the wall, the height of their end, or both.
@@ -119,48 +125,48 @@ pub fn half_plane(steps: usize, options: &Options) -> Result<Table> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn half_plane_by(steps: usize, by: By, options: &Options) -> Result<SurfaceTable> {
-    Ok(finish(Counted::HalfPlaneBy(by).up_to(steps), options)?.surface().clone())
+    finish(Counted::HalfPlaneBy(by).up_to(steps), options, SurfaceTable::new)
 }
 
-/// The bridges of up to `steps` steps, by their height. `steps` is at most 93.
+/// The bridges of up to `steps` steps, by their height.
 ///
 /// ```
 /// assert_eq!(sawmill::bridges(4, &sawmill::Options::default())?.all.by_length(), [0, 1, 3, 7, 17]);
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn bridges(steps: usize, options: &Options) -> Result<BridgeTables> {
-    Ok(finish(Counted::Bridges.up_to(steps), options)?.bridges().clone())
+    finish(Counted::Bridges.up_to(steps), options, BridgeTables::new)
 }
 
 /// The self-avoiding walks of up to `steps` steps on the honeycomb lattice. y counts their steps in one of its three
-/// directions, and x the others. `steps` is at most 151.
+/// directions, and x the others.
 ///
 /// ```
 /// assert_eq!(sawmill::honeycomb_walks(6, &sawmill::Options::default())?.by_length(), [1, 3, 6, 12, 24, 48, 90]);
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn honeycomb_walks(steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Counted::HoneycombWalks.up_to(steps), options)?.table().clone())
+    finish(Counted::HoneycombWalks.up_to(steps), options, Table::new)
 }
 
-/// The polygons of the honeycomb lattice, up to shifts, with x and y as for its walks. `perimeter` is at most 230.
+/// The polygons of the honeycomb lattice, up to shifts, with x and y as for its walks.
 pub fn honeycomb_polygons(perimeter: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Counted::HoneycombPolygons.up_to(perimeter), options)?.table().clone())
+    finish(Counted::HoneycombPolygons.up_to(perimeter), options, Table::new)
 }
 
 /// The self-avoiding polygons of up to the given `perimeter`, up to shifts, by their horizontal and vertical bonds.
-/// An odd perimeter means the even one below it, which is at most 190.
+/// An odd perimeter means the even one below it.
 ///
 /// ```
 /// assert_eq!(sawmill::polygons(8, &sawmill::Options::default())?.by_length()[8], 7);
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn polygons(perimeter: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Counted::Polygons.up_to(perimeter), options)?.table().clone())
+    finish(Counted::Polygons.up_to(perimeter), options, Table::new)
 }
 
 /// The paper's G: the chains of up to `steps` bonds in a strip of `width + 1` rows, up to horizontal shifts,
-/// with both ends in the allowed rows. `width` is at most 30, and `steps` at most 255.
+/// with both ends in the allowed rows.
 ///
 /// ```
 /// let chains = sawmill::strip(1, "+++".parse()?, 2, &sawmill::Options::default())?;
@@ -168,15 +174,16 @@ pub fn polygons(perimeter: usize, options: &Options) -> Result<Table> {
 /// # Ok::<(), sawmill::Error>(())
 /// ```
 pub fn strip(width: usize, ends: Ends, steps: usize, options: &Options) -> Result<Table> {
-    Ok(finish(Strip { width, ends, steps }.into(), options)?.table().clone())
+    finish(Strip { width, ends, steps }.into(), options, Table::new)
 }
 
 /// The irreducible components that the walks of up to `steps` steps are made of: all their terms with
 /// x + y ≤ `steps` and y ≤ `steps / 2`. Components without such a term are left out.
 pub fn components(steps: usize, options: &Options) -> Result<Vec<Component>> {
-    Ok(finish(Components { steps }.into(), options)?.components().to_vec())
+    finish(Components { steps }.into(), options, Component::all)
 }
 
-fn finish(request: Request, options: &Options) -> Result<Outcome> {
-    Call::from(request).finish(options, || ())
+/// Counts, and gives the result the type that `typed` makes of it.
+fn finish<T>(request: Request, options: &Options, typed: fn(usize, &Outcome) -> T) -> Result<T> {
+    Call::from(request).finish(options, || ()).map(|answer| typed(request.steps(), &answer.outcome))
 }

@@ -136,7 +136,12 @@ impl Options {
     }
 
     pub(crate) fn wish(&self) -> Wish {
-        Wish { meeting: self.meet_at, width: self.strip_width, standing_width: self.standing_width }
+        let Self { strip_width, standing_width, meet_at, .. } = *self;
+        Wish { strip_width, standing_width, meet_at }
+    }
+
+    pub(crate) fn with_wish(self, Wish { strip_width, standing_width, meet_at }: Wish) -> Self {
+        Self { strip_width, standing_width, meet_at, ..self }
     }
 
     pub(crate) fn should_stop(&self) -> bool {

@@ -4,6 +4,7 @@
 //! messages are the command line's own.
 
 use std::{
+    collections::BTreeMap,
     ffi::OsString,
     sync::{
         atomic::Ordering,
@@ -25,7 +26,8 @@ use crate::{
     library::guest::{Call, apart},
     machine,
     options::{Event, Options},
-    problem::{Shape, View},
+    problem::{Asked, View},
+    report::printed,
     series::{self, Axes, Format},
 };
 
@@ -120,25 +122,17 @@ impl Caller {
     }
 }
 
-/// Every way to show a result of this `shape`, but only of those bridges that were `asked` for.
-fn views(shape: Shape, asked: View) -> &'static [View] {
-    match shape {
-        Shape::Table => &[View::ByLength, View::ByDirection],
-        Shape::Distances => &[View::ByLength, View::ByDirection, View::Means],
-        Shape::Components | Shape::Surface => &[View::ByLength],
-        Shape::Bridges if matches!(asked, View::ByLength | View::ByHeight) => {
-            &[View::ByLength, View::ByHeight]
-        }
-        Shape::Bridges => &[View::Irreducible, View::IrreducibleByHeight],
-    }
-}
-
-/// The JSON of each table of a count.
+/// The JSON of each view of a count, by its name.
 #[pyfunction]
-fn count(py: Python<'_>, words: Vec<OsString>, listener: Py<PyAny>) -> PyResult<Vec<Vec<u8>>> {
-    let cli = parsed(words)?;
-    let (request, view) = cli.request().ok_or_else(wrong_command)?;
-    let settings = cli.settings.for_request(request);
+fn count(
+    py: Python<'_>,
+    words: Vec<OsString>,
+    listener: Py<PyAny>,
+) -> PyResult<BTreeMap<&'static str, Vec<u8>>> {
+    let Cli { command: Command::Count(Asked { request, view }), settings, .. } = parsed(words)? else {
+        return Err(wrong_command());
+    };
+    let settings = settings.for_request(request);
     let call = Call {
         request,
         tuning: settings.tuning(1),
@@ -147,19 +141,20 @@ fn count(py: Python<'_>, words: Vec<OsString>, listener: Py<PyAny>) -> PyResult<
         max_time: settings.max_time,
     };
     Caller::new(settings.options(), Some(listener)).wait_for(py, |options, meanwhile| {
-        let outcome = call.finish(options, meanwhile)?;
-        let json = |&view: &View| request.listing(&outcome, view).to_bytes(Format::Json);
-        Ok(views(request.shape(), view).iter().map(json).collect())
+        let answer = call.finish(options, meanwhile)?;
+        let json =
+            |view: &'static View| (view.name, printed(Asked { request, view }, &answer, Format::Json, false));
+        Ok(request.offer().views.iter().map(json).collect())
     })
 }
 
 /// The JSON and the text of a plan.
 #[pyfunction]
 fn plan(py: Python<'_>, words: Vec<OsString>) -> PyResult<(String, String)> {
-    let Cli { command: Command::Plan { series, ranks }, lattice, settings } = parsed(words)? else {
+    let Cli { command: Command::Plan { planned, ranks }, settings, .. } = parsed(words)? else {
         return Err(wrong_command());
     };
-    let report = || cli::plan::report(series.request(lattice), ranks, &settings);
+    let report = || cli::plan::report(planned.0, ranks, &settings);
     let report =
         Caller::new(settings.options(), None).wait_for(py, |_, meanwhile| apart(report, meanwhile))?;
     Ok((report.json().to_string(), report.text()))

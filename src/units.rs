@@ -2,6 +2,13 @@
 
 use std::time::Duration;
 
+pub fn whole_number(text: &str) -> Result<usize, String> {
+    text.trim().parse().map_err(|error: std::num::ParseIntError| match error.kind() {
+        std::num::IntErrorKind::PosOverflow => "that is far past the limit; see --help".into(),
+        _ => "write a whole number, 0 or more".into(),
+    })
+}
+
 /// The candidate that is spelt most like `word`.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> &'a str {
     let word = word.to_lowercase();

@@ -32,9 +32,11 @@ def _words(command: str, steps: int, settings: Settings, **own: object) -> list[
 
 def _run(
     command: str, steps: int, progress: _OnProgress, settings: Settings, **own: object
-) -> list[_Listing]:
+) -> dict[str, _Listing]:
+    """Every view of the result, by its name."""
     listener = Listener(progress, settings.get("quiet", False))
-    return [json.loads(one) for one in _native.count(_words(command, steps, settings, **own), listener)]
+    views = _native.count(_words(command, steps, settings, **own), listener)
+    return {name: json.loads(view) for name, view in views.items()}
 
 
 def _table(listing: _Listing, columns: Sequence[str]) -> Table:
@@ -42,8 +44,8 @@ def _table(listing: _Listing, columns: Sequence[str]) -> Table:
     return Table(columns, ((tuple(row[name] for name in columns), int(row["count"])) for row in rows))
 
 
-def _counts(steps: int, listings: Sequence[_Listing], columns: Sequence[str] = "xy") -> Counts:
-    by_length, detailed = listings[0], listings[-1]
+def _counts(steps: int, views: dict[str, _Listing], series: str = "by-length", table: str = "by-direction", columns: Sequence[str] = "xy") -> Counts:
+    by_length, detailed = views[series], views[table]
     terms = [0] * (steps + 1)
     for row in by_length["terms"]:
         terms[row["n"]] += int(row["count"])
@@ -75,8 +77,8 @@ def polygons(
 
 def end_to_end(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Distances:
     """The square distances from end to end of the walks of up to `steps` steps. At most 127."""
-    *listings, means = _run("end-to-end", steps, progress, settings)
-    sums, rows = _counts(steps, listings), means["terms"]
+    views = _run("end-to-end", steps, progress, settings)
+    sums, rows = _counts(steps, views), views["means"]["terms"]
     return Distances(
         sums.command,
         sums.terms,
@@ -98,8 +100,11 @@ def half_plane(
     `by` is "contacts", "height" or "contacts,height". The result then has `by_contacts`, `by_height` or
     `by_contacts_and_height`, and otherwise `by_direction`.
     """
-    listings = _run("half-plane", steps, progress, settings, by=by or None)
-    return _counts(steps, listings, [name for name in listings[-1]["terms"][0] if name != "count"])
+    views = _run("half-plane", steps, progress, settings, by=by or None)
+    if not by:
+        return _counts(steps, views)
+    columns = [name for name in views["by-variables"]["terms"][0] if name != "count"]
+    return _counts(steps, views, "by-variables", "by-variables", columns)
 
 
 def bridges(
@@ -114,7 +119,9 @@ def bridges(
 
     The result has `by_height`, whether `by` asks for it or not.
     """
-    return _counts(steps, _run("bridges", steps, progress, settings, irreducible=irreducible, by=by), "nh")
+    views = _run("bridges", steps, progress, settings, irreducible=irreducible, by=by)
+    series, table = ("irreducible", "irreducible-by-height") if irreducible else ("by-length", "by-height")
+    return _counts(steps, views, series, table, "nh")
 
 
 def symmetric(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Counts:
@@ -136,7 +143,7 @@ def components(
     steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]
 ) -> dict[tuple[str, int], Table]:
     """The irreducible components of the walks of up to `steps` steps, by their letter and span."""
-    (listing,) = _run("components", steps, progress, settings)
+    listing = _run("components", steps, progress, settings)["by-direction"]
     found: dict[tuple[str, int], Table] = {}
     for row in listing["terms"]:
         found.setdefault((row["component"], row["span"]), Table("xy"))[row["x"], row["y"]] = int(row["count"])

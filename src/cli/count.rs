@@ -21,7 +21,8 @@ use crate::{
     engine::{Alone, Team},
     error::{Error, ErrorKind, Result},
     options::Options,
-    problem::{Outcome, Request, View},
+    problem::{Asked, Outcome, Request, Wish},
+    report::printed,
     run::{Finished, Manifest, Observer, Run, Workplace},
     series::Format,
     store::{self, WorkDir},
@@ -29,8 +30,7 @@ use crate::{
 
 /// What to count, and where and how to give it.
 struct CountCommand {
-    request: Request,
-    view: View,
+    asked: Asked,
     settings: Settings,
     /// The fingerprint of what the output file held when the user named it.
     output_held: Option<String>,
@@ -39,10 +39,10 @@ struct CountCommand {
 }
 
 /// Returns the exit code.
-pub fn run(request: Request, view: View, settings: Settings, team: &dyn Team) -> Result<u8> {
-    let settings = team.agree(settings.with_output_variable().with_config())?.for_request(request);
+pub fn run(asked: Asked, settings: Settings, team: &dyn Team) -> Result<u8> {
+    let settings = team.agree(settings.with_output_variable().with_config())?.for_request(asked.request);
     let output_held = settings.destination().fingerprint();
-    CountCommand { request, view, settings, output_held, output_is_recalled: false }.carry_out(team)
+    CountCommand { asked, settings, output_held, output_is_recalled: false }.carry_out(team)
 }
 
 pub fn resume(dir: Option<PathBuf>, flags: Settings, team: &dyn Team) -> Result<u8> {
@@ -55,7 +55,8 @@ pub fn resume(dir: Option<PathBuf>, flags: Settings, team: &dyn Team) -> Result<
     let output_is_recalled = recalled.is_some();
     let settings =
         Settings { work_dir: Some(dir), output: recalled.or(flags.output.clone()), ..flags.clone() };
-    let mut settings = team.agree(settings.with_notes(&notes.0).with_config())?.with_split_of(&flags);
+    let mut settings =
+        Settings { wish: flags.wish, ..team.agree(settings.with_notes(&notes.0).with_config())? };
     if team.leads()
         && flags.output.is_none()
         && let Err(error) = settings.destination().check()
@@ -65,19 +66,20 @@ pub fn resume(dir: Option<PathBuf>, flags: Settings, team: &dyn Team) -> Result<
     }
     let output_held =
         if output_is_recalled { notes.output_held() } else { settings.destination().fingerprint() };
-    CountCommand { request, view: notes.view(), settings, output_held, output_is_recalled }.carry_out(team)
+    let asked = Asked { request, view: notes.view(request) };
+    CountCommand { asked, settings, output_held, output_is_recalled }.carry_out(team)
 }
 
 impl CountCommand {
     fn carry_out(&self, team: &dyn Team) -> Result<u8> {
-        let Self { request, settings, .. } = self;
+        let Self { asked, settings, .. } = self;
         // The result may be meant for a work directory that is yet to be made.
         let is_inside = settings.work_dir.is_some()
             && settings.output.as_deref().and_then(Path::parent) == settings.work_dir.as_deref();
         team.agree(if team.leads() && !is_inside { settings.destination().check() } else { Ok(()) })?;
         team.agree(self.check_output())?;
-        let notes = Notes::new(settings, self.view, self.output_held.as_deref());
-        match finish(*request, notes, settings, team)? {
+        let notes = Notes::new(settings, asked.view, self.output_held.as_deref());
+        match finish(asked.request, notes, settings, team)? {
             Some((finished, display)) => self.deliver(finished, &display).map(|()| 0),
             None => Ok(if team.leads() { RESUMABLE } else { 0 }),
         }
@@ -90,7 +92,7 @@ impl CountCommand {
                 "{name} is named as a run's own files are; name another --output"
             )));
         }
-        if self.settings.format() == Format::Oeis && !self.request.is_series(self.view) {
+        if self.settings.format() == Format::Oeis && !self.asked.view.is_sequence() {
             return Err(Error::usage(
                 "--format oeis takes one count for each length, not a table; use --format bfile",
             ));
@@ -98,10 +100,8 @@ impl CountCommand {
         Ok(())
     }
 
-    fn deliver(&self, Finished { outcome, dir, is_disposable }: Finished, display: &Display) -> Result<()> {
-        let is_sequence = self.settings.format() == Format::Oeis && self.view == View::ByLength;
-        let view = if is_sequence { View::Sequence } else { self.view };
-        let bytes = self.request.listing(&outcome, view).to_bytes(self.settings.format());
+    fn deliver(&self, Finished { answer, dir, is_disposable }: Finished, display: &Display) -> Result<()> {
+        let bytes = printed(self.asked, &answer, self.settings.format(), self.settings.header == Some(true));
         let write = |destination: &Destination| destination.write(&|out| out.write_all(&bytes));
         let destination = self.destination_for(&bytes, display);
         console::flush();
@@ -143,11 +143,11 @@ impl CountCommand {
 
 /// The result of a count that another command needs, unless it is stopped.
 pub fn for_check(request: Request, settings: &Settings) -> Result<Option<Outcome>> {
-    let settings =
-        Settings { output: None, format: None, ..settings.clone().with_split_of(&Settings::default()) };
-    let finished = finish(request, Notes::new(&settings, View::ByLength, None), &settings, &Alone)?;
+    let settings = Settings { output: None, format: None, wish: Wish::default(), ..settings.clone() };
+    let finished =
+        finish(request, Notes::new(&settings, &request.offer().views[0], None), &settings, &Alone)?;
     console::flush();
-    Ok(finished.map(|(Finished { outcome, dir, is_disposable }, display)| {
+    Ok(finished.map(|(Finished { answer, dir, is_disposable }, display)| {
         if is_disposable {
             dir.discard();
         } else if dir.is_durable() {
@@ -156,7 +156,7 @@ pub fn for_check(request: Request, settings: &Settings) -> Result<Option<Outcome
                 shell_word(dir.path())
             ));
         }
-        outcome
+        answer.outcome
     }))
 }
 

@@ -4,13 +4,13 @@ use rug::Integer;
 
 use super::settings::Settings;
 use crate::{
+    Table,
     analysis::{
         verify::{self, Finding, Known},
         verify_tables::{self, SymmetryCheck, three_directions, two_directions},
     },
     error::{Error, ErrorKind, Result},
     options::Options,
-    problem::Table,
     series::{Axes, CountTable, Number, Series, SeriesOrTable},
 };
 
@@ -64,8 +64,7 @@ pub fn examine(
     most: usize,
     settings: &Settings,
 ) -> Result<(Vec<Finding>, &'static str)> {
-    let options =
-        &Options { work_dir: None, ..settings.clone().with_split_of(&Settings::default()).options() };
+    let options = &Options { work_dir: None, ..settings.options().with_wish(Default::default()) };
     match input {
         SeriesOrTable::Series(series) => {
             let recognised = ALL.iter().find_map(|known| {

@@ -48,7 +48,7 @@ pub(crate) fn run(arguments: Vec<OsString>, host_memory: u64) -> u8 {
     signals::survive_file_size_limit();
     let hosted = |cli: Cli| Cli { settings: Settings { host_memory, ..cli.settings }, ..cli };
     let code = match parse::arguments(arguments, Variables::Heeded).map(hosted) {
-        Ok(cli) if cli.request().is_some() || matches!(cli.command, Command::Resume { .. }) => {
+        Ok(cli) if matches!(cli.command, Command::Count(_) | Command::Resume { .. }) => {
             // A mistake in the configuration is reported once there is a team.
             let alone =
                 cli.settings.clone().with_config().map_or(cli.settings.alone, |settings| settings.alone);
@@ -83,9 +83,9 @@ fn count_on(team: &dyn Team, parsed: std::result::Result<Cli, clap::Error>) -> u
     let code = match (parsed, first_mistaken) {
         (Err(mistake), Some(rank)) if rank == team.rank() => explain(&mistake),
         (Ok(cli), None) => {
-            let counted = match (cli.request(), cli.command) {
-                (Some((request, view)), _) => count::run(request, view, cli.settings, team),
-                (_, Command::Resume { dir }) => count::resume(dir, cli.settings, team),
+            let counted = match cli.command {
+                Command::Count(asked) => count::run(asked, cli.settings, team),
+                Command::Resume { dir } => count::resume(dir, cli.settings, team),
                 _ => unreachable!("no other command has a team"),
             };
             counted.unwrap_or_else(|error| if team.leads() { fail(&error) } else { 0 })
@@ -98,7 +98,7 @@ fn count_on(team: &dyn Team, parsed: std::result::Result<Cli, clap::Error>) -> u
 }
 
 /// Runs a command that one process does alone, and returns the exit code.
-fn report(Cli { command, lattice, settings }: Cli) -> Result<u8> {
+fn report(Cli { command, settings, .. }: Cli) -> Result<u8> {
     match command {
         Command::Verify(arguments) => {
             // The directory in the configuration is that of a count.
@@ -108,7 +108,7 @@ fn report(Cli { command, lattice, settings }: Cli) -> Result<u8> {
             );
         }
         Command::Analyze(arguments) => analyze::run(&arguments, &settings.for_report()?),
-        Command::Plan { series, ranks } => plan::run(series.request(lattice), ranks, &settings.for_report()?),
+        Command::Plan { planned, ranks } => plan::run(planned.0, ranks, &settings.for_report()?),
         Command::Status { dir } => status::run(&settings.directory(dir)?, &settings.for_report()?),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -116,7 +116,7 @@ fn report(Cli { command, lattice, settings }: Cli) -> Result<u8> {
             settings.destination().write(&|out| out.write_all(&script))
         }
         #[cfg(feature = "fit")]
-        Command::Measure(series) => fit::measure(series.request(lattice), &settings),
+        Command::Measure(planned) => fit::measure(planned.0, &settings),
         #[cfg(feature = "fit")]
         Command::Fit => fit::fit(),
         _ => unreachable!("a count has a team"),

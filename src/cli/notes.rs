@@ -10,16 +10,10 @@ use std::{
 use itertools::Itertools;
 
 use super::settings::Settings;
-use crate::problem::View;
+use crate::problem::{Request, View};
 
-/// A view is noted as its name with the value `true`.
-const VIEWS: [(View, &str); 5] = [
-    (View::ByDirection, "by-direction"),
-    (View::Means, "means"),
-    (View::ByHeight, "by-height"),
-    (View::Irreducible, "irreducible"),
-    (View::IrreducibleByHeight, "irreducible-by-height"),
-];
+/// A view is noted as its name, with this value.
+const IS_THE_VIEW: &str = "true";
 
 const OUTPUT: &str = "output";
 
@@ -33,14 +27,9 @@ const OUTPUT_HELD: &str = "output-held";
 pub struct Notes(pub BTreeMap<String, String>);
 
 impl Notes {
-    pub fn new(settings: &Settings, view: View, output_held: Option<&str>) -> Self {
+    pub fn new(settings: &Settings, view: &View, output_held: Option<&str>) -> Self {
         let mut notes = settings.to_notes();
-        notes.extend(
-            VIEWS
-                .into_iter()
-                .filter(|(listed, _)| *listed == view)
-                .map(|(_, name)| (name.into(), "true".into())),
-        );
+        notes.insert(view.name.into(), IS_THE_VIEW.into());
         let file = settings.output.as_deref().filter(|path| *path != Path::new("-"));
         if let Some(path) = file.and_then(|path| std::path::absolute(path).ok()) {
             let bytes = || (OUTPUT_BYTES.into(), path.as_os_str().as_bytes().iter().join(" "));
@@ -50,9 +39,11 @@ impl Notes {
         Self(notes)
     }
 
-    pub fn view(&self) -> View {
-        let says = |name: &str| self.0.get(name).is_some_and(|note| note == "true");
-        VIEWS.into_iter().find(|(_, name)| says(name)).map_or(View::ByLength, |(view, _)| view)
+    /// The view of the result of `request` that was asked for.
+    pub fn view(&self, request: Request) -> &'static View {
+        let views = request.offer().views;
+        let is_noted = |view: &&View| self.0.get(view.name).is_some_and(|note| note == IS_THE_VIEW);
+        views.iter().find(is_noted).unwrap_or(&views[0])
     }
 
     pub fn output(&self) -> Option<PathBuf> {

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 
 use clap::{Arg, Command, CommandFactory, FromArgMatches};
 
-use super::commands::Cli;
+use super::{commands::Cli, settings::with_home};
+use crate::problem::{self, LatticeName, Wish, offers_of};
 
 /// Whether `command` has a use for `setting`.
 fn uses(command: &str, setting: &str) -> bool {
@@ -13,11 +14,13 @@ fn uses(command: &str, setting: &str) -> bool {
         "completions" => is_among("output"),
         "status" => is_among("work-dir format output config"),
         "analyze" => is_among("threads format output config"),
-        "verify" => !is_among("strip-width standing-width meet-at lattice alone"),
-        "plan" => !is_among("max-time stop-within quiet alone"),
-        "count" | "polygons" => true,
-        "end-to-end" | "half-plane" => !is_among("standing-width meet-at lattice"),
-        _ => !is_among("strip-width standing-width meet-at lattice"),
+        "verify" => !is_among("lattice alone header") && !Wish::has_setting(setting),
+        "plan" => !is_among("max-time stop-within quiet alone header"),
+        _ if setting == "lattice" => offers_of(command).any(|offer| offer.lattice != LatticeName::Square),
+        _ if Wish::has_setting(setting) => {
+            offers_of(command).any(|offer| offer.split_settings.contains(&setting))
+        }
+        _ => true,
     }
 }
 
@@ -48,11 +51,15 @@ fn with_own_settings(command: Command) -> Command {
 
 /// The first of the `words` is the name of the program.
 pub fn arguments(words: Vec<OsString>, variables: Variables) -> Result<Cli, clap::Error> {
-    let mut command = Cli::command().mut_args(|argument| variables.apply(argument));
+    let mut command = Cli::command().mut_args(|argument| with_home(variables.apply(argument)));
+    command = command.mut_subcommands(|command| command.mut_args(with_home));
     // This hands the settings down to the commands.
     command.build();
     let cli =
         Cli::from_arg_matches(&command.mut_subcommands(with_own_settings).try_get_matches_from(words)?)?;
-    cli.check().map_err(|why| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, why + "\n"))?;
+    if cli.lattice != LatticeName::Square && !cli.command.names_count() {
+        let why = problem::unsupported(cli.lattice) + "\n";
+        return Err(clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, why));
+    }
     Ok(cli)
 }

@@ -1,41 +1,24 @@
 //! The options that every command shares. A flag beats a variable, which beats the configuration file.
 
-use std::{collections::BTreeMap, num::IntErrorKind, path::PathBuf, time::Duration};
+use std::{any::TypeId, collections::BTreeMap, path::PathBuf, time::Duration};
 
-use clap::{Args, ValueEnum};
+use clap::{
+    Arg, Args, Command, FromArgMatches, ValueEnum,
+    builder::{PathBufValueParser, TypedValueParser},
+    error::{ContextKind, ContextValue},
+};
 
 use super::{config, output::Destination};
+pub use crate::units::whole_number;
 use crate::{
     engine::Kernel,
     error::{Error, Result},
     machine,
     options::{Options, Tuning},
-    problem::Request,
+    problem::{Request, Wish},
     series::Format,
     units::{self, parse_duration, parse_size},
 };
-
-/// The names of the settings, as flags and as keys of the configuration file.
-const KEYS: [&str; 18] = [
-    "max-memory",
-    "max-disk",
-    "work-dir",
-    "threads",
-    "strip-width",
-    "standing-width",
-    "meet-at",
-    "sites-per-phase",
-    "checkpoint-every",
-    "max-time",
-    "format",
-    "output",
-    "quiet",
-    "spill",
-    "kernel",
-    "double-check",
-    "stop-within",
-    "alone",
-];
 
 const DEFAULT_STOP_WITHIN: Duration = Duration::from_millis(3500);
 
@@ -46,83 +29,103 @@ pub enum Spill {
     Always,
 }
 
-/// Every setting. One that is not given is `None`.
-#[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Settings")]
-pub struct Settings {
+/// Declares each setting once: as a flag, a variable and a key of the configuration file.
+macro_rules! settings {
+    ($($(#[$attribute:meta])* $name:ident: $type:ty,)*) => {
+        /// Every setting. One that is not given is `None`.
+        #[derive(Args, Clone, Debug, Default)]
+        #[command(next_help_heading = "Settings")]
+        pub struct Settings {
+            $($(#[$attribute])* #[arg(long, global = true)] pub $name: Option<$type>,)*
+            #[command(flatten)]
+            pub wish: Wish,
+            /// The resident bytes of an interpreter that the command runs in.
+            #[arg(skip)]
+            pub host_memory: u64,
+        }
+
+        impl Settings {
+            /// What these leave open is as the `weaker` ones have it.
+            fn or(self, weaker: Self) -> Self {
+                Self { $($name: self.$name.or(weaker.$name),)* wish: self.wish.or(weaker.wish), ..self }
+            }
+        }
+    };
+}
+
+settings! {
     /// Cap on the peak resident memory, such as 512M, 1.5G or 50% [default: 2G, or less if the machine has less]
-    #[arg(long, global = true, env = "SAWMILL_MAX_MEMORY", value_name = "SIZE", value_parser = memory)]
-    pub max_memory: Option<u64>,
+    #[arg(env = "SAWMILL_MAX_MEMORY", value_name = "SIZE", value_parser = memory)]
+    max_memory: u64,
     /// Cap on the size of the work directory, such as 40G [default: none]
-    #[arg(long, global = true, env = "SAWMILL_MAX_DISK", value_name = "SIZE", value_parser = parse_size)]
-    pub max_disk: Option<u64>,
+    #[arg(env = "SAWMILL_MAX_DISK", value_name = "SIZE", value_parser = parse_size)]
+    max_disk: u64,
     /// For spill files, checkpoints and the log [default: temporary for a run of under a minute, else ./sawmill-N]
-    #[arg(long, global = true, env = "SAWMILL_WORK_DIR", value_name = "DIR")]
-    pub work_dir: Option<PathBuf>,
+    #[arg(env = "SAWMILL_WORK_DIR", value_name = "DIR")]
+    work_dir: PathBuf,
     /// How many threads to use [default: the cores that the process may use]
-    #[arg(long, global = true, env = "SAWMILL_THREADS", value_name = "T", value_parser = whole_number)]
-    pub threads: Option<usize>,
-    /// The widest direct strip; N/4 is the paper's method [default: the cheapest that fits]
-    #[arg(long, global = true, env = "SAWMILL_STRIP_WIDTH", value_name = "M", value_parser = whole_number)]
-    pub strip_width: Option<usize>,
-    /// On the honeycomb: the same for standing bricks, while --strip-width is for lying ones
-    #[arg(long, global = true, env = "SAWMILL_STANDING_WIDTH", value_name = "M", value_parser = whole_number)]
-    pub standing_width: Option<usize>,
-    /// On the honeycomb: lying bricks give up to this many bonds in one direction [default: the cheapest that fits]
-    #[arg(long, global = true, env = "SAWMILL_MEET_AT", value_name = "A", value_parser = whole_number)]
-    pub meet_at: Option<usize>,
+    #[arg(env = "SAWMILL_THREADS", value_name = "T", value_parser = whole_number)]
+    threads: usize,
     /// The most sites in a phase; 1 is the paper's two-file scheme [default: what the budget allows]
-    #[arg(long, global = true, env = "SAWMILL_SITES_PER_PHASE", value_name = "K", value_parser = whole_number)]
-    pub sites_per_phase: Option<usize>,
+    #[arg(env = "SAWMILL_SITES_PER_PHASE", value_name = "K", value_parser = whole_number)]
+    sites_per_phase: usize,
     /// The time between checkpoints, such as 30s or 1h [default: 5m]
-    #[arg(long, global = true, env = "SAWMILL_CHECKPOINT_EVERY", value_name = "TIME", value_parser = parse_duration)]
-    pub checkpoint_every: Option<Duration>,
+    #[arg(env = "SAWMILL_CHECKPOINT_EVERY", value_name = "TIME", value_parser = parse_duration)]
+    checkpoint_every: Duration,
     /// Stop after this long, such as 11h or 1-12:00:00, with exit code 75
-    #[arg(long, global = true, env = "SAWMILL_MAX_TIME", value_name = "TIME", value_parser = parse_duration)]
-    pub max_time: Option<Duration>,
+    #[arg(env = "SAWMILL_MAX_TIME", value_name = "TIME", value_parser = parse_duration)]
+    max_time: Duration,
     /// How long the checkpoint of a stop may take [default: 3.5s]
-    #[arg(long, global = true, env = "SAWMILL_STOP_WITHIN", value_name = "TIME", value_parser = parse_duration)]
-    pub stop_within: Option<Duration>,
+    #[arg(env = "SAWMILL_STOP_WITHIN", value_name = "TIME", value_parser = parse_duration)]
+    stop_within: Duration,
     /// Compute every job twice, in different ways, against faults of the memory or the processor
-    #[arg(long, global = true, env = "SAWMILL_DOUBLE_CHECK", value_parser = yes_or_no)]
+    #[arg(env = "SAWMILL_DOUBLE_CHECK", value_parser = yes_or_no)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
-    pub double_check: Option<bool>,
+    double_check: bool,
     /// Run as one process, whatever the variables of mpirun or srun say
-    #[arg(long, global = true, env = "SAWMILL_ALONE", value_parser = yes_or_no)]
+    #[arg(env = "SAWMILL_ALONE", value_parser = yes_or_no)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
-    pub alone: Option<bool>,
+    alone: bool,
     /// How to write the result [default: bfile]
-    #[arg(long, global = true, env = "SAWMILL_FORMAT", ignore_case = true)]
-    pub format: Option<Format>,
-    /// Write the result to this file instead of standard output [env, for counts: SAWMILL_OUTPUT]
-    #[arg(long, short, global = true, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// Report only warnings and errors
-    #[arg(long, short, global = true, env = "SAWMILL_QUIET", value_parser = yes_or_no)]
+    #[arg(env = "SAWMILL_FORMAT", ignore_case = true)]
+    format: Format,
+    /// Put # lines above the result: what was counted, the version, the split and the checks that it passed
+    #[arg(env = "SAWMILL_HEADER", value_parser = yes_or_no)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
-    pub quiet: Option<bool>,
+    header: bool,
+    /// Write the result to this file instead of standard output [env, for counts: SAWMILL_OUTPUT]
+    #[arg(short, value_name = "FILE")]
+    output: PathBuf,
+    /// Report only warnings and errors
+    #[arg(short, env = "SAWMILL_QUIET", value_parser = yes_or_no)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    quiet: bool,
     /// Whether streams go to disk even if they fit in memory [default: auto]
-    #[arg(long, global = true, env = "SAWMILL_SPILL", value_name = "WHEN", ignore_case = true)]
-    pub spill: Option<Spill>,
+    #[arg(env = "SAWMILL_SPILL", value_name = "WHEN", ignore_case = true)]
+    spill: Spill,
     /// The vector code: portable, avx2 or avx512 [default: the best that the processor has]
-    #[arg(long, global = true, env = "SAWMILL_KERNEL", value_name = "NAME")]
-    pub kernel: Option<Kernel>,
+    #[arg(env = "SAWMILL_KERNEL", value_name = "NAME")]
+    kernel: Kernel,
     /// Read settings from the [sawmill] table of this file [default: ./config.toml]
-    #[arg(long, global = true, env = "SAWMILL_CONFIG", value_name = "FILE")]
-    pub config: Option<PathBuf>,
-    /// The resident bytes of an interpreter that the command runs in.
-    #[arg(skip)]
-    pub host_memory: u64,
+    #[arg(env = "SAWMILL_CONFIG", value_name = "FILE")]
+    config: PathBuf,
 }
 
 /// A value, or advice on how to write it.
 pub type Parsed<T> = std::result::Result<T, String>;
 
-pub fn whole_number(text: &str) -> Parsed<usize> {
-    text.trim().parse().map_err(|error: std::num::ParseIntError| match error.kind() {
-        IntErrorKind::PosOverflow => "that is far past the limit; see --help".into(),
-        _ => "write a whole number, 0 or more".into(),
-    })
+/// `path`, with the home directory for a `~` that it starts with. A shell does that to a word of its own, but not after
+/// `=` or in a file.
+fn from_home(path: PathBuf) -> Parsed<PathBuf> {
+    let Ok(rest) = path.strip_prefix("~") else { return Ok(path) };
+    let home = std::env::home_dir().ok_or("the home directory is not known; write the path in full")?;
+    Ok(home.join(rest))
+}
+
+/// An `argument` that takes `~` for the home directory, if it is a path.
+pub fn with_home(argument: Arg) -> Arg {
+    let is_path = argument.get_value_parser().type_id() == TypeId::of::<PathBuf>();
+    if is_path { argument.value_parser(PathBufValueParser::new().try_map(from_home)) } else { argument }
 }
 
 /// A size, or a share of the machine's memory.
@@ -146,76 +149,66 @@ fn name_of(choice: impl ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
-fn choice<T: ValueEnum>(text: &str) -> Parsed<T> {
-    T::from_str(text.trim(), true).map_err(|_| {
-        let names: Vec<String> = T::value_variants().iter().cloned().map(name_of).collect();
-        format!("did you mean {}?", units::nearest(text, names.iter().map(String::as_str)))
-    })
+/// The settings as a command of their own, which reads no variable.
+fn parser() -> Command {
+    let command = Settings::augment_args(Command::new("settings").no_binary_name(true));
+    command.mut_args(|argument| with_home(argument.env(None)))
+}
+
+/// The names of the settings.
+fn names() -> Vec<String> {
+    parser().get_arguments().filter_map(Arg::get_long).map(String::from).collect()
+}
+
+/// How to mend the `text` that a setting has refused.
+fn advice(refusal: &clap::Error, text: &str) -> String {
+    match (std::error::Error::source(refusal), refusal.get(ContextKind::ValidValue)) {
+        (Some(advice), _) => advice.to_string(),
+        (_, Some(ContextValue::Strings(choices))) if !choices.is_empty() => {
+            format!("did you mean {}?", units::nearest(text, choices.iter().map(String::as_str)))
+        }
+        _ => "give it a value, or leave it out".into(),
+    }
 }
 
 impl Settings {
-    /// Takes a setting from a weaker source: it is checked, but counts only if there is none yet.
-    fn offer(&mut self, key: &str, text: &str) -> Parsed<()> {
-        fn fill<T>(setting: &mut Option<T>, value: Parsed<T>) -> Parsed<()> {
-            value.map(|value| _ = setting.get_or_insert(value))
+    /// The one setting that a `key` of a file has as its `text`. It is read just as its flag is.
+    fn of_entry(key: &str, text: &str) -> Parsed<Self> {
+        let (name, mut names) = (key.to_lowercase().replace('_', "-"), names());
+        names.retain(|name| name != "config");
+        if !names.contains(&name) {
+            let nearest = units::nearest(&name, names.iter().map(String::as_str));
+            let nearest = if key.contains('_') { nearest.replace('-', "_") } else { nearest.to_owned() };
+            return Err(format!("there is no setting {key:?}; did you mean {nearest}?"));
         }
-        let filled = match key.to_lowercase().replace('_', "-").as_str() {
-            "max-memory" => fill(&mut self.max_memory, memory(text)),
-            "max-disk" => fill(&mut self.max_disk, parse_size(text)),
-            "work-dir" => fill(&mut self.work_dir, Ok(text.into())),
-            "threads" => fill(&mut self.threads, whole_number(text)),
-            "strip-width" => fill(&mut self.strip_width, whole_number(text)),
-            "standing-width" => fill(&mut self.standing_width, whole_number(text)),
-            "meet-at" => fill(&mut self.meet_at, whole_number(text)),
-            "sites-per-phase" => fill(&mut self.sites_per_phase, whole_number(text)),
-            "checkpoint-every" => fill(&mut self.checkpoint_every, parse_duration(text)),
-            "max-time" => fill(&mut self.max_time, parse_duration(text)),
-            "format" => fill(&mut self.format, choice(text)),
-            "output" => fill(&mut self.output, Ok(text.into())),
-            "quiet" => fill(&mut self.quiet, yes_or_no(text)),
-            "spill" => fill(&mut self.spill, choice(text)),
-            "kernel" => fill(&mut self.kernel, text.parse()),
-            "double-check" => fill(&mut self.double_check, yes_or_no(text)),
-            "stop-within" => fill(&mut self.stop_within, parse_duration(text)),
-            "alone" => fill(&mut self.alone, yes_or_no(text)),
-            other => {
-                let nearest = units::nearest(other, KEYS);
-                let nearest = if key.contains('_') { nearest.replace('-', "_") } else { nearest.to_owned() };
-                return Err(format!("there is no setting {key:?}; did you mean {nearest}?"));
-            }
-        };
-        filled.map_err(|advice| format!("{key} cannot be {text:?}: {advice}"))
+        let matches = parser().try_get_matches_from([format!("--{name}={text}")]);
+        let settings = matches.and_then(|matches| Self::from_arg_matches(&matches));
+        settings.map_err(|refusal| format!("{key} cannot be {text:?}: {}", advice(&refusal, text)))
     }
 
     /// These settings, and below them those of the configuration file.
-    pub fn with_config(mut self) -> Result<Self> {
-        if let Some((path, entries)) = config::read(self.config.as_deref())? {
-            for (key, text) in entries {
-                self.offer(&key, &text).map_err(|why| Error::usage(format!("{}: {why}", path.display())))?;
-            }
-        }
-        Ok(self)
-    }
-
-    /// These settings, but for the split, which is as the `other` have it.
-    pub fn with_split_of(self, other: &Self) -> Self {
-        Self {
-            strip_width: other.strip_width,
-            standing_width: other.standing_width,
-            meet_at: other.meet_at,
-            ..self
-        }
+    pub fn with_config(self) -> Result<Self> {
+        let Some((path, entries)) = config::read(self.config.as_deref())? else { return Ok(self) };
+        let with_entry = |settings: Self, (key, text): &(String, String)| {
+            Self::of_entry(key, text).map(|entry| settings.or(entry))
+        };
+        entries
+            .iter()
+            .try_fold(self, with_entry)
+            .map_err(|why| Error::usage(format!("{}: {why}", path.display())))
     }
 
     /// These settings, less a strip width that can only be meant for another command than `request`.
     pub fn for_request(self, request: Request) -> Self {
-        Self { strip_width: self.strip_width.filter(|&width| request.heeds_width(width)), ..self }
+        let strip_width = self.wish.strip_width.filter(|&width| request.heeds_width(width));
+        Self { wish: Wish { strip_width, ..self.wish }, ..self }
     }
 
     /// For a command that counts: the variable names the output file if the flag does not.
     pub fn with_output_variable(self) -> Self {
         let variable = std::env::var_os("SAWMILL_OUTPUT").filter(|name| !name.is_empty());
-        Self { output: self.output.or(variable.map(PathBuf::from)), ..self }
+        let named = variable.map(PathBuf::from).map(|path| from_home(path.clone()).unwrap_or(path));
+        Self { output: self.output.or(named), ..self }
     }
 
     /// For any other command. It writes a file only if the flag says so, or `status` would replace a series.
@@ -233,18 +226,16 @@ impl Settings {
             ("sites-per-phase", self.sites_per_phase.map(|sites| sites.to_string())),
             ("checkpoint-every", self.checkpoint_every.map(|time| time.as_secs_f64().to_string())),
             ("format", Some(name_of(self.format()))),
+            ("header", self.header.map(|header| header.to_string())),
             ("spill", self.spill.map(name_of)),
         ];
         notes.into_iter().filter_map(|(key, text)| Some((key.to_owned(), text?))).collect()
     }
 
     /// These settings, and below them the `notes` of an earlier command.
-    pub fn with_notes(mut self, notes: &BTreeMap<String, String>) -> Self {
-        for (key, text) in notes {
-            // Not every note is a setting.
-            let _ = self.offer(key, text);
-        }
-        self
+    pub fn with_notes(self, notes: &BTreeMap<String, String>) -> Self {
+        // Not every note is a setting.
+        notes.iter().filter_map(|(key, text)| Self::of_entry(key, text).ok()).fold(self, Self::or)
     }
 
     /// The directory that is `named`, or else the work directory of the settings.
@@ -271,14 +262,11 @@ impl Settings {
             max_memory: self.max_memory,
             threads: self.threads,
             work_dir: self.work_dir.clone(),
-            strip_width: self.strip_width,
-            standing_width: self.standing_width,
-            meet_at: self.meet_at,
             max_disk: self.max_disk,
             sites_per_phase: self.sites_per_phase,
             checkpoint_every: self.checkpoint_every.unwrap_or(defaults.checkpoint_every),
             double_check: self.double_check == Some(true),
-            ..defaults
+            ..defaults.with_wish(self.wish)
         }
     }
 
@@ -296,8 +284,7 @@ impl Settings {
 
 /// Warnings of `SAWMILL_*` variables that mean nothing.
 pub fn stray_variables() -> Vec<String> {
-    let known: Vec<String> =
-        KEYS.iter().chain(&["config"]).map(|key| key.to_uppercase().replace('-', "_")).collect();
+    let known: Vec<String> = names().iter().map(|name| name.to_uppercase().replace('-', "_")).collect();
     let names = std::env::vars_os()
         .filter(|(_, value)| !value.is_empty())
         .filter_map(|(name, _)| Some(name.to_str()?.strip_prefix("SAWMILL_")?.to_owned()));

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{count::shell_word, notes::Notes, settings::Settings};
 use crate::{
     error::Result,
-    report::aligned,
+    report::{aligned, with_split},
     run::{State, Status},
     series::Format,
     units,
@@ -31,11 +31,8 @@ pub fn run(dir: &Path, settings: &Settings) -> Result<()> {
     let age = status.checkpoint_age.map(|age| age.as_secs_f64());
     let destination = settings.destination();
     if settings.format() == Format::Json {
-        return destination.write_json(&json!({
+        let fields = json!({
             "command": format!("sawmill {request}"),
-            "strip_width": split.width,
-            "standing_width": split.bricks.map(|(width, _)| width),
-            "meet_at": split.bricks.map(|(_, meeting)| meeting),
             "state": state,
             "progress": status.done,
             "jobs_finished": status.jobs_done,
@@ -49,7 +46,8 @@ pub fn run(dir: &Path, settings: &Settings) -> Result<()> {
             "current_job": doing.and_then(|doing| doing.split(',').next()),
             "output": output.as_deref().map(Path::to_string_lossy),
             "last_stop": last_stop,
-        }));
+        });
+        return destination.write_json(&with_split(fields, split));
     }
     let flag = if status.manifest.double_checks() { " --double-check" } else { "" };
     let mut lines = vec![

@@ -73,7 +73,11 @@ pub fn run(arguments: &Arguments, settings: &Settings) -> Result<u8> {
         let Some(outcome) = count::for_check(Symmetric { steps }.into(), settings)? else {
             return Ok(RESUMABLE);
         };
-        verify_tables::hold_against_symmetric(&mut findings, &input, &by_direction(outcome.table()));
+        verify_tables::hold_against_symmetric(
+            &mut findings,
+            &input,
+            &by_direction(&crate::Table::new(steps, &outcome)),
+        );
     }
     let checked = findings.iter().filter(|finding| finding.check != "unchecked").count();
     if checked == 0 {

@@ -17,7 +17,7 @@ use crate::{
     error::{IoContext, Result},
     machine,
     options::{Event, Options, Tuning},
-    problem::{Outcome, Request},
+    problem::{Answer, Request},
     run::{ALGEBRA, Finished, Observer, Run, StopCause, Throttle},
 };
 
@@ -43,7 +43,7 @@ impl From<Request> for Call {
 
 impl Call {
     /// The calling thread only waits, and calls `meanwhile` now and then.
-    pub fn finish(self, options: &Options, mut meanwhile: impl FnMut()) -> Result<Outcome> {
+    pub fn finish(self, options: &Options, mut meanwhile: impl FnMut()) -> Result<Answer> {
         let Self { request, tuning, default_dir, notes, max_time } = self;
         let settled =
             |dir: Option<PathBuf>| dir.map(|dir| path::absolute(&dir).doing("find", &dir)).transpose();
@@ -60,12 +60,12 @@ impl Call {
         let (options, default_dir, observer) = (&options, default_dir.as_deref(), &listener);
         let count = || {
             let run = Run { request, options, tuning, default_dir, notes, observer, team: &Alone };
-            let Finished { outcome, dir, is_disposable } = run.finish()?;
+            let Finished { answer, dir, is_disposable } = run.finish()?;
             if is_disposable {
                 dir.discard();
             }
             listener.send(Event::Progress { done: 1.0, seconds_left: 0.0, doing: "done".into() });
-            Ok(outcome)
+            Ok(answer)
         };
         apart(count, || {
             meanwhile();

@@ -3,6 +3,8 @@
 mod analysis;
 pub mod guest;
 mod plan;
+mod tables;
 
 pub use analysis::{Analysis, Assumptions, analyze, analyze_file};
 pub use plan::{Counted, Plan, plan};
+pub use tables::{BridgeTables, Component, Distances, SurfaceTable, Table};

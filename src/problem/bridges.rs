@@ -1,24 +1,60 @@
 //! The bridges of up to N steps: all or the irreducible ones, by length or by height too.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Outcome, Shape, View},
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::{COUNT, Outcome, Tabulation},
+    provenance::{Check, IRREDUCIBILITY},
     split_name::SplitName,
-    surface_table::{BridgeTables, SurfaceTable},
+    view::{Lengths, View, ViewFlag},
 };
 use crate::{
-    algebra::{AlgebraSize, BridgeSplit, By},
+    algebra::{AlgebraSize, BridgeSplit},
     error::Result,
-    series::Listing,
     strip::{Job, Tallies},
 };
 
-/// Longer bridges need a strip that is too wide.
-const MAX_STEPS: usize = 93;
+const BY_HEIGHT: ViewFlag = ViewFlag { name: "by", word: Some("height"), help: "Give `n h count`" };
+const ONLY_IRREDUCIBLE: ViewFlag =
+    ViewFlag::switch("irreducible", "Only those that are not two bridges joined");
+
+const ALL: View = View::by_length(Lengths::from(1));
+const IRREDUCIBLE: View = View {
+    name: "irreducible",
+    flags: &[ONLY_IRREDUCIBLE],
+    subject: Some("irreducible bridges on the square lattice"),
+    table: Some(Bridges::IRREDUCIBLE),
+    ..ALL
+};
+
+const OFFER: Offer = Offer {
+    command: Command {
+        name: "bridges",
+        about: "Count the bridges of 1 to N steps: walks that stay above their start, and end at their highest",
+        example: "50 --irreducible",
+        length: "The longest bridge",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "bridges on the square lattice",
+    // Longer bridges need a strip that is too wide.
+    limit: 93,
+    own_flags: Vec::new,
+    split_settings: &[],
+    views: &[
+        ALL,
+        View::whole("by-height", &[BY_HEIGHT]),
+        IRREDUCIBLE,
+        View {
+            name: "irreducible-by-height",
+            flags: &[ONLY_IRREDUCIBLE, BY_HEIGHT],
+            lengths: None,
+            ..IRREDUCIBLE
+        },
+    ],
+};
 
 /// `bridges N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,21 +62,26 @@ pub struct Bridges {
     pub steps: usize,
 }
 
+impl Bridges {
+    /// The table of those that are not two bridges joined.
+    pub const IRREDUCIBLE: &str = "irreducible";
+}
+
 impl Problem for Bridges {
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, _| Self { steps })]
+    }
+
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
     fn steps(&self) -> usize {
         self.steps
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
-    }
-
     fn splits(&self) -> Vec<SplitName> {
         vec![BridgeSplit(self.steps).width().into()]
-    }
-
-    fn heeds_width(&self, _width: usize) -> bool {
-        false
     }
 
     fn jobs(&self, _split: SplitName) -> Vec<Job> {
@@ -52,44 +93,20 @@ impl Problem for Bridges {
     }
 
     fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        let [all, irreducible] = BridgeSplit(self.steps).by_height(tallies)?.map(|by_height| {
-            let mut table = SurfaceTable::new(self.steps);
-            by_height.into_iter().enumerate().for_each(|(height, counts)| table.add(0, height, counts));
-            table
-        });
-        Ok(Outcome::Bridges(BridgeTables { all, irreducible }))
-    }
-
-    fn shape(&self) -> Shape {
-        Shape::Bridges
-    }
-
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        let (table, command) = match view {
-            View::Irreducible | View::IrreducibleByHeight => {
-                (&outcome.bridges().irreducible, format!("{self} --irreducible"))
+        let mut outcome = self.blank();
+        for (table, by_height) in outcome.tables.iter_mut().zip(BridgeSplit(self.steps).by_height(tallies)?) {
+            for (h, counts) in by_height.into_iter().enumerate() {
+                counts.into_iter().for_each(|(x, y, count)| table.add(&[("n", x + y), ("h", h)], count));
             }
-            _ => (&outcome.bridges().all, self.to_string()),
-        };
-        if let View::ByHeight | View::IrreducibleByHeight = view {
-            return table.listing(command + " --by height", By { contacts: false, height: true });
         }
-        let rows = table
-            .by_length()
-            .into_iter()
-            .enumerate()
-            .skip(1)
-            .map(|(n, count)| vec![n.into(), count.to_string().into()]);
-        Listing::new(command, &["n", "count"], rows)
+        Ok(outcome)
     }
 
-    fn short_name(&self) -> String {
-        format!("bridges-{}", self.steps)
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY]
     }
-}
 
-impl fmt::Display for Bridges {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "bridges {}", self.steps)
+    fn blank(&self) -> Outcome {
+        Outcome { tables: [COUNT, Self::IRREDUCIBLE].map(|name| Tabulation::new(name, &["n", "h"])).into() }
     }
 }

@@ -1,15 +1,15 @@
 //! The paper's irreducible components P, Q, R, S and T, by its own split.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Component, Outcome, Shape, Table, View},
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::{COUNT, Outcome, Tabulation},
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
     split_name::SplitName,
-    walks::MAX_STEPS,
+    view::View,
+    walks,
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
@@ -17,6 +17,24 @@ use crate::{
     series::Listing,
     strip::{Job, Tallies},
 };
+
+const OFFER: Offer = Offer {
+    command: Command {
+        name: "components",
+        about: "Give the irreducible components P, Q, R, S and T of the walks of up to N steps",
+        example: "20 --format csv",
+        length: "The longest walk",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "irreducible components of the walks on the square lattice",
+    limit: walks::OFFER.limit,
+    own_flags: Vec::new,
+    split_settings: &[],
+    views: &[View::by_direction(&[])],
+};
+
+const AXES: &[&str] = &["component", "span", "x", "y"];
 
 /// The bytes of the listing, over the cube of the steps.
 const LISTING_BYTES: f64 = 20.0;
@@ -28,26 +46,31 @@ pub struct Components {
 }
 
 impl Components {
+    /// The index of a component is the code of its letter.
+    pub fn letter(index: usize) -> char {
+        char::from(index as u8)
+    }
+
     fn split(self) -> Split {
         Split::paper(self.steps)
     }
 }
 
 impl Problem for Components {
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, _| Self { steps })]
+    }
+
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
     fn steps(&self) -> usize {
         self.steps
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
-    }
-
     fn splits(&self) -> Vec<SplitName> {
         vec![self.split().width.into()]
-    }
-
-    fn heeds_width(&self, _width: usize) -> bool {
-        false
     }
 
     fn jobs(&self, _split: SplitName) -> Vec<Job> {
@@ -62,32 +85,28 @@ impl Problem for Components {
     }
 
     fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        let component =
-            |(letter, span, counts)| Component { letter, span, table: Table::new(self.steps, counts) };
-        Ok(Outcome::Components(
-            algebra::components(self.split(), tallies)?.into_iter().map(component).collect(),
-        ))
+        let mut table = Tabulation::new(COUNT, AXES);
+        for (letter, span, counts) in algebra::components(self.split(), tallies)? {
+            for (x, y, count) in counts {
+                table.add(&[("component", letter as usize), ("span", span), ("x", x), ("y", y)], count);
+            }
+        }
+        Ok(table.into())
     }
 
-    fn shape(&self) -> Shape {
-        Shape::Components
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
     }
 
-    fn listing(&self, outcome: &Outcome, _view: View) -> Listing {
-        let rows = outcome.components().iter().flat_map(|component| {
-            let name = [Value::from(component.letter.to_string()), component.span.into()];
-            component.table.rows().map(move |row| [&name[..], &row].concat())
-        });
-        Listing::new(self.to_string(), &["component", "span", "x", "y", "count"], rows)
+    fn blank(&self) -> Outcome {
+        Tabulation::new(COUNT, AXES).into()
     }
 
-    fn short_name(&self) -> String {
-        format!("components-{}", self.steps)
-    }
-}
-
-impl fmt::Display for Components {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "components {}", self.steps)
+    fn listing(&self, outcome: &Outcome, view: &View) -> Listing {
+        let mut listing = view.listing(outcome, self.steps);
+        for (row, (place, _)) in listing.rows.iter_mut().zip(outcome.table(COUNT).iter()) {
+            row[0] = Self::letter(place[0]).to_string().into();
+        }
+        listing
     }
 }

@@ -1,10 +1,11 @@
 //! All that planning, running and printing know of what is counted.
 
-use std::fmt;
-
 use super::{
-    outcome::{Outcome, Shape, View},
-    split_name::SplitName,
+    offer::{LatticeName, Offer, Offered},
+    outcome::Outcome,
+    provenance::Check,
+    split_name::{STRIP_WIDTH, SplitName},
+    view::View,
 };
 use crate::{
     algebra::AlgebraSize,
@@ -13,20 +14,30 @@ use crate::{
     strip::{Job, Tallies},
 };
 
-/// Something to count, up to some length. It displays as the command that asks for it.
-pub trait Problem: fmt::Display + Sync {
+/// Something to count, up to some length.
+pub trait Problem: Sync {
+    /// The ways to ask for a problem of this type.
+    fn offers() -> Vec<Offered<Self>>
+    where
+        Self: Sized;
+
+    /// The one that asks for this problem.
+    fn offer(&self) -> &'static Offer;
+
     /// The longest walk.
     fn steps(&self) -> usize;
 
     /// Fails if the request is past a stated limit. No other method may be called then.
-    fn check_limits(&self) -> Result<()>;
+    fn check_limits(&self) -> Result<()> {
+        check_steps(self.steps(), self.offer().limit)
+    }
 
     /// The allowed splits. The planner starts from the first, and moves on to near ones while that pays.
     fn splits(&self) -> Vec<SplitName>;
 
     /// Whether the command line passes on this `--strip-width`, which may be a setting for another command.
     fn heeds_width(&self, _width: usize) -> bool {
-        true
+        self.offer().split_settings.contains(&STRIP_WIDTH)
     }
 
     fn jobs(&self, split: SplitName) -> Vec<Job>;
@@ -36,20 +47,32 @@ pub trait Problem: fmt::Display + Sync {
     /// The result, from those of the jobs. Fails if a check does.
     fn assemble(&self, split: SplitName, tallies: Tallies) -> Result<Outcome>;
 
-    /// What kind of result that is.
-    fn shape(&self) -> Shape {
-        Shape::Table
+    /// The checks that [`Self::assemble`] makes with this `split`.
+    fn checks(&self, split: SplitName) -> Vec<Check>;
+
+    /// The tables of its result, with nothing in them.
+    fn blank(&self) -> Outcome {
+        Outcome::by_direction(Vec::new())
     }
 
-    /// Whether that has one count for each length in this `view`.
-    fn is_series(&self, view: View) -> bool {
-        matches!(view, View::ByLength | View::Irreducible) && self.shape() != Shape::Surface
+    /// The rows of one of its offer's views.
+    fn listing(&self, outcome: &Outcome, view: &View) -> Listing {
+        view.listing(outcome, self.steps())
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing;
+    /// The words that ask for it.
+    fn command(&self) -> String {
+        let (Offer { command, lattice, .. }, steps) = (self.offer(), self.steps());
+        match lattice {
+            LatticeName::Square => format!("{} {steps}", command.name),
+            other => format!("{} {steps} --lattice {}", command.name, other.name()),
+        }
+    }
 
     /// What follows `sawmill-` in the name of the default work directory.
-    fn short_name(&self) -> String;
+    fn short_name(&self) -> String {
+        format!("{}-{}", self.offer().command.name, self.steps())
+    }
 }
 
 pub fn check_steps(steps: usize, most: usize) -> Result<()> {

@@ -1,15 +1,16 @@
 //! Counts as earlier releases began them. Such a run goes on with the jobs that it has, and prints what a new one does.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
     end_to_end::EndToEnd,
-    outcome::{Outcome, Shape, Table, View},
+    offer::{Offer, Offered},
+    outcome::Outcome,
+    provenance::Check,
     split_name::SplitName,
     symmetric::Symmetric,
+    view::View,
     walks::Walks,
 };
 use crate::{
@@ -63,7 +64,7 @@ impl<const FORMAT: u8> EarlierMethod for Earlier<Walks, FORMAT> {
     }
 
     fn earlier_outcome(&self, width: usize, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.0.steps, algebra::walks(self.split(width), tallies)?)))
+        Ok(Outcome::by_direction(algebra::walks(self.split(width), tallies)?))
     }
 }
 
@@ -99,20 +100,21 @@ impl<P: Problem, const FORMAT: u8> Problem for Earlier<P, FORMAT>
 where
     Self: EarlierMethod,
 {
+    /// Only a directory can ask for it.
+    fn offers() -> Vec<Offered<Self>> {
+        Vec::new()
+    }
+
+    fn offer(&self) -> &'static Offer {
+        self.0.offer()
+    }
+
     fn steps(&self) -> usize {
         self.0.steps()
     }
 
-    fn check_limits(&self) -> Result<()> {
-        self.0.check_limits()
-    }
-
     fn splits(&self) -> Vec<SplitName> {
         self.0.splits()
-    }
-
-    fn heeds_width(&self, width: usize) -> bool {
-        self.0.heeds_width(width)
     }
 
     fn jobs(&self, SplitName { width, .. }: SplitName) -> Vec<Job> {
@@ -127,21 +129,19 @@ where
         self.earlier_outcome(width, tallies)
     }
 
-    fn shape(&self) -> Shape {
-        self.0.shape()
+    fn checks(&self, split: SplitName) -> Vec<Check> {
+        self.0.checks(split)
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
+    fn blank(&self) -> Outcome {
+        self.0.blank()
+    }
+
+    fn listing(&self, outcome: &Outcome, view: &View) -> Listing {
         self.0.listing(outcome, view)
     }
 
     fn short_name(&self) -> String {
         self.0.short_name()
-    }
-}
-
-impl<P: Problem, const FORMAT: u8> fmt::Display for Earlier<P, FORMAT> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }

@@ -1,22 +1,55 @@
 //! The square distance R² from end to end, summed over the walks of up to N steps.
 
-use std::fmt;
-
 use rug::{Integer, Rational};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Distances, Outcome, Shape, Table, View},
-    split_name::SplitName,
-    walks::{MAX_STEPS, Walks},
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::{COUNT, Outcome, Tabulation},
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
+    split_name::{STRIP_WIDTH, SplitName},
+    view::{Lengths, View, ViewFlag, row},
+    walks::{self, Walks},
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
     error::Result,
     series::Listing,
-    strip::{Job, Tallies},
+    strip::{Counts, Job, Tallies},
+};
+
+const ANISOTROPIC: ViewFlag =
+    ViewFlag::switch("anisotropic", "Give `x y sum`, undivided, by horizontal and vertical steps");
+
+/// As OEIS A078797.
+const QUARTERS: View = View {
+    subject: Some(
+        "square distances from end to end, summed over the walks on the square lattice and divided by 4",
+    ),
+    ..View::by_length(Lengths::from(1))
+};
+const SUMS: View = View { table: Some(EndToEnd::SUM), ..View::by_direction(&[ANISOTROPIC]) };
+const MEANS: View = View {
+    name: "means",
+    flags: &[ViewFlag::switch("mean", "Give n, c_n, the undivided sum, and the mean square distance")],
+    ..View::by_length(Lengths { oeis_prefix: None, ..Lengths::from(1) })
+};
+
+const OFFER: Offer = Offer {
+    command: Command {
+        name: "end-to-end",
+        about: "Sum the square distance from end to end over the walks of 1 to N steps, and divide by 4",
+        example: "59 --mean",
+        length: "The longest walk",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "square distances from end to end, summed over the walks on the square lattice",
+    limit: walks::OFFER.limit,
+    own_flags: Vec::new,
+    split_settings: &[STRIP_WIDTH],
+    views: &[QUARTERS, SUMS, MEANS],
 };
 
 /// A mean is rounded to twelve decimals. It is below 1000, so a double holds those.
@@ -28,21 +61,37 @@ pub struct EndToEnd {
     pub steps: usize,
 }
 
+impl EndToEnd {
+    /// The table of the sums of R², beside that of the walks.
+    pub const SUM: &str = "sum";
+}
+
 impl Outcome {
+    fn distances([walks, sums]: [Counts; 2]) -> Self {
+        Self {
+            tables: vec![
+                Tabulation::by_direction(COUNT, walks),
+                Tabulation::by_direction(EndToEnd::SUM, sums),
+            ],
+        }
+    }
+
     pub(super) fn distances_by(split: Split, tallies: Tallies) -> Result<Self> {
-        let [walks, squares] =
-            algebra::end_to_end(split, tallies)?.map(|counts| Table::new(split.steps, counts));
-        Ok(Self::Distances(Distances { walks, squares }))
+        algebra::end_to_end(split, tallies).map(Self::distances)
     }
 }
 
 impl Problem for EndToEnd {
-    fn steps(&self) -> usize {
-        self.steps
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, _| Self { steps })]
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
+    fn steps(&self) -> usize {
+        self.steps
     }
 
     fn splits(&self) -> Vec<SplitName> {
@@ -61,40 +110,27 @@ impl Problem for EndToEnd {
         Outcome::distances_by(Split::end_to_end(self.steps, width), tallies)
     }
 
-    fn shape(&self) -> Shape {
-        Shape::Distances
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        let Distances { walks, squares } = outcome.distances();
-        let (counts, sums, lengths) = (walks.by_length(), squares.by_length(), 1..=self.steps);
-        let text = |number: &Integer| Value::from(number.to_string());
-        match view {
-            View::ByDirection => squares.listing(self, view, lengths),
-            View::Means => {
-                let row = |n: usize| {
-                    vec![n.into(), text(&counts[n]), text(&sums[n]), mean(&sums[n], &counts[n]).into()]
-                };
-                Listing::new(format!("{self} --mean"), &["n", "count", "sum", "mean"], lengths.map(row))
-            }
-            _ => {
-                let row = |n: usize| vec![n.into(), text(&Integer::from(&sums[n] / 4))];
-                Listing::new(self.to_string(), &["n", "count"], lengths.map(row))
-            }
+    fn blank(&self) -> Outcome {
+        Outcome::distances([Vec::new(), Vec::new()])
+    }
+
+    fn listing(&self, outcome: &Outcome, view: &View) -> Listing {
+        let Some(lengths) = view.lengths else { return view.listing(outcome, self.steps) };
+        let [counts, sums] = [COUNT, Self::SUM].map(|name| outcome.table(name).by_length(self.steps));
+        let lengths = lengths.up_to(self.steps);
+        if view.name == MEANS.name {
+            let with_mean =
+                |n| [row(&[n], [&counts[n], &sums[n]]), vec![mean(&sums[n], &counts[n]).into()]].concat();
+            return Listing::new(&["n", COUNT, Self::SUM, "mean"], lengths.map(with_mean));
         }
-    }
-
-    fn short_name(&self) -> String {
-        format!("end-to-end-{}", self.steps)
+        Listing::new(&["n", COUNT], lengths.map(|n| row(&[n], [&Integer::from(&sums[n] / 4)])))
     }
 }
 
 fn mean(sum: &Integer, count: &Integer) -> f64 {
     (Rational::from((sum, count)) * MEAN_SCALE).round().to_f64() / MEAN_SCALE as f64
-}
-
-impl fmt::Display for EndToEnd {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "end-to-end {}", self.steps)
-    }
 }

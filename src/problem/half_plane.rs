@@ -1,23 +1,40 @@
 //! The walks that start at a horizontal wall and stay on one side of it, or on it.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Outcome, Table, View},
-    split_name::SplitName,
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::Outcome,
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY},
+    split_name::{STRIP_WIDTH, SplitName},
+    view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::{self, AlgebraSize, By, Split, WallSplit},
     error::Result,
-    series::Listing,
     strip::{Counts, Job, Lattice, Tallies},
 };
 
-/// Longer walks have more heights than a job can tell apart.
-pub const MAX_STEPS: usize = 86;
+const ANISOTROPIC: ViewFlag =
+    ViewFlag::switch("anisotropic", "Give `x y count`, by steps along the wall and across it");
+
+pub(super) const OFFER: Offer = Offer {
+    command: Command {
+        name: "half-plane",
+        about: "Count the walks of 0 to N steps that start at a wall and stay on one side of it",
+        example: "40 --by contacts",
+        length: "The longest walk",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "walks beside a wall on the square lattice",
+    // Longer walks have more heights than a job can tell apart.
+    limit: 86,
+    own_flags: Vec::new,
+    split_settings: &[STRIP_WIDTH],
+    views: &[View::by_length(Lengths::from(0)), View::by_direction(&[ANISOTROPIC])],
+};
 
 /// `half-plane N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,12 +60,16 @@ impl HalfPlane {
 }
 
 impl Problem for HalfPlane {
-    fn steps(&self) -> usize {
-        self.steps
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, _| Self { steps })]
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
+    fn steps(&self) -> usize {
+        self.steps
     }
 
     fn splits(&self) -> Vec<SplitName> {
@@ -80,20 +101,10 @@ impl Problem for HalfPlane {
             Method::Caps(split) => split.walks(tallies, |_, _, all| counts = all)?,
             Method::Direct(split) => counts = algebra::half_plane(split, tallies)?,
         }
-        Ok(Outcome::Table(Table::new(self.steps, counts)))
+        Ok(Outcome::by_direction(counts))
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        outcome.table().listing(self, view, 0..=self.steps)
-    }
-
-    fn short_name(&self) -> String {
-        format!("half-plane-{}", self.steps)
-    }
-}
-
-impl fmt::Display for HalfPlane {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "half-plane {}", self.steps)
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, CONGRUENCE]
     }
 }

@@ -1,25 +1,45 @@
 //! The walks and the polygons of the honeycomb lattice.
 
-use std::fmt;
-
 use itertools::{Itertools, iproduct};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Outcome, Table, View},
-    split_name::SplitName,
+    contract::Problem,
+    offer::{LatticeName, Offer, Offered},
+    outcome::Outcome,
+    polygons,
+    provenance::{BRICKS, Check, IRREDUCIBILITY, THREE_DIRECTIONS},
+    split_name::{MEET_AT, STANDING_WIDTH, STRIP_WIDTH, SplitName},
+    view::{Lengths, View},
+    walks,
 };
 use crate::{
     algebra::{AlgebraSize, BrickSplit, Figure, RingSplit, Split},
     error::Result,
-    series::Listing,
     strip::{Job, Lattice, Tallies},
 };
 
-/// Past these, some splits would need more than 255 bonds in one direction, or too wide a strip.
-const MAX_STEPS: usize = 151;
-const MAX_PERIMETER: usize = 230;
+const WALKS: Offer = Offer {
+    command: walks::OFFER.command,
+    lattice: LatticeName::Honeycomb,
+    subject: "walks on the honeycomb lattice",
+    // Past either limit, some splits would need more than 255 bonds in one direction, or too wide a strip.
+    limit: 151,
+    own_flags: Vec::new,
+    split_settings: &[STRIP_WIDTH, STANDING_WIDTH, MEET_AT],
+    views: &[View::by_length(Lengths::from(0)), View::by_direction(&[walks::ANISOTROPIC])],
+};
+
+/// OEIS A006774 begins with the empty polygon, and the perimeters 2 and 4, which have none.
+const PERIMETERS: Lengths = Lengths { first: 6, step: 2, oeis_prefix: Some(&[1, 0, 0]) };
+
+const POLYGONS: Offer = Offer {
+    command: polygons::OFFER.command,
+    subject: "polygons on the honeycomb lattice",
+    limit: 230,
+    views: &[View::by_length(PERIMETERS), View::by_direction(&[polygons::ANISOTROPIC])],
+    ..WALKS
+};
 
 /// `count N` or `polygons N`, with `--lattice honeycomb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,12 +83,16 @@ impl Honeycomb {
 }
 
 impl Problem for Honeycomb {
-    fn steps(&self) -> usize {
-        self.steps
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&WALKS, |steps, _| Self::walks(steps)), (&POLYGONS, |perimeter, _| Self::polygons(perimeter))]
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, if self.figure == Figure::Walks { MAX_STEPS } else { MAX_PERIMETER })
+    fn offer(&self) -> &'static Offer {
+        if self.figure == Figure::Walks { &WALKS } else { &POLYGONS }
+    }
+
+    fn steps(&self) -> usize {
+        self.steps
     }
 
     fn splits(&self) -> Vec<SplitName> {
@@ -85,31 +109,14 @@ impl Problem for Honeycomb {
     }
 
     fn assemble(&self, split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.steps, self.split(split).counts(tallies)?)))
+        Ok(Outcome::by_direction(self.split(split).counts(tallies)?))
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        let (first, step) = match (self.figure, view) {
-            (Figure::Walks, _) => (0, 1),
-            // The OEIS numbers them by half their perimeter.
-            (Figure::Polygons, View::Sequence) => (2, 2),
-            (Figure::Polygons, _) => (6, 2),
-        };
-        outcome.table().listing(self, view, (first..=self.steps).step_by(step))
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, BRICKS, THREE_DIRECTIONS]
     }
 
     fn short_name(&self) -> String {
         format!("honeycomb-{}{}", if self.figure == Figure::Walks { "" } else { "polygons-" }, self.steps)
-    }
-}
-
-impl fmt::Display for Honeycomb {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} {} --lattice honeycomb",
-            if self.figure == Figure::Walks { "count" } else { "polygons" },
-            self.steps
-        )
     }
 }

@@ -1,36 +1,43 @@
 //! The things that are counted. Each has a module here, and is a [`Problem`] to the rest.
 
+mod asking;
 mod bridges;
 mod components;
 mod contract;
 mod earlier;
 mod end_to_end;
+mod format_3;
 mod half_plane;
 mod honeycomb;
+mod offer;
 mod outcome;
 mod polygons;
+pub mod provenance;
 mod request;
 mod split_name;
 mod stored;
 mod strip;
 mod surface;
-mod surface_table;
 mod symmetric;
+mod view;
 mod walks;
 
+pub use asking::{Asked, Planned, offers_of, unsupported};
 pub use bridges::Bridges;
 pub use components::Components;
 pub use end_to_end::EndToEnd;
+pub use format_3::AnswerOfFormat3;
 pub use half_plane::HalfPlane;
 pub use honeycomb::Honeycomb;
-#[cfg(feature = "python")]
-pub use outcome::Shape;
-pub use outcome::{Component, Distances, Outcome, Table, View};
+pub use offer::LatticeName;
+pub use outcome::{COUNT, Outcome, Tabulation};
 pub use polygons::Polygons;
+pub use provenance::{Answer, Provenance};
 pub use request::Request;
 pub use split_name::{SplitName, Wish};
+pub use stored::StoredAnswer;
 pub use strip::{Ends, Strip};
 pub use surface::Surface;
-pub use surface_table::{BridgeTables, SurfaceTable};
 pub use symmetric::Symmetric;
+pub use view::View;
 pub use walks::Walks;

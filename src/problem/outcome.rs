@@ -1,175 +1,97 @@
-//! Results.
+//! The result of any problem: tables of exact numbers, under named axes.
 
-use std::fmt::Display;
+use std::collections::BTreeMap;
 
+use arrayvec::ArrayVec;
+use itertools::Itertools;
 use rug::Integer;
-use serde_json::Value;
 
-use super::surface_table::{BridgeTables, SurfaceTable};
-use crate::{series::Listing, strip::Counts};
+use crate::strip::Counts;
 
-/// How much of a result to show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum View {
-    ByLength,
-    /// By length, but numbered in steps of 1 where only every other length has a count.
-    Sequence,
-    ByDirection,
-    /// By length, with the mean over the walks.
-    Means,
-    /// Of bridges: by length and height.
-    ByHeight,
-    /// Of bridges: only the irreducible ones.
-    Irreducible,
-    IrreducibleByHeight,
-}
+/// The name of a problem's main table.
+pub const COUNT: &str = "count";
 
-impl View {
-    pub fn new(by_direction: bool) -> Self {
-        if by_direction { Self::ByDirection } else { Self::ByLength }
-    }
-}
+/// The axes of counts by horizontal and vertical bonds.
+pub const DIRECTIONS: &[&str] = &["x", "y"];
 
-/// Exact counts by horizontal bonds x and vertical bonds y.
+/// The indexes of a number, one for each axis.
+pub type Place = ArrayVec<usize, 4>;
+
+/// Numbers by their place. One that is left out is 0.
+///
+/// What is not a whole number, such as the end of an interval, is a multiple of a unit that its problem chooses.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Table {
-    steps: usize,
-    counts: Counts,
+pub struct Tabulation {
+    pub name: &'static str,
+    pub axes: &'static [&'static str],
+    numbers: BTreeMap<Place, Integer>,
 }
 
-impl Table {
-    pub(crate) fn new(steps: usize, counts: Counts) -> Self {
-        Self { steps, counts }
+impl Tabulation {
+    pub fn new(name: &'static str, axes: &'static [&'static str]) -> Self {
+        Self { name, axes, numbers: BTreeMap::new() }
     }
 
-    /// The totals for x + y = 0, 1, … up to the steps that were asked for.
-    pub fn by_length(&self) -> Vec<Integer> {
-        let mut totals = vec![Integer::new(); self.steps + 1];
-        self.iter().for_each(|(x, y, count)| totals[x + y] += count);
+    pub fn by_direction(name: &'static str, counts: Counts) -> Self {
+        let mut table = Self::new(name, DIRECTIONS);
+        counts.into_iter().for_each(|(x, y, count)| table.add(&[("x", x), ("y", y)], count));
+        table
+    }
+
+    /// Adds `number` where the named `indexes` say. One that is no axis of this table is summed over.
+    pub fn add(&mut self, indexes: &[(&str, usize)], number: Integer) {
+        let index = |axis: &&str| indexes.iter().find(|(name, _)| name == axis).map_or(0, |(_, at)| *at);
+        *self.numbers.entry(self.axes.iter().map(index).collect()).or_default() += number;
+    }
+
+    pub fn get(&self, place: &[usize]) -> &Integer {
+        static ZERO: Integer = Integer::new();
+        self.numbers.get(place).unwrap_or(&ZERO)
+    }
+
+    /// In ascending order.
+    pub fn iter(&self) -> impl Iterator<Item = (&[usize], &Integer)> {
+        self.numbers.iter().map(|(place, number)| (&place[..], number))
+    }
+
+    /// The index of `place` on one axis, or 0 if the table has no such axis.
+    pub fn index(&self, place: &[usize], axis: &str) -> usize {
+        self.axes.iter().position(|own| *own == axis).map_or(0, |at| place[at])
+    }
+
+    /// The length of what is counted at `place`: n, or x + y.
+    pub fn length(&self, place: &[usize]) -> usize {
+        ["n", "x", "y"].into_iter().map(|axis| self.index(place, axis)).fold(0, usize::saturating_add)
+    }
+
+    /// The totals for the lengths from 0 to `steps`.
+    pub fn by_length(&self, steps: usize) -> Vec<Integer> {
+        let mut totals = vec![Integer::new(); steps + 1];
+        self.iter().for_each(|(place, number)| totals[self.length(place)] += number);
         totals
     }
-
-    /// The count at (x, y).
-    pub fn get(&self, x: usize, y: usize) -> Integer {
-        let found = self.counts.binary_search_by_key(&(x, y), |&(x, y, _)| (x, y));
-        found.map_or_else(|_| Integer::new(), |index| self.counts[index].2.clone())
-    }
-
-    /// Every (x, y, count) whose count is not zero, in ascending order.
-    pub fn iter(&self) -> impl Iterator<Item = (usize, usize, &Integer)> {
-        self.counts.iter().map(|(x, y, count)| (*x, *y, count))
-    }
-
-    /// x, y and the count.
-    pub(super) fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
-        self.iter().map(|(x, y, count)| vec![x.into(), y.into(), count.to_string().into()])
-    }
-
-    /// For a `command` that lists the given `lengths`, or all (x, y) with --anisotropic.
-    pub(super) fn listing(
-        &self,
-        command: &dyn Display,
-        view: View,
-        lengths: impl Iterator<Item = usize>,
-    ) -> Listing {
-        match view {
-            View::Sequence => {
-                let (totals, lengths) = (self.by_length(), lengths.collect::<Vec<_>>());
-                let row = |(number, &n): (usize, &usize)| vec![number.into(), totals[n].to_string().into()];
-                let first = lengths.first().map_or(0, |&n| n.min(1));
-                Listing::new(command.to_string(), &["n", "count"], (first..).zip(&lengths).map(row))
-            }
-            View::ByDirection => self.listing_by_direction(format!("{command} --anisotropic")),
-            _ => self.listing_by_length(command.to_string(), lengths),
-        }
-    }
-
-    pub(super) fn listing_by_direction(&self, command: String) -> Listing {
-        Listing::new(command, &["x", "y", "count"], self.rows())
-    }
-
-    pub(super) fn listing_by_length(&self, command: String, lengths: impl Iterator<Item = usize>) -> Listing {
-        let totals = self.by_length();
-        Listing::new(command, &["n", "count"], lengths.map(|n| vec![n.into(), totals[n].to_string().into()]))
-    }
 }
 
-/// One of the paper's irreducible components.
+/// All that a run has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Component {
-    /// P, Q, R, S or T.
-    pub letter: char,
-    /// The paper's m: the levels that it spans. 0 for P.
-    pub span: usize,
-    /// Its terms with y up to half the steps.
-    pub table: Table,
-}
-
-/// Walks, and how far their ends are apart.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Distances {
-    /// How many there are.
-    pub walks: Table,
-    /// The sum over them of the square distance from end to end.
-    pub squares: Table,
-}
-
-/// The kinds of [`Outcome`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    Table,
-    Distances,
-    Components,
-    Surface,
-    Bridges,
-}
-
-/// The result of a whole run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Table(Table),
-    Distances(Distances),
-    Components(Vec<Component>),
-    Surface(SurfaceTable),
-    Bridges(BridgeTables),
+pub struct Outcome {
+    pub tables: Vec<Tabulation>,
 }
 
 impl Outcome {
-    /// The result of a count or a strip.
-    pub fn table(&self) -> &Table {
-        match self {
-            Self::Table(table) => table,
-            _ => unreachable!("the problem gives one table"),
-        }
+    /// One table of counts by (x, y).
+    pub fn by_direction(counts: Counts) -> Self {
+        Tabulation::by_direction(COUNT, counts).into()
     }
 
-    pub fn components(&self) -> &[Component] {
-        match self {
-            Self::Components(components) => components,
-            _ => unreachable!("the problem gives components"),
-        }
+    pub fn table(&self, name: &str) -> &Tabulation {
+        let named = self.tables.iter().filter(|table| table.name == name).exactly_one();
+        named.unwrap_or_else(|_| unreachable!("the problem gives one table called {name}"))
     }
+}
 
-    pub fn distances(&self) -> &Distances {
-        match self {
-            Self::Distances(distances) => distances,
-            _ => unreachable!("the problem gives distances"),
-        }
-    }
-
-    pub fn surface(&self) -> &SurfaceTable {
-        match self {
-            Self::Surface(table) => table,
-            _ => unreachable!("the problem gives a surface table"),
-        }
-    }
-
-    pub fn bridges(&self) -> &BridgeTables {
-        match self {
-            Self::Bridges(tables) => tables,
-            _ => unreachable!("the problem gives bridges"),
-        }
+impl From<Tabulation> for Outcome {
+    fn from(table: Tabulation) -> Self {
+        Self { tables: vec![table] }
     }
 }

@@ -1,23 +1,45 @@
 //! The polygons of perimeter up to N: p_n and P_xy.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Outcome, Table, View},
-    split_name::SplitName,
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::Outcome,
+    provenance::{Check, IRREDUCIBILITY, XY_SYMMETRY},
+    split_name::{STRIP_WIDTH, SplitName},
+    view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::{AlgebraSize, RingSplit},
     error::Result,
-    series::Listing,
     strip::{Job, Lattice, Tallies},
 };
 
-/// The longest perimeter. Its narrowest split has strips of width 25.
-const MAX_STEPS: usize = 190;
+pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
+    "anisotropic",
+    "Give `x y P_xy`, by horizontal and vertical bonds; on the honeycomb, y is those in one direction of three",
+);
+
+/// OEIS A002931 begins with perimeter 2, which has none.
+const PERIMETERS: Lengths = Lengths { first: 4, step: 2, oeis_prefix: Some(&[0]) };
+
+pub(super) const OFFER: Offer = Offer {
+    command: Command {
+        name: "polygons",
+        about: "Count the polygons of perimeter 4 to N",
+        example: "110 --max-memory 1G",
+        length: "The longest perimeter (an odd one means the even one below it)",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "polygons on the square lattice",
+    // Its narrowest split has strips of width 25.
+    limit: 190,
+    own_flags: Vec::new,
+    split_settings: &[STRIP_WIDTH],
+    views: &[View::by_length(PERIMETERS), View::by_direction(&[ANISOTROPIC])],
+};
 
 /// `polygons N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,12 +55,16 @@ impl Polygons {
 }
 
 impl Problem for Polygons {
-    fn steps(&self) -> usize {
-        self.steps
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |perimeter, _| Self::up_to(perimeter))]
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
+    fn steps(&self) -> usize {
+        self.steps
     }
 
     fn splits(&self) -> Vec<SplitName> {
@@ -55,22 +81,10 @@ impl Problem for Polygons {
     }
 
     fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.steps, RingSplit::square(self.steps, width).polygons(tallies)?)))
+        Ok(Outcome::by_direction(RingSplit::square(self.steps, width).polygons(tallies)?))
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        // The OEIS begins with perimeter 2, which has none.
-        let first = if view == View::Sequence { 2 } else { 4 };
-        outcome.table().listing(self, view, (first..=self.steps).step_by(2))
-    }
-
-    fn short_name(&self) -> String {
-        format!("polygons-{}", self.steps)
-    }
-}
-
-impl fmt::Display for Polygons {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "polygons {}", self.steps)
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, XY_SYMMETRY]
     }
 }

@@ -1,7 +1,8 @@
-//! The list of problems, as it is stored.
+//! The list of problems. Stored files, the commands, `plan`, `verify` and Python all go by it.
 
 use std::{fmt, ops::Deref, path::PathBuf};
 
+use clap::ArgMatches;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -12,6 +13,7 @@ use super::{
     end_to_end::EndToEnd,
     half_plane::HalfPlane,
     honeycomb::Honeycomb,
+    offer::Offer,
     polygons::Polygons,
     split_name::{SplitName, Wish},
     strip::Strip,
@@ -21,12 +23,34 @@ use super::{
 };
 use crate::error::Result;
 
+/// An offer, and how its N and its own flags become a request.
+pub struct Listed {
+    pub offer: &'static Offer,
+    pub request: Box<Reader>,
+}
+
+type Reader = dyn Fn(usize, &ArgMatches) -> Request;
+
+fn listed<P: Problem + Into<Request> + 'static>() -> impl Iterator<Item = Listed> {
+    P::offers().into_iter().map(|(offer, problem)| Listed {
+        offer,
+        request: Box::new(move |steps, flags| problem(steps, flags).into()),
+    })
+}
+
 macro_rules! requests {
     ($($problem:ident),*) => {
         /// One of the problems. It is stored in every file of a run.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
         pub enum Request {
             $($problem($problem)),*
+        }
+
+        impl Request {
+            /// All that can be asked for, in the order of the list.
+            pub fn listed() -> Vec<Listed> {
+                std::iter::empty()$(.chain(listed::<$problem>()))*.collect()
+            }
         }
 
         impl Deref for Request {
@@ -80,6 +104,6 @@ impl Request {
 
 impl fmt::Display for Request {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (**self).fmt(f)
+        f.write_str(&self.command())
     }
 }

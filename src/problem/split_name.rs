@@ -2,10 +2,15 @@
 
 use std::{fmt, ops::RangeInclusive};
 
+use clap::Args;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    units::whole_number,
+};
 
 /// One of the ways to divide a problem among jobs. All give the same result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -37,8 +42,8 @@ impl SplitName {
         widths.sorted_by_key(|width| width.abs_diff(usual)).map(Self::from).collect()
     }
 
-    /// In the order of [`FLAGS`].
-    fn numbers(self) -> [Option<usize>; 3] {
+    /// In the order of [`SETTINGS`].
+    fn numbers(self) -> Numbers {
         [
             self.bricks.map(|(_, meeting)| meeting),
             Some(self.width),
@@ -56,11 +61,14 @@ impl SplitName {
 
     /// The flags that ask for it.
     pub fn flags(self) -> String {
-        FLAGS
-            .iter()
-            .zip(self.numbers())
-            .filter_map(|((flag, _), number)| Some(format!("{flag} {}", number?)))
-            .join(" ")
+        let settings = SETTINGS.iter().zip(self.numbers());
+        settings.filter_map(|((name, _), number)| Some(format!("--{name} {}", number?))).join(" ")
+    }
+
+    /// Each of its settings, or null for one that it lacks.
+    pub fn json(self) -> Map<String, Value> {
+        let settings = SETTINGS.iter().zip(self.numbers());
+        settings.map(|((name, _), number)| (name.replace('-', "_"), number.into())).collect()
     }
 }
 
@@ -72,52 +80,77 @@ impl fmt::Display for SplitName {
     }
 }
 
-/// The flag of each number of a split, and what an error calls it.
-const FLAGS: [(&str, &str); 3] = [
-    ("--meet-at", "a meeting at"),
-    ("--strip-width", "a strip width of"),
-    ("--standing-width", "a standing width of"),
-];
+pub const STRIP_WIDTH: &str = "strip-width";
+pub const STANDING_WIDTH: &str = "standing-width";
+pub const MEET_AT: &str = "meet-at";
 
-/// The numbers of a split that the user has chosen. One that a problem lacks means nothing to it.
-#[derive(Clone, Copy, Debug, Default)]
+/// The setting for each number of a split, and what an error calls it. Each narrows the range of those after it.
+const SETTINGS: [(&str, &str); 3] =
+    [(MEET_AT, "a meeting at"), (STRIP_WIDTH, "a strip width of"), (STANDING_WIDTH, "a standing width of")];
+
+type Numbers = [Option<usize>; SETTINGS.len()];
+
+// The numbers of a split that the user has chosen. One that a problem lacks means nothing to it.
+#[derive(Args, Clone, Copy, Debug, Default)]
 pub struct Wish {
-    pub meeting: Option<usize>,
-    pub width: Option<usize>,
+    /// The widest direct strip; N/4 is the paper's method [default: the cheapest that fits]
+    #[arg(long, global = true, env = "SAWMILL_STRIP_WIDTH", value_name = "M", value_parser = whole_number)]
+    pub strip_width: Option<usize>,
+    /// On the honeycomb: the same for standing bricks, while --strip-width is for lying ones
+    #[arg(long, global = true, env = "SAWMILL_STANDING_WIDTH", value_name = "M", value_parser = whole_number)]
     pub standing_width: Option<usize>,
+    /// On the honeycomb: lying bricks give up to this many bonds in one direction [default: the cheapest that fits]
+    #[arg(long, global = true, env = "SAWMILL_MEET_AT", value_name = "A", value_parser = whole_number)]
+    pub meet_at: Option<usize>,
 }
 
 impl From<SplitName> for Wish {
     fn from(split: SplitName) -> Self {
-        let [meeting, width, standing_width] = split.numbers();
-        Self { meeting, width, standing_width }
+        Self::of_numbers(split.numbers())
     }
 }
 
 impl Wish {
+    fn of_numbers([meet_at, strip_width, standing_width]: Numbers) -> Self {
+        Self { strip_width, standing_width, meet_at }
+    }
+
+    fn numbers(self) -> Numbers {
+        [self.meet_at, self.strip_width, self.standing_width]
+    }
+
+    /// Whether the setting with this `name` is one of its own.
+    pub fn has_setting(name: &str) -> bool {
+        SETTINGS.iter().any(|(own, _)| *own == name)
+    }
+
+    /// What it leaves open is as the `weaker` one has it.
+    pub fn or(self, weaker: Self) -> Self {
+        Self::of_numbers(std::array::from_fn(|place| self.numbers()[place].or(weaker.numbers()[place])))
+    }
+
     fn allows_number(self, place: usize, split: SplitName) -> bool {
-        let asked = [self.meeting, self.width, self.standing_width][place];
-        asked.zip(split.numbers()[place]).is_none_or(|(asked, own)| asked == own)
+        self.numbers()[place].zip(split.numbers()[place]).is_none_or(|(asked, own)| asked == own)
     }
 
     pub fn allows(self, split: SplitName) -> bool {
-        (0..FLAGS.len()).all(|place| self.allows_number(place, split))
+        (0..SETTINGS.len()).all(|place| self.allows_number(place, split))
     }
 
     /// Those of the `splits` of a count of so many `steps` that it allows. Fails if there is none.
     pub fn among(self, mut splits: Vec<SplitName>, steps: usize) -> Result<Vec<SplitName>> {
-        for (place, asked) in [self.meeting, self.width, self.standing_width].into_iter().enumerate() {
+        for (place, asked) in self.numbers().into_iter().enumerate() {
             let possible = splits.iter().filter_map(|split| split.numbers()[place]).minmax().into_option();
             splits.retain(|&split| self.allows_number(place, split));
             if let (true, Some(asked), Some((least, most))) = (splits.is_empty(), asked, possible) {
-                let (flag, noun) = FLAGS[place];
+                let (name, noun) = SETTINGS[place];
                 let range = if (least..most).contains(&asked) {
                     format!("{least} or")
                 } else {
                     format!("from {least} to")
                 };
                 return Err(Error::usage(format!(
-                    "{noun} {asked} cannot give {steps} steps; {flag} must be {range} {most}"
+                    "{noun} {asked} cannot give {steps} steps; --{name} must be {range} {most}"
                 )));
             }
         }

@@ -1,97 +1,64 @@
-//! A result as it is stored: a list of tables, whose counts are decimal so that they can be read by eye if need be.
+//! A result as it is stored. Its numbers are decimal, so that they can be read by eye if need be.
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    outcome::{Component, Distances, Outcome, Shape, Table},
-    surface_table::{BridgeTables, SurfaceTable},
+    contract::Problem,
+    outcome::{Outcome, Tabulation},
+    provenance::{Answer, Provenance},
+    split_name::SplitName,
 };
-use crate::strip::Counts;
 
-/// The letters of the tables by height: all walks or bridges, and the irreducible bridges.
-const ALL: char = 'A';
-const IRREDUCIBLE: char = 'I';
-
-/// Counts by (x, y), or by (n, v) for one height.
 #[derive(Serialize, Deserialize)]
-pub struct StoredTable {
-    /// The letter and the span of a component, or the letter and the height of part of a surface table.
-    label: Option<(char, usize)>,
-    counts: Vec<(usize, usize, String)>,
+struct StoredTable {
+    name: String,
+    axes: Vec<String>,
+    numbers: Vec<(Vec<usize>, String)>,
 }
 
 impl StoredTable {
-    fn of(label: Option<(char, usize)>, table: &Table) -> Self {
-        Self { label, counts: table.iter().map(|(x, y, count)| (x, y, count.to_string())).collect() }
-    }
-
-    fn by_height(letter: char, table: &SurfaceTable) -> impl Iterator<Item = Self> {
-        let heights =
-            table.iter().map(|(n, v, height, count)| (height, (n, v, count.to_string()))).into_group_map();
-        heights
-            .into_iter()
-            .sorted()
-            .map(move |(height, counts)| Self { label: Some((letter, height)), counts })
-    }
-
-    fn counts(&self) -> Option<Counts> {
-        self.counts
-            .iter()
-            .map(|(first, second, count)| Some((*first, *second, count.parse().ok()?)))
-            .collect()
-    }
-
-    fn table(&self, steps: usize) -> Option<Table> {
-        let is_within = |counts: &Counts| counts.iter().all(|&(x, y, _)| x.saturating_add(y) <= steps);
-        self.counts().filter(is_within).map(|counts| Table::new(steps, counts))
-    }
-}
-
-fn surface_table(steps: usize, letter: char, stored: &[StoredTable]) -> Option<SurfaceTable> {
-    let mut table = SurfaceTable::new(steps);
-    for part in stored {
-        let (own, height) = part.label?;
-        for (n, contacts, count) in part.counts()?.into_iter().filter(|_| own == letter) {
-            table.add(contacts, height, vec![(Some(n).filter(|&n| n <= steps)?, 0, count)]);
-        }
-    }
-    Some(table)
-}
-
-impl Outcome {
-    pub fn to_stored(&self) -> Vec<StoredTable> {
-        match self {
-            Self::Table(table) => vec![StoredTable::of(None, table)],
-            Self::Distances(Distances { walks, squares }) => {
-                [walks, squares].map(|table| StoredTable::of(None, table)).into()
-            }
-            Self::Components(all) => {
-                all.iter().map(|one| StoredTable::of(Some((one.letter, one.span)), &one.table)).collect()
-            }
-            Self::Surface(table) => StoredTable::by_height(ALL, table).collect(),
-            Self::Bridges(BridgeTables { all, irreducible }) => StoredTable::by_height(ALL, all)
-                .chain(StoredTable::by_height(IRREDUCIBLE, irreducible))
-                .collect(),
+    fn new(table: &Tabulation) -> Self {
+        Self {
+            name: table.name.into(),
+            axes: table.axes.iter().map(|&axis| axis.into()).collect(),
+            numbers: table.iter().map(|(place, number)| (place.into(), number.to_string())).collect(),
         }
     }
 
-    /// `None` if the `stored` tables are not those of a result of this `shape`.
-    pub fn from_stored(shape: Shape, steps: usize, stored: Vec<StoredTable>) -> Option<Self> {
-        let (table, surface) =
-            (|at: usize| stored.get(at)?.table(steps), |letter| surface_table(steps, letter, &stored));
-        let component = |one: &StoredTable| {
-            let (letter, span) = one.label?;
-            Some(Component { letter, span, table: one.table(steps)? })
-        };
-        Some(match shape {
-            Shape::Table => Self::Table(table(0)?),
-            Shape::Distances => Self::Distances(Distances { walks: table(0)?, squares: table(1)? }),
-            Shape::Components => Self::Components(stored.iter().map(component).collect::<Option<_>>()?),
-            Shape::Surface => Self::Surface(surface(ALL)?),
-            Shape::Bridges => {
-                Self::Bridges(BridgeTables { all: surface(ALL)?, irreducible: surface(IRREDUCIBLE)? })
-            }
-        })
+    /// `None` unless it has the name and the axes of the `blank` table.
+    fn fill(self, blank: &mut Tabulation) -> Option<()> {
+        (self.name == blank.name && self.axes == blank.axes).then_some(())?;
+        for (place, number) in self.numbers {
+            (place.len() == blank.axes.len()).then_some(())?;
+            blank.add(&blank.axes.iter().copied().zip(place).collect_vec(), number.parse().ok()?);
+        }
+        Some(())
     }
+}
+
+/// What follows the manifest in a result's file.
+#[derive(Serialize, Deserialize)]
+pub struct StoredAnswer {
+    provenance: Option<Provenance>,
+    tables: Vec<StoredTable>,
+}
+
+impl StoredAnswer {
+    pub fn new(Answer { outcome, provenance, .. }: &Answer) -> Self {
+        Self { provenance: provenance.clone(), tables: outcome.tables.iter().map(StoredTable::new).collect() }
+    }
+
+    /// `None` unless it can be the answer to `problem`.
+    pub fn answer(self, problem: &dyn Problem, split: SplitName) -> Option<Answer> {
+        let mut outcome = problem.blank();
+        (self.tables.len() == outcome.tables.len()).then_some(())?;
+        self.tables.into_iter().zip(&mut outcome.tables).try_for_each(|(table, blank)| table.fill(blank))?;
+        is_within(&outcome, problem.steps()).then_some(Answer { outcome, split, provenance: self.provenance })
+    }
+}
+
+/// Whether nothing in `outcome` is longer than so many `steps`.
+pub(super) fn is_within(outcome: &Outcome, steps: usize) -> bool {
+    outcome.tables.iter().all(|table| table.iter().all(|(place, _)| table.length(place) <= steps))
 }

@@ -2,21 +2,52 @@
 
 use std::{fmt, str::FromStr};
 
+use clap::{Arg, value_parser};
 use serde::{Deserialize, Serialize};
 
 use super::{
     contract::{Problem, check_steps},
-    outcome::{Outcome, Table, View},
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::Outcome,
+    provenance::Check,
     split_name::SplitName,
+    view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::AlgebraSize,
     error::{Error, Result},
-    series::Listing,
     strip::{Grid, Job, Lattice, Sites, Tallies},
+    units::whole_number,
 };
 
-const MAX_STEPS: usize = 255;
+const TOTAL: ViewFlag = ViewFlag::switch("total", "Give `n count`, by length, instead of `x y count`");
+
+const OFFER: Offer = Offer {
+    command: Command {
+        name: "strip",
+        about: "Count the chains in one strip: the paper's G",
+        example: "--width 4 --ends=+-+ --steps 60 --total",
+        length: "The longest chain",
+        length_flag: Some("steps"),
+    },
+    lattice: LatticeName::Square,
+    subject: "chains in a strip of the square lattice",
+    limit: 255,
+    own_flags,
+    split_settings: &[],
+    views: &[View { flags: &[TOTAL], ..View::by_length(Lengths::from(0)) }, View::by_direction(&[])],
+};
+
+fn own_flags() -> Vec<Arg> {
+    let width = Arg::new("width").long("width").value_name("K").value_parser(whole_number).required(true);
+    let ends = Arg::new("ends").long("ends").value_name("SIGNS").value_parser(value_parser!(Ends));
+    vec![
+        width.help(format!("The strip has one row more than this; at most {}", Lattice::Square.max_width())),
+        ends.default_value("+++")
+            .allow_hyphen_values(true)
+            .help("Where a chain may end: a sign each for the top row, the bottom row and the inner rows"),
+    ]
+}
 
 /// The rows of a strip in which a chain may end: the three signs of the paper's G(top, bottom, inner).
 ///
@@ -84,12 +115,24 @@ impl Strip {
 }
 
 impl Problem for Strip {
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, flags| Self {
+            width: *flags.get_one("width").expect("it is required"),
+            ends: *flags.get_one("ends").expect("it has a default"),
+            steps,
+        })]
+    }
+
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
     fn steps(&self) -> usize {
         self.steps
     }
 
     fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)?;
+        check_steps(self.steps, OFFER.limit)?;
         let (width, most) = (self.width, Lattice::Square.max_width());
         if width > most {
             return Err(Error::usage(format!("a strip of width {width} is too wide; the limit is {most}")));
@@ -101,10 +144,6 @@ impl Problem for Strip {
         vec![self.width.into()]
     }
 
-    fn heeds_width(&self, _width: usize) -> bool {
-        false
-    }
-
     fn jobs(&self, _split: SplitName) -> Vec<Job> {
         vec![self.job()]
     }
@@ -114,23 +153,18 @@ impl Problem for Strip {
     }
 
     fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.steps, tallies(&self.job())?.counts(0))))
+        Ok(Outcome::by_direction(tallies(&self.job())?.counts(0)))
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        match view {
-            View::ByDirection => outcome.table().listing_by_direction(self.to_string()),
-            _ => outcome.table().listing_by_length(format!("{self} --total"), 0..=self.steps),
-        }
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        Vec::new()
+    }
+
+    fn command(&self) -> String {
+        format!("{} --width {} --ends={} --steps {}", OFFER.command.name, self.width, self.ends, self.steps)
     }
 
     fn short_name(&self) -> String {
-        format!("strip-{}{}{}", self.width, self.ends, self.steps)
-    }
-}
-
-impl fmt::Display for Strip {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "strip --width {} --ends={} --steps {}", self.width, self.ends, self.steps)
+        format!("{}-{}{}{}", OFFER.command.name, self.width, self.ends, self.steps)
     }
 }

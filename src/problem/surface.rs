@@ -1,23 +1,39 @@
 //! The walks beside a wall, by their contacts with it, the height of their end, or both.
 
-use std::fmt;
-
+use clap::{Arg, ArgAction, ArgMatches};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    half_plane::MAX_STEPS,
-    outcome::{Outcome, Shape, View},
+    contract::Problem,
+    half_plane,
+    offer::{Offer, Offered},
+    outcome::{COUNT, Outcome, Tabulation},
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY},
     split_name::SplitName,
-    surface_table::SurfaceTable,
+    view::View,
 };
 use crate::{
     algebra::{AlgebraSize, By, WallSplit},
     error::Result,
-    series::Listing,
     strip::{Job, Tallies},
 };
+
+const OFFER: Offer =
+    Offer { own_flags, split_settings: &[], views: &[View::whole("by-variables", &[])], ..half_plane::OFFER };
+
+fn own_flags() -> Vec<Arg> {
+    let help =
+        "Give `n v count` by contacts with the wall, `n h count` by the height of the end, or `n v h count`";
+    let by = Arg::new("by").long("by").value_name("WHAT").help(help).action(ArgAction::Append);
+    vec![by.value_parser(["contacts", "height"]).value_delimiter(',').ignore_case(true)]
+}
+
+fn variables(flags: &ArgMatches) -> By {
+    let has =
+        |name| flags.get_many::<String>("by").into_iter().flatten().any(|by| by.eq_ignore_ascii_case(name));
+    By { contacts: has("contacts"), height: has("height") }
+}
 
 /// `half-plane N --by …`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,26 +47,36 @@ impl Surface {
         WallSplit { steps: self.steps, by: self.by }
     }
 
+    fn blank_table(self) -> Tabulation {
+        let axes: &[_] = match (self.by.contacts, self.by.height) {
+            (true, true) => &["n", "v", "h"],
+            (true, false) => &["n", "v"],
+            (false, true) => &["n", "h"],
+            (false, false) => &["n"],
+        };
+        Tabulation::new(COUNT, axes)
+    }
+
     fn variables(self) -> impl Iterator<Item = &'static str> {
         [self.by.contacts.then_some("contacts"), self.by.height.then_some("height")].into_iter().flatten()
     }
 }
 
 impl Problem for Surface {
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, flags| Self { steps, by: variables(flags) })]
+    }
+
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
     fn steps(&self) -> usize {
         self.steps
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
-    }
-
     fn splits(&self) -> Vec<SplitName> {
         vec![self.split().width().into()]
-    }
-
-    fn heeds_width(&self, _width: usize) -> bool {
-        false
     }
 
     fn jobs(&self, _split: SplitName) -> Vec<Job> {
@@ -62,26 +88,28 @@ impl Problem for Surface {
     }
 
     fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        let mut table = SurfaceTable::new(self.steps);
-        self.split().walks(tallies, |contacts, height, counts| table.add(contacts, height, counts))?;
-        Ok(Outcome::Surface(table))
+        let mut table = self.blank_table();
+        self.split().walks(tallies, |v, h, counts| {
+            counts
+                .into_iter()
+                .for_each(|(x, y, count)| table.add(&[("n", x + y), ("v", v), ("h", h)], count));
+        })?;
+        Ok(table.into())
     }
 
-    fn shape(&self) -> Shape {
-        Shape::Surface
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, CONGRUENCE]
     }
 
-    fn listing(&self, outcome: &Outcome, _view: View) -> Listing {
-        outcome.surface().listing(self.to_string(), self.by)
+    fn blank(&self) -> Outcome {
+        self.blank_table().into()
+    }
+
+    fn command(&self) -> String {
+        format!("{} {} --by {}", OFFER.command.name, self.steps, self.variables().join(","))
     }
 
     fn short_name(&self) -> String {
-        format!("half-plane-{}-by-{}", self.steps, self.variables().join("-"))
-    }
-}
-
-impl fmt::Display for Surface {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "half-plane {} --by {}", self.steps, self.variables().join(","))
+        format!("{}-{}-by-{}", OFFER.command.name, self.steps, self.variables().join("-"))
     }
 }

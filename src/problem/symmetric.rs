@@ -4,24 +4,41 @@
 //! each of them fixes, added up to S_xy, make a multiple of 4 with all C_xy / 2 chains. So C_xy = -2 S_xy modulo 8,
 //! and since S_xy = S_yx, c_n = -2 S_n modulo 16.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Outcome, Table, View},
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::Outcome,
+    provenance::{Check, IRREDUCIBILITY},
     split_name::SplitName,
+    view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::{AlgebraSize, HalfTurn},
     error::Result,
-    series::Listing,
     strip::{Job, Tallies},
 };
 
-/// Longer chains need a strip that is too wide.
-const MAX_STEPS: usize = 123;
+const ANISOTROPIC: ViewFlag =
+    ViewFlag::switch("anisotropic", "Give `x y count`, by horizontal and vertical steps");
+
+const OFFER: Offer = Offer {
+    command: Command {
+        name: "symmetric",
+        about: "Count the chains of odd length up to N that a mirror or the half turn fixes, as `verify --symmetry` does",
+        example: "59 --anisotropic",
+        length: "The longest chain",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "symmetric chains on the square lattice",
+    // Longer chains need a strip that is too wide.
+    limit: 123,
+    own_flags: Vec::new,
+    split_settings: &[],
+    views: &[View::by_length(Lengths { step: 2, ..Lengths::from(1) }), View::by_direction(&[ANISOTROPIC])],
+};
 
 /// `symmetric N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,25 +50,25 @@ impl Symmetric {
     pub(super) fn outcome_by(self, half_turn: HalfTurn, tallies: Tallies) -> Result<Outcome> {
         let mut counts = half_turn.fixed_chains(tallies)?;
         counts.retain(|(x, y, _)| x + y <= self.steps);
-        Ok(Outcome::Table(Table::new(self.steps, counts)))
+        Ok(Outcome::by_direction(counts))
     }
 }
 
 impl Problem for Symmetric {
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, _| Self { steps })]
+    }
+
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
     fn steps(&self) -> usize {
         self.steps
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
-    }
-
     fn splits(&self) -> Vec<SplitName> {
         vec![HalfTurn::new(self.steps).width().into()]
-    }
-
-    fn heeds_width(&self, _width: usize) -> bool {
-        false
     }
 
     fn jobs(&self, _split: SplitName) -> Vec<Job> {
@@ -66,17 +83,7 @@ impl Problem for Symmetric {
         self.outcome_by(HalfTurn::new(self.steps), tallies)
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        outcome.table().listing(self, view, (1..=self.steps).step_by(2))
-    }
-
-    fn short_name(&self) -> String {
-        format!("symmetric-{}", self.steps)
-    }
-}
-
-impl fmt::Display for Symmetric {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "symmetric {}", self.steps)
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY]
     }
 }

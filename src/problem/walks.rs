@@ -1,23 +1,41 @@
 //! The walks of up to N steps: c_n and C_xy.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::{
-    contract::{Problem, check_steps},
-    outcome::{Outcome, Table, View},
-    split_name::SplitName,
+    contract::Problem,
+    offer::{Command, LatticeName, Offer, Offered},
+    outcome::Outcome,
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
+    split_name::{STRIP_WIDTH, SplitName},
+    view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
     error::Result,
-    series::Listing,
     strip::{Job, Tallies},
 };
 
-/// The longest walks that can be counted.
-pub const MAX_STEPS: usize = 127;
+pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
+    "anisotropic",
+    "Give `x y C_xy`, by horizontal and vertical steps; on the honeycomb, y is those in one direction of three",
+);
+
+pub(super) const OFFER: Offer = Offer {
+    command: Command {
+        name: "count",
+        about: "Count the walks of 0 to N steps",
+        example: "71 --max-memory 1G --output c71.txt",
+        length: "The longest walk",
+        length_flag: None,
+    },
+    lattice: LatticeName::Square,
+    subject: "walks on the square lattice",
+    limit: 127,
+    own_flags: Vec::new,
+    split_settings: &[STRIP_WIDTH],
+    views: &[View::by_length(Lengths::from(0)), View::by_direction(&[ANISOTROPIC])],
+};
 
 /// `count N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,12 +44,16 @@ pub struct Walks {
 }
 
 impl Problem for Walks {
-    fn steps(&self) -> usize {
-        self.steps
+    fn offers() -> Vec<Offered<Self>> {
+        vec![(&OFFER, |steps, _| Self { steps })]
     }
 
-    fn check_limits(&self) -> Result<()> {
-        check_steps(self.steps, MAX_STEPS)
+    fn offer(&self) -> &'static Offer {
+        &OFFER
+    }
+
+    fn steps(&self) -> usize {
+        self.steps
     }
 
     fn splits(&self) -> Vec<SplitName> {
@@ -47,20 +69,14 @@ impl Problem for Walks {
     }
 
     fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::Table(Table::new(self.steps, algebra::walks(Split::walks(self.steps, width), tallies)?)))
+        Ok(Outcome::by_direction(algebra::walks(Split::walks(self.steps, width), tallies)?))
     }
 
-    fn listing(&self, outcome: &Outcome, view: View) -> Listing {
-        outcome.table().listing(self, view, 0..=self.steps)
+    fn checks(&self, _split: SplitName) -> Vec<Check> {
+        vec![IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
     }
 
     fn short_name(&self) -> String {
         self.steps.to_string()
-    }
-}
-
-impl fmt::Display for Walks {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "count {}", self.steps)
     }
 }

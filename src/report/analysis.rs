@@ -196,7 +196,7 @@ impl AnalysisReport {
             "built",
             "used",
         ];
-        Listing { command: String::new(), columns, rows: evidence.rows.iter().map(row).collect() }
+        Listing::new(columns, evidence.rows.iter().map(row))
     }
 
     fn tables(&self) -> String {

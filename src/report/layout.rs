@@ -1,4 +1,16 @@
-//! Text in columns.
+//! Text in columns, and what several reports have in their JSON.
+
+use serde_json::Value;
+
+use crate::problem::SplitName;
+
+/// A JSON `object`, with the settings of `split` after its first key.
+pub fn with_split(mut object: Value, split: SplitName) -> Value {
+    if let Value::Object(fields) = &mut object {
+        (1..).zip(split.json()).for_each(|(place, (key, value))| _ = fields.shift_insert(place, key, value));
+    }
+    object
+}
 
 /// A line for each label, with the values in one column.
 pub fn aligned(lines: &[(&str, String)]) -> String {

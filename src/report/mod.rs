@@ -1,11 +1,13 @@
-//! Plans and analyses as text and JSON, for the command line, the library and Python alike.
+//! Results, plans and analyses as text and JSON, for the command line, the library and Python alike.
 
 mod analysis;
+mod answer;
 mod layout;
 mod plan;
 mod views;
 
 pub use analysis::AnalysisReport;
-pub use layout::aligned;
+pub use answer::printed;
+pub use layout::{aligned, with_split};
 pub use plan::PlanReport;
 pub use views::{Ratios, Roots};

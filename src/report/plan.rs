@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::layout::{aligned, table};
+use super::layout::{aligned, table, with_split};
 use crate::{
     error::Result,
     options::{Options, Tuning},
@@ -154,11 +154,8 @@ impl PlanReport {
                 "seconds": pace.of_plan(other),
             })
         });
-        json!({
+        let fields = json!({
             "steps": plan.request.steps(),
-            "strip_width": plan.split.width,
-            "standing_width": plan.split.bricks.map(|(width, _)| width),
-            "meet_at": plan.split.bricks.map(|(_, meeting)| meeting),
             "threads": plan.budget.workers,
             "ranks": plan.tuning.ranks,
             "bytes_exchanged": plan.bytes_exchanged,
@@ -177,6 +174,7 @@ impl PlanReport {
             "seconds": self.seconds(),
             "other_budgets": others.collect::<Vec<_>>(),
             "jobs": jobs.collect::<Vec<_>>(),
-        })
+        });
+        with_split(fields, plan.split)
     }
 }

@@ -31,11 +31,7 @@ impl Ratios {
 
     pub fn listing(&self) -> Listing {
         let rows = self.rows().map(|(n, values)| [&[n.into()][..], &values.map(Value::from)].concat());
-        Listing {
-            command: String::new(),
-            columns: &["n", "ratio", "linear", "quadratic", "exponent"],
-            rows: rows.collect(),
-        }
+        Listing::new(&["n", "ratio", "linear", "quadratic", "exponent"], rows)
     }
 
     pub fn text(&self) -> String {
@@ -56,12 +52,8 @@ impl Roots {
     }
 
     pub fn listing(&self) -> Listing {
-        let rows = self.rows().map(|row| row.map(Value::from).into()).collect();
-        Listing {
-            command: String::new(),
-            columns: &["real", "imaginary", "exponent", "exponent_imaginary"],
-            rows,
-        }
+        let rows = self.rows().map(|row| row.map(Value::from).into());
+        Listing::new(&["real", "imaginary", "exponent", "exponent_imaginary"], rows)
     }
 
     pub fn text(&self) -> String {

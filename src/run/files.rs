@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use super::manifest::Manifest;
 use crate::{
     error::{Error, Result},
-    problem::Outcome,
+    problem::{Answer, AnswerOfFormat3, StoredAnswer},
     store::{Checkpoint, Kind, RUN, WorkDir, envelope::Opened},
     strip::{Job, Tally},
 };
@@ -136,19 +136,25 @@ impl<'a> RunFiles<'a> {
         self.dir.file(stem, kind).exists()
     }
 
-    pub fn write_outcome(&self, outcome: &Outcome) -> Result<()> {
-        self.write(RUN, Kind::Outcome, &outcome.to_stored())
+    pub fn write_answer(&self, answer: &Answer) -> Result<()> {
+        self.write(RUN, Kind::Outcome, &StoredAnswer::new(answer))
     }
 
     /// The saved result, unless it lacks a double check that the manifest asks for.
-    pub fn outcome(&self) -> Result<Option<Outcome>> {
+    pub fn answer(&self) -> Result<Option<Answer>> {
         if self.manifest.double_checks()
             && self.dir.read::<Manifest>(RUN, Kind::Outcome)?.is_some_and(|saved| !saved.double_checks())
         {
             return Ok(None);
         }
-        let request = self.manifest.request;
-        self.read(Kind::Outcome, |stored| Outcome::from_stored(request.shape(), request.steps(), stored))
+        let Manifest { request, split, .. } = self.manifest;
+        self.accept(RUN, Kind::Outcome, |opened| {
+            let answer = match opened.format() {
+                ..=3 => opened.value::<(Manifest, AnswerOfFormat3)>()?.1.answer(&*request, split),
+                _ => opened.value::<(Manifest, StoredAnswer)>()?.1.answer(&*request, split),
+            };
+            opened.value().zip(answer)
+        })
     }
 
     pub fn write_progress(&self, progress: &Progress, activity: &Activity) -> Result<()> {
@@ -185,7 +191,7 @@ mod tests {
         let files = RunFiles::new(&dir, manifest);
         let read = [
             files.check_manifest(),
-            files.outcome().map(drop),
+            files.answer().map(drop),
             files.progress().map(drop),
             files.tally(&job).map(drop),
             files.checkpoint(&job).map(drop),

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Result},
     plan::{Pass, Plan},
-    problem::Outcome,
+    problem::{Answer, Provenance, provenance},
     store::{self, Process, WorkDir},
     threads::Threads,
     units,
@@ -25,7 +25,7 @@ use crate::{
 
 /// A result, and the directory that holds it.
 pub struct Finished {
-    pub outcome: Outcome,
+    pub answer: Answer,
     pub dir: Workplace,
     /// Nobody asked for the directory, and the run was short.
     pub is_disposable: bool,
@@ -72,10 +72,10 @@ impl Run<'_> {
             let start = Start { plan: None, is_announced: dir.is_durable(), move_at: None };
             outcome = self.finish_in(&dir, &manifest, start);
         }
-        Ok(Finished { outcome: outcome?, dir, is_disposable: is_precaution && began.elapsed() < SHORT_RUN })
+        Ok(Finished { answer: outcome?, dir, is_disposable: is_precaution && began.elapsed() < SHORT_RUN })
     }
 
-    fn finish_in(&self, dir: &WorkDir, manifest: &Manifest, start: Start) -> Result<Outcome> {
+    fn finish_in(&self, dir: &WorkDir, manifest: &Manifest, start: Start) -> Result<Answer> {
         let files = RunFiles::new(dir, manifest.clone());
         let (reporter, jobs) = (Reporter::new(&files, self.observer), files.manifest.jobs(&Pass::ALL));
         if let Some(cause) = dir.lock_failure() {
@@ -84,11 +84,11 @@ impl Run<'_> {
                 dir.path().display()
             ));
         }
-        if let Some(outcome) = reporter.unless_damaged(files.outcome(), "It is worked out again")? {
+        if let Some(answer) = reporter.unless_damaged(files.answer(), "It is worked out again")? {
             // The result does not depend on this: the disk may be full, or read-only.
             let _ = dir.unmark().and_then(|()| files.tidy(&jobs, &[]));
             reporter.note("the run is finished; this is its saved result");
-            return Ok(outcome);
+            return Ok(answer);
         }
         let resumed = start.plan.is_none();
         let plan = start.plan.map_or_else(|| self.plan_of(manifest), Ok)?;
@@ -99,7 +99,8 @@ impl Run<'_> {
                 (&Recorder::new(&files, &reporter), &Threads::new(plan.budget.workers, &self.options.stop)?);
             let outcome =
                 Passes { run: self, plan: &plan, recorder, threads, move_at: start.move_at }.outcome()?;
-            files.write_outcome(&outcome).map(|()| outcome)
+            let answer = Answer { outcome, split: plan.split, provenance: Some(provenance_of(&plan)) };
+            files.write_answer(&answer).map(|()| answer)
         });
         // What is not tidied away now is at the next start.
         match outcome {
@@ -155,6 +156,12 @@ impl Run<'_> {
     }
 }
 
+/// What a run that has carried out `plan` can say of its result.
+fn provenance_of(plan: &Plan) -> Provenance {
+    let checks = plan.request.checks(plan.split).into_iter();
+    Provenance::new(checks.chain(plan.double_check.then_some(provenance::DOUBLE_CHECK)))
+}
+
 fn with_disk_advice(error: Error, plan: &Plan, dir: &WorkDir, has_no_inodes: bool) -> Error {
     match error.kind() {
         ErrorKind::NoRoom if has_no_inodes => error.and(
@@ -170,7 +177,7 @@ fn with_disk_advice(error: Error, plan: &Plan, dir: &WorkDir, has_no_inodes: boo
 }
 
 /// Whether the run has paused to leave its temporary directory.
-fn is_time_to_move(outcome: &Result<Outcome>, move_at: Option<Instant>) -> bool {
+fn is_time_to_move(outcome: &Result<Answer>, move_at: Option<Instant>) -> bool {
     outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Stopped)
         && move_at.is_some_and(|time| Instant::now() >= time)
 }

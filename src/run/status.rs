@@ -41,7 +41,7 @@ impl Status {
         let files = RunFiles::new(&dir, Manifest::of(path)?);
         let Manifest { request, split, .. } = files.manifest;
         let activity = files.activity();
-        let state = match (files.outcome(), dir.is_live()) {
+        let state = match (files.answer(), dir.is_live()) {
             (Ok(Some(_)), _) => State::Done,
             (_, true) => State::Running,
             (_, false) => State::Stopped,

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use itertools::Itertools;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 /// How a result is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -22,20 +22,20 @@ pub enum Format {
 
 /// Rows of values under named columns. Counts are strings, since JSON's readers round big numbers.
 pub struct Listing {
-    /// The command that computes it.
-    pub command: String,
-    pub columns: &'static [&'static str],
+    pub columns: Vec<&'static str>,
     pub rows: Vec<Vec<Value>>,
+    /// Lines of text that stand above the rows, in any format but JSON.
+    pub preamble: String,
+    /// What JSON has before the rows.
+    pub facts: Map<String, Value>,
+    /// The key of the rows in JSON.
+    pub key: &'static str,
 }
 
 impl Listing {
-    /// The result of sawmill with the given `arguments`.
-    pub fn new(
-        arguments: String,
-        columns: &'static [&'static str],
-        rows: impl Iterator<Item = Vec<Value>>,
-    ) -> Self {
-        Self { command: format!("sawmill {arguments}"), columns, rows: rows.collect() }
+    pub fn new(columns: &[&'static str], rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
+        let (columns, rows) = (columns.into(), rows.into_iter().collect());
+        Self { columns, rows, preamble: String::new(), facts: Map::new(), key: "terms" }
     }
 
     /// Each row as a JSON object.
@@ -60,10 +60,14 @@ impl Listing {
             self.rows.iter().try_for_each(|row| writeln!(out, "{}", row.iter().map(plain).join(separator)))
         };
         match format {
-            Format::Bfile | Format::Oeis => lines(out, " "),
-            Format::Csv => writeln!(out, "{}", self.columns.join(",")).and_then(|()| lines(out, ",")),
+            Format::Bfile | Format::Oeis => write!(out, "{}", self.preamble).and_then(|()| lines(out, " ")),
+            Format::Csv => {
+                writeln!(out, "{}{}", self.preamble, self.columns.join(",")).and_then(|()| lines(out, ","))
+            }
             Format::Json => {
-                writeln!(out, "{{\n  \"command\": {},\n  \"terms\": [", Value::from(self.command.as_str()))?;
+                writeln!(out, "{{")?;
+                self.facts.iter().try_for_each(|(key, value)| writeln!(out, "  {key:?}: {value},"))?;
+                writeln!(out, "  {:?}: [", self.key)?;
                 for (index, object) in self.objects().enumerate() {
                     writeln!(out, "    {object}{}", if index + 1 < self.rows.len() { "," } else { "" })?;
                 }

@@ -21,7 +21,7 @@ use crate::{
 
 pub const MAGIC: &[u8; 7] = b"SAWMILL";
 pub const HEADER_LEN: usize = 24;
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,6 +148,10 @@ impl Opened {
             return Err(Error::damaged(path, "its checksum does not match"));
         }
         Ok(Self { format, bytes })
+    }
+
+    pub fn format(&self) -> u32 {
+        self.format
     }
 
     /// The whole file.
