@@ -71,7 +71,7 @@ fn the_published_terms_are_reproduced() {
     );
     assert_eq!(
         sandbox.run("polygons 60 --lattice honeycomb --format oeis").output(),
-        published::numbered(1.., &format!("0 0 {polygons}"))
+        published::numbered(0.., &format!("1 0 0 {polygons}"))
     );
 }
 
