@@ -1,6 +1,6 @@
 //! The cap on memory, and the limits that a process is started with.
 
-use crate::support::{Sandbox, finish};
+use crate::support::{Sandbox, finish, not_tested};
 
 /// The kernel's figure for the peak resident memory of a run, in bytes.
 fn peak_memory(sandbox: &Sandbox, arguments: &str) -> u64 {
@@ -94,7 +94,7 @@ fn a_file_system_without_free_inodes_is_named() {
     let launcher = ["unshare", "--map-root-user", "--mount", "sh", "-c", script];
     let ended = finish(&mut sandbox.through(&launcher, "count 39 --work-dir disk/w"));
     if !ended.stderr.contains("mounted") {
-        return eprintln!("not tested, since nothing can be mounted here: {}", ended.stderr);
+        return not_tested(&format!("nothing can be mounted here: {}", ended.stderr));
     }
     assert!(!ended.fails(75, "no free inodes").stderr.contains("The run needs about"));
 }

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod backtracker;
+mod not_tested;
 pub mod published;
 
 use std::{
@@ -12,6 +13,8 @@ use std::{
     sync::OnceLock,
     time::{Duration, Instant},
 };
+
+pub use not_tested::not_tested;
 
 /// How the binary ended.
 #[derive(Debug)]
