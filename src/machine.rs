@@ -7,7 +7,11 @@ use std::{
     time::Duration,
 };
 
-use rustix::process::{Resource, getrlimit};
+use procfs::{ProcessCGroup, process::Process};
+use rustix::{
+    io::Errno,
+    process::{Pid, Resource, getrlimit, test_kill_process},
+};
 
 use crate::{
     error::{Error, ErrorKind},
@@ -49,9 +53,17 @@ pub fn host() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 
+/// Whether this machine has a process with this `id`, be it another user's.
+pub fn has_process(id: u32) -> bool {
+    i32::try_from(id).ok().and_then(Pid::from_raw).is_some_and(|id| test_kill_process(id) != Err(Errno::SRCH))
+}
+
 /// The memory of the machine, or of the cgroup if that is less.
 pub fn memory() -> Option<u64> {
-    [kibibytes("/proc/meminfo", "MemTotal:"), cgroup_limit(Path::new("/"))].into_iter().flatten().min()
+    let system = rustix::system::sysinfo();
+    let groups = Process::myself().and_then(|process| process.cgroups()).into_iter().flatten();
+    let limits = groups.filter_map(|group| cgroup_limit(Path::new("/sys/fs/cgroup"), &group));
+    limits.chain([system.totalram * u64::from(system.mem_unit)]).min()
 }
 
 /// What `ulimit -v` and `ulimit -d` allow.
@@ -96,60 +108,57 @@ pub fn usage() -> String {
 
 /// The most resident memory that this process has had.
 pub fn peak_memory() -> Option<u64> {
-    kibibytes("/proc/self/status", "VmHWM:")
+    Some(Process::myself().ok()?.status().ok()?.vmhwm? * 1024)
 }
 
 /// The resident memory of this process.
 #[cfg(feature = "python")]
 pub fn resident_memory() -> Option<u64> {
-    kibibytes("/proc/self/status", "VmRSS:")
+    Some(Process::myself().ok()?.statm().ok()?.resident * page_bytes())
 }
 
-/// In bytes, the figure that follows `label` in a file of the kernel's.
-fn kibibytes(path: &str, label: &str) -> Option<u64> {
-    let text = fs::read_to_string(path).ok()?;
-    let figure = text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?;
-    figure.parse::<u64>().ok()?.checked_mul(1024)
-}
-
-/// The lowest memory limit of this process's cgroup and those above it, in either version. Past `memory.high` a
+/// The lowest memory limit of `group` and of those above it, in either version of cgroups. Past `memory.high` a
 /// process is not killed, but all but stopped.
-fn cgroup_limit(root: &Path) -> Option<u64> {
-    let memberships = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
-    let limits = memberships.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, files) = match controllers {
-            "" => ("sys/fs/cgroup", &["memory.max", "memory.high"][..]),
-            "memory" => ("sys/fs/cgroup/memory", &["memory.limit_in_bytes"][..]),
-            _ => return None,
-        };
-        let limit = |(group, file): (&Path, &&str)| {
-            fs::read_to_string(root.join(mount).join(group).join(file)).ok()?.trim().parse().ok()
-        };
-        itertools::iproduct!(Path::new(group.trim_start_matches('/')).ancestors(), files)
-            .filter_map(limit)
-            .min()
-    });
-    limits.min()
+fn cgroup_limit(mount: &Path, group: &ProcessCGroup) -> Option<u64> {
+    let (mount, files) = match group.hierarchy {
+        0 => (mount.to_owned(), &["memory.max", "memory.high"][..]),
+        _ if group.controllers == ["memory"] => (mount.join("memory"), &["memory.limit_in_bytes"][..]),
+        _ => return None,
+    };
+    itertools::iproduct!(Path::new(group.pathname.trim_start_matches('/')).ancestors(), files)
+        .filter_map(|(group, file)| {
+            fs::read_to_string(mount.join(group).join(file)).ok()?.trim().parse().ok()
+        })
+        .min()
 }
 
 #[cfg(test)]
 mod tests {
+    use procfs::{FromRead, ProcessCGroups};
+
     use super::*;
 
     #[test]
     fn the_limit_of_an_enclosing_cgroup_counts() {
-        let root = tempfile::tempdir().unwrap();
-        for (path, text) in [
-            ("proc/self/cgroup", "3:cpu:/other\n0::/batch/job\n"),
-            ("sys/fs/cgroup/batch/memory.max", "500000000\n"),
-            ("sys/fs/cgroup/batch/job/memory.max", "max\n"),
-        ] {
-            fs::create_dir_all(root.path().join(path).parent().unwrap()).unwrap();
-            fs::write(root.path().join(path), text).unwrap();
-        }
-        assert_eq!(cgroup_limit(root.path()), Some(500_000_000));
-        fs::write(root.path().join("sys/fs/cgroup/batch/job/memory.high"), "400000000\n").unwrap();
-        assert_eq!(cgroup_limit(root.path()), Some(400_000_000));
+        let mount = tempfile::tempdir().unwrap();
+        let write = |path: &str, text: &str| {
+            fs::create_dir_all(mount.path().join(path).parent().unwrap()).unwrap();
+            fs::write(mount.path().join(path), text).unwrap();
+        };
+        let groups =
+            ProcessCGroups::from_read(&b"4:memory:/old/job\n3:cpu:/batch\n0::/batch/job\n"[..]).unwrap();
+        let limits = || groups.0.iter().map(|group| cgroup_limit(mount.path(), group)).collect::<Vec<_>>();
+        write("batch/memory.max", "500000000\n");
+        write("batch/job/memory.max", "max\n");
+        assert_eq!(limits(), [None, None, Some(500_000_000)]);
+        write("batch/job/memory.high", "400000000\n");
+        write("memory/old/memory.limit_in_bytes", "300000000\n");
+        assert_eq!(limits(), [Some(300_000_000), None, Some(400_000_000)]);
+    }
+
+    #[test]
+    fn the_figures_of_this_process_are_known() {
+        assert!((page_bytes()..=memory().unwrap()).contains(&peak_memory().unwrap()));
+        assert!(has_process(std::process::id()) && !has_process(i32::MAX as u32) && !has_process(0));
     }
 }

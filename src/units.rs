@@ -19,43 +19,13 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     best.unwrap_or_default()
 }
 
-/// A number times one of `units`, whose names are matched in any case.
-fn quantity(text: &str, units: &[(&[&str], f64)], example: &str) -> Result<f64, String> {
-    let text = text.trim();
-    let (number, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let (Ok(value), false) = (number.parse::<f64>(), unit.starts_with(',')) else {
-        return Err(format!("write a number and a unit, such as {example}"));
-    };
-    let unit = unit.trim();
-    match units.iter().find(|(names, _)| names.iter().any(|name| name.eq_ignore_ascii_case(unit))) {
-        Some((_, scale)) => Ok(value * scale),
-        None => {
-            let names =
-                units.iter().flat_map(|(names, _)| names.iter().copied()).filter(|name| !name.is_empty());
-            Err(format!("'{unit}' is not a unit; did you mean {number}{}?", nearest(unit, names)))
-        }
-    }
-}
-
 /// Reads a size such as `512M`, `1.5GiB` or `2 gb`, always in powers of 1024.
 pub fn parse_size(text: &str) -> Result<u64, String> {
-    let power = |exponent| 1024_f64.powi(exponent);
-    let units: [(&[&str], f64); 5] = [
-        (&["G", "GB", "GiB"], power(3)),
-        (&["M", "MB", "MiB"], power(2)),
-        (&["T", "TB", "TiB"], power(4)),
-        (&["K", "KB", "KiB"], power(1)),
-        (&["", "B"], 1.0),
-    ];
-    let bytes = quantity(text, &units, "512M or 1.5G")?;
-    if bytes < power(6) { Ok(bytes as u64) } else { Err("that is more than any machine has".into()) }
-}
-
-/// A size that is no less than `bytes` when it is read back.
-pub fn size_at_least(bytes: u64) -> String {
-    let larger = std::iter::successors(Some(bytes), |&bytes| bytes.checked_add(bytes / 256 + 1));
-    larger.map(size).find(|text| parse_size(text).ok().is_none_or(|read| read >= bytes)).unwrap_or_default()
+    match parse_size::Config::new().with_binary().parse_size(text.trim()) {
+        Ok(bytes) if bytes < 1 << 60 => Ok(bytes),
+        Ok(_) | Err(parse_size::Error::PosOverflow) => Err("that is more than any machine has".into()),
+        Err(_) => Err("write a number and one of the units K, M, G and T, such as 512M or 1.5G".into()),
+    }
 }
 
 /// The seconds in a time as Slurm writes it: `M:S`, `H:M:S`, `D-H`, `D-H:M` or `D-H:M:S`.
@@ -74,17 +44,13 @@ fn clock_seconds(text: &str) -> Option<f64> {
 
 /// Reads a time such as `30s`, `0.2s`, `11h`, `1h 30m` or `1-12:00:00`. A bare number is seconds.
 pub fn parse_duration(text: &str) -> Result<Duration, String> {
-    let units: [(&[&str], f64); 5] = [
-        (&["s", "sec", "seconds", ""], 1.0),
-        (&["m", "min", "minutes"], 60.0),
-        (&["h", "hr", "hours"], 3600.0),
-        (&["d", "days"], 86400.0),
-        (&["ms"], 0.001),
-    ];
-    match clock_seconds(text.trim()).map_or_else(|| quantity(text, &units, "30s, 5m, 1.5h or 12:00:00"), Ok) {
-        Ok(seconds) if seconds < 1e10 => Ok(Duration::from_secs_f64(seconds)),
-        Ok(_) => Err("that is longer than any run".into()),
-        Err(advice) => humantime::parse_duration(text.trim()).map_err(|_| advice),
+    // In capitals, M would be months.
+    let text = text.trim().to_lowercase();
+    let with_units = || humantime::parse_duration(&text).ok().map(|time| time.as_secs_f64());
+    match text.parse().ok().or_else(|| clock_seconds(&text)).or_else(with_units) {
+        Some(seconds @ 0.0..1e10) => Ok(Duration::from_secs_f64(seconds)),
+        Some(1e10..) => Err("that is longer than any run".into()),
+        _ => Err("write a number and a unit, such as 30s, 5m, 1.5h or 12:00:00".into()),
     }
 }
 
@@ -119,7 +85,16 @@ mod tests {
 
     #[test]
     fn sizes_and_times_read_as_people_type_them() {
-        for (text, bytes) in [("512M", 512 << 20), ("1.5GiB", 3 << 29), (" 2 gb ", 2 << 30), ("4096", 4096)] {
+        for (text, bytes) in [
+            ("512M", 512 << 20),
+            ("1.5GiB", 3 << 29),
+            (" 2 gb ", 2 << 30),
+            ("2Gi", 2 << 30),
+            ("0.5t", 1 << 39),
+            ("64kB", 64 << 10),
+            ("4096", 4096),
+            ("0", 0),
+        ] {
             assert_eq!(parse_size(text), Ok(bytes));
         }
         for (text, millis) in [
@@ -127,6 +102,12 @@ mod tests {
             ("0.2s", 200),
             ("2d", 172_800_000),
             ("1h 30m", 5_400_000),
+            ("1.5 hours", 5_400_000),
+            ("0.1d", 8_640_000),
+            ("5M", 300_000),
+            ("5 min", 300_000),
+            ("250ms", 250),
+            ("0.25", 250),
             ("0", 0),
             ("12:00:00", 43_200_000),
             ("1-12:00:00", 129_600_000),
@@ -135,8 +116,10 @@ mod tests {
         ] {
             assert_eq!(parse_duration(text), Ok(Duration::from_millis(millis)));
         }
-        assert!(parse_size("2Gi").unwrap_err().contains("2GiB"));
-        for text in ["", "G", "-1G", "1,5G", "1.2.3M", "1e999", "99999999999T"] {
+        for text in ["", "h", "-1", "-1s", "nan", "inf", "1,5h", "5 moons", "1:2:3:4", "9999999999d"] {
+            assert!(parse_duration(text).is_err(), "{text}");
+        }
+        for text in ["", "G", "-1G", "1,5G", "1.2.3M", "2Gx", "2E", "1e999", "99999999999T"] {
             assert!(parse_size(text).is_err(), "{text}");
         }
     }

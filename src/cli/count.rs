@@ -257,9 +257,7 @@ fn explain_stop(error: &Error, display: &Display) {
 /// `path` as one word that a shell takes literally, and that is not taken for a flag.
 pub fn shell_word(path: &Path) -> String {
     let path = if path.as_os_str().as_bytes().starts_with(b"-") { &Path::new(".").join(path) } else { path };
-    match path.to_str() {
-        Some(text) if text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c)) => text.into(),
-        Some(text) => format!("'{}'", text.replace('\'', r"'\''")),
-        None => format!("$'{}'", path.as_os_str().as_bytes().escape_ascii()),
-    }
+    // Bytes that are no text can be printed only as escapes, which shlex does not write.
+    let escaped = || format!("$'{}'", path.as_os_str().as_bytes().escape_ascii());
+    path.to_str().and_then(|text| shlex::try_quote(text).ok()).map_or_else(escaped, String::from)
 }

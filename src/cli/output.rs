@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 
 use crate::{
     error::{Error, ErrorKind, IoContext, Result},
-    store::sync_directory,
+    store::{replace_file, sync_directory},
 };
 
 /// As many as the system follows.
@@ -74,15 +74,10 @@ impl Destination {
                 written => written.doing("write", Path::new("standard output")),
             },
             Self::File(path) => match replaceable(path) {
-                Some(file) => {
-                    let replace = || {
-                        let mut draft = draft_for(&file)?;
-                        fill(draft.as_file_mut())?;
-                        draft.as_file().sync_all()?;
-                        draft.persist(&file).map(drop).map_err(io::Error::from)
-                    };
-                    replace().doing("write", path).and_then(|()| sync_directory(directory_of(&file)))
-                }
+                Some(file) => draft_for(&file)
+                    .and_then(|draft| replace_file(&file, draft, true, |draft| fill(draft)))
+                    .doing("write", path)
+                    .and_then(|()| sync_directory(directory_of(&file))),
                 None => File::options()
                     .append(true)
                     .open(path)

@@ -301,7 +301,7 @@ impl Plan {
             units::size(cap),
             self.request,
             units::size(self.max_memory),
-            units::size_at_least(self.least_cap())
+            units::size(self.least_cap())
         )))
     }
 

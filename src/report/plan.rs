@@ -12,7 +12,7 @@ use crate::{
     problem::Request,
     store,
     strip::census,
-    units::{duration, size, size_at_least},
+    units::{duration, size},
 };
 
 /// A plan, with its times for this machine.
@@ -92,7 +92,7 @@ impl PlanReport {
         ];
         if let Some(cap) = plan.max_disk {
             let verdict = if plan.check_cap_on_disk().is_ok() { "will do" } else { "is too little" };
-            let least = size_at_least(plan.least_cap());
+            let least = size(plan.least_cap());
             summary.push(("cap on disk", format!("{} {verdict}; this split needs {least}", size(cap))));
         }
         if plan.tuning.ranks > 1 {

@@ -169,7 +169,7 @@ fn with_disk_advice(error: Error, plan: &Plan, dir: &WorkDir, has_no_inodes: boo
         ),
         ErrorKind::NoRoom if error.to_string().contains("--max-disk") => {
             let cap = plan.least_cap().max(plan.max_disk.unwrap_or(0) / 2 * 3);
-            error.and(format!("Go on with a higher cap, such as --max-disk {}, or with more memory", units::size_at_least(cap)))
+            error.and(format!("Go on with a higher cap, such as --max-disk {}, or with more memory", units::size(cap)))
         }
         ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path(), store::free_space(dir.path()))),
         _ => error,

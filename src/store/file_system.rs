@@ -9,6 +9,8 @@ use std::{
     time::Duration,
 };
 
+use tempfile::NamedTempFile;
+
 use crate::error::{Error, ErrorKind, IoContext, Result};
 
 /// The waits before a failed read is tried again.
@@ -45,6 +47,22 @@ pub fn read_patiently<T>(path: &Path, mut read: impl FnMut() -> io::Result<T>) -
 /// Whether the file system has no such call, which is no failure of the file.
 pub fn is_unsupported(cause: &io::Error) -> bool {
     matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+}
+
+/// Fills the `draft` and gives it the name `path`, or else removes it. If it `is_durable`, a power cut leaves the old
+/// file or all of the new one.
+pub fn replace_file(
+    path: &Path,
+    mut draft: NamedTempFile,
+    is_durable: bool,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    fill(draft.as_file_mut())?;
+    if is_durable {
+        draft.as_file().sync_all()?;
+    }
+    // `persist` goes around the C library, where the tests make a rename fail.
+    fs::rename(&draft, path).map(|()| draft.disable_cleanup(true))
 }
 
 /// Makes the names in a directory durable, as far as its file system and its permissions allow.
@@ -88,21 +106,12 @@ pub fn is_own_output(path: &Path) -> bool {
 }
 
 // Linux's numbers for types of file system.
-const NFS: u32 = 0x6969;
 const TMPFS: u32 = 0x0102_1994;
 const RAMFS: u32 = 0x8584_58f6;
 
-fn file_system(path: &Path) -> Option<u32> {
-    rustix::fs::statfs(path).ok().map(|system| system.f_type as u32)
-}
-
-pub fn is_on_nfs(path: &Path) -> bool {
-    file_system(path) == Some(NFS)
-}
-
 /// Whether files in `path` take memory, not disk.
 pub fn is_in_memory(path: &Path) -> bool {
-    matches!(file_system(path), Some(TMPFS | RAMFS))
+    rustix::fs::statfs(path).is_ok_and(|system| matches!(system.f_type as u32, TMPFS | RAMFS))
 }
 
 /// What is `free` of a `total`. A file system that does not count, as FUSE by default, gives 0 for both.

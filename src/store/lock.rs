@@ -1,12 +1,11 @@
 //! One run to a directory.
 //!
 //! A run holds the `flock` of the lock file, which the system drops when the process dies. Some file systems keep that
-//! lock to one machine, and some have none, so the run also renews a *sign of life* in the file. Release 0.1 locks the
-//! directory, or on NFS the log, so those are locked too.
+//! lock to one machine, and some have none, so the run also renews a *sign of life* in the file.
 
 use std::{
     fmt,
-    fs::{self, File, OpenOptions, TryLockError},
+    fs::{self, File, TryLockError},
     io,
     os::unix::fs::{FileExt, MetadataExt},
     path::{Path, PathBuf},
@@ -17,10 +16,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    file_system::is_on_nfs,
-    names::{LOCK, LOG},
-};
+use super::names::LOCK;
 use crate::machine;
 
 const RENEW_EVERY: Duration = Duration::from_secs(10);
@@ -74,8 +70,7 @@ impl SignOfLife {
     /// The process that has lately written to the lock file at `path`, and that a free lock does not rule out.
     fn holder(path: &Path, has_locks: bool) -> Option<Process> {
         let Self { time, process } = Self::read(path)?;
-        let exists = || Path::new("/proc").join(process.id.to_string()).exists();
-        let may_live = process.host != machine::host() || !has_locks && exists();
+        let may_live = process.host != machine::host() || !has_locks && machine::has_process(process.id);
         (may_live && time.abs_diff(now()) < SIGN_LASTS.as_secs()).then_some(process)
     }
 }
@@ -103,64 +98,47 @@ impl Busy {
 
 /// The hold of this process on a directory.
 pub struct DirLock {
-    /// The lock file, unless it cannot be made or has somebody's text in it.
-    own: Option<PathBuf>,
-    /// The lock file comes first.
-    held: Vec<File>,
+    path: PathBuf,
+    /// The lock file, unless it cannot be made.
+    file: Option<File>,
+    /// Whether that is for this process to write and remove: it had nobody's text in it.
+    is_own: bool,
     /// The thread that renews the sign of life ends when the sender goes.
     renewal: Option<(Sender<()>, JoinHandle<()>)>,
     /// Why the lock file could not be locked, on a file system without locks.
     pub failure: Option<io::Error>,
 }
 
-/// The files that stand for the directory at `path`, the lock file last.
-fn lockables(path: &Path, write: bool) -> [io::Result<File>; 2] {
-    // NFS locks only files that are open for writing.
-    let open =
-        |name: &str, create| OpenOptions::new().read(true).write(write).create(create).open(path.join(name));
-    [if is_on_nfs(path) { open(LOG, false) } else { File::open(path) }, open(LOCK, write)]
-}
-
 impl DirLock {
     /// Where the lock file cannot be made, nothing else can be written either, so that is no error.
-    pub fn take(path: &Path) -> Result<Self, Busy> {
-        let ([directory, file], lock_path) = (lockables(path, true), path.join(LOCK));
-        let locked = || Busy::Locked(SignOfLife::read(&lock_path).map(|sign| sign.process));
-        let mut lock = Self { own: None, held: Vec::new(), renewal: None, failure: None };
-        if let Ok(file) = file {
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => return Err(locked()),
-                Err(TryLockError::Error(cause)) => lock.failure = Some(cause),
-                // The run that had it may have removed it since it was opened.
-                Ok(()) if !is_at(&file, &lock_path) => return Err(locked()),
-                Ok(()) => {}
+    pub fn take(directory: &Path) -> Result<Self, Busy> {
+        let path = directory.join(LOCK);
+        let Ok(file) = File::options().read(true).write(true).create(true).truncate(false).open(&path) else {
+            return Ok(Self { path, file: None, is_own: false, renewal: None, failure: None });
+        };
+        let failure = match file.try_lock() {
+            // The run that had it may have removed it since it was opened.
+            Ok(()) if is_at(&file, &path) => None,
+            Ok(()) | Err(TryLockError::WouldBlock) => {
+                return Err(Busy::Locked(SignOfLife::read(&path).map(|sign| sign.process)));
             }
-            if let Some(holder) = SignOfLife::holder(&lock_path, lock.failure.is_none()) {
-                return Err(Busy::Alive(holder));
-            }
-            let is_own = is_empty(&lock_path) || SignOfLife::read(&lock_path).is_some();
-            lock.own = is_own.then(|| lock_path.clone());
-            lock.held.push(file);
+            Err(TryLockError::Error(cause)) => Some(cause),
+        };
+        if let Some(holder) = SignOfLife::holder(&path, failure.is_none()) {
+            return Err(Busy::Alive(holder));
         }
-        if let Ok(directory) = directory {
-            if let Err(TryLockError::WouldBlock) = directory.try_lock() {
-                return Err(Busy::Locked(None));
-            }
-            lock.held.push(directory);
-        }
-        if lock.own.is_some() {
+        let is_own = is_empty(&path) || SignOfLife::read(&path).is_some();
+        if is_own {
             // The lock holds without it, and a full disk will show where it matters.
-            let _ = SignOfLife::write(&lock.held[0]);
+            let _ = SignOfLife::write(&file);
         }
-        Ok(lock)
+        Ok(Self { path, file: Some(file), is_own, renewal: None, failure })
     }
 
     /// Renews the sign of life from now on, whatever the other threads are doing.
     pub fn keep_alive(&mut self) {
-        let Some((path, Ok(file))) = self.own.clone().map(|path| (path, self.held[0].try_clone())) else {
-            return;
-        };
-        let (sender, ended) = mpsc::channel();
+        let Some(Ok(file)) = self.file.as_ref().filter(|_| self.is_own).map(File::try_clone) else { return };
+        let (path, (sender, ended)) = (self.path.clone(), mpsc::channel());
         let renew = move || {
             // Other machines see only what is synced.
             let _ = file.sync_data();
@@ -174,12 +152,14 @@ impl DirLock {
         self.renewal = machine::spawn_helper(renew).ok().map(|thread| (sender, thread));
     }
 
-    /// Whether a process holds the directory at `path`.
-    pub fn is_held(path: &Path) -> bool {
-        let [directory, file] =
-            lockables(path, false).map(|file| file.ok().map(|file| file.try_lock_shared()));
-        [&directory, &file].into_iter().any(|lock| matches!(lock, Some(Err(TryLockError::WouldBlock))))
-            || SignOfLife::holder(&path.join(LOCK), !matches!(file, Some(Err(_)))).is_some()
+    /// Whether a process holds `directory`.
+    pub fn is_held(directory: &Path) -> bool {
+        let path = directory.join(LOCK);
+        match File::open(&path).map(|file| file.try_lock_shared()) {
+            Ok(Err(TryLockError::WouldBlock)) => true,
+            Ok(tried) => SignOfLife::holder(&path, tried.is_ok()).is_some(),
+            Err(_) => false,
+        }
     }
 
     /// Removes the lock file of the directory at `path` if it is this process's, which must be about to let go.
@@ -201,10 +181,10 @@ fn is_at(file: &File, path: &Path) -> bool {
 impl Drop for DirLock {
     fn drop(&mut self) {
         let _ = self.renewal.take().map(|(sender, thread)| (drop(sender), thread.join()));
-        if let Some(path) = self.own.as_ref().filter(|path| has_own_sign(path) || is_empty(path)) {
-            let _ = fs::remove_file(path);
+        if self.is_own && (has_own_sign(&self.path) || is_empty(&self.path)) {
+            let _ = fs::remove_file(&self.path);
         }
         // Closing would not do: a child that was forked meanwhile shares the lock.
-        self.held.iter().for_each(|file| drop(file.unlock()));
+        let _ = self.file.as_ref().map(File::unlock);
     }
 }

@@ -25,7 +25,7 @@ pub use checkpoint::{Checkpoint, Part};
 pub use disk_speed::DiskSpeed;
 pub use envelope::Kind;
 pub use extent::{Extent, Piece};
-pub use file_system::{free_space, has_no_inodes, is_in_memory, sync_directory};
+pub use file_system::{free_space, has_no_inodes, is_in_memory, replace_file, sync_directory};
 pub use format_1::in_current_format;
 pub use lock::Process;
 pub use names::{RUN, StoredFile, is_reserved};

@@ -9,10 +9,13 @@ use std::{
 };
 
 use serde::{Serialize, de::DeserializeOwned};
+use tempfile::{NamedTempFile, TempPath};
 
 use super::{
     envelope::{self, HEADER_LEN, Kind, Opened},
-    file_system::{create_directory, free_space, is_own_output, read_patiently, sync_directory},
+    file_system::{
+        create_directory, free_space, is_own_output, read_patiently, replace_file, sync_directory,
+    },
     lock::{Busy, DirLock, Process, SIGN_LASTS},
     names::{self, LOCK, LOG, MARKER, StoredFile},
     quota::{BLOCK, Quota},
@@ -224,17 +227,11 @@ impl WorkDir {
         let replace = || {
             // An old draft is not written through, since it may be a link.
             let _ = fs::remove_file(&draft);
-            let mut file = File::create_new(&draft).doing("create", &draft)?;
-            fill(&mut file).doing("write", &draft)?;
-            if durable {
-                file.sync_all().doing("sync", &draft)?;
-            }
-            fs::rename(&draft, &path).doing("rename", &draft)
+            let draft =
+                NamedTempFile::from_parts(File::create_new(&draft)?, TempPath::try_from_path(&draft)?);
+            replace_file(&path, draft, durable, fill)
         };
-        replace().inspect_err(|_| {
-            let _ = fs::remove_file(&draft);
-            self.quota.give_back(len + BLOCK);
-        })?;
+        replace().doing("write", &path).inspect_err(|_| self.quota.give_back(len + BLOCK))?;
         self.quota.give_back(replaced);
         if durable { self.sync() } else { Ok(()) }
     }

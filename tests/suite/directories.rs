@@ -129,25 +129,6 @@ fn a_directory_that_is_not_this_runs_is_left_alone() {
 }
 
 #[test]
-fn the_lock_holds_where_that_of_a_directory_does_not() {
-    let sandbox = Sandbox::new();
-    let mut first = sandbox.start(LONG);
-    sandbox.await_log("w", "kernel");
-    signal(first.id(), libc::SIGSTOP);
-    // Release 0.1 asks for this lock.
-    assert!(fs::File::open(sandbox.path("w")).unwrap().try_lock().is_err());
-    let elsewhere = |arguments| finish(sandbox.with_faults(arguments).env("FAULT_REFUSE", "dirlock 0 99999"));
-    assert_eq!(elsewhere("status w --format json").says("refused dirlock").json()["state"], "running");
-    elsewhere("resume w").fails(1, "another sawmill is running");
-    first.kill().unwrap();
-    first.wait().unwrap();
-
-    let old_release = fs::File::open(sandbox.path("w")).unwrap();
-    old_release.lock().unwrap();
-    sandbox.run("resume w").fails(1, "another sawmill is running");
-}
-
-#[test]
 fn a_file_system_without_locks_syncs_or_mappings_will_do() {
     let expected = Sandbox::new().run("strip --width 9 --steps 34").output();
     for (call, errno, is_warned) in [

@@ -123,15 +123,17 @@ fn a_bus_error_is_explained() {
 #[test]
 fn a_time_limit_keeps_the_work_and_a_moved_directory_resumes() {
     let sandbox = Sandbox::new();
-    let request = "count 49 --strip-width 12 --anisotropic --format csv";
-    sandbox.run(&format!("{request} --work-dir it's --max-time 0.3s")).fails(75, r"sawmill resume 'it'\''s'");
+    let request = "count 45 --strip-width 11 --anisotropic --format csv";
+    sandbox
+        .run(&format!("{request} --work-dir it's --threads 1 --max-time 0.2s"))
+        .fails(75, r#"sawmill resume "it's""#);
     fs::rename(sandbox.path("it's"), sandbox.path("w")).unwrap();
     assert!(sandbox.run("status w").output().contains("stopped"));
-    let resumed = sandbox.run("resume w --max-memory 40M").says("widest strip 12").output();
-    assert_eq!(resumed, sandbox.run("count 49 --anisotropic --format csv").output());
+    let resumed = sandbox.run("resume w --threads 2 --max-memory 40M").says("widest strip 11").output();
+    assert_eq!(resumed, sandbox.run("count 45 --anisotropic --format csv").output());
 
     let before = sandbox.files("w");
-    sandbox.run("count 49 --work-dir w --max-memory 1M").gives_walks(49).says("finished");
+    sandbox.run("count 45 --work-dir w --max-memory 1M").gives_walks(45).says("finished");
     assert!(sandbox.files("w").iter().all(|(name, bytes)| before[name] == *bytes || name.ends_with("log")));
     assert_eq!(sandbox.run("status w --format json").json()["state"], "done");
 }

@@ -7,7 +7,7 @@
 //   FAULT_DISK   optional: a directory that gets what a power cut would leave. That is each file's bytes at
 //                its last fsync, named by its inode, and in `names` the directory at its last fsync.
 //   FAULT_REFUSE optional: "CALL ERRNO TIMES" has that call fail so many times. The calls are pread, mmap,
-//                madvise, flock, dirsync and thread. With "dirlock 0 TIMES", the lock of a directory is always free.
+//                madvise, flock, dirsync and thread.
 //   FAULT_SPARE  optional: how many of those calls succeed first
 //   FAULT_CLOCK  optional: how many times too fast the clock runs
 #define _GNU_SOURCE
@@ -86,7 +86,6 @@ int madvise(void *at, size_t len, int advice) {
 }
 
 int flock(int fd, int operation) {
-    if (is_directory(fd) && refuses("dirlock", NULL)) return 0;
     return refuses("flock", NULL) ? -1 : syscall(SYS_flock, fd, operation);
 }
 
