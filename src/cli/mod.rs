@@ -23,7 +23,7 @@ mod signals;
 mod status;
 mod verify;
 
-use std::{ffi::OsString, process::ExitCode};
+use std::{ffi::OsString, path::Path, process::ExitCode};
 
 use clap::CommandFactory;
 
@@ -35,6 +35,7 @@ use self::{
 use crate::{
     engine::Team,
     error::{Error, Result},
+    store,
 };
 
 /// Runs the command that the process was given.
@@ -47,7 +48,7 @@ pub(crate) fn run(arguments: Vec<OsString>, host_memory: u64) -> u8 {
     limits::adapt();
     signals::survive_file_size_limit();
     let hosted = |cli: Cli| Cli { settings: Settings { host_memory, ..cli.settings }, ..cli };
-    let code = match parse::arguments(arguments, Variables::Heeded).map(hosted) {
+    let code = match parse::arguments(arguments.clone(), Variables::Heeded).map(hosted) {
         Ok(cli) if matches!(cli.command, Command::Count(_) | Command::Resume { .. }) => {
             // A mistake in the configuration is reported once there is a team.
             let alone =
@@ -63,8 +64,19 @@ pub(crate) fn run(arguments: Vec<OsString>, host_memory: u64) -> u8 {
             _ => explain(&mistake),
         },
     };
+    if code != 0 {
+        keep_named_directories(&arguments);
+    }
     console::flush();
     code
+}
+
+/// Whoever names a killed run's temporary directory wants its work, even in a command that cannot be read.
+fn keep_named_directories(arguments: &[OsString]) {
+    for word in arguments {
+        let value = word.to_str().and_then(|word| word.strip_prefix("--work-dir="));
+        store::keep_temporary(value.map_or(Path::new(word), Path::new));
+    }
 }
 
 fn fail(error: &Error) -> u8 {

@@ -49,6 +49,7 @@ impl Run<'_> {
     }
 
     fn lead(&self) -> Result<Finished> {
+        self.options.work_dir.as_deref().into_iter().for_each(store::keep_temporary);
         let (began, begun) = (Instant::now(), self.begun_on_any_rank());
         self.options.check()?;
         self.request.check(self.options.wish())?;

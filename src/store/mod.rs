@@ -34,4 +34,5 @@ pub use quota::Quota;
 pub use spill_file::is_intact;
 pub use spool::Lifetime;
 pub use stream::Stream;
+pub use temporary::keep as keep_temporary;
 pub use workdir::WorkDir;

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{file_system::is_in_memory, names::MARKER};
+use super::{file_system::is_in_memory, lock::DirLock, names::MARKER};
 use crate::{
     error::{Error, ErrorKind, Result},
     machine,
@@ -41,6 +41,16 @@ pub fn is_marked(directory: &Path) -> bool {
     let marker = directory.join(MARKER);
     marker.is_file()
         && matches!((fs::read(marker), marker_for(directory)), (Ok(found), Ok(own)) if found == own)
+}
+
+/// Makes `directory` an ordinary one if a killed run has left it, so that it is never cleared.
+pub fn keep(directory: &Path) {
+    if is_marked(directory)
+        && let Ok(_lock) = DirLock::take(directory)
+    {
+        // Where the marker cannot be removed, neither can the work.
+        let _ = fs::remove_file(directory.join(MARKER));
+    }
 }
 
 /// Every marked directory, whether its run lives or not.

@@ -66,10 +66,42 @@ fn a_temporary_directory_that_is_moved_or_resumed_is_never_cleared() {
 }
 
 #[test]
+fn a_temporary_directory_is_never_cleared_after_a_refusal_to_go_on_in_it() {
+    type Attempt<'a> = &'a dyn Fn(&Sandbox, &str);
+    let refused = |arguments: &'static str| {
+        move |sandbox: &Sandbox, name: &str| {
+            _ = sandbox.run(&arguments.replace("DIR", name)).fails(2, "error")
+        }
+    };
+    let through_the_library = |sandbox: &Sandbox, name: &str| {
+        let mut options = sawmill::Options::default();
+        (options.work_dir, options.max_memory) = (Some(sandbox.path(name)), Some(1 << 20));
+        sawmill::count(51, &options).unwrap_err();
+    };
+    let attempts: [Attempt; 6] = [
+        &refused("resume DIR --max-memory 1M"),
+        &refused("resume DIR --threads 0"),
+        &refused("resume --max-memory lots DIR"),
+        &refused("resume DIR --config missing.toml"),
+        &refused("count 51 --work-dir=DIR --output missing/walks.txt"),
+        &through_the_library,
+    ];
+    for attempt in attempts {
+        let sandbox = Sandbox::new();
+        let (killed, name) = short_run(&sandbox, "count 51");
+        kill(killed);
+        attempt(&sandbox, &name);
+        finish(&mut command(&sandbox, "count 5")).gives_walks(5);
+        assert_eq!(sandbox.run(&format!("status {name} --format json")).json()["state"], "stopped");
+    }
+}
+
+#[test]
 fn a_live_temporary_directory_cannot_be_resumed() {
     let sandbox = Sandbox::new();
     let (live, name) = short_run(&sandbox, "count 63");
     sandbox.run(&format!("resume {name}")).fails(1, "another sawmill is running");
+    assert!(sandbox.path(&name).join("sawmill.temporary").exists());
     kill(live);
 }
 
