@@ -13,8 +13,11 @@ python3 -c 'import ensurepip' 2>/dev/null || scripts/setup.sh '/usr/lib/python3*
 [[ -x $tools/python ]] || python3 -m venv "$tools/.."
 "$tools/pip" install --quiet --disable-pip-version-check 'auditwheel~=6.8' 'maturin~=1.16' 'mypy~=2.5' 'ruff~=0.17.8'
 "$tools/ruff" check
-"$tools/ruff" format --check python
+"$tools/ruff" format --check python scripts
 "$tools/mypy"
+
+# The wheel carries the notices of the crates that it links today.
+scripts/licences.py
 
 place=$(mktemp -d)
 trap 'rm -rf "$place"' EXIT
