@@ -19,6 +19,7 @@ mod other_files;
 mod output;
 mod polygons;
 mod ranks;
+mod setup;
 mod slurm;
 mod stalls;
 mod support;

@@ -1,6 +1,8 @@
 //! What the tests share.
 
 pub mod analysis;
+// The unit tests share it, and use the rest.
+#[allow(dead_code)]
 pub mod backtracker;
 mod not_tested;
 pub mod published;
@@ -79,6 +81,14 @@ impl Sandbox {
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Writes a shell script that can be run.
+    pub fn write_script(&self, name: &str, script: &str) {
+        // A file that this process had open would be "busy" while another test's child held on to it.
+        let install =
+            r##"mkdir -p "$(dirname "$0")" && printf '#!/bin/sh\n%s\n' "$1" >"$0" && chmod +x "$0""##;
+        finish(Command::new("sh").args(["-c", install]).arg(self.path(name)).arg(script)).output();
     }
 
     pub fn read(&self, name: &str) -> String {
