@@ -68,23 +68,27 @@ fn no_setting_changes_a_byte() {
     }
 }
 
-#[test]
-fn the_budget_that_a_refusal_names_is_enough() {
-    let sandbox = Sandbox::new();
+fn assert_the_named_budget_is_enough(steps: usize) {
+    let (sandbox, narrowest, widest) = (Sandbox::new(), steps / 6, steps / 4);
     for settings in [
         "",
-        "--strip-width 7",
-        "--strip-width 10",
-        "--strip-width 7 --sites-per-phase 1",
+        &format!("--strip-width {narrowest}"),
+        &format!("--strip-width {widest}"),
+        &format!("--strip-width {narrowest} --sites-per-phase 1"),
         "--sites-per-phase 3",
     ] {
         let refused = sandbox
-            .run(&format!("count 43 --max-memory 1M --work-dir w {settings}"))
+            .run(&format!("count {steps} --max-memory 1M --work-dir w {settings}"))
             .fails(2, "the least that will do");
         assert!(!sandbox.path("w").exists());
         let least = refused.stderr.split_whitespace().last().unwrap();
-        sandbox.run(&format!("count 43 --max-memory {least} {settings}")).gives_walks(43);
+        sandbox.run(&format!("count {steps} --max-memory {least} {settings}")).gives_walks(steps);
     }
+}
+
+#[test]
+fn the_budget_that_a_refusal_names_is_enough() {
+    assert_the_named_budget_is_enough(33);
 }
 
 #[test]
@@ -95,7 +99,7 @@ fn the_plan_has_table_1_and_what_more_memory_buys() {
         (&plan["jobs"][8]["ring_states"], &plan["jobs"][8]["chain_states"]),
         (&"5798".into(), &"75791".into())
     );
-    let plan = sandbox.run("plan 71 --max-memory 256M --format json").json();
+    let plan = sandbox.run("plan 63 --max-memory 64M --format json").json();
     let disks: Vec<u64> = plan["other_budgets"]
         .as_array()
         .unwrap()
@@ -103,7 +107,7 @@ fn the_plan_has_table_1_and_what_more_memory_buys() {
         .map(|other| other["peak_disk_bytes"].as_u64().unwrap())
         .collect();
     assert!(disks[0] > 10 * disks[disks.len() - 1], "{disks:?}");
-    assert!(sandbox.run("plan 127").output().contains("too little"));
+    assert!(sandbox.run("plan 39 --max-memory 1M").output().contains("too little"));
     assert!(sandbox.run("plan 0").output().contains("peak disk"));
 }
 
@@ -162,12 +166,12 @@ fn an_empty_variable_is_unset() {
 #[test]
 fn a_budget_may_be_a_share_and_the_plan_allows_for_a_stop() {
     let sandbox = Sandbox::new();
-    let plan = |budget: &str| {
-        sandbox.run(&format!("plan 63 --max-memory {budget} --max-time 1-12:00:00 --format json")).json()
+    let plan = |steps: usize, budget: &str| {
+        sandbox.run(&format!("plan {steps} --max-memory {budget} --max-time 1-12:00:00 --format json")).json()
     };
-    let [half, all] = ["50%", "100%"].map(|share| plan(share)["max_memory_bytes"].as_u64().unwrap());
+    let [half, all] = ["50%", "100%"].map(|share| plan(9, share)["max_memory_bytes"].as_u64().unwrap());
     assert_eq!(half, all / 2);
-    let roomy = plan("8G");
+    let roomy = plan(63, "8G");
     assert!(roomy["stop_disk_bytes"].as_u64().unwrap() > 5 * roomy["peak_disk_bytes"].as_u64().unwrap());
 }
 
@@ -240,4 +244,20 @@ fn a_closed_pipe_is_no_error() {
 fn a_result_that_cannot_be_written_is_not_lost() {
     let ended = Sandbox::new().run("count 9 --output /dev/full").says("standard output instead");
     assert_eq!((ended.code, ended.stdout), (Some(75), published::walks_up_to(9)));
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn the_budget_that_a_refusal_names_is_enough_for_a_longer_count() {
+        assert_the_named_budget_is_enough(43);
+    }
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn the_longest_count_has_a_plan() {
+        assert!(Sandbox::new().run("plan 127").output().contains("too little"));
+    }
 }

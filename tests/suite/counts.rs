@@ -115,11 +115,9 @@ fn two_rows_follow_the_fibonacci_numbers() {
 }
 
 /// The splits share almost no job, so this is the strongest check there is.
-#[test]
-fn every_split_gives_the_same_counts() {
+fn assert_splits_agree(lengths: impl IntoIterator<Item = usize>) {
     let walks = published::terms(published::WALKS);
-    // The last three have up to σ = 5, 6 and 7.
-    for steps in (0..=34).chain([39, 40, 47]) {
+    for steps in lengths {
         let tables: Vec<Table> =
             (steps / 6..=steps / 4).map(|width| sawmill::count(steps, &with_width(width)).unwrap()).collect();
         assert_eq!(tables[0].by_length(), walks[..=steps]);
@@ -128,8 +126,24 @@ fn every_split_gives_the_same_counts() {
 }
 
 #[test]
+fn every_split_gives_the_same_counts() {
+    assert_splits_agree((0..=25).chain([34]));
+}
+
+#[test]
 fn a_run_that_is_told_to_stop_says_so() {
     let options = Options::default();
     options.stop.store(true, std::sync::atomic::Ordering::Relaxed);
     assert_eq!(sawmill::count(30, &options).unwrap_err().kind(), sawmill::ErrorKind::Stopped);
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn every_split_of_a_longer_count_gives_the_same_counts() {
+        // The last three have up to σ = 5, 6 and 7.
+        assert_splits_agree((26..=33).chain([39, 40, 47]));
+    }
 }

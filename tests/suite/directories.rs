@@ -1,6 +1,6 @@
 //! Where a run works, who else may, and what file systems it puts up with.
 
-use std::fs;
+use std::{fs, process::Command};
 
 use crate::support::{Sandbox, finish, fixture, signal, wait};
 
@@ -204,8 +204,10 @@ fn without_locks_the_sign_of_life_is_renewed_and_keeps_a_second_run_out() {
         command.env("FAULT_REFUSE", format!("flock {} 9999", libc::ENOLCK));
         command
     };
-    let mut first = without_locks("count 75 --threads 1 --work-dir w").spawn().unwrap();
-    sandbox.await_log("w", "kernel");
+    // It holds the directory for as long as nobody reads its result.
+    finish(Command::new("mkfifo").arg(sandbox.path("pipe"))).output();
+    let mut first = without_locks("count 9 --work-dir w --output pipe").spawn().unwrap();
+    sandbox.await_log("w", "finished");
     let sign = sandbox.read("w/sawmill.lock");
     finish(&mut without_locks("resume w")).fails(1, "gave a sign of life");
     while sandbox.read("w/sawmill.lock") == sign {
@@ -214,7 +216,7 @@ fn without_locks_the_sign_of_life_is_renewed_and_keeps_a_second_run_out() {
     assert!(sandbox.read("w/sawmill.lock").starts_with("SAWMILL "));
     first.kill().unwrap();
     first.wait().unwrap();
-    finish(&mut without_locks("resume w --max-time 0")).fails(75, "resuming");
+    finish(&mut without_locks("resume w --output -")).gives_walks(9);
 }
 
 #[test]

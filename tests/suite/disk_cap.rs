@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::support::{Ended, Sandbox, wait};
 
-const SPILLING: &str = "count 51 --strip-width 12 --threads 2 --max-memory 40M --spill always";
+const SPILLING: &str = "count 47 --strip-width 11 --threads 2 --max-memory 40M --spill always";
 
 /// Runs `arguments`, and gives the most bytes that the directory `w` was seen to hold.
 fn watched(sandbox: &Sandbox, arguments: &str) -> (Ended, u64) {
@@ -35,7 +35,7 @@ fn too_small_a_cap_is_refused_with_the_least_that_does_and_that_one_holds() {
     assert!(!sandbox.path("w").exists());
     let least = refusal.stderr.split_whitespace().last().unwrap();
     let (ended, peak) = watched(&sandbox, &format!("{count} --max-disk {least}"));
-    ended.gives_walks(51);
+    ended.gives_walks(47);
     assert!((bytes(least) / 3..=bytes(least)).contains(&peak), "{peak} of {least}");
 }
 
@@ -48,15 +48,14 @@ fn a_run_stops_with_its_work_kept_rather_than_pass_its_cap() {
     assert!((1 << 20..=3 << 20).contains(&peak), "{peak}");
     assert!(sandbox.run("status w --format json").json()["progress"].as_f64().unwrap() > 0.0);
     sandbox.run("resume w").fails(75, "would pass --max-disk");
-    sandbox.run("resume w --max-disk 1G --checkpoint-every 5m").gives_walks(51);
+    sandbox.run("resume w --max-disk 1G --checkpoint-every 5m").gives_walks(47);
 }
 
-#[test]
-fn the_forecast_of_disk_and_bytes_written_is_near_what_a_run_takes() {
+fn assert_the_forecast_is_near(steps: usize) {
     let sandbox = Sandbox::new();
-    let settings = "59 --threads 2 --max-memory 64M --spill always";
+    let settings = format!("{steps} --threads 2 --max-memory 64M --spill always");
     let plan = sandbox.run(&format!("plan {settings} --format json")).json();
-    sandbox.run(&format!("count {settings} --work-dir w")).gives_walks(59);
+    sandbox.run(&format!("count {settings} --work-dir w")).gives_walks(steps);
     let log = sandbox.read("w/sawmill.log");
     let line = log.lines().find_map(|line| line.split_once("spill files: ")).unwrap().1;
     let measured = line.split(' ').filter_map(|word| word.parse::<f64>().ok());
@@ -64,5 +63,20 @@ fn the_forecast_of_disk_and_bytes_written_is_near_what_a_run_takes() {
     for (key, measured) in itertools::zip_eq(["bytes_written", "peak_disk_bytes"], measured) {
         let ratio = plan[key].as_f64().unwrap() / (measured + results as f64);
         assert!((0.7..1.6).contains(&ratio), "{key}: {ratio}");
+    }
+}
+
+#[test]
+fn the_forecast_of_disk_and_bytes_written_is_near_what_a_run_takes() {
+    assert_the_forecast_is_near(49);
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn the_forecast_of_a_longer_run_is_near_too() {
+        assert_the_forecast_is_near(59);
     }
 }

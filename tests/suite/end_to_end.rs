@@ -31,9 +31,8 @@ fn sums_by_direction_match_the_backtracker() {
     }
 }
 
-#[test]
-fn every_split_gives_the_same_sums() {
-    for steps in 16..=31 {
+fn assert_splits_agree(lengths: impl IntoIterator<Item = usize>) {
+    for steps in lengths {
         let all: Vec<_> = (steps / 6..=steps / 4)
             .map(|width| sawmill::end_to_end(steps, &with_width(width)).unwrap())
             .collect();
@@ -42,12 +41,20 @@ fn every_split_gives_the_same_sums() {
     }
 }
 
-/// At this length, sums have several limbs.
+#[test]
+fn every_split_gives_the_same_sums() {
+    assert_splits_agree(16..=24);
+}
+
+fn assert_published(steps: usize) {
+    let distances = sawmill::end_to_end(steps, &Options::default()).unwrap();
+    assert_eq!(quarters(&distances), published::terms(published::END_TO_END)[..steps]);
+    assert_eq!(distances.walks.by_length(), published::terms(published::WALKS)[..=steps]);
+}
+
 #[test]
 fn sums_match_the_published_ones() {
-    let distances = sawmill::end_to_end(51, &Options::default()).unwrap();
-    assert_eq!(quarters(&distances), published::terms(published::END_TO_END)[..51]);
-    assert_eq!(distances.walks.by_length(), published::terms(published::WALKS)[..=51]);
+    assert_published(41);
 }
 
 #[test]
@@ -60,7 +67,23 @@ fn the_command_has_three_views_and_knows_its_limits() {
         "n,count,sum,mean\n1,4,4,1.0\n2,12,32,2.666666666667\n3,36,164,4.555555555556\n"
     );
     assert_eq!(sandbox.run("end-to-end 0").output(), "");
-    assert!(sandbox.run("plan 71 --for end-to-end").output().contains("sawmill end-to-end 71"));
+    assert!(sandbox.run("plan 21 --for end-to-end").output().contains("sawmill end-to-end 21"));
     sandbox.run("end-to-end 128").fails(2, "the limit is 127");
     sandbox.run("end-to-end 9 --mean --anisotropic").fails(2, "cannot be used with");
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn every_split_of_a_longer_count_gives_the_same_sums() {
+        assert_splits_agree(25..=31);
+    }
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn sums_of_several_limbs_match_the_published_ones() {
+        assert_published(51);
+    }
 }

@@ -15,31 +15,31 @@ type Files = BTreeMap<String, Vec<u8>>;
 const POWER_CUT: i32 = 99;
 
 /// A sandbox in which the calls of the binary on the directory `w` can be made to fail.
-struct Rig(Sandbox);
+struct Rig {
+    sandbox: Sandbox,
+    /// One call in so many is tried.
+    stride: usize,
+}
 
 impl Rig {
-    fn new() -> Self {
-        Self(Sandbox::new())
-    }
-
     fn command(&self, call: usize, errno: i32) -> Command {
-        let mut command = self.0.with_faults(
+        let mut command = self.sandbox.with_faults(
             "count 9 --strip-width 2 --threads 1 --sites-per-phase 2 --spill always --checkpoint-every 0",
         );
-        command.arg("--work-dir").arg(self.0.path("").canonicalize().unwrap().join("w"));
+        command.arg("--work-dir").arg(self.sandbox.path("").canonicalize().unwrap().join("w"));
         command.env("FAULT_AT", call.to_string()).env("FAULT_ERRNO", errno.to_string());
         command
     }
 
     /// Runs from an empty directory with each call in turn going wrong, and passes on how each run ended.
-    fn at_every_call(&self, errno: i32, check: impl Fn(Ended)) {
+    fn at_each_call(&self, errno: i32, check: impl Fn(Ended)) {
         let mut calls = BTreeSet::new();
-        for call in 1.. {
-            self.0.lay_out("w", &Files::new());
-            self.0.lay_out("disk", &Files::new());
+        for call in (1..).step_by(self.stride) {
+            self.sandbox.lay_out("w", &Files::new());
+            self.sandbox.lay_out("disk", &Files::new());
             let mut command = self.command(call, errno);
             let ended = finish(if errno == 0 {
-                command.env("FAULT_DISK", self.0.path("disk"))
+                command.env("FAULT_DISK", self.sandbox.path("disk"))
             } else {
                 &mut command
             });
@@ -63,9 +63,9 @@ impl Rig {
     }
 }
 
-fn survives_failure_of_every_call(errno: i32, code: i32, words: &str) {
-    let rig = Rig::new();
-    rig.at_every_call(errno, |ended| {
+fn survives_failures(stride: usize, errno: i32, code: i32, words: &str) {
+    let rig = Rig { sandbox: Sandbox::new(), stride };
+    rig.at_each_call(errno, |ended| {
         let fault = ended.stderr.lines().find(|line| line.starts_with("fault")).unwrap();
         // Only the log, the progress file and the sign of life may be given up on.
         if ["sawmill.log", "sawmill.progress", "sawmill.lock"].iter().any(|name| fault.contains(name)) {
@@ -77,22 +77,19 @@ fn survives_failure_of_every_call(errno: i32, code: i32, words: &str) {
     });
 }
 
-#[test]
-fn a_full_disk_at_any_call_is_resumable() {
-    survives_failure_of_every_call(libc::ENOSPC, 75, "The run needs about");
+fn survives_a_full_disk(stride: usize) {
+    survives_failures(stride, libc::ENOSPC, 75, "The run needs about");
 }
 
-#[test]
-fn an_input_output_error_at_any_call_is_reported() {
-    survives_failure_of_every_call(libc::EIO, 1, "Input/output error");
+fn reports_input_output_errors(stride: usize) {
+    survives_failures(stride, libc::EIO, 1, "Input/output error");
 }
 
-#[test]
-fn a_power_cut_at_any_call_loses_only_what_was_not_synced() {
-    let rig = Rig::new();
-    rig.at_every_call(0, |ended| {
+fn survives_power_cuts(stride: usize) {
+    let rig = Rig { sandbox: Sandbox::new(), stride };
+    rig.at_each_call(0, |ended| {
         assert_eq!(ended.code, Some(POWER_CUT));
-        let sandbox = &rig.0;
+        let sandbox = &rig.sandbox;
         let synced = |inode: &str| fs::read(sandbox.path("disk").join(inode)).unwrap_or_default();
         let names = sandbox.read("disk/names");
         let listed = names.lines().filter_map(|line| line.split_once(' '));
@@ -106,6 +103,21 @@ fn a_power_cut_at_any_call_loses_only_what_was_not_synced() {
             rig.finishes_without_loss();
         }
     });
+}
+
+#[test]
+fn a_full_disk_is_resumable() {
+    survives_a_full_disk(7);
+}
+
+#[test]
+fn an_input_output_error_is_reported() {
+    reports_input_output_errors(13);
+}
+
+#[test]
+fn a_power_cut_loses_only_what_was_not_synced() {
+    survives_power_cuts(11);
 }
 
 #[test]
@@ -249,4 +261,26 @@ fn damage_between_two_phases_costs_only_the_work_since_the_checkpoint() {
     }
     wait(child).gives_walks(43).says("goes back to its checkpoint");
     assert_eq!(sandbox.read("w/sawmill.log").matches("direct-10: checkpoint before sweep 2,").count(), 1);
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn a_full_disk_at_any_call_is_resumable() {
+        survives_a_full_disk(1);
+    }
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn an_input_output_error_at_any_call_is_reported() {
+        reports_input_output_errors(1);
+    }
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn a_power_cut_at_any_call_loses_only_what_was_not_synced() {
+        survives_power_cuts(1);
+    }
 }

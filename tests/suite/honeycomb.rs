@@ -75,14 +75,13 @@ fn the_published_terms_are_reproduced() {
     );
 }
 
-#[test]
-fn seeded_splits_give_one_table() {
+fn assert_seeded_splits_agree(splits: usize) {
     let mut random = fastrand::Rng::with_seed(1993);
     for (count, steps) in
         [(sawmill::honeycomb_walks as fn(_, &_) -> _, 39), (sawmill::honeycomb_polygons, 56)]
     {
         let (expected, mut allowed) = (count(steps, &Options::default()).unwrap(), 0);
-        while allowed < 12 {
+        while allowed < splits {
             let options = with_split(random.usize(..=steps / 2), random.usize(..12), random.usize(..16));
             match count(steps, &options) {
                 Err(refusal) => assert_eq!(refusal.kind(), sawmill::ErrorKind::Usage, "{refusal}"),
@@ -93,6 +92,11 @@ fn seeded_splits_give_one_table() {
             }
         }
     }
+}
+
+#[test]
+fn seeded_splits_give_one_table() {
+    assert_seeded_splits_agree(3);
 }
 
 #[test]
@@ -138,5 +142,15 @@ fn verify_knows_both_series_and_the_three_directions() {
             let ended = sandbox.run(&format!("verify counts --recompute {recompute}"));
             assert!(ended.code == Some(1) && ended.stdout.contains("The first bad term"), "{ended:?}");
         }
+    }
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn more_seeded_splits_give_one_table() {
+        assert_seeded_splits_agree(12);
     }
 }

@@ -133,16 +133,16 @@ fn a_child_that_is_forked_during_a_call_does_not_keep_the_directory() {
 #[test]
 fn a_plan_is_the_command_lines() {
     let mut options = Options::default();
-    options.max_memory = Some(64 << 20);
-    let plan = sawmill::plan(Counted::HoneycombPolygons, 130, &options).unwrap();
+    options.max_memory = Some(32 << 20);
+    let plan = sawmill::plan(Counted::HoneycombPolygons, 90, &options).unwrap();
     let printed = Sandbox::new()
-        .run("plan 130 --for polygons --lattice honeycomb --max-memory 64M --format json")
+        .run("plan 90 --for polygons --lattice honeycomb --max-memory 32M --format json")
         .json();
     let own: serde_json::Value = serde_json::from_str(&plan.json()).unwrap();
     assert_eq!(own["meet_at"], printed["meet_at"]);
     assert_eq!(printed["least_memory_bytes"], plan.least_memory());
     assert_eq!(printed["peak_disk_bytes"], plan.peak_disk());
-    assert_eq!(plan.fits(), plan.least_memory() <= 64 << 20);
+    assert_eq!(plan.fits(), plan.least_memory() <= 32 << 20);
     assert_eq!(sawmill::plan(Counted::Walks, 128, &options).unwrap_err().kind(), ErrorKind::Usage);
 }
 

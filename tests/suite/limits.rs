@@ -22,30 +22,8 @@ fn assert_caps_hold(requests: &[&str]) {
 }
 
 #[test]
-fn the_square_lattices_series_keep_to_their_caps_on_memory() {
-    assert_caps_hold(&[
-        "count 47",
-        "polygons 70",
-        "end-to-end 39",
-        "symmetric 47",
-        "components 35",
-        "strip --width 9 --steps 32",
-    ]);
-}
-
-#[test]
-fn the_series_at_a_wall_keep_to_their_caps_on_memory() {
-    assert_caps_hold(&[
-        "half-plane 32",
-        "half-plane 28 --by contacts",
-        "half-plane 26 --by contacts,height",
-        "bridges 42 --by height",
-    ]);
-}
-
-#[test]
-fn the_honeycombs_series_keep_to_their_caps_on_memory() {
-    assert_caps_hold(&["count 57 --lattice honeycomb", "polygons 90 --lattice honeycomb"]);
+fn counts_keep_to_their_caps_on_memory() {
+    assert_caps_hold(&["count 47", "half-plane 28 --by contacts"]);
 }
 
 #[test]
@@ -97,4 +75,32 @@ fn a_file_system_without_free_inodes_is_named() {
         return not_tested(&format!("nothing can be mounted here: {}", ended.stderr));
     }
     assert!(!ended.fails(75, "no free inodes").stderr.contains("The run needs about"));
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn the_square_lattices_other_series_keep_to_their_caps_on_memory() {
+        assert_caps_hold(&[
+            "polygons 70",
+            "end-to-end 39",
+            "symmetric 47",
+            "components 35",
+            "strip --width 9 --steps 32",
+        ]);
+    }
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn the_other_series_at_a_wall_keep_to_their_caps_on_memory() {
+        assert_caps_hold(&["half-plane 32", "half-plane 26 --by contacts,height", "bridges 42 --by height"]);
+    }
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn the_honeycombs_series_keep_to_their_caps_on_memory() {
+        assert_caps_hold(&["count 57 --lattice honeycomb", "polygons 90 --lattice honeycomb"]);
+    }
 }

@@ -9,6 +9,7 @@ mod directories;
 mod disk_cap;
 mod end_to_end;
 mod faults;
+mod fixtures;
 mod honeycomb;
 mod interruptions;
 mod kept_series;

@@ -136,11 +136,11 @@ fn near_miss(random: &mut fastrand::Rng) -> String {
     if random.u8(..4) == 0 { name + ".tmp" } else { name }
 }
 
-#[test]
-fn files_with_names_close_to_ours_survive_any_mix_of_runs_kills_and_resumes() {
+/// Each of twelve rounds has its own kind of directory, and its own end to the first run.
+fn assert_near_misses_survive(rounds: &[usize]) {
     const COUNT: &str = "count 43 --strip-width 8 --spill always --checkpoint-every 0.02s";
-    let mut random = fastrand::Rng::with_seed(1993);
-    for round in 0..12 {
+    for &round in rounds {
+        let mut random = fastrand::Rng::with_seed(1993 + round as u64);
         let (sandbox, mut theirs) = (Sandbox::new(), BTreeMap::new());
         // A temporary directory, one that is made in case of a stop, and one that is named.
         let settings = ["", "--max-time 1h", "--work-dir w"][round % 3];
@@ -177,6 +177,11 @@ fn files_with_names_close_to_ours_survive_any_mix_of_runs_kills_and_resumes() {
         let left = sandbox.files(&dir);
         assert_eq!(theirs.iter().find(|(name, bytes)| left.get(*name) != Some(bytes)), None, "round {round}");
     }
+}
+
+#[test]
+fn files_with_names_close_to_ours_survive_a_mix_of_runs_kills_and_resumes() {
+    assert_near_misses_survive(&[1, 6]);
 }
 
 #[test]
@@ -226,4 +231,14 @@ fn an_output_keeps_its_mode_and_is_never_named_as_a_working_file() {
         assert_eq!(sandbox.path("walks.txt").metadata().unwrap().permissions().mode() & 0o777, mode);
     }
     sandbox.run("count 9 --work-dir w -o w/sawmill.progress").fails(2, "name another --output");
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn files_with_names_close_to_ours_survive_every_other_mix() {
+        assert_near_misses_survive(&[0, 2, 3, 4, 5, 7, 8, 9, 10, 11]);
+    }
 }

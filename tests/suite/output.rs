@@ -51,15 +51,15 @@ fn resume_recalls_any_name_and_replaces_only_what_was_there_at_first() {
     for is_rewritten in [false, true] {
         fs::write(&file, "old").unwrap();
         sandbox.lay_out("w", &Default::default());
-        finish(sandbox.command("count 51 --work-dir w --max-time 0 --output").arg(&file))
+        finish(sandbox.command("count 43 --work-dir w --max-time 0 --output").arg(&file))
             .fails(75, "resume w");
         if is_rewritten {
             fs::write(&file, walks_up_to(60)).unwrap();
             sandbox.run("resume w --max-time 0").fails(75, "resume w");
-            sandbox.run("resume w").gives_walks(51).says("has been written since");
+            sandbox.run("resume w").gives_walks(43).says("has been written since");
         } else {
             assert_eq!([(); 2].map(|()| sandbox.run("resume w").output()), ["", ""]);
         }
-        assert_eq!(fs::read_to_string(&file).unwrap(), walks_up_to(if is_rewritten { 60 } else { 51 }));
+        assert_eq!(fs::read_to_string(&file).unwrap(), walks_up_to(if is_rewritten { 60 } else { 43 }));
     }
 }

@@ -55,7 +55,7 @@ fn the_command_lists_even_perimeters_and_knows_its_limits() {
         "x,y,count\n2,2,1\n2,4,1\n4,2,1\n"
     );
     assert_eq!(sandbox.run("polygons 3").output(), "");
-    assert!(sandbox.run("plan 131 --for polygons").output().contains("sawmill polygons 130"));
+    assert!(sandbox.run("plan 31 --for polygons").output().contains("sawmill polygons 30"));
     sandbox.run("polygons 192").fails(2, "the limit is 190");
     sandbox.run("polygons 40 --strip-width 4").fails(2, "from 5 to 10");
 }

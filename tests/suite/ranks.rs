@@ -33,8 +33,11 @@ fn a_shell_from_srun_can_use_every_command() {
 fn the_plan_divides_disk_and_time_among_ranks() {
     let sandbox = Sandbox::new();
     let [one, eight] = [1, 8].map(|ranks| {
-        finish(&mut sandbox.command(&format!("plan 87 --strip-width 16 --ranks {ranks} --format json")))
-            .json()
+        finish(
+            &mut sandbox
+                .command(&format!("plan 63 --strip-width 14 --spill always --ranks {ranks} --format json")),
+        )
+        .json()
     });
     let disk = |plan: &serde_json::Value| plan["peak_disk_bytes"].as_f64().unwrap();
     assert!((4.0..16.0).contains(&(disk(&one) / disk(&eight))), "{one} {eight}");

@@ -57,9 +57,9 @@ fn outlasts(stalled: fn() -> Channel) {
         command.env("TERM", "xterm").stdout(writer.try_clone().unwrap()).stderr(writer.try_clone().unwrap());
         command.spawn().unwrap()
     };
-    assert_eq!(exit_code(start("count 47 --work-dir done --output walks.txt")), Some(0));
-    assert_eq!(sandbox.read("walks.txt"), walks_up_to(47));
-    assert_eq!(exit_code(start("count 63 --work-dir timed --max-time 0.5s")), Some(75));
+    assert_eq!(exit_code(start("count 39 --work-dir done --output walks.txt")), Some(0));
+    assert_eq!(sandbox.read("walks.txt"), walks_up_to(39));
+    assert_eq!(exit_code(start("count 63 --work-dir timed --max-time 0.2s")), Some(75));
 
     let child = start("count 63 --work-dir w");
     sandbox.await_log("w", ": done in");

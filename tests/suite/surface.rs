@@ -59,14 +59,19 @@ fn every_bridge_matches_the_backtracker() {
     }
 }
 
-#[test]
-fn both_methods_give_one_table_and_each_table_adds_up_to_the_coarser_ones() {
-    let [capped, direct] = [10, 15].map(|width| sawmill::half_plane(30, &with_width(width)).unwrap());
+fn assert_methods_and_tables_agree(steps: usize) {
+    let [capped, direct] =
+        [steps / 3, steps / 2].map(|width| sawmill::half_plane(steps, &with_width(width)).unwrap());
     assert_eq!(capped, direct);
-    let table = |by| sawmill::half_plane_by(30, by, &Options::default()).unwrap();
+    let table = |by| sawmill::half_plane_by(steps, by, &Options::default()).unwrap();
     let finest = table(BOTH);
     assert_eq!(finest.by_length(), direct.by_length());
-    choices().for_each(|by| assert_eq!(small(&table(by)), coarser(&small(&finest), 30, by)));
+    choices().for_each(|by| assert_eq!(small(&table(by)), coarser(&small(&finest), steps, by)));
+}
+
+#[test]
+fn both_methods_give_one_table_and_each_table_adds_up_to_the_coarser_ones() {
+    assert_methods_and_tables_agree(24);
 }
 
 #[test]
@@ -134,4 +139,14 @@ fn verify_compares_two_tables_and_names_the_first_count_that_differs() {
     assert!(sandbox.run("verify table --against longer").stdout.contains("n=5, v=5, h=0 it is 3"));
     sandbox.run("half-plane 12 --by contacts --output coarse").output();
     sandbox.run("verify table --against coarse").fails(1, "two of a kind");
+}
+
+mod exhaustive {
+    use super::*;
+
+    #[test]
+    #[ignore = "exhaustive"]
+    fn both_methods_and_all_tables_agree_for_longer_walks() {
+        assert_methods_and_tables_agree(30);
+    }
 }

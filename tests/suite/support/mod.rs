@@ -111,7 +111,9 @@ impl Sandbox {
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("SAWMILL_")) {
             command.env_remove(name);
         }
+        static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
         command
+            .env("LD_PRELOAD", LIBRARY.get_or_init(|| self.compile("no_sync")))
             .args(words)
             .current_dir(self.0.path())
             .stdin(Stdio::null())
@@ -123,26 +125,21 @@ impl Sandbox {
     /// The same, with `faults.c` loaded and watching the directory `w`.
     pub fn with_faults(&self, arguments: &str) -> Command {
         static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
-        let library = LIBRARY.get_or_init(|| {
-            let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/support/faults.c");
-            let (draft, library) =
-                (self.path("faults.so"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("faults.so"));
-            assert!(
-                Command::new("cc")
-                    .args(["-shared", "-fPIC", "-o"])
-                    .arg(&draft)
-                    .arg(source)
-                    .status()
-                    .unwrap()
-                    .success()
-            );
-            fs::rename(draft, &library).unwrap();
-            library
-        });
+        let library = LIBRARY.get_or_init(|| self.compile("faults"));
         let mut command = self.command(arguments);
         command.env("LD_PRELOAD", library).env("FAULT_AT", "0");
         command.env("FAULT_DIR", self.path("").canonicalize().unwrap().join("w"));
         command
+    }
+
+    /// The shared library of a C file beside this one.
+    fn compile(&self, name: &str) -> PathBuf {
+        let source = format!("{}/tests/suite/support/{name}.c", env!("CARGO_MANIFEST_DIR"));
+        let (draft, library) =
+            (self.path(name), Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.so")));
+        finish(Command::new("cc").args(["-shared", "-fPIC", &source, "-o"]).arg(&draft)).output();
+        fs::rename(draft, &library).unwrap();
+        library
     }
 
     pub fn run(&self, arguments: &str) -> Ended {
