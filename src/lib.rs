@@ -72,6 +72,7 @@ mod strip;
 mod testing;
 mod threads;
 mod units;
+mod verify;
 
 pub use algebra::By;
 pub use analysis::Estimate;

@@ -12,6 +12,7 @@ use std::{
     },
 };
 
+use itertools::Itertools;
 use pyo3::{import_exception, prelude::*};
 
 use crate::{
@@ -21,14 +22,16 @@ use crate::{
         commands::{Cli, Command},
         notes::Notes,
         parse::{self, Variables},
+        settings::Settings,
     },
     error::{Error, ErrorKind, Result},
     library::guest::{Call, apart},
     machine,
     options::{Event, Options},
-    problem::{Asked, View},
+    problem::{Asked, Request, View, Wish},
     report::printed,
-    series::{self, Axes, Format},
+    series::{self, Axes, Format, Number, SeriesOrTable},
+    verify::Input,
 };
 
 /// The interpreter's memory is rounded up to this, so that the least budget is the same each time.
@@ -64,6 +67,13 @@ fn wrong_command() -> PyErr {
     UsageError::new_err("these words are for another function")
 }
 
+/// For a daemon thread whose interpreter has shut down: it must never return there, and the process is about to end.
+fn outwait_exit() -> ! {
+    loop {
+        std::thread::park();
+    }
+}
+
 /// The Python side of a call that runs without the GIL.
 struct Caller {
     options: Options,
@@ -87,8 +97,9 @@ impl Caller {
         work: impl FnOnce(&Options, &mut dyn FnMut()) -> Result<T> + Send,
     ) -> PyResult<T> {
         let options = self.options.clone();
-        let result = py.detach(|| work(&options, &mut || Python::attach(|py| self.attend(py))));
-        self.attend(py);
+        let mut meanwhile = || Python::try_attach(|py| self.attend(py)).unwrap_or_else(|| outwait_exit());
+        // Coming back to Python at its exit is not safe, so the last look for that is here.
+        let result = py.detach(|| (work(&options, &mut meanwhile), meanwhile()).0);
         let Some(raised) = self.raised else { return result.map_err(exception) };
         if let Err(stop) = result {
             // Exceptions have notes only from Python 3.11 on.
@@ -122,6 +133,17 @@ impl Caller {
     }
 }
 
+/// A count as the command would make it with these `settings`.
+fn call(Asked { request, view }: Asked, settings: &Settings) -> Call {
+    Call {
+        request,
+        tuning: settings.tuning(1),
+        default_dir: Some(request.default_dir()),
+        notes: Notes::new(settings, view, None).0,
+        max_time: settings.max_time,
+    }
+}
+
 /// The JSON of each view of a count, by its name.
 #[pyfunction]
 fn count(
@@ -129,19 +151,12 @@ fn count(
     words: Vec<OsString>,
     listener: Py<PyAny>,
 ) -> PyResult<BTreeMap<&'static str, Vec<u8>>> {
-    let Cli { command: Command::Count(Asked { request, view }), settings, .. } = parsed(words)? else {
+    let Cli { command: Command::Count(asked @ Asked { request, .. }), settings, .. } = parsed(words)? else {
         return Err(wrong_command());
     };
     let settings = settings.for_request(request);
-    let call = Call {
-        request,
-        tuning: settings.tuning(1),
-        default_dir: Some(request.default_dir()),
-        notes: Notes::new(&settings, view, None).0,
-        max_time: settings.max_time,
-    };
     Caller::new(settings.options(), Some(listener)).wait_for(py, |options, meanwhile| {
-        let answer = call.finish(options, meanwhile)?;
+        let answer = call(asked, &settings).finish(options, meanwhile)?;
         let json =
             |view: &'static View| (view.name, printed(Asked { request, view }, &answer, Format::Json, false));
         Ok(request.offer().views.iter().map(json).collect())
@@ -189,6 +204,60 @@ fn analyze(
         .wait_for(py, |options, meanwhile| apart(|| analysis(options), meanwhile))
 }
 
+/// The JSON and the text of what `verify` finds: in the `text`, or else in the file in the `words`.
+#[pyfunction]
+fn verify(
+    py: Python<'_>,
+    words: Vec<OsString>,
+    text: Option<String>,
+    listener: Py<PyAny>,
+) -> PyResult<(String, String)> {
+    let Cli { command: Command::Verify(arguments), settings, .. } = parsed(words)? else {
+        return Err(wrong_command());
+    };
+    let settings = Settings { wish: Wish::default(), ..settings };
+    let verdict = |options: &Options| {
+        arguments.check()?;
+        let input = match &text {
+            Some(text) => Input::parse(text.as_bytes(), &arguments.hints)
+                .map_err(|why| Error::new(ErrorKind::Input, format!("the series: {why}")))?,
+            None => Input::read(&arguments.file, &arguments.hints)?,
+        };
+        let count = |request: Request| {
+            let asked = Asked { request, view: &request.offer().views[0] };
+            call(asked, &settings).finish(options, || ()).map(|answer| Some(answer.outcome))
+        };
+        let verdict = arguments.verdict(&input, options, count)?.ok_or_else(Error::stopped)?;
+        if let Some((events, warning)) = options.events.as_ref().zip(arguments.warning(&verdict)) {
+            let _ = events.send(Event::Warning(warning.into()));
+        }
+        Ok((verdict.json().to_string(), verdict.text()))
+    };
+    Caller::new(settings.options(), Some(listener))
+        .wait_for(py, |options, meanwhile| apart(|| verdict(options), meanwhile))
+}
+
+/// The names of the indexes of a file's counts, and each count as its indexes and its text.
+type Rows = (&'static [&'static str], Vec<(Vec<i64>, String)>);
+
+/// The counts in the file that the `words` of `verify` name.
+#[pyfunction]
+fn read(py: Python<'_>, words: Vec<OsString>) -> PyResult<Rows> {
+    let Cli { command: Command::Verify(arguments), .. } = parsed(words)? else { return Err(wrong_command()) };
+    let read = || series::read_with(&arguments.file, |bytes| series::parse(bytes, &arguments.hints));
+    Ok(match py.detach(read).map_err(exception)? {
+        SeriesOrTable::Series(series) => {
+            (&["n"], series.indexed().map(|(n, term)| (vec![n], term.to_string())).collect())
+        }
+        SeriesOrTable::Table(table) => {
+            let row = |(place, count): (&Vec<usize>, &Number)| {
+                (place.iter().map(|&index| index as i64).collect(), count.to_string())
+            };
+            (table.axes.names(), table.lengths.values().flatten().map(row).sorted().collect())
+        }
+    })
+}
+
 /// An estimate, to the digits that its spread allows.
 #[pyfunction]
 fn estimate_text(value: f64, error: f64) -> String {
@@ -205,7 +274,7 @@ fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{analyze, count, estimate_text, main, plan};
+    use super::{analyze, count, estimate_text, main, plan, read, verify};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -7,16 +7,19 @@
 >>> round(sawmill.analyze(walks.terms).growth_constant.value, 2)
 2.64
 
-Each function does what the command of its name does, and its keywords are that command's flags.
+Each function does what the command of its name does, within the limits that `sawmill help
+COMMAND` gives, and its keywords are that command's flags.
 """
 
 from ._analysis import analyze
 from ._counting import bridges, components, count, end_to_end, half_plane, plan, polygons, strip, symmetric
-from ._counts import Counts, Distances, Table
+from ._counts import Counts, Distances
+from ._files import Hints, kept, read, verify
 from ._listener import Progress
 from ._native import VERSION
-from ._reports import Analysis, Estimate, Plan, Record
+from ._reports import Analysis, Estimate, Plan, Record, Verification
 from ._settings import Settings
+from ._table import Table
 from .errors import Error, FailedError, InputError, RunWarning, StoppedError, UsageError
 
 __version__ = VERSION
@@ -27,6 +30,7 @@ __all__ = [
     "Error",
     "Estimate",
     "FailedError",
+    "Hints",
     "InputError",
     "Plan",
     "Progress",
@@ -36,14 +40,18 @@ __all__ = [
     "StoppedError",
     "Table",
     "UsageError",
+    "Verification",
     "analyze",
     "bridges",
     "components",
     "count",
     "end_to_end",
     "half_plane",
+    "kept",
     "plan",
     "polygons",
+    "read",
     "strip",
     "symmetric",
+    "verify",
 ]

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, SupportsFloat
 
 from . import _native
-from ._counts import Counts, Table
+from ._counts import Counts
 from ._reports import Analysis
 from ._settings import flags, text
+from ._table import Table
 
 if TYPE_CHECKING:
     from typing_extensions import TypeAlias
@@ -72,6 +73,7 @@ def analyze(
         return Analysis(*_native.analyze([*words, text(series)], None, False))
     name = "the series"
     if isinstance(series, Counts):
-        name, series = series.command, series.terms if weight is None else series.table
+        has_indexes = weight is not None or series.table.columns == ("n",)
+        name, series = series.command, series.table if has_indexes else series.terms
     by_direction = isinstance(series, Table) and series.columns == ("x", "y")
     return Analysis(*_native.analyze([*words, name], _terms(series), by_direction))

@@ -9,10 +9,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
-from ._counts import Counts, Distances, Table
+from ._counts import Counts, Distances
 from ._listener import Listener, Progress
 from ._reports import Plan
 from ._settings import Settings, flags
+from ._table import Table
 
 if TYPE_CHECKING:
     from typing_extensions import TypeAlias, Unpack
@@ -34,28 +35,35 @@ def _run(
     command: str, steps: int, progress: _OnProgress, settings: Settings, **own: object
 ) -> dict[str, _Listing]:
     """Every view of the result, by its name."""
-    listener = Listener(progress, settings.get("quiet", False))
+    listener = Listener(progress, settings.get("quiet", False), depth=2)
     views = _native.count(_words(command, steps, settings, **own), listener)
     return {name: json.loads(view) for name, view in views.items()}
 
 
-def _table(listing: _Listing, columns: Sequence[str]) -> Table:
-    rows = listing["terms"]
-    return Table(columns, ((tuple(row[name] for name in columns), int(row["count"])) for row in rows))
+def _table(listing: _Listing, columns: Sequence[str], steps: int) -> Table:
+    counts = ((tuple(row[name] for name in columns), int(row["count"])) for row in listing["terms"])
+    return Table(counts, columns=columns, lengths=range(steps + 1))
 
 
-def _counts(steps: int, views: dict[str, _Listing], series: str = "by-length", table: str = "by-direction", columns: Sequence[str] = "xy") -> Counts:
-    by_length, detailed = views[series], views[table]
-    terms = [0] * (steps + 1)
-    for row in by_length["terms"]:
+def _counts(
+    steps: int,
+    views: dict[str, _Listing],
+    series: str = "by-length",
+    table: str = "by-direction",
+    columns: Sequence[str] = "xy",
+) -> Counts:
+    """The result whose `terms` are from the view called `series`, and its table by `columns` from another."""
+    listing, terms = views[series], [0] * (steps + 1)
+    for row in listing["terms"]:
         terms[row["n"]] += int(row["count"])
-    return Counts(by_length["command"], terms, _table(detailed, columns))
+    provenance = {key: listing[key] for key in ("version", "split", "checks")}
+    return Counts(listing["command"], terms, _table(views[table], columns, steps), **provenance)
 
 
 def count(
     steps: int, *, lattice: _Lattice = "square", progress: _OnProgress = None, **settings: Unpack[Settings]
 ) -> Counts:
-    """The self-avoiding walks of 0 to `steps` steps, and `by_direction`. At most 127; 151 on the honeycomb.
+    """The self-avoiding walks of 0 to `steps` steps, and `by_direction`.
 
     Like every count, it takes the keywords of `Settings`, and calls `progress` with a `Progress` a few times
     a second. Other threads run meanwhile. On Ctrl-C, or an exception from `progress`, it takes a checkpoint
@@ -71,18 +79,16 @@ def polygons(
     progress: _OnProgress = None,
     **settings: Unpack[Settings],
 ) -> Counts:
-    """The polygons up to this `perimeter`, and `by_direction`. At most 190, or 230 on the honeycomb."""
+    """The polygons up to this `perimeter`, and `by_direction`."""
     return _counts(perimeter, _run("polygons", perimeter, progress, settings, lattice=lattice))
 
 
 def end_to_end(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Distances:
-    """The square distances from end to end of the walks of up to `steps` steps. At most 127."""
+    """The square distances from end to end of the walks of up to `steps` steps."""
     views = _run("end-to-end", steps, progress, settings)
     sums, rows = _counts(steps, views), views["means"]["terms"]
     return Distances(
-        sums.command,
-        sums.terms,
-        sums.table,
+        **vars(sums),
         walks=[1, *(int(row["count"]) for row in rows)],
         means=[Fraction(0), *(Fraction(int(row["sum"]), int(row["count"])) for row in rows)],
     )
@@ -95,10 +101,10 @@ def half_plane(
     progress: _OnProgress = None,
     **settings: Unpack[Settings],
 ) -> Counts:
-    """The walks of 0 to `steps` steps that start at a wall and stay on one side of it. At most 86.
+    """The walks of 0 to `steps` steps that start at a wall and stay on one side of it.
 
-    `by` is "contacts", "height" or "contacts,height". The result then has `by_contacts`, `by_height` or
-    `by_contacts_and_height`, and otherwise `by_direction`.
+    `by` is "contacts", "height" or "contacts,height". The result then has `by_contacts`, `by_height`, or
+    both of those and `by_contacts_and_height`. Otherwise it has `by_direction`.
     """
     views = _run("half-plane", steps, progress, settings, by=by or None)
     if not by:
@@ -115,7 +121,7 @@ def bridges(
     progress: _OnProgress = None,
     **settings: Unpack[Settings],
 ) -> Counts:
-    """The bridges of 1 to `steps` steps, or those that are not two bridges joined. At most 93.
+    """The bridges of 1 to `steps` steps, or those that are not two bridges joined.
 
     The result has `by_height`, whether `by` asks for it or not.
     """
@@ -125,7 +131,7 @@ def bridges(
 
 
 def symmetric(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Counts:
-    """The chains of odd length that a mirror or the half turn fixes, and `by_direction`. At most 123."""
+    """The chains of odd length that a mirror or the half turn fixes, and `by_direction`."""
     return _counts(steps, _run("symmetric", steps, progress, settings))
 
 
@@ -144,9 +150,11 @@ def components(
 ) -> dict[tuple[str, int], Table]:
     """The irreducible components of the walks of up to `steps` steps, by their letter and span."""
     listing = _run("components", steps, progress, settings)["by-direction"]
+    blank = Table(columns="xy", lengths=range(steps + 1), limits={"y": steps // 2})
     found: dict[tuple[str, int], Table] = {}
     for row in listing["terms"]:
-        found.setdefault((row["component"], row["span"]), Table("xy"))[row["x"], row["y"]] = int(row["count"])
+        table = found.setdefault((row["component"], row["span"]), blank.copy())
+        table[row["x"], row["y"]] = int(row["count"])
     return found
 
 
@@ -161,7 +169,7 @@ def plan(
 ) -> Plan:
     """What a count will take with these settings. It times this machine, for up to a few seconds.
 
-    `command` is "count", "polygons", "end_to_end", "half_plane", "bridges" or "symmetric".
+    `command` is the name of any function here that counts, but for `strip`. `lattice` and `by` are as there.
     """
     own = {"for": command.replace("_", "-"), "lattice": lattice, "by": by or None, "ranks": ranks}
     return Plan(*_native.plan(_words("plan", steps, settings, **own)))

@@ -2,88 +2,69 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
-# A notebook shows this many rows from each end of a table.
-_SHOWN = 10
+from ._table import Table, html_table
 
-
-def _html(caption: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    def line(tag: str, cells: Iterable[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-    if len(rows) > 4 * _SHOWN:
-        rows = [*rows[:_SHOWN], ["…"] * len(columns), *rows[-_SHOWN:]]
-    body = "".join(line("td", row) for row in rows)
-    return (
-        f'<table style="text-align: right"><caption>{html.escape(caption)}</caption>'
-        f"<thead>{line('th', columns)}</thead><tbody>{body}</tbody></table>"
-    )
-
-
-class Table(dict[tuple[int, ...], int]):
-    """Counts by several indexes, whose names are `columns`. It leaves out zeros, but gives 0 for them."""
-
-    def __init__(self, columns: Sequence[str], counts: Iterable[tuple[tuple[int, ...], int]] = ()) -> None:
-        super().__init__(counts)
-        self.columns = tuple(columns)
-
-    def __missing__(self, indexes: tuple[int, ...]) -> int:
-        if not isinstance(indexes, tuple) or len(indexes) != len(self.columns):
-            raise KeyError(f"this table is indexed by [{', '.join(self.columns)}], not by {indexes!r}")
-        return 0
-
-    def _repr_html_(self) -> str:
-        rows = [(*indexes, count) for indexes, count in self.items()]
-        return _html(f"{len(self)} counts", [*self.columns, "count"], rows)
+# What the one variable of a file is called, since the file need not say whether it is contacts or height.
+UNNAMED = "k"
 
 
 @dataclass(frozen=True, repr=False)
 class Counts:
-    """An exact series. `terms[n]` is the count of length n, and 0 where there is none.
+    """A series. `terms[n]` is the count of length n, and 0 where there is none.
 
-    `command` is the command line that gives it. `table` has the same counts in more detail; the properties
-    below are its names, and raise `AttributeError` where the table is another.
+    `command` is the command line that gives it, or the file that it was read from. `table` has the same
+    counts in more detail; the properties below are its names, and raise `AttributeError` where it lacks one.
+
+    `version`, `split` and `checks` say how a count was had, as its JSON does. They are `None` where that is
+    not known, and no part of a comparison.
     """
 
     command: str
     terms: list[int]
     table: Table
+    version: str | None = field(compare=False)
+    split: dict[str, int | None] | None = field(compare=False)
+    checks: list[str] | None = field(compare=False)
 
     def _by(self, *columns: str) -> Table:
-        if self.table.columns != columns:
-            have, wanted = ", ".join(self.table.columns), ", ".join(columns)
-            raise AttributeError(f"`{self.command}` counts by [{have}], not by [{wanted}]")
-        return self.table
+        own = self.table.columns
+        if own == columns or (own == ("n", UNNAMED) and columns in [("n", "v"), ("n", "h")]):
+            return self.table
+        if set(columns) < set(own):
+            return self.table.summed_to(*columns)
+        raise AttributeError(f"`{self.command}` counts by [{', '.join(own)}], not by [{', '.join(columns)}]")
 
-    @property
+    @cached_property
     def by_direction(self) -> Table:
         """`[x, y]`: by horizontal and vertical bonds. On the honeycomb, y is those in one direction."""
         return self._by("x", "y")
 
-    @property
+    @cached_property
     def by_contacts(self) -> Table:
         """`[n, v]`: by length and the sites of the wall that a walk visits, apart from its first."""
         return self._by("n", "v")
 
-    @property
+    @cached_property
     def by_height(self) -> Table:
         """`[n, h]`: by length and the height of the last site."""
         return self._by("n", "h")
 
-    @property
+    @cached_property
     def by_contacts_and_height(self) -> Table:
         """`[n, v, h]`: by length, contacts and height."""
         return self._by("n", "v", "h")
 
     def __repr__(self) -> str:
-        return f"<{self.command}: terms[{len(self.terms) - 1}] = {self.terms[-1]}>"
+        last = f"terms[{len(self.terms) - 1}] = {self.terms[-1]}" if self.terms else "no terms from 0 on"
+        return f"<{self.command}: {last}>"
 
     def _repr_html_(self) -> str:
-        return _html(self.command, ["n", "count"], [(n, term) for n, term in enumerate(self.terms) if term])
+        rows = [(n, term) for n, term in enumerate(self.terms) if term]
+        return html_table(self.command, ["n", "count"], rows)
 
 
 @dataclass(frozen=True, repr=False)

@@ -19,13 +19,17 @@ class Progress(NamedTuple):
 
 
 class Listener:
-    """The native module calls these methods on the thread that began the count."""
+    """The native module calls these methods on the thread that began the count.
 
-    def __init__(self, on_progress: Callable[[Progress], object] | None, quiet: bool) -> None:
+    `depth` is how many of sawmill's functions lie between that call and the user's code.
+    """
+
+    def __init__(self, on_progress: Callable[[Progress], object] | None, quiet: bool, depth: int) -> None:
         if on_progress is not None and not callable(on_progress):
             raise TypeError("progress must be a function that takes a sawmill.Progress")
         self._on_progress = on_progress
         self._quiet = quiet
+        self._depth = depth
 
     def progress(self, done: float, seconds_left: float, doing: str) -> None:
         if self._on_progress is not None:
@@ -36,5 +40,4 @@ class Listener:
             logging.getLogger("sawmill").info("%s", line)
 
     def warn(self, line: str) -> None:
-        # Above this frame are the runner, the public function, and its caller.
-        warnings.warn(line, RunWarning, stacklevel=4)
+        warnings.warn(line, RunWarning, stacklevel=self._depth + 2)

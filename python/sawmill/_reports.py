@@ -1,4 +1,4 @@
-"""Plans and analyses. Their fields are the keys of the commands' JSON."""
+"""Plans, analyses and verifications. Their fields are the keys of the commands' JSON."""
 
 from __future__ import annotations
 
@@ -66,6 +66,18 @@ class Plan(_Report):
     threads: int
     other_budgets: list[Record]
     jobs: list[Record]
+
+
+class Verification(_Report):
+    """What `verify` has found. It prints as `sawmill verify` does.
+
+    Each of the `terms` has its `n`, whether it is `bad`, its `check`, its `digits` and a `detail` in words.
+    """
+
+    holds: bool
+    first_bad: int | None
+    series: str
+    terms: list[Record]
 
 
 class Analysis(_Report):

@@ -1,5 +1,7 @@
 """Every series, its keywords and its errors."""
 
+import copy
+import dataclasses
 import logging
 import pickle
 import re
@@ -18,7 +20,7 @@ def test_table_3_comes_as_ints_from_the_module_and_from_the_command():
     assert is_published(walks.terms)
     assert {type(term) for term in walks.terms} == {int}
     assert list(printed("count 39").values()) == walks.terms
-    assert (walks.by_direction[4, 0], walks.by_direction[40, 0]) == (2, 0)
+    assert (walks.by_direction[4, 0], sawmill.polygons(8).by_direction[3, 2]) == (2, 0)
     assert pickle.loads(pickle.dumps(walks)) == walks
 
 
@@ -66,6 +68,48 @@ def test_strips_components_and_means():
     assert [[*map(str, (*key, *at, count))] for key, table in tables for at, count in table.items()] == rows
     distances = sawmill.end_to_end(3)
     assert (distances.walks, distances.means) == ([1, 4, 12, 36], [0, 1, Fraction(8, 3), Fraction(41, 9)])
+
+
+def test_a_table_gives_zero_only_for_what_was_counted_and_so_does_every_copy():
+    walks = sawmill.half_plane(12, by="contacts,height")
+    table = walks.by_contacts_and_height
+    for same in [
+        table,
+        table.copy(),
+        copy.copy(table),
+        copy.deepcopy(table),
+        pickle.loads(pickle.dumps(table)),
+    ]:
+        assert (same, same[12, 12, 1]) == (table, 0)
+        with pytest.raises(KeyError, match="lengths 0 to 12, and not 13"):
+            same[13, 3, 0]
+    assert dataclasses.asdict(walks)["table"] == table
+    with pytest.raises(KeyError, match="y up to 6"):
+        sawmill.components(12)["R", 1][1, 7]
+
+
+def test_a_table_by_contacts_and_height_gives_the_coarser_ones():
+    both = sawmill.half_plane(12, by="contacts,height")
+    assert both.by_contacts == sawmill.half_plane(12, by="contacts").by_contacts
+    assert both.by_height == sawmill.half_plane(12, by="height").by_height
+    assert both.by_height[3, 4] == 0
+
+
+def test_a_result_says_where_it_came_from():
+    narrow, wide = (sawmill.count(24, strip_width=width) for width in (4, 6))
+    theirs = printed_json("count 24 --strip-width 4")
+    assert (narrow.version, narrow.split, narrow.checks) == (
+        sawmill.__version__,
+        theirs["split"],
+        theirs["checks"],
+    )
+    assert narrow == wide
+
+
+def test_a_tilde_is_the_home_directory(monkeypatch):
+    monkeypatch.setenv("HOME", str(Path.cwd() / "home"))
+    sawmill.count(5, work_dir=Path("~/run"))
+    assert [path.name for path in Path().iterdir()] == ["home"]
 
 
 @pytest.mark.parametrize("steps", [0, 1])

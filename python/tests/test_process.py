@@ -121,6 +121,24 @@ def test_a_count_outlasts_a_fork_and_a_change_of_directory():
         assert pool.apply_async(sawmill.count, [30]).get(60).terms == walks.terms[:31]
 
 
+def test_python_ends_cleanly_while_a_daemon_thread_counts():
+    program = """
+import sawmill, threading, time
+
+class Slow:
+    # This keeps the process alive for a while after the interpreter has begun to shut down.
+    def __del__(self, sleep=time.sleep):
+        sleep(0.3)
+
+slow, counting = Slow(), threading.Event()
+keywords = {"steps": 71, "work_dir": "run", "progress": eval("lambda now: done()", {"done": counting.set})}
+threading.Thread(target=sawmill.count, kwargs=keywords, daemon=True).start()
+counting.wait()
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
+    assert (ended.returncode, ended.stderr) == (0, "")
+
+
 def test_the_command_stops_on_ctrl_c_with_its_own_code():
     words = ["sawmill", "count", "71", "--work-dir", "run"]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:

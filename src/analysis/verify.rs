@@ -1,7 +1,10 @@
 //! Whether the terms of a series hold up, and how far each could be checked.
 
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
 use rayon::prelude::*;
-use rug::{Float, Integer};
+use rug::Float;
 
 use super::predict::{Prediction, SPREADS, predict};
 use crate::series::{Number, Series};
@@ -9,6 +12,10 @@ use crate::series::{Number, Series};
 /// Predictions from fewer terms, or that are good to fewer digits, prove nothing.
 const FEWEST_TERMS: usize = 16;
 const FEWEST_DIGITS: usize = 2;
+
+/// A series is known by so many of its first terms, and under another index by no fewer than that.
+const FIRST_TERMS: usize = 10;
+const FEWEST_SHIFTED: usize = 3;
 
 /// What was found of one term.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,11 +30,15 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(super) fn new(n: i64, check: &'static str, detail: impl Into<String>) -> Self {
+    pub fn new(n: i64, check: &'static str, detail: impl Into<String>) -> Self {
         Self { n, is_bad: false, check, digits: None, detail: detail.into() }
     }
 
-    pub(super) fn bad(n: i64, check: &'static str, detail: String) -> Self {
+    pub fn is_checked(&self) -> bool {
+        self.check != "unchecked"
+    }
+
+    pub fn bad(n: i64, check: &'static str, detail: String) -> Self {
         Self { is_bad: true, ..Self::new(n, check, detail) }
     }
 
@@ -64,31 +75,78 @@ pub fn compare(series: &Series, other: &Series) -> Vec<Finding> {
     series.terms.iter().enumerate().map(finding).collect()
 }
 
-/// If most of the first terms of `series` are those of `walks`, what to add to its indexes to make them so.
-pub fn shift_onto(series: &Series, walks: &[Integer]) -> Option<i64> {
-    let matches = |shift: i64| {
-        let pairs = series.terms.iter().enumerate().filter_map(|(position, term)| {
-            Some((term, walks.get(usize::try_from(series.index(position) + shift).ok()?)?))
-        });
-        let equal: Vec<bool> = pairs
-            .filter(|(_, walk)| **walk != 0)
-            .take(10)
-            .map(|(term, walk)| term.agrees_with(&Number::exact(walk)))
-            .collect();
-        // The first four terms are those of many sequences, but a short file has no more to go by.
-        let count = equal.iter().filter(|&&equal| equal).count();
-        count > 0 && 3 * count >= 2 * equal.len() && (shift == 0 || count >= 3)
-    };
-    [0, 1, -1, 2, -2].into_iter().find(|&shift| matches(shift))
+/// How many more of some comparisons are `equal` than not, if at least two in three are.
+pub fn lead(equal: impl Iterator<Item = bool>) -> Option<usize> {
+    let (same, other) =
+        equal.fold((0, 0), |(same, other), is| (same + usize::from(is), other + usize::from(!is)));
+    (same > 0 && same >= 2 * other).then(|| same - other)
 }
 
-/// What is known of a series that sawmill counts.
+/// How the first terms of one series are those of another.
+pub struct Alignment {
+    /// What to add to its indexes to make them the other's.
+    pub shift: i64,
+    /// As [`lead`] gives it.
+    pub lead: usize,
+}
+
+/// `None` unless most of the first terms that `series` shares with `other` are equal, under some shift.
+pub fn align(series: &Series, other: &Series) -> Option<Alignment> {
+    let under = |shift: i64| {
+        let pairs = series.indexed().filter_map(|(n, term)| Some((term, other.get(n + shift)?)));
+        // Zeros and repeated terms are in too many series to tell anything.
+        let telling = pairs.filter(|(ours, theirs)| ours.value != 0 || theirs.value != 0).dedup();
+        let lead = lead(telling.take(FIRST_TERMS).map(|(ours, theirs)| ours.agrees_with(theirs)))?;
+        // A short file has little to go by, but a shift needs more than chance.
+        (shift == 0 || lead >= FEWEST_SHIFTED).then_some(Alignment { shift, lead })
+    };
+    let shifts_from = |early: &Series, any: &Series| -> Vec<i64> {
+        let first = early.indexed().filter(|(_, term)| term.value != 0).take(FEWEST_SHIFTED);
+        let pairs = first.flat_map(|one| any.indexed().map(move |other| (one, other)));
+        pairs.filter(|((_, a), (_, b))| a.agrees_with(b)).map(|((from, _), (to, _))| to - from).collect()
+    };
+    under(0).or_else(|| {
+        let shifts = shifts_from(series, other)
+            .into_iter()
+            .chain(shifts_from(other, series).into_iter().map(|back| -back));
+        shifts.unique().filter_map(under).max_by_key(|alignment| (alignment.lead, -alignment.shift.abs()))
+    })
+}
+
+/// What is known of a series that sawmill counts, under the indexes of a file.
 #[derive(Default)]
 pub struct Known {
-    /// Its first terms, from index 0.
-    pub terms: Vec<Integer>,
-    /// Its later terms leave this residue, by this modulus.
-    pub congruence: Option<(u32, u32)>,
+    /// Its first terms. If they begin at 1, the term for 0 is a convention: some count the empty walk, and some do not.
+    pub terms: Option<Series>,
+    /// The residue and the modulus of each term that has such a law.
+    pub congruences: BTreeMap<i64, (u32, u32)>,
+}
+
+impl Known {
+    fn finding(&self, n: i64, term: &Number) -> Option<Finding> {
+        let terms = self.terms.as_ref()?;
+        if (n, terms.offset) == (0, 1) {
+            return Some(match term.value == 0 || term.value == 1 {
+                true => Finding::new(n, "unchecked", "not checked: 0 or 1 here is a matter of convention"),
+                false => Finding::bad(n, "recomputed", format!("it is {term}, but can only be 0 or 1")),
+            });
+        }
+        Some(Finding::of_comparison(n, "recomputed", term, terms.get(n)?, "the recomputed count"))
+    }
+}
+
+/// Whether an exact `term` leaves this `residue`.
+pub(super) fn is_congruent(term: &Number, (residue, modulus): (u32, u32)) -> bool {
+    term.value.is_integer() && term.value.numer().mod_u(modulus) == residue
+}
+
+/// Such as `odd`, or `4 modulo 8`.
+pub(super) fn in_words((residue, modulus): (u32, u32)) -> String {
+    match (residue, modulus) {
+        (0, 2) => "even".into(),
+        (1, 2) => "odd".into(),
+        _ => format!("{residue} modulo {modulus}"),
+    }
 }
 
 /// Checks `series` by itself, and by what is `known` of it.
@@ -97,21 +155,12 @@ pub fn examine(series: &Series, known: &Known) -> Vec<Finding> {
     let window = if compact.terms.len() > 120 { 30 } else { 80 };
     let finding = |position: usize| {
         let (n, term) = (series.index(position), &series.terms[position]);
-        if let Some(walk) = usize::try_from(n).ok().and_then(|n| known.terms.get(n)) {
-            return Finding::of_comparison(
-                n,
-                "recomputed",
-                term,
-                &Number::exact(walk),
-                "the recomputed count",
-            );
+        if let Some(finding) = known.finding(n, term) {
+            return finding;
         }
-        let congruence =
-            known.congruence.filter(|&(residue, _)| term.is_exact() && n > i64::from(residue == 0));
-        let holds = congruence.is_none_or(|(residue, modulus)| {
-            term.value.is_integer() && term.value.numer().mod_u(modulus) == residue
-        });
-        let congruence = congruence.map(|(residue, modulus)| format!("{residue} modulo {modulus}"));
+        let congruence = known.congruences.get(&n).copied().filter(|_| term.is_exact());
+        let holds = congruence.is_none_or(|congruence| is_congruent(term, congruence));
+        let congruence = congruence.map(in_words);
         if let (false, Some(due)) = (holds, &congruence) {
             return Finding::bad(n, "congruence", format!("it is {term}, which is not {due}"));
         }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rug::{Integer, Rational};
 
-use super::verify::Finding;
+use super::verify::{Finding, in_words, is_congruent};
 use crate::series::{Axes, CountTable, CountsOfLength, Number, SeriesOrTable};
 
 /// The counts of length `n` beside the `others` that `source` has.
@@ -71,15 +71,35 @@ pub fn three_directions(n: usize, terms: &CountsOfLength) -> Finding {
     }
 }
 
-/// Checks a `table` by direction against the `recomputed` one, and beyond that by its `symmetry`.
-pub fn examine(table: &CountTable, recomputed: &CountTable, symmetry: SymmetryCheck) -> Vec<Finding> {
-    let (last, none) = (recomputed.lengths.keys().last().copied(), CountsOfLength::new());
-    let finding = |(&n, terms)| match Some(n) <= last {
-        true => {
+/// Checks a `table` against the one that is `recomputed` up to the `last` length, and beyond that by the `congruence` of each
+/// place and the `symmetry` of each length.
+pub fn examine(
+    table: &CountTable,
+    (recomputed, last): (&CountTable, usize),
+    congruence: impl Fn(&[usize]) -> Option<(u32, u32)>,
+    symmetry: Option<SymmetryCheck>,
+) -> Vec<Finding> {
+    let none = CountsOfLength::new();
+    let finding = |(&n, terms): (&usize, &CountsOfLength)| {
+        if n <= last {
             let others = recomputed.lengths.get(&n).unwrap_or(&none);
-            compare_length((table.axes, n), "recomputed", terms, others, "the recomputed one")
+            return compare_length((table.axes, n), "recomputed", terms, others, "the recomputed one");
         }
-        false => symmetry(n, terms),
+        let exact = terms.iter().filter(|(_, count)| count.is_exact());
+        let laws = exact.filter_map(|(place, count)| Some((place, count, congruence(place)?))).collect_vec();
+        match (laws.iter().find(|(_, count, due)| !is_congruent(count, *due)), symmetry) {
+            (Some((place, count, due)), _) => {
+                let (place, due) = (table.axes.describe(place), in_words(*due));
+                Finding::bad(n as i64, "congruence", format!("at {place} it is {count}, which is not {due}"))
+            }
+            (None, Some(symmetry)) => symmetry(n, terms),
+            (None, None) if laws.is_empty() => {
+                Finding::new(n as i64, "unchecked", "not checked: it is past --recompute")
+            }
+            (None, None) => {
+                Finding::new(n as i64, "congruence", "only the last bits of each count are checked")
+            }
+        }
     };
     table.lengths.iter().map(finding).collect()
 }

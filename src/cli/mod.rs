@@ -10,7 +10,6 @@ mod count;
 mod exit;
 #[cfg(feature = "fit")]
 mod fit;
-mod known_series;
 mod limits;
 pub(crate) mod notes;
 mod output;
@@ -21,7 +20,7 @@ mod ranks;
 pub(crate) mod settings;
 mod signals;
 mod status;
-mod verify;
+pub(crate) mod verify;
 
 use std::{ffi::OsString, path::Path, process::ExitCode};
 

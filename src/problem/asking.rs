@@ -17,8 +17,8 @@ use crate::units::whole_number;
 const MAIN_COMMAND: &str = "count";
 
 /// The ids of the arguments that are no offer's own.
-const LENGTH: &str = "N";
-const LATTICE: &str = "lattice";
+pub(super) const LENGTH: &str = "N";
+pub(super) const LATTICE: &str = "lattice";
 const PLANNED: &str = "for";
 
 /// What a command is to count, and how to show it. It is parsed as any of the commands that count.
@@ -67,7 +67,7 @@ fn flags(offer: &Offer) -> impl Iterator<Item = Arg> {
     (offer.own_flags)().into_iter().chain(offer.views.iter().flat_map(|view| view.flags).map(view_argument))
 }
 
-fn subcommand(command: Command) -> clap::Command {
+pub(super) fn subcommand(command: Command) -> clap::Command {
     let limit = |offer: &Offer| match offer.lattice {
         LatticeName::Square => offer.limit.to_string(),
         other => format!("{} on the {}", offer.limit, other.name()),
@@ -126,23 +126,24 @@ impl Typed {
             names if names.contains(&name) => {
                 format!("{} cannot be used with --lattice {}", flags.join(" and "), lattice.name())
             }
-            names => format!("this {} goes with --for {}", flags.join(" and "), names.join(" or ")),
+            names => format!("this {} goes with --for {}", flags.join(" and "), names.join(" or --for ")),
         }
     }
 }
 
+/// The first offer of the command with this `name` that has a use for all that was typed, and the view that is meant.
+pub(super) fn choose(name: &str, matches: &ArgMatches) -> Result<(Listed, &'static View), Error> {
+    let (typed, lattice) = (Typed::new(matches), matches.get_one(LATTICE).copied().unwrap_or_default());
+    let is_named = |Listed { offer, .. }: &Listed| offer.command.name == name && offer.lattice == lattice;
+    let with_view = |listed: Listed| typed.view(listed.offer).map(|view| (listed, view));
+    let refusal = || Error::raw(ErrorKind::ArgumentConflict, typed.objection(name, lattice) + "\n");
+    Request::listed().into_iter().filter(is_named).find_map(with_view).ok_or_else(refusal)
+}
+
 impl Asked {
-    /// The first offer of the command with this `name` that has a use for all that was typed.
     fn new(name: &str, matches: &ArgMatches) -> Result<Self, Error> {
-        let (typed, lattice) = (Typed::new(matches), matches.get_one(LATTICE).copied().unwrap_or_default());
         let steps = *matches.get_one(LENGTH).expect("the length is required");
-        let accept = |Listed { offer, request }| {
-            let view =
-                typed.view(offer).filter(|_| offer.command.name == name && offer.lattice == lattice)?;
-            Some(Self { request: request(steps, matches), view })
-        };
-        let refusal = || Error::raw(ErrorKind::ArgumentConflict, typed.objection(name, lattice) + "\n");
-        Request::listed().into_iter().find_map(accept).ok_or_else(refusal)
+        choose(name, matches).map(|(listed, view)| Self { request: (listed.request)(steps, matches), view })
     }
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::{COUNT, Outcome, Tabulation},
     provenance::{Check, IRREDUCIBILITY},
     split_name::SplitName,
@@ -20,13 +20,23 @@ const BY_HEIGHT: ViewFlag = ViewFlag { name: "by", word: Some("height"), help: "
 const ONLY_IRREDUCIBLE: ViewFlag =
     ViewFlag::switch("irreducible", "Only those that are not two bridges joined");
 
-const ALL: View = View::by_length(Lengths::from(1));
+/// The mirror pairs the bridges off, but for the straight one, which is irreducible only if it is one step.
+const ALL: View = View::by_length(Lengths::from(1)).obeying(|_| Some((1, 2)));
+const ALL_BY_HEIGHT: View =
+    View::whole("by-height", &[BY_HEIGHT]).obeying(|at| Some((u32::from(at[0] == at[1]), 2)));
 const IRREDUCIBLE: View = View {
     name: "irreducible",
     flags: &[ONLY_IRREDUCIBLE],
     subject: Some("irreducible bridges on the square lattice"),
     table: Some(Bridges::IRREDUCIBLE),
+    congruence: |at| (at[0] > 1).then_some((0, 2)),
     ..ALL
+};
+const IRREDUCIBLE_BY_HEIGHT: View = View {
+    name: "irreducible-by-height",
+    flags: &[ONLY_IRREDUCIBLE, BY_HEIGHT],
+    lengths: None,
+    ..IRREDUCIBLE
 };
 
 const OFFER: Offer = Offer {
@@ -43,17 +53,8 @@ const OFFER: Offer = Offer {
     limit: 93,
     own_flags: Vec::new,
     split_settings: &[],
-    views: &[
-        ALL,
-        View::whole("by-height", &[BY_HEIGHT]),
-        IRREDUCIBLE,
-        View {
-            name: "irreducible-by-height",
-            flags: &[ONLY_IRREDUCIBLE, BY_HEIGHT],
-            lengths: None,
-            ..IRREDUCIBLE
-        },
-    ],
+    views: &[ALL, ALL_BY_HEIGHT, IRREDUCIBLE, IRREDUCIBLE_BY_HEIGHT],
+    recognition: Recognition::up_to(42),
 };
 
 /// `bridges N`.

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
+    component_rows::{self, AXES},
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::{COUNT, Outcome, Tabulation},
     provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
     split_name::SplitName,
@@ -32,9 +33,8 @@ const OFFER: Offer = Offer {
     own_flags: Vec::new,
     split_settings: &[],
     views: &[View::by_direction(&[])],
+    recognition: Recognition { own_form: Some(component_rows::FORM), ..Recognition::up_to(43) },
 };
-
-const AXES: &[&str] = &["component", "span", "x", "y"];
 
 /// The bytes of the listing, over the cube of the steps.
 const LISTING_BYTES: f64 = 20.0;

@@ -60,6 +60,11 @@ pub trait Problem: Sync {
         view.listing(outcome, self.steps())
     }
 
+    /// The residue and the modulus that the count at a `place` of a `view` must have, if there is such a law.
+    fn congruence(&self, view: &View, place: &[usize]) -> Option<(u32, u32)> {
+        (view.congruence)(place)
+    }
+
     /// The words that ask for it.
     fn command(&self) -> String {
         let (Offer { command, lattice, .. }, steps) = (self.offer(), self.steps());

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::{COUNT, Outcome, Tabulation},
     provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
     split_name::{STRIP_WIDTH, SplitName},
@@ -22,14 +22,15 @@ use crate::{
 const ANISOTROPIC: ViewFlag =
     ViewFlag::switch("anisotropic", "Give `x y sum`, undivided, by horizontal and vertical steps");
 
-/// As OEIS A078797.
+/// As OEIS A078797. The walks come in sets of eight with one R², but for the four straight ones, and R² has the parity of n.
 const QUARTERS: View = View {
     subject: Some(
         "square distances from end to end, summed over the walks on the square lattice and divided by 4",
     ),
+    congruence: |n| Some(if n[0] % 2 == 1 { (1, 2) } else { (0, 4) }),
     ..View::by_length(Lengths::from(1))
 };
-const SUMS: View = View { table: Some(EndToEnd::SUM), ..View::by_direction(&[ANISOTROPIC]) };
+const SUMS: View = View { table: Some(EndToEnd::SUM), flags: &[ANISOTROPIC], ..walks::BY_DIRECTION };
 const MEANS: View = View {
     name: "means",
     flags: &[ViewFlag::switch("mean", "Give n, c_n, the undivided sum, and the mean square distance")],
@@ -50,6 +51,7 @@ const OFFER: Offer = Offer {
     own_flags: Vec::new,
     split_settings: &[STRIP_WIDTH],
     views: &[QUARTERS, SUMS, MEANS],
+    recognition: Recognition::up_to(42),
 };
 
 /// A mean is rounded to twelve decimals. It is below 1000, so a double holds those.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     provenance::{CONGRUENCE, Check, IRREDUCIBILITY},
     split_name::{STRIP_WIDTH, SplitName},
@@ -18,6 +18,10 @@ use crate::{
 
 const ANISOTROPIC: ViewFlag =
     ViewFlag::switch("anisotropic", "Give `x y count`, by steps along the wall and across it");
+
+/// The mirror pairs the walks off, but for the one that goes straight up.
+const BY_LENGTH: View = View::by_length(Lengths::from(0)).obeying(|_| Some((1, 2)));
+const BY_DIRECTION: View = View::by_direction(&[ANISOTROPIC]).obeying(|at| Some((u32::from(at[0] == 0), 2)));
 
 pub(super) const OFFER: Offer = Offer {
     command: Command {
@@ -33,7 +37,8 @@ pub(super) const OFFER: Offer = Offer {
     limit: 86,
     own_flags: Vec::new,
     split_settings: &[STRIP_WIDTH],
-    views: &[View::by_length(Lengths::from(0)), View::by_direction(&[ANISOTROPIC])],
+    views: &[BY_LENGTH, BY_DIRECTION],
+    recognition: Recognition::up_to(34),
 };
 
 /// `half-plane N`.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{LatticeName, Offer, Offered},
+    offer::{LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     polygons,
     provenance::{BRICKS, Check, IRREDUCIBILITY, THREE_DIRECTIONS},
@@ -15,9 +15,18 @@ use super::{
 };
 use crate::{
     algebra::{AlgebraSize, BrickSplit, Figure, RingSplit, Split},
+    analysis::verify_tables::three_directions,
     error::Result,
     strip::{Job, Lattice, Tallies},
 };
+
+const BY_DIRECTION: View =
+    View { symmetry: Some(three_directions), ..View::by_direction(&[polygons::ANISOTROPIC]) };
+
+/// No turn or mirror fixes a walk of two steps or more. There are six of those, and two of them keep x and y.
+const WALKS_BY_LENGTH: View = View::by_length(Lengths::from(0)).obeying(|n| (n[0] > 1).then_some((0, 6)));
+const WALKS_BY_DIRECTION: View =
+    View { flags: &[walks::ANISOTROPIC], ..BY_DIRECTION }.obeying(|at| (at[0] + at[1] > 1).then_some((0, 2)));
 
 const WALKS: Offer = Offer {
     command: walks::OFFER.command,
@@ -27,17 +36,21 @@ const WALKS: Offer = Offer {
     limit: 151,
     own_flags: Vec::new,
     split_settings: &[STRIP_WIDTH, STANDING_WIDTH, MEET_AT],
-    views: &[View::by_length(Lengths::from(0)), View::by_direction(&[walks::ANISOTROPIC])],
+    views: &[WALKS_BY_LENGTH, WALKS_BY_DIRECTION],
+    recognition: Recognition::up_to(51),
 };
 
 /// OEIS A006774 begins with the empty polygon, and the perimeters 2 and 4, which have none.
 const PERIMETERS: Lengths = Lengths { first: 6, step: 2, oeis_prefix: Some(&[1, 0, 0]) };
 
+/// A third of a turn puts them in sets of three, unless it fixes one, whose perimeter is then a multiple of 3.
+const POLYGONS_BY_LENGTH: View = View::by_length(PERIMETERS).obeying(|n| (n[0] % 3 != 0).then_some((0, 3)));
+
 const POLYGONS: Offer = Offer {
     command: polygons::OFFER.command,
     subject: "polygons on the honeycomb lattice",
     limit: 230,
-    views: &[View::by_length(PERIMETERS), View::by_direction(&[polygons::ANISOTROPIC])],
+    views: &[POLYGONS_BY_LENGTH, BY_DIRECTION],
     ..WALKS
 };
 

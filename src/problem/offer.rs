@@ -1,8 +1,9 @@
-//! What a user can ask for. The commands, their help, `plan --for` and Python are all made from these.
+//! What a user can ask for. The commands, their help, `plan --for`, `verify` and Python are all made from these.
 
 use clap::{Arg, ArgMatches, ValueEnum};
 
-use super::view::View;
+use super::{outcome::Outcome, view::View};
+use crate::{analysis::verify::Finding, error::Result};
 
 /// The lattices that can be asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -49,6 +50,36 @@ pub struct Offer {
     pub split_settings: &'static [&'static str],
     /// A run whose directory names no view has the first.
     pub views: &'static [View],
+    pub recognition: Recognition,
+}
+
+/// How `verify` knows a file of an offer.
+#[derive(Clone, Copy, Debug)]
+pub struct Recognition {
+    /// Each choice of its own flags that is tried on every file. Any other is known only if a file names its command.
+    pub variants: &'static [&'static str],
+    /// How far it is recomputed unless the user says. That should take seconds, and half of it no time.
+    pub recompute: usize,
+    /// For a result that is neither a series nor a table.
+    pub own_form: Option<OwnForm>,
+}
+
+impl Recognition {
+    /// For an offer with no flags of its own.
+    pub const fn up_to(recompute: usize) -> Self {
+        Self { variants: &[""], recompute, own_form: None }
+    }
+}
+
+/// Counts up to a length.
+pub type Recount<'a> = &'a dyn Fn(usize) -> Result<Outcome>;
+
+/// A form of file that its problem reads and checks for itself.
+#[derive(Clone, Copy, Debug)]
+pub struct OwnForm {
+    pub is_its: fn(text: &str) -> bool,
+    /// What is found of each term. It may recount up to the length `most`.
+    pub examine: fn(text: &str, most: usize, Recount) -> Result<Vec<Finding>>,
 }
 
 /// An offer, and how its N and its own flags become a problem.

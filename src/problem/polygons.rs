@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     provenance::{Check, IRREDUCIBILITY, XY_SYMMETRY},
     split_name::{STRIP_WIDTH, SplitName},
@@ -24,6 +24,9 @@ pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
 /// OEIS A002931 begins with perimeter 2, which has none.
 const PERIMETERS: Lengths = Lengths { first: 4, step: 2, oeis_prefix: Some(&[0]) };
 
+/// The quarter turn puts them in sets of two or four, unless it fixes one, whose perimeter is then a multiple of 4.
+const BY_LENGTH: View = View::by_length(PERIMETERS).obeying(|n| (n[0] % 4 == 2).then_some((0, 2)));
+
 pub(super) const OFFER: Offer = Offer {
     command: Command {
         name: "polygons",
@@ -38,7 +41,8 @@ pub(super) const OFFER: Offer = Offer {
     limit: 190,
     own_flags: Vec::new,
     split_settings: &[STRIP_WIDTH],
-    views: &[View::by_length(PERIMETERS), View::by_direction(&[ANISOTROPIC])],
+    views: &[BY_LENGTH, View::by_direction(&[ANISOTROPIC]).symmetric()],
+    recognition: Recognition::up_to(64),
 };
 
 /// `polygons N`.

@@ -29,7 +29,7 @@ pub struct Listed {
     pub request: Box<Reader>,
 }
 
-type Reader = dyn Fn(usize, &ArgMatches) -> Request;
+pub type Reader = dyn Fn(usize, &ArgMatches) -> Request;
 
 fn listed<P: Problem + Into<Request> + 'static>() -> impl Iterator<Item = Listed> {
     P::offers().into_iter().map(|(offer, problem)| Listed {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::{Problem, check_steps},
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     provenance::Check,
     split_name::SplitName,
@@ -36,6 +36,7 @@ const OFFER: Offer = Offer {
     own_flags,
     split_settings: &[],
     views: &[View { flags: &[TOTAL], ..View::by_length(Lengths::from(0)) }, View::by_direction(&[])],
+    recognition: Recognition { variants: &[], ..Recognition::up_to(16) },
 };
 
 fn own_flags() -> Vec<Arg> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     contract::Problem,
     half_plane,
-    offer::{Offer, Offered},
+    offer::{Offer, Offered, Recognition},
     outcome::{COUNT, Outcome, Tabulation},
     provenance::{CONGRUENCE, Check, IRREDUCIBILITY},
     split_name::SplitName,
@@ -19,8 +19,16 @@ use crate::{
     strip::{Job, Tallies},
 };
 
-const OFFER: Offer =
-    Offer { own_flags, split_settings: &[], views: &[View::whole("by-variables", &[])], ..half_plane::OFFER };
+const OFFER: Offer = Offer {
+    own_flags,
+    split_settings: &[],
+    views: &[View::whole("by-variables", &[])],
+    recognition: Recognition {
+        variants: &["--by contacts", "--by height", "--by contacts,height"],
+        ..Recognition::up_to(28)
+    },
+    ..half_plane::OFFER
+};
 
 fn own_flags() -> Vec<Arg> {
     let help =
@@ -99,6 +107,14 @@ impl Problem for Surface {
 
     fn checks(&self, _split: SplitName) -> Vec<Check> {
         vec![IRREDUCIBILITY, CONGRUENCE]
+    }
+
+    /// The mirror pairs the walks off, but for the one that goes straight up.
+    fn congruence(&self, _view: &View, place: &[usize]) -> Option<(u32, u32)> {
+        let table = self.blank_table();
+        let is_straight =
+            table.index(place, "v") == 0 && (!self.by.height || table.index(place, "h") == place[0]);
+        Some((u32::from(is_straight), 2))
     }
 
     fn blank(&self) -> Outcome {

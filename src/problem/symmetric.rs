@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     provenance::{Check, IRREDUCIBILITY},
     split_name::SplitName,
@@ -22,6 +22,10 @@ use crate::{
 
 const ANISOTROPIC: ViewFlag =
     ViewFlag::switch("anisotropic", "Give `x y count`, by horizontal and vertical steps");
+
+/// As c_n is 4 modulo 8, S_n is 2 modulo 4.
+const BY_LENGTH: View =
+    View::by_length(Lengths { step: 2, ..Lengths::from(1) }).obeying(|n| (n[0] % 2 == 1).then_some((2, 4)));
 
 const OFFER: Offer = Offer {
     command: Command {
@@ -37,7 +41,8 @@ const OFFER: Offer = Offer {
     limit: 123,
     own_flags: Vec::new,
     split_settings: &[],
-    views: &[View::by_length(Lengths { step: 2, ..Lengths::from(1) }), View::by_direction(&[ANISOTROPIC])],
+    views: &[BY_LENGTH, View::by_direction(&[ANISOTROPIC]).symmetric()],
+    recognition: Recognition::up_to(45),
 };
 
 /// `symmetric N`.

@@ -1,11 +1,15 @@
-//! The ways to show a result. A view is data: the flags that ask for it, and the rows that it has.
+//! The ways to show a result. A view is data: the flags that ask for it, the rows that it has, and the laws that
+//! `verify` holds those rows to.
 
 use itertools::Itertools;
 use rug::Integer;
 use serde_json::Value;
 
 use super::outcome::{COUNT, Outcome, Tabulation};
-use crate::series::Listing;
+use crate::{
+    analysis::verify_tables::{SymmetryCheck, two_directions},
+    series::Listing,
+};
 
 /// A flag that chooses among the views of one result.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +51,9 @@ impl Lengths {
     }
 }
 
+/// The residue and the modulus that the count with some indexes must have, if there is such a law.
+pub type Congruence = fn(&[usize]) -> Option<(u32, u32)>;
+
 /// One way to show a result.
 #[derive(Clone, Copy, Debug)]
 pub struct View {
@@ -59,6 +66,8 @@ pub struct View {
     pub table: Option<&'static str>,
     /// With these it has a row for each length, and otherwise one for each place that has a count.
     pub lengths: Option<Lengths>,
+    pub congruence: Congruence,
+    pub symmetry: Option<SymmetryCheck>,
 }
 
 impl View {
@@ -72,7 +81,25 @@ impl View {
 
     /// The main table, with all its axes.
     pub const fn whole(name: &'static str, flags: &'static [ViewFlag]) -> Self {
-        Self { name, flags, subject: None, table: Some(COUNT), lengths: None }
+        Self {
+            name,
+            flags,
+            subject: None,
+            table: Some(COUNT),
+            lengths: None,
+            congruence: |_| None,
+            symmetry: None,
+        }
+    }
+
+    /// The same, with this law for its `count`.
+    pub const fn obeying(self, congruence: Congruence) -> Self {
+        Self { congruence, ..self }
+    }
+
+    /// The same, for counts by direction that are the same at (x, y) and (y, x).
+    pub const fn symmetric(self) -> Self {
+        Self { symmetry: Some(two_directions), ..self }
     }
 
     /// The flags that ask for it, as one types them.

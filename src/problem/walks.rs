@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     contract::Problem,
-    offer::{Command, LatticeName, Offer, Offered},
+    offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
     split_name::{STRIP_WIDTH, SplitName},
@@ -21,6 +21,13 @@ pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
     "Give `x y C_xy`, by horizontal and vertical steps; on the honeycomb, y is those in one direction of three",
 );
 
+/// The turns and mirrors put the walks in sets of eight, but for the four straight ones.
+const BY_LENGTH: View = View::by_length(Lengths::from(0)).obeying(|n| (n[0] > 0).then_some((4, 8)));
+
+/// The two mirrors put them in sets of four, but for the straight ones.
+pub(super) const BY_DIRECTION: View =
+    View::by_direction(&[ANISOTROPIC]).symmetric().obeying(|at| (!at.contains(&0)).then_some((0, 4)));
+
 pub(super) const OFFER: Offer = Offer {
     command: Command {
         name: "count",
@@ -34,7 +41,8 @@ pub(super) const OFFER: Offer = Offer {
     limit: 127,
     own_flags: Vec::new,
     split_settings: &[STRIP_WIDTH],
-    views: &[View::by_length(Lengths::from(0)), View::by_direction(&[ANISOTROPIC])],
+    views: &[BY_LENGTH, BY_DIRECTION],
+    recognition: Recognition::up_to(51),
 };
 
 /// `count N`.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::Map;
 
 use crate::{
-    problem::{Answer, Asked, Provenance},
+    problem::{Answer, Asked, COMMAND_LABEL, Provenance},
     series::Format,
 };
 
@@ -42,7 +42,7 @@ fn header(subject: &str, command: &str, columns: &[&str], answer: &Answer) -> St
     };
     let lines = [
         ("Counted", subject),
-        ("Command", command),
+        (COMMAND_LABEL, command),
         ("Version", version),
         ("Split", &answer.split.to_string()),
         ("Checks passed", &checks),

@@ -39,7 +39,7 @@ pub use count_table::{Axes, CountTable, CountsOfLength};
 pub use given::given;
 pub use hints::{Hints, OtherHints};
 pub use number::Number;
-pub use read::{SeriesOrTable, read, read_either, read_other};
+pub use read::{SeriesOrTable, parse, read, read_other, read_with};
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.
@@ -64,6 +64,11 @@ impl Series {
     pub fn get(&self, n: i64) -> Option<&Number> {
         let steps = (n - self.offset) / self.step;
         self.terms.get(usize::try_from(steps).ok()?).filter(|_| self.offset + self.step * steps == n)
+    }
+
+    /// Each term, with its index.
+    pub fn indexed(&self) -> impl Iterator<Item = (i64, &Number)> {
+        self.terms.iter().enumerate().map(|(position, term)| (self.index(position), term))
     }
 
     /// The position of the first term that is not exact.

@@ -58,11 +58,6 @@ pub fn read(path: &Path, hints: &Hints, weights: &[Rational]) -> Result<Series> 
     read_with(path, |bytes| parse(bytes, hints)?.into_series(weights))
 }
 
-/// The same for a series or a table.
-pub fn read_either(path: &Path, hints: &Hints) -> Result<SeriesOrTable> {
-    read_with(path, |bytes| parse(bytes, hints))
-}
-
 /// The same for the second file of a command, which has flags of its own.
 pub fn read_other(path: &Path, hints: &OtherHints) -> Result<SeriesOrTable> {
     read_with(path, |bytes| {
@@ -70,7 +65,8 @@ pub fn read_other(path: &Path, hints: &OtherHints) -> Result<SeriesOrTable> {
     })
 }
 
-fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, String>) -> Result<T> {
+/// What `parse` makes of the bytes of a file, or of standard input for `-`.
+pub fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, String>) -> Result<T> {
     let is_stdin = path == Path::new("-");
     let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
     let refusal = |why: String| Error::new(ErrorKind::Input, format!("{name}: {why}"));
@@ -83,7 +79,7 @@ fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, Str
     parse(&bytes).map_err(refusal)
 }
 
-pub(super) fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOrTable, String> {
+pub fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOrTable, String> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(format!(
             "it is larger than {}M, which is the limit; keep only the first terms",

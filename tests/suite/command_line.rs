@@ -25,13 +25,14 @@ fn every_format_has_the_same_numbers() {
     assert_eq!(sandbox.read("walks.txt"), published::walks_up_to(9));
 }
 
-/// The indexes are those of OEIS A001411, A002931 and A078797.
+/// The indexes are those of OEIS A001411, A002931, A006774 and A078797.
 #[test]
 fn a_b_file_for_the_oeis_has_indexes_that_step_by_one() {
     let sandbox = Sandbox::new();
     for (request, expected) in [
         ("count 2", "0 1\n1 4\n2 12\n"),
         ("polygons 9", "1 0\n2 1\n3 2\n4 7\n"),
+        ("polygons 10 --lattice honeycomb", "0 1\n1 0\n2 0\n3 1\n4 0\n5 3\n"),
         ("end-to-end 2", "1 1\n2 8\n"),
         ("symmetric 3", "1 6\n2 14\n"),
     ] {
@@ -130,6 +131,8 @@ fn mistakes_are_named_with_their_mend() {
         ("count 39 --output missing/walks.txt", "Name another file"),
         ("count 39 --config missing.toml", "cannot read"),
         ("count 127", "the least that will do"),
+        ("half-plane 9 --by height --anisotropic", "cannot be used with"),
+        ("plan 9 --for bridges --by contacts", "goes with --for half-plane"),
         ("strip --width 2 --steps 256", "the limit is 255"),
         ("strip --width 31 --steps 5", "the limit is 30"),
         ("strip --width 2 --steps 5 --ends=+-", "three signs"),
@@ -149,6 +152,48 @@ fn flags_beat_variables_which_beat_the_file() {
     assert!(sandbox.run("count 1").output().starts_with("n,count"));
     assert!(finish(sandbox.command("count 1").env("SAWMILL_FORMAT", "json")).output().starts_with('{'));
     finish(sandbox.command("count 1 --format bfile").env("SAWMILL_FORMAT", "json")).gives_walks(1);
+}
+
+#[test]
+fn a_tilde_is_the_home_directory_wherever_a_path_is_given() {
+    let sandbox = Sandbox::new();
+    sandbox.write("home/settings.toml", "[sawmill]\nwork-dir = '~/from-file'\n");
+    let run = |arguments: &str, output: &str| {
+        finish(sandbox.command(arguments).env("HOME", sandbox.path("home")).env("SAWMILL_OUTPUT", output))
+            .output()
+    };
+    run("count 9 --work-dir=~/from-flag --output=~/walks", "");
+    run("count 9 --config=~/settings.toml", "~/again");
+    assert!(run("verify ~/walks --against=~/again", "").contains("10 of 10"));
+    for directory in ["from-flag", "from-file"] {
+        assert!(run(&format!("status ~/{directory}"), "").contains("done"));
+    }
+    assert_eq!(sandbox.files("").into_keys().collect::<Vec<_>>(), ["home"]);
+    run("count 9 --work-dir ./~ --output ~walks", "");
+    assert!(sandbox.path("~").is_dir() && sandbox.path("~walks").is_file());
+}
+
+#[test]
+fn the_manual_has_the_limit_of_each_command_and_the_example_configuration_every_setting() {
+    let (sandbox, manual) = (Sandbox::new(), include_str!("../../docs/command-line.md"));
+    let mut limits = 0;
+    for (row, limit) in manual.lines().filter_map(|line| line.strip_suffix(" |")?.rsplit_once("| N ≤ ")) {
+        let command = row.split(['`', '[']).nth(1).unwrap().replace('N', "1000");
+        sandbox.run(&command).fails(2, &format!("the limit is {limit}\n"));
+        limits += 1;
+    }
+    assert!(limits >= 9);
+    let help = sandbox.run("count -h").output();
+    let settings = help.split_once("Settings:").unwrap().1.lines().filter_map(|line| {
+        let flag = line.get(..8)?.trim_end().ends_with("--").then(|| &line[8..])?;
+        flag.split([' ', '[']).next()
+    });
+    let settings: Vec<&str> = settings.filter(|name| *name != "config").collect();
+    let example = include_str!("../../config.toml");
+    assert!(
+        settings.len() > 15 && settings.iter().all(|name| example.contains(&format!("# {name} = "))),
+        "{settings:?}"
+    );
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, process::Command};
 
-use crate::support::published;
+use crate::support::{Sandbox, published};
 use rug::Integer;
 
 fn path(name: &str) -> String {
@@ -125,6 +125,18 @@ fn a_third_of_the_honeycombs_bonds_are_in_each_direction() {
         }
         assert!(excess.len() > 80 && excess.values().all(|excess| *excess == 0), "{name}");
     }
+}
+
+/// A series is checked by predictions too, which are slow, so only the tables are checked whole.
+#[test]
+fn every_kept_table_obeys_the_laws_that_verify_knows() {
+    let (sandbox, kept) = (Sandbox::new(), std::fs::read_dir(path("").trim_end_matches(".txt")).unwrap());
+    let tables = kept
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.file_name().unwrap().to_str().unwrap().contains("-by-"));
+    let verify = |path| crate::support::finish(sandbox.command("verify --recompute 12").arg(path)).output();
+    let reports: Vec<String> = tables.map(verify).collect();
+    assert!(reports.len() >= 8 && !reports.concat().contains("not checked"), "{reports:#?}");
 }
 
 /// That file is by half the perimeter, counts the empty polygon, and ends in seven empty lines.
