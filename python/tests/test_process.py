@@ -123,15 +123,14 @@ def test_a_count_outlasts_a_fork_and_a_change_of_directory():
 
 def test_python_ends_cleanly_while_a_daemon_thread_counts():
     program = """
-import sawmill, threading, time
+import ctypes, sawmill, threading
 
-class Slow:
-    # This keeps the process alive for a while after the interpreter has begun to shut down.
-    def __del__(self, sleep=time.sleep):
-        sleep(0.3)
+# The process lives on for a while after the interpreter is gone, as it does when a large library cleans up.
+libc = ctypes.CDLL(None)
+libc.__cxa_atexit(libc.usleep, ctypes.c_void_p(300_000), None)
 
-slow, counting = Slow(), threading.Event()
-keywords = {"steps": 71, "work_dir": "run", "progress": eval("lambda now: done()", {"done": counting.set})}
+counting = threading.Event()
+keywords = {"steps": 71, "work_dir": "run", "progress": lambda now: counting.set()}
 threading.Thread(target=sawmill.count, kwargs=keywords, daemon=True).start()
 counting.wait()
 """
