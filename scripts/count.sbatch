@@ -98,9 +98,10 @@ if ((${SLURM_NTASKS:-1} > 1)); then
     for variable in "${!SAWMILL_@}"; do
         launcher+=("$variable=${!variable}")
     done
-    # mpirun passes SIGUSR1 on. After a SIGTERM, which some clusters send to every process, it kills the ranks.
+    # mpirun passes SIGUSR1 on. On SIGTERM, which some clusters send to every process, it kills the ranks, so that is
+    # kept from it wherever env can: from coreutils 8.31 on.
     stop_signal=USR1
-    export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-$margin}
+    ! env --block-signal=TERM true 2>/dev/null || launcher=(env --block-signal=TERM "${launcher[@]}")
 fi
 
 # Slurm may signal this shell alone, and kills the rest of the job once the shell is gone. So the shell tells the

@@ -57,17 +57,7 @@ mod with_mpi {
         let launcher =
             ["timeout", "200", "mpirun", "--oversubscribe", "-n", &ranks.to_string(), "sh", "-c", &script];
         let mut command = sandbox.through(&launcher, arguments);
-        command.envs([
-            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-            ("OMPI_MCA_pml", "ob1"),
-            ("OMPI_MCA_btl", "self,vader"),
-            ("OMPI_MCA_btl_vader_single_copy_mechanism", "none"),
-            ("OMPI_MCA_oob_tcp_if_include", "lo"),
-            ("OMPI_MCA_mpi_yield_when_idle", "1"),
-        ]);
-        // Open MPI makes a directory here, and two launchers that start at once would race for it.
-        command.env("OMPI_MCA_orte_tmpdir_base", sandbox.path(""));
+        sandbox.confine_mpi(&mut command);
         command
     }
 

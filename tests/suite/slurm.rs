@@ -205,3 +205,32 @@ fn what_the_script_cannot_run_is_refused() {
         finish(&mut long_job(&sandbox, arguments)).fails(2, words);
     }
 }
+
+#[cfg(feature = "mpi")]
+mod with_mpi {
+    use std::os::unix::process::CommandExt;
+
+    use super::*;
+
+    /// Slurm signals the shell alone if it tracks processes by cgroup, and mpirun too if it does so by group.
+    #[test]
+    fn ranks_stop_in_good_order_whether_the_shell_or_its_group_is_signalled() {
+        for whom in ["$0", "-$0"] {
+            let sandbox = cluster("");
+            // The real one, which must not look for Slurm.
+            let mpirun = r#"unset SLURM_JOB_ID; PATH=${PATH#*:} exec mpirun --oversubscribe -n 2 "$@""#;
+            sandbox.write_script("mpirun", mpirun);
+            let mut command = long_job(&sandbox, "strip --width 11 --steps 60 --checkpoint-every 0");
+            sandbox.confine_mpi(command.envs([
+                ("SLURM_NTASKS", "2"),
+                ("SAWMILL_WORK_DIR", "w"),
+                ("PROGRAM", "./sawmill"),
+            ]));
+            let shell = command.process_group(0).spawn().unwrap();
+            sandbox.await_log("w", "checkpoint before sweep 3");
+            finish(Command::new("bash").args(["-c", &format!("kill -- {whom}"), &shell.id().to_string()]))
+                .output();
+            wait(shell).fails(75, "by SIGUSR1").says("% of the work kept");
+        }
+    }
+}

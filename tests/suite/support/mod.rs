@@ -132,6 +132,22 @@ impl Sandbox {
         command
     }
 
+    /// Keeps an `mpirun` that `command` starts to this machine and this directory.
+    #[cfg(feature = "mpi")]
+    pub fn confine_mpi(&self, command: &mut Command) {
+        command.envs([
+            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+            ("OMPI_MCA_pml", "ob1"),
+            ("OMPI_MCA_btl", "self,vader"),
+            ("OMPI_MCA_btl_vader_single_copy_mechanism", "none"),
+            ("OMPI_MCA_oob_tcp_if_include", "lo"),
+            ("OMPI_MCA_mpi_yield_when_idle", "1"),
+        ]);
+        // Open MPI makes a directory here, and two launchers that start at once would race for it.
+        command.env("OMPI_MCA_orte_tmpdir_base", self.path(""));
+    }
+
     /// The shared library of a C file beside this one.
     fn compile(&self, name: &str) -> PathBuf {
         let source = format!("{}/tests/suite/support/{name}.c", env!("CARGO_MANIFEST_DIR"));
