@@ -95,10 +95,10 @@ mod with_mpi {
     #[test]
     fn a_killed_rank_costs_only_the_work_since_the_checkpoint() {
         let sandbox = Sandbox::new();
-        let count = "count 47 --strip-width 11 --work-dir w --checkpoint-every 0";
+        let count = "count 43 --strip-width 10 --work-dir w --checkpoint-every 0";
         for (ranks, victim, sweep) in [(3, 1, 6), (4, 0, 10), (2, 1, 14)] {
             let child = on_ranks(&sandbox, ranks, "", count).spawn().unwrap();
-            sandbox.await_log("w", &format!("direct-11: checkpoint before sweep {sweep}"));
+            sandbox.await_log("w", &format!("direct-10: checkpoint before sweep {sweep}"));
             signal_rank(&sandbox, victim, libc::SIGKILL);
             let ended = wait(child);
             assert!(
@@ -109,9 +109,9 @@ mod with_mpi {
         let interrupted = sandbox.files("w");
         for mut resume in [sandbox.command("resume w"), on_ranks(&sandbox, 3, "", "resume w")] {
             sandbox.lay_out("w", &interrupted);
-            assert!(!finish(&mut resume).gives_walks(47).stderr.contains("warning"));
+            assert!(!finish(&mut resume).gives_walks(43).stderr.contains("warning"));
             assert_eq!(
-                sandbox.read("w/sawmill.log").matches("direct-11: checkpoint before sweep 5,").count(),
+                sandbox.read("w/sawmill.log").matches("direct-10: checkpoint before sweep 5,").count(),
                 1
             );
             assert!(!sandbox.files("w").keys().any(|name| name.ends_with(".spill")));
@@ -126,17 +126,17 @@ mod with_mpi {
             &sandbox,
             3,
             own_directory,
-            "count 49 --strip-width 12 --work-dir w --checkpoint-every 0.1s",
+            "count 45 --strip-width 11 --work-dir w --checkpoint-every 0.05s",
         )
         .spawn()
         .unwrap();
-        sandbox.await_log("node0/w", "direct-12: checkpoint");
+        sandbox.await_log("node0/w", "direct-11: checkpoint");
         signal_rank(&sandbox, 2, libc::SIGUSR1);
         assert_eq!(wait(child).fails(75, "sawmill resume w").stderr.matches("stopped before").count(), 1);
         assert!(sandbox.files("node2/w").keys().any(|name| name.ends_with(".spill")));
         assert!(
             !finish(&mut on_ranks(&sandbox, 3, own_directory, "resume w"))
-                .gives_walks(49)
+                .gives_walks(45)
                 .stderr
                 .contains("warning")
         );
@@ -149,9 +149,9 @@ mod with_mpi {
             let prelude = format!("node=$(echo {nodes} | cut -c $((rank + 1))); mkdir -p $node; cd $node;");
             on_ranks(&sandbox, nodes.len(), &prelude, arguments)
         };
-        let count = "count 49 --strip-width 12 --work-dir w --checkpoint-every 0.1s";
+        let count = "count 45 --strip-width 11 --work-dir w --checkpoint-every 0.05s";
         let child = on_nodes("abb", count).spawn().unwrap();
-        sandbox.await_log("a/w", "direct-12: checkpoint");
+        sandbox.await_log("a/w", "direct-11: checkpoint");
         assert_eq!(sandbox.run("status b/w --format json").json()["state"], "running");
         sandbox.run("resume b/w").fails(1, "another sawmill is running");
         signal_rank(&sandbox, 0, libc::SIGUSR1);
@@ -161,9 +161,9 @@ mod with_mpi {
         assert!(finished.len() > 5);
 
         // The machine of rank 0 is gone, and its place goes to another of the run's, or to a new one.
-        for (nodes, command) in [("bc", "resume w"), ("db", "resume w"), ("eb", "count 49 --work-dir w")] {
+        for (nodes, command) in [("bc", "resume w"), ("db", "resume w"), ("eb", "count 45 --work-dir w")] {
             sandbox.lay_out("b/w", &second);
-            finish(&mut on_nodes(nodes, command)).gives_walks(49).says("widest strip 12");
+            finish(&mut on_nodes(nodes, command)).gives_walks(45).says("widest strip 11");
             let log = sandbox.read(&format!("{}/w/sawmill.log", &nodes[..1]));
             assert!(!finished.iter().any(|job| log.contains(&format!(" {job}: done"))), "{log}");
         }
@@ -172,7 +172,7 @@ mod with_mpi {
     #[test]
     fn an_error_in_one_rank_ends_all_with_one_message() {
         let sandbox = Sandbox::new();
-        let count = "count 47 --strip-width 11 --work-dir w --spill always --checkpoint-every 0";
+        let count = "count 43 --strip-width 10 --work-dir w --spill always --checkpoint-every 0";
         for (prelude, code, words) in [
             ("[ $rank != 1 ] || export SAWMILL_MAX_MEMORY=1M;", 2, "rank 1: 1M of memory is too little"),
             ("[ $rank != 2 ] || export SAWMILL_THREADS=many;", 2, "whole number"),
@@ -185,7 +185,7 @@ mod with_mpi {
 
         // The disk of one rank goes away in the middle of a job.
         let child = on_ranks(&sandbox, 2, "mkdir -p node$rank; cd node$rank;", count).spawn().unwrap();
-        sandbox.await_log("node0/w", "direct-11: checkpoint");
+        sandbox.await_log("node0/w", "direct-10: checkpoint");
         fs::rename(sandbox.path("node1/w"), sandbox.path("node1/gone")).unwrap();
         assert_eq!(wait(child).fails(1, "rank 1: cannot").stderr.matches("error:").count(), 1);
     }
