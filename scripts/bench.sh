@@ -3,7 +3,7 @@
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
 #                                     `release`, `release_long`, `release_others`, `widest`, `polygons`, `honeycomb`,
-#                                     `plan`, `python`, `flips` and `install`
+#                                     `plan`, `python`, `flips`, `calibration` and `install`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
@@ -288,6 +288,11 @@ section_analysis() {
     local walks=$root/docs/series/square-walks.txt
     /usr/bin/time -f '=> the kept walks: %e s' "$sawmill" analyze "$walks" 2>&1
     /usr/bin/time -f '=> with x_c given: %e s' "$sawmill" analyze "$walks" --critical-point 0.379052277755161 2>&1
+}
+
+# How often `analyze` is right, on seeded series that it was not tuned on.
+section_calibration() {
+    cargo test --quiet --release --locked --test suite calibration::measure -- --ignored --nocapture | grep '=>'
 }
 
 section_machine() {

@@ -75,11 +75,11 @@ mod units;
 mod verify;
 
 pub use algebra::By;
-pub use analysis::Estimate;
+pub use analysis::{Estimate, WeightRow};
 pub use error::{Error, ErrorKind, Result};
 pub use library::{
-    Analysis, Assumptions, BridgeTables, Component, Counted, Distances, Plan, SurfaceTable, Table, analyze,
-    analyze_file, plan,
+    Analysis, Assumptions, BridgeTables, Component, Counted, Distances, Plan, SurfaceTable, Table,
+    WeightScan, analyze, analyze_file, analyze_weights, plan,
 };
 pub use options::{Event, Options};
 pub use problem::Ends;

@@ -16,7 +16,7 @@ use itertools::Itertools;
 use pyo3::{import_exception, prelude::*};
 
 use crate::{
-    analysis::{Estimate, plot},
+    analysis::Estimate,
     cli::{
         self,
         commands::{Cli, Command},
@@ -30,7 +30,7 @@ use crate::{
     options::{Event, Options},
     problem::{Asked, Request, View, Wish},
     report::printed,
-    series::{self, Axes, Format, Number, SeriesOrTable},
+    series::{self, Axes, Format, Number, SeriesOrTable, Source},
     verify::Input,
 };
 
@@ -192,13 +192,13 @@ fn analyze(
         _ => Some(Axes::TwoVariables),
     });
     let analysis = |options: &Options| {
-        let series = match terms {
-            Some(terms) => series::given(terms, axes, &arguments.hints, &arguments.weight),
-            None => series::read(&arguments.file, &arguments.hints, &arguments.weight),
+        arguments.check()?;
+        let (source, file) = match terms {
+            Some(terms) => (series::given(terms, axes, &arguments.hints)?, None),
+            None => (Source::read(&arguments.file, &arguments.hints)?, Some(arguments.file.as_path())),
         };
-        let report = arguments.report(&series?, options)?;
-        let svg = plot::svg(&report.analysis, &arguments.name());
-        Ok((report.json().to_string(), report.text(arguments.tables), svg))
+        let found = arguments.findings(&source, options)?;
+        Ok((arguments.json(found.figures, file).to_string(), found.text, found.svg.unwrap_or_default()))
     };
     Caller::new(settings.options(), None)
         .wait_for(py, |options, meanwhile| apart(|| analysis(options), meanwhile))

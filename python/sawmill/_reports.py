@@ -83,12 +83,14 @@ class Verification(_Report):
 class Analysis(_Report):
     """What approximants make of a series. It prints as `sawmill analyze` does. These are its main fields.
 
-    `svg` is the picture of `--plot`, which a notebook shows below the text.
+    `svg` is the picture of `--plot`, which a notebook shows below the text. An estimate that is withheld is
+    `None`. For a range of weights, the estimates are in `rows`.
     """
 
     critical_point: Estimate
     growth_constant: Estimate
-    exponent: Estimate
+    exponent: Estimate | None
+    exponent_withheld: str | None
     second_exponent: Estimate | None
     amplitude: Estimate | None
     biased_critical_point: Estimate | None
@@ -98,6 +100,9 @@ class Analysis(_Report):
     other_singularities: list[Record]
     predictions: list[Record]
     notes: list[str]
+    version: str
+    file: str | None
+    weights: list[float]
 
     def __init__(self, fields: str, text: str, svg: str) -> None:
         super().__init__(fields, text)
@@ -105,5 +110,5 @@ class Analysis(_Report):
 
     def _repr_html_(self) -> str:
         picture = "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
-        alt = "How the estimates settle as more terms are used"
+        alt = "A plot of the estimates"
         return super()._repr_html_() + f'<img src="{picture}" alt="{alt}" style="max-width: 100%">'

@@ -27,6 +27,9 @@ const MOST_STEADY: usize = 6;
 /// walks, and with one of exponent 1/2.
 const CORRECTIONS: [[i32; MOST_STEADY]; 3] = [[0, 2, 4, 6, 8, 10], [0, 2, 3, 4, 5, 6], [0, 1, 2, 3, 4, 5]];
 
+/// A second exponent with a smaller spread gives the powers of its own.
+const KNOWN_SECOND: f64 = 1e-4;
+
 /// Where a singularity at -x_c is not known, its power is tried this many halves below the leading one.
 const GUESSES: std::ops::RangeInclusive<i32> = 0..=6;
 
@@ -52,6 +55,8 @@ pub struct Ripple {
 pub struct Basis {
     pub critical_point: Assumed,
     pub exponent: Assumed,
+    /// That of a confluent correction.
+    pub second: Option<Assumed>,
     pub ripples: Vec<Ripple>,
     /// Why powers of n may not be the form of the terms. Then only an exact fit gives amplitudes.
     pub obstacle: Option<&'static str>,
@@ -150,13 +155,32 @@ impl Form {
 }
 
 impl Basis {
+    /// The lists of powers that x_c may have. If a second exponent is well known, its own and the leading one's.
+    fn corrections(&self) -> Vec<Vec<Rational>> {
+        let below =
+            |exponent: &Assumed, halves: [i32; MOST_STEADY]| Family::below(&[], exponent, halves).exponents;
+        let is_off_the_halves = |second: &&Assumed| {
+            let halves = 2.0 * (self.exponent.value.to_f64() - second.value.to_f64());
+            halves > 0.0
+                && second.spread < KNOWN_SECOND
+                && (halves - halves.round()).abs() > 1e-3 + 6.0 * second.spread
+        };
+        match self.second.as_ref().filter(is_off_the_halves) {
+            Some(second) => {
+                let both = [&self.exponent, second].map(|exponent| below(exponent, CORRECTIONS[0]));
+                vec![both.concat().into_iter().sorted().rev().collect()]
+            }
+            None => CORRECTIONS.map(|halves| below(&self.exponent, halves)).into(),
+        }
+    }
+
     fn forms(&self) -> Vec<Form> {
         let steady: Vec<Family> = match &self.powers {
             Some(exponents) => vec![Family::given(Wave::Steady, exponents)],
-            None => itertools::iproduct!(1..=MOST_STEADY, &CORRECTIONS)
-                .map(|(count, halves)| &halves[..count])
+            None => itertools::iproduct!(1..=MOST_STEADY, self.corrections())
+                .map(|(count, exponents)| exponents[..count].to_vec())
                 .unique()
-                .map(|halves| Family::below(&[Wave::Steady], &self.exponent, halves.iter().copied()))
+                .map(|exponents| Family { exponents, ..Family::below(&[Wave::Steady], &self.exponent, []) })
                 .collect(),
         };
         let is_alternating = |ripple: &&Ripple| ripple.waves == [Wave::Alternating];
@@ -301,12 +325,13 @@ impl Trials<'_> {
     }
 }
 
-pub fn estimate(series: &Series, basis: &Basis) -> Amplitudes {
+/// The form is chosen and solved on the last terms of `fitted`, which is the `series` or carries it on.
+pub fn estimate(series: &Series, fitted: &Series, basis: &Basis) -> Amplitudes {
     let (forms, point) = (basis.forms(), &basis.critical_point);
     let longest = forms.last().map_or(0, |form| form.powers().len());
-    let tail = Tail::new(series, longest + SHIFTS);
+    let tail = Tail::new(fitted, longest + SHIFTS);
     let scaled = [tail.scaled(&point.value), tail.scaled(&point.shifted())];
-    let mut trials = Trials { tail, scaled, length: series.last_index() as f64 / series.step as f64 };
+    let mut trials = Trials { tail, scaled, length: fitted.last_index() as f64 / series.step as f64 };
 
     // Of forms that are about as steady, the shortest is kept: a longer one may only have powers that are not there.
     let mut best: Option<(f64, &Form, Assessed)> = None;

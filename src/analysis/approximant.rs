@@ -4,8 +4,12 @@
 //! for the known terms of F. Its singularities are the roots of Q_K, and near a simple one
 //! F ~ (1 - x/x_c)^-γ with γ = Q_K-1(x_c) / (x_c Q_K'(x_c)) - (K - 1).
 //!
+//! One of order 0 is a Padé approximant, F = P/Q_0, which has only poles.
+//!
 //! At a *root of order q*, each Q_K-j has the factor (1 - x/x_c)^(q-j). There F has q exponents, so the root can hold
 //! a confluent correction too.
+
+use std::ops::Range;
 
 use num_complex::Complex64;
 use rug::{Assign, Float, Integer};
@@ -73,8 +77,42 @@ impl Approximant {
         let largest = self.polynomials.iter().flatten().map(magnitude).max()?;
         let factor = Some(&self.polynomials.last()?[0]).filter(|first| !is_rounding(first, largest))?;
         let factor = factor.clone().recip();
-        self.polynomials.iter_mut().flatten().for_each(|coefficient| *coefficient *= &factor);
+        // An exact equation may be far shorter than its shape.
+        let is_there = |&power: &usize| self.polynomials.iter().any(|one| !is_rounding(&one[power], largest));
+        let degree = (0..=self.degree()).rfind(is_there)?;
+        for polynomial in &mut self.polynomials {
+            polynomial.truncate(degree + 1);
+            polynomial.iter_mut().for_each(|coefficient| *coefficient *= &factor);
+        }
         Some(self)
+    }
+
+    /// Q_0 to Q_K.
+    pub fn polynomials(&self) -> &[Vec<Float>] {
+        &self.polynomials
+    }
+
+    /// The highest degree of a Q.
+    pub fn degree(&self) -> usize {
+        self.polynomials[0].len() - 1
+    }
+
+    /// The coefficient of x^n in Σ Q_k (x d/dx)^k of the `terms` at the positions `taken`.
+    pub fn applied(&self, terms: &[Float], taken: Range<usize>, n: usize) -> Float {
+        let powers = (0..=self.degree().min(n)).filter(|power| taken.contains(&(n - power)));
+        let parts = itertools::iproduct!(powers, self.polynomials.iter().enumerate())
+            .map(|(power, (k, polynomial))| weight(terms, n, k, power) * &polynomial[power]);
+        parts.fold(Float::new(terms[0].prec()), |sum, part| sum + part)
+    }
+
+    /// How many coefficients its P has, of the `most` that it may.
+    pub fn inhomogeneous(&self, terms: &[Float], most: usize) -> usize {
+        let is_there = |&n: &usize| {
+            let size =
+                terms[n.saturating_sub(self.degree())..=n].iter().map(magnitude).fold(i32::MIN, i32::max);
+            !is_rounding(&self.applied(terms, 0..n + 1, n), size)
+        };
+        (0..most).rfind(is_there).map_or(0, |n| n + 1)
     }
 
     /// The sum of the equations of a `basis`, each times its factor.
@@ -115,6 +153,10 @@ impl Approximant {
                 left.extract_if(.., |other| (*other - root).norm() <= SAME_ROOT * root.norm()).count();
             if order == 1 {
                 found.push(self.at(root));
+                continue;
+            }
+            if self.polynomials.len() == 1 {
+                found.push(Singularity { point: root, exponent: order as f64, imaginary: 0.0 });
                 continue;
             }
             let real = (root.im.abs() <= SAME_ROOT * root.norm()).then(|| self.multiple_root(root.re, order));
@@ -171,6 +213,9 @@ impl Approximant {
     /// The singularity at a simple root of Q_K.
     fn at(&self, point: Complex64) -> Singularity {
         let order = self.polynomials.len() - 1;
+        if order == 0 {
+            return Singularity { point, exponent: 1.0, imaginary: 0.0 };
+        }
         let (leading, next) = (&self.polynomials[order], &self.polynomials[order - 1]);
         let ratio = roots::evaluate(next, point).0.fdiv(point * roots::evaluate(leading, point).1);
         Singularity { point, exponent: ratio.re - (order - 1) as f64, imaginary: ratio.im }

@@ -7,6 +7,8 @@ use super::shape::{INHOMOGENEOUS, Scaled, Shape};
 /// The most terms that an approximant is fitted to; its cost grows faster than their cube.
 pub const WINDOW: usize = 100;
 
+pub const MAX_ORDER: usize = 6;
+
 /// From this many terms on, approximants of order 4 have polynomials long enough, and those of order 1 fall behind.
 const LONG: usize = 40;
 
@@ -35,6 +37,10 @@ pub struct Choice {
     pub orders: Vec<usize>,
     pub inhomogeneous: Vec<usize>,
     pub is_papers: bool,
+    /// Whether Padé approximants may take their place at a pole.
+    pub is_free: bool,
+    /// Whether there are also approximants for a table or a plot to show.
+    pub is_shown: bool,
     /// The position of the last term.
     pub last: usize,
 }
@@ -46,8 +52,28 @@ impl Choice {
             orders: wishes.orders.clone().unwrap_or(usual.collect()),
             inhomogeneous: wishes.inhomogeneous.clone().unwrap_or(INHOMOGENEOUS.into()),
             is_papers: wishes.is_papers,
+            is_free: !wishes.is_papers && wishes.orders.as_ref().is_none_or(|orders| orders.contains(&0)),
+            is_shown: true,
             last: terms - 1,
         }
+    }
+
+    pub fn has_pade(&self) -> bool {
+        self.orders.contains(&0)
+    }
+
+    /// Whether there are no others.
+    pub fn is_pade(&self) -> bool {
+        self.orders == [0]
+    }
+
+    /// Without Padé approximants, which have no exponents. The usual orders stand in if that leaves none.
+    pub fn for_exponents(&self) -> Self {
+        let orders = match self.is_pade() {
+            true => Self::new(&Wishes::default(), self.last + 1).orders,
+            false => self.orders.iter().copied().filter(|&order| order > 0).collect(),
+        };
+        Self { orders, ..self.clone() }
     }
 
     /// Whether the approximants that end at this position are among the longest.
@@ -72,13 +98,17 @@ impl Choice {
         if self.is_papers {
             return (terms - (terms / 2).min((1200 / terms).clamp(6, 21))..terms).collect();
         }
+        if !self.is_shown {
+            return self.needed_ends();
+        }
         let step = if terms > 2 * WINDOW { terms } else { (terms / 25).max(1) };
         (terms / 2..terms).rev().step_by(step).chain(self.needed_ends()).sorted().dedup().collect()
     }
 
     /// The shapes with a root of `root_order` that end at `ends`, by order and by last term.
     pub fn shapes(&self, series: &Scaled, ends: &[usize], root_order: usize, spare: usize) -> Vec<Shape> {
-        let rows = itertools::iproduct!(self.orders.iter().filter(|&&order| order >= root_order), ends);
+        let rows =
+            itertools::iproduct!(self.orders.iter().filter(|&&order| order.max(1) >= root_order), ends);
         rows.flat_map(|(&order, &last)| series.shapes(order, last, &self.inhomogeneous, spare)).collect()
     }
 }

@@ -25,6 +25,11 @@ pub fn singled_out(Estimate { value, error }: Estimate) -> Option<Rational> {
         .map(Rational::from)
 }
 
+/// Whether `exponent` may well be a whole number.
+pub fn is_whole(exponent: Estimate) -> bool {
+    (exponent.value - exponent.value.round()).abs() < (3.0 * exponent.error).clamp(0.01, 0.2)
+}
+
 /// An exponent as a fraction if that is short, or else as a decimal.
 pub fn written(exponent: &Rational) -> String {
     if *exponent.denom() < 100 { exponent.to_string() } else { format!("{:.5}", exponent.to_f64()) }

@@ -5,21 +5,33 @@ use rug::{Float, ops::Pow};
 use super::{
     shape::{Scaled, log_size},
     survey::Consensus,
+    witnesses::is_agreed,
 };
 
-/// Approximants always have roots, and can agree on one that only imitates another kind of growth. So the nearest
-/// that they have `agreed` on must explain the size of the terms.
-pub fn is_explained(scaled: &Scaled, agreed: &[Consensus]) -> bool {
-    let last = scaled.terms.len() - 1;
+/// A loose exponent is taken to be within this range. Terms that grow as e^√n imitate a far larger one.
+const LOOSE_EXPONENTS: (f64, f64) = (-3.0, 4.0);
+
+/// In a crossover, the terms may follow an exponent that is this far from their own.
+const CROSSOVER: f64 = 2.6;
+
+/// Approximants always have roots, and can agree on one that only imitates another kind of growth. So the nearest of
+/// x_c and the `others` must explain the size of the terms.
+pub fn is_explained(scaled: &Scaled, critical: &Consensus, others: &[Consensus]) -> bool {
+    let (last, all) = (scaled.terms.len() - 1, || others.iter().chain([critical]));
     let explains = |one: &Consensus| {
         let rescaled =
             |(term, power): (&Float, i32)| term.clone() * Float::with_val(64, one.point.norm()).pow(power);
         let terms: Vec<_> = scaled.terms.iter().zip(0..).map(rescaled).collect();
-        let expected = (one.exponent.value - 1.0) * (last as f64 / (last * 2 / 3) as f64).log2();
-        (log_size(&terms, last) - log_size(&terms, last * 2 / 3) - expected).abs()
-            < 1.0 + 0.25 * expected.abs()
+        let slope = (log_size(&terms, last) - log_size(&terms, last * 2 / 3))
+            / (last as f64 / (last * 2 / 3) as f64).log2();
+        let exponent = match is_agreed(one.exponent) {
+            true => one.exponent.value,
+            false => one.exponent.value.clamp(LOOSE_EXPONENTS.0, LOOSE_EXPONENTS.1),
+        };
+        (slope + 1.0 - exponent).abs() < CROSSOVER + 0.25 * (exponent - 1.0).abs()
     };
-    agreed.iter().take_while(|one| one.point.norm() < 1.02 * agreed[0].point.norm()).any(explains)
+    let nearest = all().map(|one| one.point.norm()).fold(f64::INFINITY, f64::min);
+    all().filter(|one| one.point.norm() < 1.02 * nearest).any(explains)
 }
 
 /// What to say of terms whose rate of growth does not settle. Under a power law, it changes less than half as much

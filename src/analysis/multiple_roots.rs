@@ -11,6 +11,7 @@ use super::{
     choice::Choice,
     confluent,
     fitting::{Fits, fit_all},
+    fraction::is_whole,
     shape::{Scaled, Shape},
     statistics::Estimate,
     survey::SAME,
@@ -38,12 +39,15 @@ fn evidence(
     of: impl Fn(Fits) -> Option<Sample> + Sync,
 ) -> Evidence {
     let samples = fit_all(&series.terms, shapes, of);
-    let mut evidence =
-        Evidence { rows: Row::gather(shapes.iter().zip(samples)), root_order, choice: choice.clone() };
+    let mut evidence = Evidence::new(Row::gather(shapes.iter().zip(samples)), root_order, choice.clone());
     // Simple roots may have followed the weaker of two exponents that are both well shared.
     let is_reversed = evidence.verdict(None).is_some_and(|verdict| {
         let is_above = |second: Estimate| {
-            second.error < WELL_SHARED && second.value - 3.0 * second.error > verdict.exponent.value
+            // A whole exponent of 0 or less is that of a regular solution.
+            let is_regular = second.value < 0.5 && is_whole(second);
+            !is_regular
+                && second.error < WELL_SHARED
+                && second.value - 3.0 * second.error > verdict.exponent.value
         };
         verdict.second_exponent.is_some_and(is_above)
     });

@@ -118,7 +118,7 @@ fn pooled(series: &Scaled, last: usize, futures: &[Vec<Float>]) -> Vec<Predictio
         let spread = size.map_or(Float::new(53), |size| {
             let offsets: Vec<f64> =
                 values.iter().map(|&value| ((value.clone() - middle) / &size).to_f64()).collect();
-            size * Estimate::robust(&offsets).error
+            size * Estimate::robust(&offsets).at_least(f64::EPSILON).error
         });
         let scale = series.radius.clone().pow((last + 1 + ahead) as u32);
         Prediction { value: middle.clone() / &scale, spread: spread / scale }

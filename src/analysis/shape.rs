@@ -1,11 +1,15 @@
 //! The terms that approximants are fitted to, and the degrees of their polynomials.
 
+use itertools::Itertools;
 use rug::{Float, ops::Pow};
 
 use crate::series::Number;
 
 /// How many coefficients P has by default: one more than its degree.
 pub const INHOMOGENEOUS: [usize; 8] = [2, 3, 4, 5, 6, 7, 8, 9];
+
+/// The denominator of a Padé approximant takes half of the terms, or up to so many more or fewer.
+const PADE_REACH: usize = 3;
 
 /// Terms, scaled so that the nearest singularity is of the order of 1.
 pub struct Scaled {
@@ -29,12 +33,21 @@ impl Scaled {
         Self { terms, radius, window }
     }
 
+    /// Whether the later half of the terms has one sign.
+    pub fn keeps_its_sign(&self) -> bool {
+        let later = self.terms[self.terms.len() / 2..].iter().filter(|term| !term.is_zero());
+        later.map(Float::is_sign_positive).all_equal()
+    }
+
     /// The near-diagonal approximants of the given `order` that use the terms up to position `last`: for
     /// each degree of P, those whose Q differ in degree by at most one. That makes the paper's twelve of
     /// the first order; of a higher one, only the first is taken, which makes its eight.
     ///
     /// They have `spare` coefficients more than the terms fix, to pay for conditions on their roots.
     pub fn shapes(&self, order: usize, last: usize, inhomogeneous: &[usize], spare: usize) -> Vec<Shape> {
+        if order == 0 {
+            return self.pade_shapes(last, spare);
+        }
         let mut shapes = Vec::new();
         for skipped in inhomogeneous {
             let first = skipped + last.saturating_sub(self.window);
@@ -50,6 +63,14 @@ impl Scaled {
             shapes.push(Shape { first, last, lengths });
         }
         shapes
+    }
+
+    /// The Padé approximants whose two degrees are nearest to each other.
+    fn pade_shapes(&self, last: usize, spare: usize) -> Vec<Shape> {
+        let (fitted, reach) = (last.min(self.window) / 2, (last / 8).min(PADE_REACH));
+        let shape =
+            |degree: usize| Shape { first: last + 1 - degree, last, lengths: vec![degree + spare + 1] };
+        (fitted.saturating_sub(reach).max(1)..=fitted + reach).map(shape).collect()
     }
 }
 

@@ -8,23 +8,25 @@ use rug::{Float, Rational, ops::Pow};
 use super::{
     approximant::Singularity,
     choice::{Choice, WINDOW},
+    critical::{self, Chart, Critical, Region},
     fitting::fit_all,
-    growth, multiple_roots,
+    multiple_roots,
     shape::{Scaled, Shape},
     statistics::Estimate,
-    survey::{Consensus, Survey},
-    verdict::Evidence,
+    survey::Consensus,
+    verdict::{Evidence, Verdict},
+    witnesses,
 };
-use crate::series::Series;
-
-/// A higher order of root is taken if it leaves at most this share of the spread of γ. A little less could be luck.
-const GAIN: f64 = 0.5;
+use crate::series::{Number, Series};
 
 /// The highest order of root that is tried unless one is asked for.
 const HIGHEST_ROOT: usize = 3;
 
-/// A pair off the axis is taken for the nearest singularities only if the approximants agree on it to this share.
-const LOOSEST_PAIR: f64 = 1e-3;
+/// A series that solves an equation is carried on to this many terms over the share by which the next root is from
+/// x_c, but to no more than the second number. So many of the last are kept.
+const CLEAR_OF_NEIGHBOUR: f64 = 40.0;
+const FURTHEST: usize = 4000;
+const KEPT: usize = 40;
 
 /// A singularity that is not x_c.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +38,13 @@ pub struct Other {
     pub ratio: (Complex64, f64),
 }
 
+impl Other {
+    /// Unless the approximants do not agree on it.
+    pub fn agreed_exponent(&self) -> Option<Estimate> {
+        Some(self.exponent).filter(|&exponent| witnesses::is_agreed(exponent))
+    }
+}
+
 /// Where the approximants of a series are singular.
 pub struct Singularities {
     /// On x_c, with its points in x.
@@ -43,11 +52,23 @@ pub struct Singularities {
     /// If no singularity is real, the upper of the nearest two. x_c is then their distance from the origin.
     pub pair: Option<Other>,
     pub others: Vec<Other>,
+    /// Why γ is withheld.
+    pub withheld: Option<&'static str>,
+    /// Whether x_c may be two poles that the terms do not tell apart.
+    pub may_be_two: bool,
+    /// The share by which the next root is from x_c, whether or not the series is singular there.
+    pub clearance: f64,
+    /// If the series solves an equation, terms that it gives far enough on for x_c to stand clear of that root.
+    pub far_terms: Option<Series>,
+    /// What the witnesses need, as [`Critical`] has it.
+    leads: bool,
+    double: Option<Evidence>,
 }
 
 /// A series in the variable that approximants are built in: a multiple of x, or of the power of x that it is in.
 pub struct Variable {
     scaled: Scaled,
+    offset: i64,
     step: i64,
 }
 
@@ -55,7 +76,11 @@ impl Variable {
     /// `None` if the terms are too steep for a double.
     pub fn of(series: &Series) -> Option<Self> {
         let scaled = Scaled::new(&series.terms, WINDOW);
-        (1e-100..1e100).contains(&scaled.radius.to_f64()).then_some(Self { scaled, step: series.step })
+        (1e-100..1e100).contains(&scaled.radius.to_f64()).then_some(Self {
+            scaled,
+            offset: series.offset,
+            step: series.step,
+        })
     }
 
     fn to_x(&self, point: Complex64) -> Complex64 {
@@ -74,54 +99,57 @@ impl Variable {
         interval: Option<&RangeInclusive<Rational>>,
     ) -> Result<Singularities, &'static str> {
         let end = |x: &Rational| self.at_x(x).to_f64().copysign(x.to_f64());
-        let survey =
-            Survey::new(&self.scaled, choice, interval.map(|ends| end(ends.start())..=end(ends.end())));
-        let agreed = survey.consensus();
-        let on_axis = |sign: f64| {
-            agreed.iter().find(|one| survey.may_be_critical(one.point) && one.point.re * sign > 0.0)
-        };
-        let real = on_axis(1.0).or(on_axis(-1.0).filter(|_| self.step % 2 == 1));
-        let pair =
-            agreed.first().filter(|one| interval.is_none() && one.error < LOOSEST_PAIR * one.point.norm());
-        let physical = *real.or(pair).ok_or(match interval {
-            Some(_) => "the approximants agree on no singularity in that interval",
-            None => "the approximants agree on no singularity",
-        })?;
-        let mut evidence = survey.evidence(physical.point, &agreed);
-        if physical.point.im == 0.0 && !choice.is_papers {
-            evidence = self.or_confluent(evidence, &physical);
-        }
-        let doubt = if evidence.root_order > 1 { spread(&evidence) } else { physical.exponent.error };
-        if doubt > 0.25 * physical.exponent.value.abs().clamp(1.0, 4.0) {
-            return Err("the approximants do not agree on an exponent");
-        }
-        if !growth::is_explained(&self.scaled, &agreed) {
-            return Err("its terms do not grow as the approximants' singularity would make them");
-        }
+        let interval = interval.map(|ends| end(ends.start())..=end(ends.end()));
+        let chart = critical::chart(
+            &self.scaled,
+            choice,
+            &Region { interval, has_negative_axis: self.step % 2 == 1 },
+        )?;
+        let physical = chart.critical.consensus;
+        let shares =
+            chart.others.iter().chain(&chart.absent).map(|one| (physical.point / one.point - 1.0).norm());
+        let clearance = shares.fold(1.0, f64::min);
+        let far_terms = self.far_terms(&chart, clearance);
 
+        let Chart {
+            critical: Critical { mut evidence, withheld, may_be_two, leads, double, .. },
+            others,
+            ..
+        } = chart;
+        let is_real = physical.point.im == 0.0;
+        let pair = (!is_real).then(|| self.other(&physical.settled(&evidence), &physical));
         for one in evidence.rows.iter_mut().flat_map(|row| &mut row.sound) {
             let size = self.to_x(one.point.abs().into()).re;
-            one.point = if real.is_some() { size.copysign(one.point) } else { size };
+            one.point = if is_real { size.copysign(one.point) } else { size };
         }
-        let other =
-            |one: &Consensus| self.other(&settled(one, &survey.evidence(one.point, &agreed)), &physical);
+        let others = others.iter().map(|one| self.other(one, &physical)).collect();
         Ok(Singularities {
             evidence,
-            pair: real.is_none().then(|| other(&physical)),
-            others: agreed.iter().filter(|one| one.point != physical.point).map(other).collect(),
+            pair,
+            others,
+            withheld,
+            may_be_two,
+            clearance,
+            far_terms,
+            leads,
+            double,
         })
     }
 
-    /// The evidence of double roots, if that is clearly sharper than that of the `simple` ones.
-    fn or_confluent(&self, simple: Evidence, physical: &Consensus) -> Evidence {
-        let choice = &simple.choice;
-        let double = |ends: &[usize]| {
-            multiple_roots::confluent(&self.scaled, choice, ends, physical.point.re, physical.exponent.value)
+    fn far_terms(&self, Chart { survey, critical, .. }: &Chart, clearance: f64) -> Option<Series> {
+        let (known, exact) = (&self.scaled.terms, Some(&critical.consensus).filter(|one| one.is_exact())?);
+        let (equation, nearest) = survey.own_equation(exact)?;
+        // Rounding wakes the solution that is singular at the nearest root, which must stay far below the series.
+        let safe = f64::from(known[0].prec()) / 2.0 / (exact.point.norm() / nearest).log2().max(1e-9);
+        let length = ((CLEAR_OF_NEIGHBOUR / clearance).min(safe) as usize).min(FURTHEST);
+        let further = equation.extend(known, length.checked_sub(known.len()).filter(|&more| more > 0)?)?;
+        let first = length.saturating_sub(KEPT);
+        let unscaled = |(position, term): (usize, &Float)| {
+            (term / self.scaled.radius.clone().pow(position as u32)).to_rational().map(Number::exact)
         };
-        if is_exact(&simple) || !is_sharper(&double(&choice.needed_ends()), &simple) {
-            return simple;
-        }
-        double(&choice.shown_ends())
+        let terms =
+            known.iter().chain(&further).enumerate().skip(first).map(unscaled).collect::<Option<_>>()?;
+        Some(Series { offset: self.offset + self.step * first as i64, step: self.step, terms })
     }
 
     fn other(&self, one: &Consensus, physical: &Consensus) -> Other {
@@ -141,6 +169,7 @@ impl Variable {
         is_mirrored: bool,
         rough: f64,
     ) -> Vec<Evidence> {
+        let choice = &choice.for_exponents();
         let with_root = |order: usize| {
             let mut choice = Choice { is_papers: false, ..choice.clone() };
             if choice.orders.iter().all(|&own| own < order) {
@@ -160,9 +189,19 @@ impl Variable {
         let mut kept = vec![with_root(order.unwrap_or(1))];
         for order in higher {
             let best = &kept[kept.len() - 1];
-            kept.extend((!is_exact(best)).then(|| with_root(order)).filter(|next| is_sharper(next, best)));
+            kept.extend(
+                (!best.is_exact()).then(|| with_root(order)).filter(|next| next.is_sharper_than(best)),
+            );
         }
         kept
+    }
+
+    /// The γ of a `biased` verdict, with the spread that the witnesses give it, or why it is withheld.
+    pub fn examined(&self, biased: &Verdict, found: &Singularities) -> Result<Estimate, &'static str> {
+        let terms = Some(&self.scaled.terms[..]).filter(|_| found.leads);
+        let finding =
+            witnesses::examine_effective(terms, biased, &found.evidence.choice, found.double.as_ref());
+        finding.withheld.map_or(Ok(biased.exponent.widened(finding.doubt.exponent)), Err)
     }
 
     /// Every singularity of one approximant, the nearest first. `None` if there is no such approximant.
@@ -177,25 +216,4 @@ impl Variable {
         });
         Some(all)
     }
-}
-
-fn spread(evidence: &Evidence) -> f64 {
-    evidence.verdict(None).map_or(f64::INFINITY, |verdict| verdict.exponent.error)
-}
-
-fn is_exact(evidence: &Evidence) -> bool {
-    spread(evidence) < 1e-12
-}
-
-fn is_sharper(evidence: &Evidence, other: &Evidence) -> bool {
-    spread(evidence) < GAIN * spread(other)
-}
-
-/// The `consensus` of the longest approximants, with the spreads that all the `evidence` gives.
-fn settled(consensus: &Consensus, evidence: &Evidence) -> Consensus {
-    evidence.verdict(None).map_or(*consensus, |verdict| {
-        let size = Estimate { value: verdict.critical_point.value.abs(), ..verdict.critical_point };
-        let error = consensus.error.max(size.reaching(consensus.point.norm()).error);
-        Consensus { error, exponent: verdict.exponent, ..*consensus }
-    })
 }

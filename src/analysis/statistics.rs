@@ -5,6 +5,9 @@
 
 use serde::Serialize;
 
+/// Far below any critical point, and with an inverse square that a double holds.
+const FINEST: f64 = 1e-140;
+
 /// A value that approximants give.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Estimate {
@@ -17,7 +20,7 @@ pub struct Estimate {
 impl Estimate {
     /// No spread is reported as smaller than the rounding of a double.
     fn new(value: f64, variance: f64) -> Self {
-        Self { value, error: (2.0 * variance.sqrt()).max(1e-15 * value.abs().max(0.1)) }
+        Self { value, error: (2.0 * variance.sqrt()).max(1e-15 * value.abs()).max(FINEST) }
     }
 
     /// The mean of `values`, of which there is at least one.
@@ -37,9 +40,18 @@ impl Estimate {
         )
     }
 
-    /// With the distance to `other` as a further, independent part of its spread.
+    /// With a further, independent `part` in its spread.
+    pub(super) fn widened(self, part: f64) -> Self {
+        Self { error: self.error.hypot(part), ..self }
+    }
+
+    /// With the distance to `other` as such a part.
     pub(super) fn reaching(self, other: f64) -> Self {
-        Self { error: self.error.hypot(self.value - other), ..self }
+        self.widened(self.value - other)
+    }
+
+    pub(super) fn at_least(self, error: f64) -> Self {
+        Self { error: self.error.max(error), ..self }
     }
 
     pub(super) fn weight(&self) -> f64 {
@@ -76,19 +88,23 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     (values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0
 }
 
-/// To the second digit of the error.
+impl Estimate {
+    /// The value to the second digit of the error, and the error.
+    pub(crate) fn parts(self) -> [String; 2] {
+        let Self { value, error } = self;
+        let last_digit = error.log10().floor() - 1.0;
+        let value =
+            if value == 0.0 || (1e-4..1e6).contains(&value.abs()) || error > value.abs() && error > 1e-15 {
+                format!("{value:.*}", (-last_digit).clamp(0.0, 17.0) as usize)
+            } else {
+                format!("{value:.*e}", (value.abs().log10().floor() - last_digit).clamp(0.0, 15.0) as usize)
+            };
+        [value, format!("{error:.1e}")]
+    }
+}
+
 impl std::fmt::Display for Estimate {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { value, error } = *self;
-        let last_digit = error.log10().floor() - 1.0;
-        if value == 0.0 || (1e-4..1e6).contains(&value.abs()) || error > value.abs() {
-            write!(f, "{value:.*} ± {error:.1e}", (-last_digit).clamp(0.0, 17.0) as usize)
-        } else {
-            write!(
-                f,
-                "{value:.*e} ± {error:.1e}",
-                (value.abs().log10().floor() - last_digit).clamp(0.0, 15.0) as usize
-            )
-        }
+        f.write_str(&self.parts().join(" ± "))
     }
 }

@@ -42,6 +42,9 @@ const RESOLVED: f64 = 5.0;
 /// A second exponent with a wider spread is only what the approximants fill their root with.
 const LOOSEST_SECOND: f64 = 0.25;
 
+/// A power of log n can hide in a wider spread of γ, and the terms then have no amplitude.
+const LOOSEST_FOR_AMPLITUDE: f64 = 0.015;
+
 /// What the user knows or wants. Whatever is left out comes from the series.
 #[derive(Clone, Debug, Default)]
 pub struct Assumptions {
@@ -81,6 +84,8 @@ pub struct Analysis {
     pub series: Series,
     pub notes: Vec<String>,
     pub overall: Verdict,
+    /// Why its γ is not to be given.
+    pub withheld: Option<&'static str>,
     pub by_order: Vec<(usize, Verdict)>,
     /// The exponent that was given, or else a fraction that the series singles out.
     pub assumed_exponent: Option<Rational>,
@@ -120,8 +125,13 @@ impl Exponents {
 }
 
 impl Analysis {
-    pub fn exponents(&self) -> Exponents {
-        Exponents::of(&self.evidence, &self.overall)
+    /// `None` if γ is withheld.
+    pub fn exponents(&self) -> Option<Exponents> {
+        self.withheld.is_none().then(|| Exponents::of(&self.evidence, &self.overall))
+    }
+
+    pub fn exponent(&self) -> Option<Estimate> {
+        self.exponents().map(|exponents| exponents.leading)
     }
 }
 
@@ -159,36 +169,83 @@ fn variable(series: &Series) -> Result<Variable> {
     })
 }
 
-pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
+/// x_c and γ alone.
+pub struct Outline {
+    pub verdict: Verdict,
+    /// Why its γ is not to be given.
+    pub withheld: Option<&'static str>,
+    pub notes: Vec<String>,
+}
+
+/// The first steps of an analysis.
+struct Surveyed {
+    series: Series,
+    notes: Vec<String>,
+    variable: Variable,
+    choice: Choice,
+    found: Singularities,
+    unbiased: Verdict,
+}
+
+fn surveyed(given: &Series, assumptions: &Assumptions, is_shown: bool) -> Result<Surveyed> {
     let (series, mut notes) = usable(given, FEWEST_TERMS)?;
-    let (variable, choice) = (variable(&series)?, Choice::new(&assumptions.approximants, series.terms.len()));
-    let Singularities { evidence, pair, others } =
+    let variable = variable(&series)?;
+    let choice = Choice { is_shown, ..Choice::new(&assumptions.approximants, series.terms.len()) };
+    let found =
         variable.survey(&choice, assumptions.interval.as_ref()).map_err(|why| no_power_law(&series, why))?;
-    let unbiased = evidence.verdict(None).ok_or_else(|| {
-        no_power_law(&series, "too few approximants are sound; try others, as with --orders 1..5")
-    })?;
+    let unbiased = found.evidence.verdict(None).expect("a survey gives evidence with a verdict");
+    notes.extend(nearer(&found.others));
+    notes.extend(found.pair.map(|_| {
+        "no singularity is real; x_c is the distance of the nearest pair, and gamma its exponent".into()
+    }));
+    Ok(Surveyed { series, notes, variable, choice, found, unbiased })
+}
+
+pub fn outline(given: &Series, assumptions: &Assumptions) -> Result<Outline> {
+    let Surveyed { notes, found, unbiased, .. } = surveyed(given, assumptions, false)?;
+    Ok(Outline { verdict: unbiased, withheld: found.withheld, notes })
+}
+
+pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
+    let Surveyed { series, mut notes, variable, choice, found, unbiased } =
+        surveyed(given, assumptions, true)?;
     let biased = assumptions.critical_point.as_ref().and_then(|point| {
-        let (order, is_mirrored) = (assumptions.approximants.root_order, others.iter().any(is_opposite));
+        let (order, is_mirrored) =
+            (assumptions.approximants.root_order, found.others.iter().any(is_opposite));
         let evidence = variable.biased(&choice, point, order, is_mirrored, unbiased.exponent.value);
+        let verdicts: Vec<_> = evidence.iter().filter_map(|one| Some((one, one.verdict(None)?))).collect();
+        let (sharpest, verdict) = verdicts.last()?;
         // A root with exponents to spare may be the sharpest on γ, and yet lose the second among them.
-        let each = evidence.iter().filter_map(|one| Some(Exponents::of(one, &one.verdict(None)?)));
-        each.reduce(|lower, higher| Exponents { second: higher.second.or(lower.second), ..higher })
+        let second = verdicts.iter().rev().find_map(|(one, verdict)| Exponents::of(one, verdict).second);
+        let leading =
+            if choice.is_papers { Ok(verdict.exponent) } else { variable.examined(verdict, &found) };
+        let noted = leading.map_err(|why| notes.push(format!("gamma at the given x_c is withheld: {why}")));
+        Some(Exponents { leading: noted.ok()?, second, root_order: sharpest.root_order })
     });
+    let Singularities { evidence, pair, others, withheld, may_be_two, clearance, far_terms, .. } = found;
     let exponents = Exponents::of(&evidence, &unbiased);
     let has_multiple_root = exponents.coincide() || biased.is_some_and(|biased| biased.coincide());
 
-    let assumed_exponent = assumptions.exponent.clone().or_else(|| singled_out(unbiased.exponent));
+    let fraction = singled_out(unbiased.exponent).filter(|_| withheld.is_none());
+    let assumed_exponent = assumptions.exponent.clone().or(fraction.clone());
     let bias = assumed_exponent.as_ref().map(Rational::to_f64);
     let (overall, by_order) = (evidence.verdict(bias).unwrap_or(unbiased), evidence.by_order(bias));
 
     let or_estimated = |given: &Option<Rational>, estimate| {
         given.clone().map_or_else(|| Assumed::estimated(estimate), Assumed::exact)
     };
-    let is_unresolved = |other: &Other| (other.ratio.0 - 1.0).norm() * (series.terms.len() as f64) < RESOLVED;
+    let fitted = far_terms.as_ref().unwrap_or(&series);
+    let length = ((fitted.last_index() - series.offset) / series.step + 1) as f64;
     let obstacles = [
         (pair.is_some(), "the nearest singularities are not real"),
         (has_multiple_root, "the terms have a power of log n"),
-        (others.iter().any(is_unresolved), "another singularity is too near x_c for so few terms"),
+        (withheld.is_some() && assumed_exponent.is_none(), "gamma is withheld"),
+        (
+            overall.exponent.error > LOOSEST_FOR_AMPLITUDE && assumed_exponent.is_none(),
+            "gamma is not known well enough",
+        ),
+        (may_be_two, "x_c may be two poles that so few terms do not tell apart"),
+        (clearance * length < RESOLVED, "another singularity is too near x_c for so few terms"),
     ];
     let basis = Basis {
         critical_point: or_estimated(
@@ -196,22 +253,20 @@ pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
             overall.biased.unwrap_or(overall.critical_point),
         ),
         exponent: or_estimated(&assumed_exponent, overall.exponent),
+        second: exponents.second.filter(|_| withheld.is_none()).map(Assumed::exponent),
         ripples: others.iter().filter_map(ripple).collect(),
         obstacle: obstacles.into_iter().find_map(|(holds, why)| holds.then_some(why)),
         powers: assumptions.powers.clone(),
         alternating_powers: assumptions.alternating_powers.clone(),
     };
-    let amplitudes = amplitudes::estimate(&series, &basis);
+    let amplitudes = amplitudes::estimate(&series, fitted, &basis);
 
     let hindsight = predict::hindsight(&series, HINDSIGHT, WINDOW);
     notes.extend(hindsight.last().and_then(|last| miss(&series, last)));
-    notes.extend(cautions(assumptions, &overall, &others));
-    let logarithm = logarithm(has_multiple_root, singled_out(overall.exponent));
+    notes.extend(cautions(assumptions, &overall));
+    let logarithm = logarithm(has_multiple_root, fraction);
     let has_logarithm = logarithm.is_some();
     notes.extend(logarithm);
-    notes.extend(pair.map(|_| {
-        "no singularity is real; x_c is the distance of the nearest pair, and gamma its exponent".into()
-    }));
     let predictions = predict::predict(&series.terms, assumptions.predictions, WINDOW);
     let predictions =
         (series.terms.len()..).map(|position| series.index(position)).zip(predictions).collect();
@@ -219,6 +274,7 @@ pub fn analyze(given: &Series, assumptions: &Assumptions) -> Result<Analysis> {
         series,
         notes,
         overall,
+        withheld,
         by_order,
         assumed_exponent,
         biased,
@@ -271,16 +327,23 @@ fn ripple(other: &Other) -> Option<Ripple> {
     (ratio.norm() > 1.0 - AS_NEAR).then(|| Ripple { waves, exponent: Assumed::exponent(other.exponent) })
 }
 
-fn cautions(assumptions: &Assumptions, overall: &Verdict, others: &[Other]) -> Vec<String> {
+/// The note on a singularity that is nearer than x_c.
+fn nearer(others: &[Other]) -> Option<String> {
+    let Other { point, .. } =
+        others.iter().find(|other| other.ratio.0.norm() > 1.0 + 1e-9 + AT_ODDS * other.ratio.1)?;
+    let point = match (point.im == 0.0, (1e-2..1e6).contains(&point.norm())) {
+        (true, true) => format!("{:.6}", point.re),
+        (true, false) => format!("{:.5e}", point.re),
+        (false, true) => format!("{point:.6}"),
+        (false, false) => format!("{point:.5e}"),
+    };
+    Some(format!(
+        "the singularity at x = {point} is nearer than x_c, and dominates the terms; the growth constant and the powers of n alone are of x_c's part"
+    ))
+}
+
+fn cautions(assumptions: &Assumptions, overall: &Verdict) -> Vec<String> {
     let mut cautions = Vec::new();
-    if let Some(Other { point, .. }) =
-        others.iter().find(|other| other.ratio.0.norm() > 1.0 + 1e-9 + AT_ODDS * other.ratio.1)
-    {
-        let point = if point.im == 0.0 { format!("{:.6}", point.re) } else { format!("{point:.6}") };
-        cautions.push(format!(
-            "the singularity at x = {point} is nearer than x_c, and dominates the terms; the growth constant and the powers of n alone are of x_c's part"
-        ));
-    }
     let given = [
         ("x_c", &assumptions.critical_point, overall.critical_point),
         ("gamma", &assumptions.exponent, overall.exponent),

@@ -13,10 +13,13 @@ use super::{
 const FEWEST: usize = 4;
 
 /// Approximants that agree on an exponent this closely have found the series' own equation, and have no further to go.
-const EXACT: f64 = 1e-12;
+pub const EXACT: f64 = 1e-12;
 
 /// A multiple root of an indicial equation is not found more closely.
 const FINEST_EXPONENT: f64 = 5e-14;
+
+/// Other approximants are taken if they leave at most this share of the spread of γ. A little less could be luck.
+const GAIN: f64 = 0.5;
 
 /// The median of a pool of approximants is uncertain by about this share of their scatter.
 const MEDIAN_SHARE: f64 = 0.3;
@@ -67,7 +70,7 @@ impl Row {
     }
 
     pub fn exponent(&self) -> Estimate {
-        Estimate::mean(&self.sound.iter().map(|one| one.exponent).collect_vec())
+        Estimate::mean(&self.sound.iter().map(|one| one.exponent).collect_vec()).at_least(f64::EPSILON)
     }
 }
 
@@ -77,6 +80,21 @@ pub struct Evidence {
     pub rows: Vec<Row>,
     pub root_order: usize,
     pub choice: Choice,
+    pub doubt: Doubt,
+}
+
+/// What other witnesses add to the spreads.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Doubt {
+    /// As a share of x_c.
+    pub point: f64,
+    pub exponent: f64,
+}
+
+impl Doubt {
+    pub fn and(self, other: Self) -> Self {
+        Self { point: self.point.hypot(other.point), exponent: self.exponent.hypot(other.exponent) }
+    }
 }
 
 /// What some approximants say together.
@@ -115,9 +133,26 @@ impl Verdict {
 type Measure<'a> = &'a dyn Fn(&[Sample]) -> Option<Estimate>;
 
 impl Evidence {
+    pub fn new(rows: Vec<Row>, root_order: usize, choice: Choice) -> Self {
+        Self { rows, root_order, choice, doubt: Doubt::default() }
+    }
+
     /// `bias` is an assumed exponent.
     pub fn verdict(&self, bias: Option<f64>) -> Option<Verdict> {
         self.verdict_of(&self.rows, bias)
+    }
+
+    /// That of γ.
+    pub fn spread(&self) -> f64 {
+        self.verdict(None).map_or(f64::INFINITY, |verdict| verdict.exponent.error)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.spread() < EXACT
+    }
+
+    pub fn is_sharper_than(&self, other: &Self) -> bool {
+        self.spread() < GAIN * other.spread()
     }
 
     pub fn by_order(&self, bias: Option<f64>) -> Vec<(usize, Verdict)> {
@@ -147,12 +182,13 @@ impl Evidence {
                 (2 * values.len() > pool.len()).then(|| Estimate::robust(&values))
             })
         };
-        let as_exponent = |found: Estimate| Estimate { error: found.error.max(FINEST_EXPONENT), ..found };
+        let as_point = |found: Estimate| found.widened(self.doubt.point * found.value);
+        let as_exponent = |found: Estimate| found.at_least(FINEST_EXPONENT).widened(self.doubt.exponent);
         Some(Verdict {
-            critical_point: middle(|one| Some(one.point))?,
+            critical_point: middle(|one| Some(one.point)).map(as_point)?,
             exponent: middle(|one| Some(one.exponent)).map(as_exponent)?,
             second_exponent: middle(|one| one.second).map(as_exponent),
-            biased: bias.and_then(|exponent| combined(&|pool| Some(point_at(pool, exponent)))),
+            biased: bias.and_then(|exponent| combined(&|pool| Some(point_at(pool, exponent)))).map(as_point),
             approximants: used.iter().map(|row| row.sound.len()).sum(),
         })
     }
@@ -186,10 +222,13 @@ impl Evidence {
     }
 }
 
-/// Whether most of the approximants in `rows` have one exponent.
+/// Whether most of the approximants in `rows` have one point and one exponent.
 fn agree_exactly(rows: &[&Row]) -> bool {
-    let exponents = rows.iter().flat_map(|row| &row.sound).map(|one| one.exponent).collect_vec();
-    Estimate::robust(&exponents).error < EXACT
+    let of = |part: fn(&Sample) -> f64| {
+        Estimate::robust(&rows.iter().flat_map(|row| &row.sound).map(part).collect_vec())
+    };
+    let point = of(|one| one.point);
+    of(|one| one.exponent).error < EXACT && point.error < EXACT * point.value.abs()
 }
 
 /// x_c and γ lie near a line, across approximants. This is the x_c of that line at `exponent`.

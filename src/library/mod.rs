@@ -3,8 +3,10 @@
 mod analysis;
 pub mod guest;
 mod plan;
+mod scan;
 mod tables;
 
 pub use analysis::{Analysis, Assumptions, analyze, analyze_file};
 pub use plan::{Counted, Plan, plan};
+pub use scan::{WeightScan, analyze_weights};
 pub use tables::{BridgeTables, Component, Distances, SurfaceTable, Table};

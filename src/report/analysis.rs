@@ -41,7 +41,8 @@ fn describe(other: &Other) -> String {
         Some((imaginary, _)) => real.replacen(" ± ", &format!(" + {imaginary}i, and its conjugate, ± "), 1),
         None => real,
     };
-    format!("x = {point}, exponent {}", other.exponent)
+    let exponent = other.agreed_exponent().map_or("withheld".into(), |exponent| exponent.to_string());
+    format!("x = {point}, exponent {exponent}")
 }
 
 fn in_hindsight(&Hindsight { n, digits, spreads, misses }: &Hindsight) -> String {
@@ -99,15 +100,16 @@ impl AnalysisReport {
             ),
             ("critical point", format!("x_c = {}", overall.critical_point)),
             ("growth constant", format!("1/x_c = {}", overall.growth_constant())),
-            ("exponent", format!("gamma = {}", overall.exponent)),
+            match self.analysis.withheld {
+                None => ("exponent", format!("gamma = {}", overall.exponent)),
+                Some(why) => ("exponent", format!("withheld: {why}")),
+            },
         ];
         let root = |Exponents { root_order, .. }| {
             if root_order > 1 { format!(", from a root of order {root_order}") } else { String::new() }
         };
-        let exponents = self.analysis.exponents();
-        lines.extend(
-            exponents.second.map(|second| ("second exponent", format!("{second}{}", root(exponents)))),
-        );
+        let second = |exponents: Exponents| Some(format!("{}{}", exponents.second?, root(exponents)));
+        lines.extend(self.analysis.exponents().and_then(second).map(|second| ("second exponent", second)));
         lines.extend(self.analysis.pair.iter().map(|pair| ("nearest pair", describe(pair))));
         if let Some((biased, exponent)) = overall.biased.zip(self.analysis.assumed_exponent.as_ref()) {
             lines.push(("biased", format!("x_c = {biased}, if gamma = {}", written(exponent))));
@@ -150,11 +152,10 @@ impl AnalysisReport {
     }
 
     fn spreads(&self) -> &'static str {
-        match self.analysis.evidence.choice.is_papers {
-            true => "the spread of the approximants, two standard deviations",
-            false => {
-                "the scatter, the drift with n and the difference between the orders of the approximants"
-            }
+        match &self.analysis.evidence.choice {
+            choice if choice.is_papers => "the spread of the approximants, two standard deviations",
+            choice if choice.is_pade() => "the scatter of the Padé approximants and their drift with n",
+            _ => "the scatter, the drift with n and the difference between the orders of the approximants",
         }
     }
 
@@ -203,15 +204,19 @@ impl AnalysisReport {
         let Analysis { series, by_order, evidence, amplitudes, .. } = &self.analysis;
         let orders = by_order.iter().map(|(order, verdict)| {
             let biased = verdict.biased.map(|biased| biased.to_string()).unwrap_or_default();
-            vec![order.to_string(), verdict.critical_point.to_string(), verdict.exponent.to_string(), biased]
+            let exponent = self.analysis.exponent().map_or("-".into(), |_| verdict.exponent.to_string());
+            vec![order.to_string(), verdict.critical_point.to_string(), exponent, biased]
         });
-        let decimals = |overall: Estimate| (2.0 - overall.error.log10()).clamp(4.0, 16.0) as usize;
-        let places = [self.analysis.overall.critical_point, self.analysis.overall.exponent].map(decimals);
+        let (point, exponent) = (self.analysis.overall.critical_point, self.analysis.overall.exponent);
+        // A point of an extreme size is written with a power of ten, and its spread is then counted from that.
+        let power = Some(point.value.abs().log10().floor()).filter(|power| !(-4.0..6.0).contains(power));
+        let decimals = |error: f64| (2.0 - error.log10()).clamp(4.0, 16.0) as usize;
+        let places = [point.error / 10_f64.powf(power.unwrap_or(0.0)), exponent.error].map(decimals);
         let rows = evidence.rows.iter().map(|row| {
-            let cells = |estimate: Estimate, places: usize| {
+            let cells = |Estimate { value, error }, places: usize, has_power: bool| {
                 [
-                    format!("{:.places$}", estimate.value),
-                    if row.sound.len() > 1 { format!("{:.1e}", estimate.error) } else { "-".into() },
+                    if has_power { format!("{value:.places$e}") } else { format!("{value:.places$}") },
+                    if row.sound.len() > 1 { format!("{error:.1e}") } else { "-".into() },
                 ]
             };
             let sound = format!(
@@ -222,8 +227,8 @@ impl AnalysisReport {
             );
             [
                 &[row.order.to_string(), series.index(row.last).to_string()][..],
-                &cells(row.point(), places[0]),
-                &cells(row.exponent(), places[1]),
+                &cells(row.point(), places[0], power.is_some()),
+                &cells(row.exponent(), places[1], false),
                 &[sound],
             ]
             .concat()
@@ -246,8 +251,8 @@ impl AnalysisReport {
     pub fn json(&self) -> Value {
         let Analysis { series, overall, amplitudes, .. } = &self.analysis;
         let (exponents, biased) = (self.analysis.exponents(), self.analysis.biased);
-        let by_order = |(order, verdict): &(usize, Verdict)| json!({"order": order, "critical_point": verdict.critical_point, "exponent": verdict.exponent, "biased_critical_point": verdict.biased});
-        let other = |one: &Other| json!({"real": one.point.re, "imaginary": one.point.im, "error": one.error, "exponent": one.exponent});
+        let by_order = |(order, verdict): &(usize, Verdict)| json!({"order": order, "critical_point": verdict.critical_point, "exponent": exponents.and(Some(verdict.exponent)), "biased_critical_point": verdict.biased});
+        let other = |one: &Other| json!({"real": one.point.re, "imaginary": one.point.im, "error": one.error, "exponent": one.agreed_exponent()});
         let prediction = |(n, prediction): &(i64, Prediction)| {
             let [value, error] = predicted(prediction);
             json!({"n": n, "value": value, "error": error})
@@ -263,12 +268,13 @@ impl AnalysisReport {
         });
         json!({
             "critical_point": overall.critical_point,
-            "exponent": overall.exponent,
+            "exponent": self.analysis.exponent(),
+            "exponent_withheld": self.analysis.withheld,
             "growth_constant": overall.growth_constant(),
             "amplitude": amplitudes.leading().and_then(Result::ok),
             "errors_are": self.spreads(),
-            "root_order": exponents.root_order,
-            "second_exponent": exponents.second,
+            "root_order": self.analysis.evidence.root_order,
+            "second_exponent": exponents.and_then(|exponents| exponents.second),
             "has_logarithm": self.analysis.has_logarithm,
             "nearest_pair": self.analysis.pair.as_ref().map(other),
             "assumed_exponent": self.analysis.assumed_exponent.as_ref().map(Rational::to_f64),

@@ -1,42 +1,42 @@
 //! A series that a program hands over, with no file in between.
 
 use itertools::Itertools;
-use rug::Rational;
 
 use super::{
-    Series,
     count_table::{self, Axes, CountTable},
     entry::{Entry, Flaw},
     hints::{Hints, MAX_INDEX},
     number::Number,
-    read::arranged,
+    read::{arranged, refusal},
+    source::Source,
     syntax::Unarranged,
 };
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 
 /// The indexes of a term, and its value as text.
 pub type GivenTerm = (Vec<i64>, String);
 
-/// The series of `terms`, under the rules for a file. With `axes`, they are a table, which needs `weights`.
-pub fn given(
-    terms: Vec<GivenTerm>,
-    axes: Option<Axes>,
-    hints: &Hints,
-    weights: &[Rational],
-) -> Result<Series> {
+/// The series of `terms`, under the rules for a file. With `axes`, they are a table.
+pub fn given(terms: Vec<GivenTerm>, axes: Option<Axes>, hints: &Hints) -> Result<Source> {
     let contents = match axes {
         None => terms.into_iter().map(entry).try_collect().map(|entries| Unarranged::Terms(entries, None)),
-        Some(axes) => {
-            let counts = terms.into_iter().map(|term| count(term, axes));
-            counts.process_results(|counts| Unarranged::Table(CountTable::new(axes, counts)))
-        }
+        Some(axes) => terms
+            .into_iter()
+            .map(|term| count(term, axes))
+            .try_collect()
+            .and_then(|counts| table(counts, axes)),
     };
-    contents
-        .and_then(|contents| {
-            arranged(contents.folded_if(hints.triangle, hints)?, hints, |_| String::new())?
-                .into_series(weights)
-        })
-        .map_err(|why| Error::new(ErrorKind::Input, format!("the series: {why}")))
+    let name = "the series";
+    let contents = contents
+        .and_then(|contents| arranged(contents.folded_if(hints.triangle, hints)?, hints, |_| String::new()));
+    Ok(Source { name: name.into(), contents: contents.map_err(|why| refusal(name, &why))? })
+}
+
+fn table(counts: Vec<(Vec<usize>, Number)>, axes: Axes) -> std::result::Result<Unarranged, String> {
+    match counts.iter().map(|(place, _)| place).duplicates().next() {
+        Some(place) => Err(format!("{} is given twice; remove one", axes.describe(place))),
+        None => Ok(Unarranged::Table(CountTable::new(axes, counts))),
+    }
 }
 
 fn value(text: String) -> std::result::Result<Number, Flaw> {

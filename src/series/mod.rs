@@ -26,6 +26,7 @@ mod markup;
 mod number;
 mod polynomial;
 mod read;
+mod source;
 mod strays;
 mod syntax;
 #[cfg(test)]
@@ -39,7 +40,8 @@ pub use count_table::{Axes, CountTable, CountsOfLength};
 pub use given::given;
 pub use hints::{Hints, OtherHints};
 pub use number::Number;
-pub use read::{SeriesOrTable, parse, read, read_other, read_with};
+pub use read::{SeriesOrTable, parse, read_other, read_with};
+pub use source::Source;
 pub use write::{Format, Listing};
 
 /// Coefficients at evenly spaced indexes.

@@ -37,15 +37,15 @@ pub enum SeriesOrTable {
 
 impl SeriesOrTable {
     /// The series itself, or the one that a table gives under some `weights`.
-    pub(super) fn into_series(self, weights: &[Rational]) -> std::result::Result<Series, String> {
+    pub(super) fn series(&self, weights: &[Rational]) -> std::result::Result<Series, String> {
         match self {
-            Self::Series(series) if weights.is_empty() => Ok(series),
+            Self::Series(series) if weights.is_empty() => Ok(series.clone()),
             Self::Series(_) => {
                 Err("it is a series, and --weight needs a table such as `half-plane --by` writes; if its terms are the rows of a triangle, add --triangle".into())
             }
             Self::Table(table) if !weights.is_empty() => table.weighted(weights),
             Self::Table(CountTable { axes: axes @ (Axes::OneVariable | Axes::TwoVariables), .. }) => {
-                let example = if axes == Axes::OneVariable { "1.8" } else { "1.8,2" };
+                let example = if *axes == Axes::OneVariable { "1.8" } else { "1.8,2" };
                 Err(format!("it is a table in two variables or more, {}; make it a series with --weight, as in --weight {example}", axes.layout()))
             }
             Self::Table(_) => Err("it is a table in two variables, `x y count`; add up each x + y, or count without --anisotropic".into()),
@@ -53,12 +53,7 @@ impl SeriesOrTable {
     }
 }
 
-/// Reads the series in the file at `path`, or on standard input for `-`. A table needs `weights`.
-pub fn read(path: &Path, hints: &Hints, weights: &[Rational]) -> Result<Series> {
-    read_with(path, |bytes| parse(bytes, hints)?.into_series(weights))
-}
-
-/// The same for the second file of a command, which has flags of its own.
+/// The series or the table in the second file of a command, which has flags of its own.
 pub fn read_other(path: &Path, hints: &OtherHints) -> Result<SeriesOrTable> {
     read_with(path, |bytes| {
         parse(bytes, &hints.plain()).map_err(|advice| OtherHints::with_own_flags(&advice))
@@ -67,9 +62,7 @@ pub fn read_other(path: &Path, hints: &OtherHints) -> Result<SeriesOrTable> {
 
 /// What `parse` makes of the bytes of a file, or of standard input for `-`.
 pub fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T, String>) -> Result<T> {
-    let is_stdin = path == Path::new("-");
-    let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
-    let refusal = |why: String| Error::new(ErrorKind::Input, format!("{name}: {why}"));
+    let (is_stdin, refusal) = (path == Path::new("-"), |why: String| refusal(&name(path), &why));
     let source: io::Result<Box<dyn Read>> =
         if is_stdin { Ok(Box::new(io::stdin())) } else { File::open(path).map(|file| Box::new(file) as _) };
     let mut bytes = Vec::new();
@@ -117,6 +110,15 @@ fn check_size(text: &str, hints: &Hints) -> std::result::Result<(), String> {
     ))
 }
 
+/// What a message calls the file at `path`.
+pub(super) fn name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+pub(super) fn refusal(name: &str, why: &str) -> Error {
+    Error::new(ErrorKind::Input, format!("{name}: {why}"))
+}
+
 fn too_many_terms() -> String {
     format!("it has more than {MAX_TERMS} terms, which is the limit; keep only the first ones")
 }
@@ -161,9 +163,11 @@ fn arrange(
     for same in indexed.chunk_by(|a, b| a.0 == b.0) {
         let (n, entry) = match (same, hints.repeated) {
             ([(n, first), (_, second), ..], None) => {
-                let (line, earlier) = (second.line, first.line);
+                let (place, earlier) = (place(second.line), first.line);
+                let also =
+                    if place.is_empty() { "given twice".into() } else { format!("also on line {earlier}") };
                 return Err(format!(
-                    "line {line}: n={n} is also on line {earlier}; remove one, or choose with --repeated first or last"
+                    "{place}n={n} is {also}; remove one, or choose with --repeated first or last"
                 ));
             }
             ([.., last], Some(Repeated::Last)) => last,

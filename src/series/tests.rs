@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use super::{hints::Repeated, read, *};
 
 fn parse(bytes: &[u8], hints: &Hints) -> Result<Series, String> {
-    read::parse(bytes, hints)?.into_series(&[])
+    read::parse(bytes, hints)?.series(&[])
 }
 
 const WALKS: [u64; 12] = [1, 4, 12, 36, 100, 284, 780, 2172, 5916, 16268, 44100, 120292];
@@ -197,7 +197,7 @@ fn pascal(separator: &str, line: impl Fn(u32, String) -> String) -> String {
 }
 
 fn weighted_by_two(text: &str, hints: &Hints) -> Result<Series, String> {
-    read::parse(text.as_bytes(), hints)?.into_series(&[2.into()])
+    read::parse(text.as_bytes(), hints)?.series(&[2.into()])
 }
 
 #[test]

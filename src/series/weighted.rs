@@ -10,7 +10,7 @@ use super::{
 };
 
 /// The powers of the weights, and what they are multiplied by.
-type Part<'a> = (&'a [usize], Rational);
+type Part<'a> = (&'a [usize], &'a Rational);
 
 /// Σ factor · Π weight^power, for `parts` that are in the order of their powers.
 fn sum(parts: &[Part], weights: &[Rational]) -> Rational {
@@ -40,11 +40,6 @@ fn without_denominators(parts: &[Part], axes: &[(&Rational, usize)]) -> Rational
 impl CountTable {
     /// For each length, the sum of its counts, each times the `weights` to the powers of its variables.
     pub fn weighted(&self, weights: &[Rational]) -> Result<Series, String> {
-        self.moment(weights, None)
-    }
-
-    /// The same, with each count also times the variable that has this place among the weights.
-    pub fn moment(&self, weights: &[Rational], variable: Option<usize>) -> Result<Series, String> {
         self.check_weights(weights.len())?;
         let sizes = weights.iter().map(|weight| weight.clone().abs()).collect_vec();
         let term = |n: usize| {
@@ -52,10 +47,7 @@ impl CountTable {
             let counts = self.lengths.get(&n).ok_or_else(missing)?;
             let parts = |of: fn(&Number) -> &Rational| {
                 let present = counts.iter().filter(|(_, count)| *of(count) != 0);
-                let times = |powers: &[usize]| variable.map_or(1, |axis| powers[axis]);
-                present
-                    .map(|(place, count)| (&place[1..], of(count).clone() * times(&place[1..])))
-                    .collect_vec()
+                present.map(|(place, count)| (&place[1..], of(count))).collect_vec()
             };
             Ok(Number {
                 value: sum(&parts(|count| &count.value), weights),
@@ -96,13 +88,10 @@ mod tests {
             let weights = weights.map(Rational::from);
             let rows = counts.iter().map(|(&(v, h), &count)| (vec![0, v, h], Number::exact(count)));
             let table = CountTable::new(Axes::TwoVariables, rows);
-            for variable in [None, Some(0), Some(1)] {
-                let plain = counts.iter().map(|(&(v, h), &count)| {
-                    let factor = weights[0].clone().pow(v as u32) * weights[1].clone().pow(h as u32);
-                    factor * Rational::from(count) * variable.map_or(1, |axis| [v, h][axis])
-                });
-                prop_assert_eq!(&table.moment(&weights, variable).unwrap().terms, &[Number::exact(plain.sum::<Rational>())]);
-            }
+            let plain = counts.iter().map(|(&(v, h), &count)| {
+                weights[0].clone().pow(v as u32) * weights[1].clone().pow(h as u32) * Rational::from(count)
+            });
+            prop_assert_eq!(&table.weighted(&weights).unwrap().terms, &[Number::exact(plain.sum::<Rational>())]);
         }
     }
 }

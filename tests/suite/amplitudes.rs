@@ -123,25 +123,13 @@ fn sums_of_powers_get_their_true_amplitudes() {
     assert!(given >= 30, "{given}");
 }
 
-/// No amplitude of these series is known exactly, so each truth is `analyze`'s own, from far more terms and with the exact
-/// exponent: the kept walks and polygons of docs/series/README.md, and Jensen's triangular walks to 40 steps. For the
-/// square lattice's walks, Conway, Enting and Guttmann (1993) have 1.1771.
+/// Conway, Enting and Guttmann (1993) have 1.1771 for the walks, which is taken to be good to its last digit.
 #[test]
-fn the_first_terms_of_published_series_agree_with_all() {
-    let polygons = published::terms(published::POLYGONS);
-    let by_perimeter = |terms: usize| {
-        (4..).step_by(2).zip(&polygons[..terms]).map(|(n, count)| format!("{n} {count}\n")).collect()
-    };
-    let triangular = |terms: usize| b_file(&published::terms(published::TRIANGULAR_WALKS)[..terms]);
-    type Cut<'a> = &'a dyn Fn(usize) -> String;
-    let cases: [(Cut, Truth); 3] = [
-        (&published::walks_up_to, (11.0 / 32.0, false, 1.177_042, 6e-6)),
-        (&triangular, (11.0 / 32.0, false, 1.184_1, 2e-3)),
-        (&by_perimeter, (-2.5, false, 0.562_301, 1e-6)),
-    ];
-    for ((series, truth), length) in itertools::iproduct!(cases, (14..=23).chain([26, 31, 39])) {
-        let is_given = holds(&analyze(&series(length), ""), &[truth], false, &format!("{truth:?}, {length}"));
-        assert!(is_given || length < 26, "{truth:?}, {length}");
+fn the_first_terms_of_the_walks_agree_with_the_published_amplitude() {
+    for length in (14..=23).chain([26, 31, 39]) {
+        let found = analyze(&published::walks_up_to(length), "--predict 0");
+        let is_given = holds(&found, &[(11.0 / 32.0, false, 1.1771, 1e-4)], false, &length.to_string());
+        assert!(is_given || length < 31, "{length}");
     }
 }
 

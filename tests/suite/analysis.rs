@@ -2,7 +2,7 @@
 
 use crate::support::{
     Sandbox,
-    analysis::{analyze, b_file, on},
+    analysis::{analyze, assert_covers, b_file, on},
     finish, published,
 };
 use rug::{Integer, Rational, ops::Pow};
@@ -132,11 +132,11 @@ fn two_square_roots(sum: i32, product: i32, count: i32) -> String {
 }
 
 #[test]
-fn a_close_pair_is_told_apart_and_gives_no_amplitude() {
+fn a_close_pair_is_told_apart() {
     let found = analyze(&two_square_roots(201, 10100, 30), "");
     assert_near(&found["critical_point"], 1.0 / 101.0, 1e-14);
     assert_near(&found["other_singularities"][0]["real"], 0.01, 1e-14);
-    assert!(found["amplitude"].is_null());
+    assert_covers(&found["amplitude"], (101.0 / std::f64::consts::PI).sqrt(), 3.0, "the amplitude");
 }
 
 #[test]
@@ -260,7 +260,25 @@ fn approximants_can_be_chosen_biased_and_shown() {
     assert_eq!(roots.as_array().unwrap().len(), 11);
     assert_near(&physical["exponent"], 43.0 / 32.0, 1e-3);
     on(&walks, "analyze --approximant 20,20,20").fails(1, "need 62");
-    on(&walks, "analyze --orders 0..9").fails(2, "from 1 to 6");
+    on(&walks, "analyze --orders 0..9").fails(2, "from 0 to 6");
+}
+
+#[test]
+fn pade_approximants_give_an_exponent_only_at_a_pole() {
+    // The Fubini numbers over n! are 1 / (2 - e^x).
+    let mut terms = vec![Rational::from(1)];
+    for n in 1..24 {
+        terms.push((1..=n).map(|k| terms[n - k].clone() / Integer::from(Integer::factorial(k as u32))).sum());
+    }
+    let found = analyze(&b_file(terms), "--orders 0");
+    assert_near(&found["critical_point"], std::f64::consts::LN_2, 1e-14);
+    assert_near(&found["exponent"], 1.0, 0.0);
+    assert_eq!(found["by_order"][0]["order"], 0);
+
+    let found = analyze(&published::walks_up_to(39), "--orders 0");
+    assert_covers(&found["critical_point"], X_C, 1.0, "the walks");
+    assert!(found["exponent"].is_null() && found["amplitude"].is_null());
+    assert_covers(&analyze(&published::walks_up_to(30), "--orders 0..2")["exponent"], 43.0 / 32.0, 3.0, "γ");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! On series whose answers are known, the truth is within three spreads of every x_c and γ that `analyze` gives.
 
 use crate::support::{
-    analysis::{analyze, b_file},
+    analysis::{analyze, assert_covers, b_file, kept},
     published,
 };
 use rug::{Integer, Rational};
@@ -13,18 +13,11 @@ const SQUARE: &str = "0.379052277755161";
 /// 1/√(2 + √2): Duminil-Copin and Smirnov (2012).
 const HONEYCOMB: &str = "0.5411961001461969844";
 
+/// From this n on, no γ here may be withheld.
+const LONG_ENOUGH: usize = 35;
+
 /// The terms that are made here.
 const MADE: usize = 44;
-
-fn kept(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
-
-#[track_caller]
-fn assert_covers(estimate: &Value, truth: f64, spreads: f64, name: &str) {
-    let [value, error] = ["value", "error"].map(|key| estimate[key].as_f64().expect(name));
-    assert!((value - truth).abs() <= spreads * error + 2e-15, "{name}: {estimate}, but it is {truth}");
-}
 
 /// Analyses `series` up to n = `last`, and holds all that is said of x_c and γ against `point` and `exponent`.
 #[track_caller]
@@ -38,10 +31,15 @@ fn holds(name: &str, series: &str, last: usize, point: &str, exponent: f64) -> V
         for (key, truth) in
             [("critical_point", point), ("biased_critical_point", point), ("exponent", exponent)]
         {
+            if key == "exponent" && found["exponent_withheld"].is_string() && last < LONG_ENOUGH {
+                continue;
+            }
             assert_covers(&verdict[key], truth, 3.0, &format!("{name}, order {}, {key}", verdict["order"]));
         }
     }
-    assert_covers(&found["biased_exponent"], exponent, 3.0, &format!("{name}, biased"));
+    if !found["biased_exponent"].is_null() || last >= LONG_ENOUGH {
+        assert_covers(&found["biased_exponent"], exponent, 3.0, &format!("{name}, biased"));
+    }
     found
 }
 
@@ -61,8 +59,7 @@ fn the_walks_give_their_exponent_to_eight_digits() {
     assert!(longest["root_order"] == 2 && longest["exponent"]["error"].as_f64().unwrap() < 1e-6);
     // The correction has the exponent 3/2.
     assert_covers(&longest["second_exponent"], 43.0 / 32.0 - 1.5, 3.0, "the correction");
-    // This is the truth that amplitudes.rs takes for shorter series.
-    assert_covers(&longest["amplitude"], 1.177_042, 1.0, "the amplitude");
+    assert!(longest["critical_point"]["error"].as_f64().unwrap() < 1.6e-10);
 }
 
 #[test]
@@ -140,5 +137,33 @@ fn made_series_with_corrections_are_covered() {
         ("many of 3/7", b_file(product(&power(3, 2), &inverse(2, &power(-3, 7)))), 1.5),
     ] {
         [22, 32, MADE].into_iter().for_each(|last| drop(holds(name, &series, last, "1", exponent)));
+    }
+}
+
+/// Closed walks on the tree of degree 3, OEIS A089022, are 4 / (1 + 3√(1 - 8x)). Its pole at 1/9 is on the other sheet.
+#[test]
+fn a_root_that_the_terms_do_not_show_is_no_singularity() {
+    let root: Vec<Rational> = power(-1, 2).into_iter().map(|term| term * 3).collect();
+    let terms = inverse(1, &root).into_iter().zip(0_u32..).map(|(term, n)| (term << (3 * n)) * 4);
+    let found = analyze(&b_file(terms.take(28)), "");
+    assert_covers(&found["critical_point"], 0.125, 1.0, "x_c");
+    assert_covers(&found["exponent"], -0.5, 1.0, "γ");
+    assert_covers(&found["amplitude"], 6.0 / std::f64::consts::PI.sqrt(), 1.0, "the amplitude");
+    assert!(
+        found["amplitude"]["error"].as_f64().unwrap() < 1e-4 && found["other_singularities"][0].is_null()
+    );
+}
+
+/// (1 - x)^-γ / L, where L = -log(1 - x)/x.
+#[test]
+fn an_effective_exponent_is_withheld_and_the_critical_point_still_given() {
+    let logarithm: Vec<Rational> = (0..=MADE).map(|n| (1, n + 1).into()).collect();
+    for (above, below) in [(3, 2), (1, 2), (-1, 1)] {
+        let series = b_file(product(&power(above, below), &inverse(0, &logarithm)));
+        let found = analyze(&series, "--predict 0");
+        assert_covers(&found["critical_point"], 1.0, 3.0, "x_c");
+        assert!(found["critical_point"]["error"].as_f64().unwrap() < 1e-3, "{above}/{below}");
+        assert!(found["exponent"].is_null() && found["amplitude"].is_null(), "{above}/{below}");
+        assert!(found["exponent_withheld"].is_string() && found["by_order"][0]["exponent"].is_null());
     }
 }

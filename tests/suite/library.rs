@@ -154,9 +154,10 @@ fn an_analysis_is_the_command_lines() {
     let terms = || published::terms(published::WALKS).into_iter().take(31);
     let found = sawmill::analyze(terms(), &known, &options).unwrap();
     assert_eq!(found.to_string(), sandbox.run("analyze walks.txt --critical-point 0.37905228").output());
+    let (path, file) = (sandbox.path("walks.txt"), |name: String| format!(r#""file":{name}"#));
     assert_eq!(
-        found.json(),
-        sawmill::analyze_file(sandbox.path("walks.txt"), &known, &options).unwrap().json()
+        found.json().replace(&file("null".into()), &file(format!("{path:?}"))),
+        sawmill::analyze_file(&path, &known, &options).unwrap().json()
     );
     assert!((found.biased_exponent().unwrap().value - 43.0 / 32.0).abs() < 1e-3);
 

@@ -3,6 +3,7 @@
 mod amplitudes;
 mod analysis;
 mod bad_memory;
+mod calibration;
 mod command_line;
 mod counts;
 mod directories;
@@ -28,3 +29,4 @@ mod support;
 mod surface;
 mod symmetry;
 mod verify;
+mod weights;

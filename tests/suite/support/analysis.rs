@@ -10,6 +10,20 @@ pub fn b_file(terms: impl IntoIterator<Item = impl Display>) -> String {
     terms.into_iter().enumerate().map(|(n, term)| format!("{n} {term}\n")).collect()
 }
 
+/// The text of a file in docs/series.
+pub fn kept(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[track_caller]
+pub fn assert_covers(estimate: &Value, truth: f64, spreads: f64, name: &str) {
+    let [value, error] = ["value", "error"].map(|key| estimate[key].as_f64().expect(name));
+    assert!(
+        (value - truth).abs() <= spreads * error + 2e-15 * truth.abs(),
+        "{name}: {estimate}, but it is {truth}"
+    );
+}
+
 pub fn on(series: &str, command: &str) -> Ended {
     let sandbox = Sandbox::new();
     sandbox.write("series", series);

@@ -4,6 +4,7 @@ pub mod analysis;
 // The unit tests share it, and use the rest.
 #[allow(dead_code)]
 pub mod backtracker;
+pub mod known_series;
 mod not_tested;
 pub mod published;
 
