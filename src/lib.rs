@@ -52,10 +52,14 @@
 
 mod algebra;
 mod analysis;
+mod cells;
 #[doc(hidden)]
 pub mod cli;
+mod earlier;
 mod engine;
 mod error;
+#[cfg(test)]
+mod faults;
 mod library;
 mod machine;
 mod options;

@@ -11,7 +11,7 @@ use std::{
 };
 
 use crate::{
-    engine::Kernel,
+    cells::Kernel,
     error::{Error, Result},
     machine,
     problem::Wish,

@@ -2,7 +2,6 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-#[allow(unused_imports)]
 pub use self::not_tested::not_tested;
 
 /// Property tests that do the same every time.
@@ -14,6 +13,5 @@ pub fn seeded(cases: u32) -> Config {
 #[path = "../tests/suite/support/backtracker.rs"]
 pub mod backtracker;
 
-#[allow(dead_code)]
 #[path = "../tests/suite/support/not_tested.rs"]
 mod not_tested;

@@ -34,7 +34,13 @@ pub struct Threads(ThreadPool);
 impl Threads {
     pub fn new(count: usize, stop: &Arc<AtomicBool>) -> Result<Self> {
         let stop = Arc::clone(stop);
-        let tell = move |_| STOP.with(|own| _ = own.set(Arc::clone(&stop)));
+        #[cfg(test)]
+        let aim = crate::faults::Aim::of_this_thread();
+        let tell = move |_| {
+            #[cfg(test)]
+            crate::faults::Aim::take_up(aim.clone());
+            STOP.with(|own| _ = own.set(Arc::clone(&stop)));
+        };
         let pool = ThreadPoolBuilder::new().num_threads(count).start_handler(tell).build();
         pool.map(Self).map_err(|cause| machine::no_thread(cause, count))
     }

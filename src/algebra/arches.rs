@@ -12,8 +12,9 @@ use super::{
     power_series::{Accumulator, Region, Slot},
 };
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Gaps, Job, Lattice, Tallies},
+    strip::{Gaps, Job, Lattice},
 };
 
 /// Where arches come from: the jobs of rings, and the units that their series are in.

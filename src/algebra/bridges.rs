@@ -13,8 +13,9 @@ use super::{
     split::{Role, Split},
 };
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Job, Tallies},
+    strip::Job,
 };
 
 /// The jobs and the algebra for the bridges of up to so many steps.

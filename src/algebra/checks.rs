@@ -14,8 +14,8 @@ use super::{
     split::Split,
 };
 use crate::{
+    cells::Counts,
     error::{Error, ErrorKind, Result},
-    strip::Counts,
 };
 
 pub fn failure(what: String) -> Error {

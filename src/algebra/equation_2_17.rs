@@ -11,7 +11,7 @@ use super::{
     power_series::{PowerSeries, Region},
     split::Split,
 };
-use crate::strip::Counts;
+use crate::cells::Counts;
 
 /// The terms with x + y ≤ N and y ≤ B, at z = 1.
 pub fn whole_region(split: Split) -> Region {

@@ -17,7 +17,7 @@ use super::{
     spans::{self, Spanning, short_region},
     split::{Role, Split},
 };
-use crate::{error::Result, strip::Tallies};
+use crate::{cells::Tallies, error::Result};
 
 /// The paper's series, with z marking the span.
 pub struct Unrestricted {

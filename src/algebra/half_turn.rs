@@ -25,8 +25,9 @@ use super::{
     wall::{By, WallSplit},
 };
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Grid, Job, Limits, Stage, Tallies},
+    strip::{Grid, Job, Limits, Stage},
 };
 
 /// The symmetric chains of up to an odd number of steps.
@@ -70,7 +71,13 @@ impl HalfTurn {
             false => vec![end_in(grid.rows(0..=width))],
         };
         let limits = Limits { x, y: (self.whole.max_y - vertical) / 2, steps: self.half.steps };
-        Job::new(format!("half-turn-{width}"), grid, [vec![Stage::first(1)], results].concat(), limits)
+        Job::new(
+            format!("half-turn-{width}"),
+            "halves",
+            grid,
+            [vec![Stage::first(1)], results].concat(),
+            limits,
+        )
     }
 
     pub fn jobs(self) -> Vec<Job> {

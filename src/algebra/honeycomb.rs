@@ -14,8 +14,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{checks::failure, rings::RingSplit, size::AlgebraSize, split::Split};
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Job, Lattice, Tallies},
+    strip::{Job, Lattice},
 };
 
 /// What is counted on the honeycomb.

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::power_series::{Accumulator, PowerSeries, Region};
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Gaps, Job, Tallies},
+    strip::{Gaps, Job},
 };
 
 /// A series for each gap.

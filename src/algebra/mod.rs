@@ -51,8 +51,8 @@ use self::{
     power_series::{PowerSeries, SQUARE},
 };
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Tallies},
 };
 
 /// The number of walks for every x + y ≤ N. Fails if a check does.

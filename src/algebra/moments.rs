@@ -148,7 +148,7 @@ impl MomentStages {
 
     /// The walks from the row `low` to the row `high`.
     pub fn crossing(self, low: usize, high: usize) -> Recipe {
-        let (mut recipe, height) = (Recipe::chains(self.grid()), (high - low) as i32);
+        let (mut recipe, height) = (Recipe::chains(self.grid()).of("crossings"), (high - low) as i32);
         let [lower, upper] = [low, high].map(|row| self.first_end_in(&mut recipe, row, 1));
         for (lower, upper, factors) in [
             (lower.count, upper.count, [1, height, height * height]),

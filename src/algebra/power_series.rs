@@ -12,7 +12,7 @@
 use rayon::prelude::*;
 use rug::{Assign, Integer};
 
-use crate::{strip::Counts, threads::heed_stop};
+use crate::{cells::Counts, threads::heed_stop};
 
 /// The count, the sum of h, and the sum of R².
 pub const MOMENTS: usize = 3;

@@ -1,7 +1,10 @@
 //! The stages of a job of chains, each result together with what it is worth.
 
 use super::power_series::{Accumulator, MOMENTS};
-use crate::strip::{Counts, Grid, Sites, Stage};
+use crate::{
+    cells::Counts,
+    strip::{Grid, Sites, Stage},
+};
 
 /// A series that results of jobs are added up to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +41,7 @@ impl Yield {
         Self { divisor: 1, factors: [factor, 0, 0] }
     }
 
-    /// Of walks from the links of a cell, to make them those from one link.
+    /// Of walks from the links of a tile, to make them those from one link.
     pub fn per_link(grid: Grid, factor: i32) -> Self {
         match grid.lattice.links() as i32 {
             links if factor % links == 0 => Self::times(factor / links),
@@ -66,6 +69,8 @@ pub const START: usize = 0;
 /// The stages of a job on some grid. Results come after all other stages.
 pub struct Recipe {
     pub grid: Grid,
+    /// What it counts, as the first part of the family of its job.
+    pub figure: &'static str,
     pub stages: Vec<Stage>,
     /// For each result, the totals that it goes into.
     worths: Vec<Vec<(Total, Yield)>>,
@@ -74,12 +79,12 @@ pub struct Recipe {
 impl Recipe {
     /// With only the stage that chains start in.
     pub fn chains(grid: Grid) -> Self {
-        Self { grid, stages: vec![Stage::first(2)], worths: Vec::new() }
+        Self { grid, figure: "chains", stages: vec![Stage::first(2)], worths: Vec::new() }
     }
 
     /// Rings have one stage, which is also their result.
     pub fn rings(grid: Grid) -> Self {
-        Self { grid, stages: vec![Stage::first(0)], worths: vec![Vec::new()] }
+        Self { grid, figure: "rings", stages: vec![Stage::first(0)], worths: vec![Vec::new()] }
     }
 
     /// Adds a stage that has an end still to place, and returns its place.
@@ -107,12 +112,16 @@ impl Recipe {
     pub fn for_pairs(grid: Grid, classes: &[Sites], pairs: &[((usize, usize), &Worth)]) -> Self {
         let (pairs, worths): (Vec<_>, Vec<_>) =
             pairs.iter().map(|&(pair, worth)| (pair, worth.to_vec())).unzip();
-        Self { grid, stages: Stage::for_pairs(grid, classes, &pairs), worths }
+        Self { grid, figure: "chains", stages: Stage::for_pairs(grid, classes, &pairs), worths }
     }
 
     /// For the walks from one of the `low` sites to one of the `high` ones.
     pub fn crossing(grid: Grid, low: Sites, high: Sites, worth: Yield) -> Self {
-        Self::for_pairs(grid, &[high, low], &[((0, 1), &[(Total::Crossing, worth)])])
+        Self::for_pairs(grid, &[high, low], &[((0, 1), &[(Total::Crossing, worth)])]).of("crossings")
+    }
+
+    pub fn of(self, figure: &'static str) -> Self {
+        Self { figure, ..self }
     }
 
     /// The results that go into `total`, by their numbers.

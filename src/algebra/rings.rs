@@ -22,8 +22,9 @@ use super::{
     split::Role,
 };
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Grid, Job, Lattice, Limits, Tallies},
+    strip::{Grid, Job, Lattice, Limits},
 };
 
 /// One way to divide the polygons of up to some perimeter among jobs.

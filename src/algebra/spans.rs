@@ -15,10 +15,7 @@ use super::{
     recipe::Total,
     split::{Role, Scheme, Split},
 };
-use crate::{
-    error::Result,
-    strip::{Lattice, Tallies},
-};
+use crate::{cells::Tallies, error::Result, strip::Lattice};
 
 /// Generating functions with z marking the span.
 pub struct Spanning {

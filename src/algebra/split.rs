@@ -7,7 +7,7 @@ use super::{
     power_series::Slot,
     recipe::{Recipe, Total, Yield},
 };
-use crate::strip::{Caps, Grid, Job, Lattice, Limits, Stage, Symmetry};
+use crate::strip::{Caps, Grid, Job, Lattice, Limits, Stage};
 
 /// What a job is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl Role {
     ];
 
     /// A job with this role. It makes use of the mirror unless it has just one cap.
-    pub(super) fn job(self, Recipe { grid, stages, .. }: Recipe, limits: Limits) -> Job {
+    pub(super) fn job(self, Recipe { grid, stages, figure, .. }: Recipe, limits: Limits) -> Job {
         let bricks =
             if grid.lattice == Lattice::Square { String::new() } else { format!("{}-", grid.lattice) };
         let (name, bottom, top) = match self {
@@ -56,9 +56,14 @@ impl Role {
             Self::Arch => ("arch", true, false),
             Self::Storey => ("storey", true, true),
         };
-        let symmetry = if bottom == top { Symmetry::Mirror } else { Symmetry::Unused };
         let name = format!("{bricks}{name}-{}", grid.width);
-        Job { caps: Caps { bottom, top }, symmetry, ..Job::new(name, grid, stages, limits) }
+        Job {
+            caps: Caps { bottom, top },
+            is_mirrored: bottom == top,
+            ..Job::new(name, figure, grid, stages, limits)
+        }
+        .with_feature("one-cap", bottom != top)
+        .with_feature("two-caps", bottom && top)
     }
 }
 
@@ -235,13 +240,15 @@ impl Split {
             Role::Arch => within(2 * tall_x, 2 * slack + 4),
             Role::Storey => within(2 * tall_x, 2 * width + slack),
         };
-        let job = role.job(self.recipe(role, width), limits);
+        let has_moments = self.scheme == Scheme::Moments && !matches!(role, Role::Arch | Role::Storey);
+        // Nothing but their length limits the y of steep chains.
+        let is_steep = matches!(role, Role::Direct | Role::Bridge) && self.max_y >= self.steps;
+        let job = role
+            .job(self.recipe(role, width), limits)
+            .with_feature("steep", is_steep)
+            .with_feature("moments", has_moments);
         // The four G tell the top from the bottom.
-        match (self.scheme, job.caps.count()) {
-            (Scheme::FourG, 2) => Job { symmetry: Symmetry::Averaged, ..job },
-            (Scheme::FourG, _) => Job { symmetry: Symmetry::Unused, ..job },
-            _ => job,
-        }
+        Job { is_mirrored: job.is_mirrored && self.scheme != Scheme::FourG, ..job }
     }
 
     /// All jobs, role by role, the narrowest first.

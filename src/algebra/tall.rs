@@ -20,7 +20,7 @@ use super::{
     recipe::Total,
     split::{Role, Split},
 };
-use crate::{error::Result, strip::Tallies};
+use crate::{cells::Tallies, error::Result};
 
 struct Tall<'a> {
     split: Split,

@@ -11,7 +11,7 @@ use super::{
     *,
 };
 use crate::{
-    engine::tests::tally_of,
+    cells::tests::tally_of,
     error::ErrorKind,
     strip::Job,
     testing::{backtracker, seeded},

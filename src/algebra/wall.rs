@@ -27,8 +27,9 @@ use super::{
     split::Role,
 };
 use crate::{
+    cells::{Counts, Tallies},
     error::Result,
-    strip::{Counts, Grid, Job, Lattice, Limits, Stage, Symmetry, Tallies},
+    strip::{Grid, Job, Lattice, Limits, Stage},
 };
 
 /// What the walks beside a wall are told apart by, beside their length.
@@ -87,7 +88,7 @@ impl WallSplit {
     /// first are followed. Then only the states with both ends behind them need to know the height.
     fn recipe(self, role: Role, width: usize) -> Recipe {
         let (grid, highest) = (Grid::square(width), width - usize::from(role == Role::OneCap));
-        let mut recipe = Recipe::chains(grid);
+        let mut recipe = Recipe::chains(grid).of("wall");
         let just_started =
             recipe.stage(Stage { is_fleeting: true, ..Stage::fed(1, grid, &[(START, grid.row(0))]) });
         let started = recipe.stage(Stage::first(1).drifting(&[(just_started, 2)]));
@@ -116,10 +117,13 @@ impl WallSplit {
             return role.job(Recipe::rings(Grid::square(width)), limits);
         }
         let limits = Limits { x: steps + usize::from(role == Role::OneCap) - 3 * width, y: steps, steps };
-        let job = role.job(self.recipe(role, width), limits);
+        let job = role
+            .job(self.recipe(role, width), limits)
+            .with_feature("contacts", self.by.contacts)
+            .with_feature("height", self.by.height);
         Job {
             name: format!("wall-{}", job.name),
-            symmetry: Symmetry::Unused,
+            is_mirrored: false,
             counts_contacts: self.by.contacts,
             ..job
         }

@@ -11,7 +11,7 @@ use clap::{
 use super::{config, output::Destination};
 pub use crate::units::whole_number;
 use crate::{
-    engine::Kernel,
+    cells::Kernel,
     error::{Error, Result},
     machine,
     options::{Options, Tuning},

@@ -61,7 +61,7 @@ pub struct Columns<'a> {
 impl<'a> Columns<'a> {
     pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker]) -> Self {
         let own = Capacity {
-            arena: workers[0].arena_bytes() as f64,
+            arena: workers[0].capacity() as f64,
             threads: workers.len(),
             sites: settings.sites_per_phase,
         };

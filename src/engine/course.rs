@@ -7,7 +7,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{bundle::LANES, group::MAX_SITES};
+use super::{contract::LANES, group::MAX_SITES};
 
 /// A group in an arena, over its bytes in the stream that it comes from.
 pub const ARENA_OVER_STREAM: f64 = 4.4;

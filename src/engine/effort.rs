@@ -9,11 +9,11 @@ use std::{
 /// Counts and times, of one thread or summed over several.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Effort {
-    /// Calls of the kernel.
-    pub sheets: u64,
-    /// Signatures that the kernel visited.
+    /// Calls of a kernel.
+    pub sums: u64,
+    /// Signatures that it visited.
     pub states: u64,
-    /// Bytes of the sheets that it wrote.
+    /// The bytes that it wrote.
     pub bytes: u64,
     /// Bundles that went through a column.
     pub bundles: u64,
@@ -33,7 +33,7 @@ pub fn lap(mark: &mut Instant) -> Duration {
 impl Sum for Effort {
     fn sum<I: Iterator<Item = Self>>(efforts: I) -> Self {
         efforts.fold(Self::default(), |a, b| Self {
-            sheets: a.sheets + b.sheets,
+            sums: a.sums + b.sums,
             states: a.states + b.states,
             bytes: a.bytes + b.bytes,
             bundles: a.bundles + b.bundles,
@@ -50,11 +50,7 @@ impl fmt::Display for Effort {
         let [reading, adding, writing] =
             [self.reading, self.adding, self.writing].map(|time| time.as_secs_f64());
         write!(f, "reading {reading:.2} s, adding sites {adding:.2} s, writing {writing:.2} s; ")?;
-        write!(
-            f,
-            "{} state updates, {} bytes of sums, in {} sheets; ",
-            self.states, self.bytes, self.sheets
-        )?;
+        write!(f, "{} state updates, {} bytes of sums, in {} calls; ", self.states, self.bytes, self.sums)?;
         write!(f, "{} bundles, {} overflows", self.bundles, self.overflows)
     }
 }

@@ -2,12 +2,10 @@
 
 use std::{mem::take, ops::Range};
 
-use super::{
-    arena::{Cell, Overflow},
-    cell::Summer,
-    order::SiteRange,
-};
-use crate::strip::{Address, Outgoing, Spot, Tag};
+use arrayvec::ArrayVec;
+
+use super::{contract::Bench, keyed::Keyed, order::SiteRange};
+use crate::strip::{Address, Cell, Fault, Outgoing, Spot, Tag};
 
 /// The most sites in a phase. The tables of a group have an entry for each of their patterns.
 pub const MAX_SITES: usize = 16;
@@ -28,48 +26,50 @@ pub struct Group {
 
 impl Group {
     /// Starts a group with `cells`, which share their partial signature.
-    pub fn load(&mut self, range: &SiteRange, cells: impl Iterator<Item = (Address, Cell)>) {
+    pub fn load(&mut self, range: &SiteRange, cells: &[Keyed]) -> Result<(), Fault> {
         let (shift, size) = (range.from.first_track(), 1_usize << range.varying_tracks());
         for table in [&mut self.level, &mut self.rising] {
             table.clear();
             table.resize(size, Cell::EMPTY);
         }
-        for (address, cell) in cells {
+        for keyed @ &Keyed { cell, .. } in cells {
+            let address = range.from.address(keyed.checked()?.0);
             let index = (address.pattern >> shift) as usize & (size - 1);
             (self.tag, self.partial) = (address.tag, address.pattern ^ (index as u64) << shift);
             *(if address.rising { &mut self.rising[index] } else { &mut self.level[index] }) = cell;
         }
+        Ok(())
     }
 
     /// Adds the sites of `range`. Gives up, with false, as soon as `go_on` says no.
-    pub fn advance<const BUNDLES: bool>(
+    pub fn advance(
         &mut self,
-        summer: &mut Summer<BUNDLES>,
+        bench: &mut dyn Bench,
         range: &SiteRange,
-        go_on: impl Fn() -> bool,
-    ) -> Result<bool, Overflow> {
+        go_on: &dyn Fn() -> bool,
+    ) -> Result<bool, Fault> {
         let first = usize::from(range.from.folded);
-        if !self.add_sites(summer, range, first..first + range.sites(), 0, &go_on)? {
+        if !self.add_sites(bench, range, first..first + range.sites(), 0, go_on)? {
             return Ok(false);
         }
         if !range.ends_column() && !range.to.folded {
-            self.unfold(summer, range)?;
+            self.unfold(bench, range)?;
         }
         Ok(true)
     }
 
     /// Adds the `sites`, which are bits of the index, to the cells whose other bits are those of `outer`. Each half
     /// of the sites is added to one part of those cells after another, so some part fits each of the caches.
-    fn add_sites<const BUNDLES: bool>(
+    fn add_sites(
         &mut self,
-        summer: &mut Summer<BUNDLES>,
+        bench: &mut dyn Bench,
         range: &SiteRange,
         sites: Range<usize>,
         outer: usize,
-        go_on: &impl Fn() -> bool,
-    ) -> Result<bool, Overflow> {
+        go_on: &dyn Fn() -> bool,
+    ) -> Result<bool, Fault> {
         if sites.len() == 1 {
-            return self.add_site(summer, range, sites.start, outer).map(|()| true);
+            return self.add_site(bench, range, sites.start, outer).map(|()| true);
         }
         let middle = sites.start + sites.len().div_ceil(2);
         for half in [sites.start..middle, middle..sites.end] {
@@ -80,12 +80,13 @@ impl Group {
                         return Ok(false);
                     }
                     let next = outer | part.wrapping_sub(others) & others;
+                    let mut soon = ArrayVec::<Cell, { 4 << PREFETCHED_SITES }>::new();
                     for near in subsets(bits_of(&half)) {
-                        summer.builder.arena.prefetch(self.level[next | near]);
-                        summer.builder.arena.prefetch(self.rising[next | near]);
+                        soon.extend([self.level[next | near], self.rising[next | near]]);
                     }
+                    bench.prefetch(&soon);
                 }
-                if !self.add_sites(summer, range, half.clone(), outer | part, go_on)? {
+                if !self.add_sites(bench, range, half.clone(), outer | part, go_on)? {
                     return Ok(false);
                 }
             }
@@ -114,48 +115,44 @@ impl Group {
 
     /// The site whose track is `bit` of the index, on the cells at `index` with any edges in this track and,
     /// where the kink is folded, in the track below.
-    fn add_site<const BUNDLES: bool>(
+    fn add_site(
         &mut self,
-        summer: &mut Summer<BUNDLES>,
+        bench: &mut dyn Bench,
         range: &SiteRange,
         bit: usize,
         index: usize,
-    ) -> Result<(), Overflow> {
+    ) -> Result<(), Fault> {
         let (spot, here, under) = (self.spot(range, index, bit), 1 << bit, 1 << bit >> 1);
         let pair =
             |table: &mut [Cell], index: usize| [take(&mut table[index]), take(&mut table[index | here])];
         let (none, corner) = (pair(&mut self.level, index), pair(&mut self.rising, index | under));
         if bit == 0 {
-            let outgoing = range.rules.add_site(summer, spot, none, corner)?;
+            let outgoing = range.rules.add_site(bench, spot, none, corner)?;
             self.put(index, here, outgoing);
             return Ok(());
         }
         let one = pair(&mut self.level, index | under);
         if [none, one, corner].as_flattened().iter().any(|cell| !cell.is_empty()) {
-            let [without, with] = range.rules.add_site_above(summer, spot, Outgoing { none, one, corner })?;
+            let [without, with] = range.rules.add_site_above(bench, spot, Outgoing { none, one, corner })?;
             self.put(index, here, without);
             self.put(index | under, here, with);
         }
         Ok(())
     }
 
-    fn put(&mut self, index: usize, here: usize, Outgoing { none, one, corner }: Outgoing<Cell>) {
+    fn put(&mut self, index: usize, here: usize, Outgoing { none, one, corner }: Outgoing) {
         (self.level[index], self.level[index | here], self.rising[index | here]) = (none, one, corner);
     }
 
     /// Computes the cells with a rising edge after the last site.
-    fn unfold<const BUNDLES: bool>(
-        &mut self,
-        summer: &mut Summer<BUNDLES>,
-        range: &SiteRange,
-    ) -> Result<(), Overflow> {
+    fn unfold(&mut self, bench: &mut dyn Bench, range: &SiteRange) -> Result<(), Fault> {
         let (bit, under) = (range.varying_tracks(), 1 << (range.varying_tracks() - 1));
         for index in 0..under {
             let (spot, next) = (self.spot(range, index, bit), 1 << range.to.track);
             let below = [self.level[index | under], self.rising[index | under]];
             let (spot, has_left) = (Spot { pattern: spot.pattern & !next, ..spot }, spot.pattern & next != 0);
             (self.level[index | under], [self.rising[index], self.rising[index | under]]) =
-                range.rules.unfold(summer, spot, has_left, below)?;
+                range.rules.unfold(bench, spot, has_left, below)?;
         }
         Ok(())
     }

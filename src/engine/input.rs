@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{
-    codec,
+    frame::next_cell,
     order::{Cut, tag_of},
     tasks::{self, ExtentSummary, Task},
 };
@@ -57,7 +57,7 @@ impl<'a> Entry<'a> {
             let mut rest = all;
             while !rest.is_empty() {
                 let start = all.len() - rest.len();
-                let (key, _) = codec::next_cell(&mut rest).map_err(|_| self.senseless())?;
+                let (key, _) = next_cell(&mut rest).map_err(|_| self.senseless())?;
                 if let Some(key) = self.key(rules, key) {
                     let location = self.extent.location.part(all, start..all.len() - rest.len());
                     entries.push(Self {

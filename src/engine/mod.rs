@@ -1,20 +1,17 @@
-//! The transfer matrix engine: sheets, cells, groups, phases and sweeps, from the inside out.
+//! What moves cells: groups, phases, columns and sweeps, from the inside out. `contract.rs` is all that it knows of what is
+//! in them.
 //!
 //! There is one engine. Memory, disk, threads and ranks differ only in where a stream lives and who takes a group.
 
-mod arena;
-mod bundle;
-mod carry;
-mod cell;
-mod codec;
 mod column;
+mod contract;
 pub mod course;
 mod effort;
 mod exchange;
+mod frame;
 mod group;
 mod input;
-mod isa;
-mod kernel;
+mod keyed;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod order;
@@ -22,22 +19,18 @@ mod outlet;
 mod phase;
 mod reader;
 mod segments;
-mod sheet;
 mod sweep;
 mod tasks;
 mod team;
-#[cfg(test)]
-pub mod tests;
+mod upgrade;
 mod worker;
 mod writer;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::World;
-pub use arena::MAX_ARENA_BYTES;
 pub use column::SweepSettings;
+pub use contract::{Bench, Buffer, LANES};
 pub use effort::Effort;
 pub use group::MAX_SITES;
-pub use isa::Kernel;
 pub use sweep::Sweeps;
 pub use team::{Alone, Team};
-pub use worker::Worker;

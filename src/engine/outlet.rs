@@ -4,10 +4,7 @@ use super::{
     order::{Cut, PATTERN_BITS, SiteRange},
     segments::SEGMENT_EDGES,
 };
-use crate::{
-    store::{Extent, Stream},
-    strip::Terms,
-};
+use crate::store::{Extent, Findings, Stream};
 
 /// Which spool of a stream a cell goes to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,7 +62,7 @@ impl<'a> Outlet<'a> {
 pub struct Output {
     /// For each of the outlet's streams.
     pub extents: Vec<Vec<Extent>>,
-    pub terms: Terms,
+    pub findings: Findings,
 }
 
 impl Output {
@@ -83,6 +80,6 @@ impl Output {
             }
             own.extend(extents);
         }
-        self.terms.append(other.terms);
+        self.findings.append(other.findings);
     }
 }

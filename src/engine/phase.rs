@@ -6,13 +6,15 @@ use std::sync::{
 };
 
 use super::{
-    arena::Overflow,
     input::Input,
     order::SiteRange,
     outlet::{Outlet, Spooling},
     tasks::Task,
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    strip::Fault,
+};
 
 /// After a group has overflowed, no thread tries one with more than this share of its bytes.
 const CAUTION: f64 = 0.75;
@@ -25,9 +27,12 @@ pub enum Halt {
     Failed(Error),
 }
 
-impl From<Overflow> for Halt {
-    fn from(_: Overflow) -> Self {
-        Self::Overflow
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Overflow => Self::Overflow,
+            Fault::Malformed | Fault::Changed => Error::damaged_in_memory("the states in hand").into(),
+        }
     }
 }
 

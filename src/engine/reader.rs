@@ -1,79 +1,59 @@
-//! From a task's extents to cells in an arena.
+//! From a task's extents to cells on a bench.
 
 use super::{
-    arena::Cell,
-    cell::CellBuilder,
-    codec::{self, DecodeError, Decoder},
+    contract::Bench,
+    frame::next_cell,
+    keyed::Keyed,
     order::SiteRange,
     phase::{Halt, Phase},
     tasks::Task,
 };
-use crate::error::Error;
+use crate::strip::{Cell, Fault};
 
-/// A cell as it was decoded.
-struct Reading {
-    /// That of the cell that it is part of.
-    key: u64,
-    cell: Cell,
-    is_second: bool,
-}
+/// The note of a cell that is read a second time.
+const SECOND: u64 = 1;
 
-/// One thread's buffers for reading.
-#[derive(Default)]
-pub struct TaskReader {
-    decoder: Decoder,
-    pub buffer: Vec<u8>,
-}
-
-impl TaskReader {
-    /// The cells of `task` with their keys, in order.
-    pub fn read(
-        &mut self,
-        builder: &mut CellBuilder,
-        phase: &Phase,
-        task: &Task,
-    ) -> Result<Vec<(u64, Cell)>, Halt> {
-        let (SiteRange { rules, from: cut, .. }, kernel, mut readings) =
-            (phase.range, builder.kernel, Vec::new());
-        for entry in phase.input.entries_of(task) {
-            let extent = &entry.extent;
-            let decoded = entry.stream.read(extent, &mut self.buffer, |mut bytes| {
-                while !bytes.is_empty() {
-                    let (stored_key, body) = codec::next_cell(&mut bytes)?;
-                    let Some(key) = entry.key(rules, stored_key) else { continue };
-                    if !(extent.first_key..=extent.last_key).contains(&key) {
-                        return Err(DecodeError::Malformed);
-                    }
-                    if task.keys.contains(&key) {
-                        let edges = cut.edges(cut.address(stored_key));
-                        let cell = kernel.vectorised(
-                            #[inline(always)]
-                            || self.decoder.decode(kernel, body, rules, edges, &mut builder.arena),
-                        )?;
-                        readings.push(Reading { key, cell, is_second: extent.is_second });
-                    }
+/// The cells of `task`, in the order of their keys.
+pub fn read(
+    bench: &mut dyn Bench,
+    phase: &Phase,
+    task: &Task,
+    buffer: &mut Vec<u8>,
+) -> Result<Vec<Keyed>, Halt> {
+    let (SiteRange { rules, from: cut, .. }, mut readings) = (phase.range, Vec::new());
+    for entry in phase.input.entries_of(task) {
+        let extent = &entry.extent;
+        let decoded = entry.stream.read(extent, buffer, |mut bytes| {
+            while !bytes.is_empty() {
+                let (stored_key, body) = next_cell(&mut bytes)?;
+                let Some(key) = entry.key(rules, stored_key) else { continue };
+                if !(extent.first_key..=extent.last_key).contains(&key) {
+                    return Err(Fault::Malformed);
                 }
-                Ok(())
-            })?;
-            decoded.map_err(|error| match error {
-                DecodeError::Overflow => Halt::Overflow,
-                DecodeError::Malformed => entry.senseless().into(),
-            })?;
-        }
-        readings.sort_by_key(|reading| (reading.key, reading.is_second));
-        let parts = readings.chunk_by(|a, b| a.key == b.key);
-        parts.map(|parts| Ok((parts[0].key, join(builder, &phase.range, parts)?))).collect()
+                if task.keys.contains(&key) {
+                    let cell = bench.decode(body, cut.edges(cut.address(stored_key)), stored_key)?;
+                    readings.push(Keyed::new(key, cell, extent.is_second.into()));
+                }
+            }
+            Ok(())
+        })?;
+        decoded.map_err(|fault| {
+            if fault == Fault::Malformed { entry.senseless().into() } else { Halt::from(fault) }
+        })?;
     }
+    readings.sort_by_key(Keyed::unchecked);
+    let parts = readings.chunk_by(|a, b| a.unchecked().0 == b.unchecked().0);
+    Ok(parts.map(|parts| join(bench, &phase.range, parts)).collect::<Result<_, _>>()?)
 }
 
 /// The cell that is made of a stored one, of the second reading of another, or of both.
-fn join(builder: &mut CellBuilder, range: &SiteRange, parts: &[Reading]) -> Result<Cell, Halt> {
+fn join(bench: &mut dyn Bench, range: &SiteRange, parts: &[Keyed]) -> Result<Keyed, Fault> {
+    let (key, note) = parts[0].checked()?;
     let cells = match parts {
-        [only] if only.is_second => [Cell::EMPTY, only.cell],
-        [only] => return Ok(only.cell),
-        [own, second] if !own.is_second && second.is_second => [own.cell, second.cell],
-        _ => return Err(Error::damaged_in_memory("an index").into()),
+        [only] if note == SECOND => [Cell::EMPTY, only.cell],
+        &[only] => return Ok(only),
+        [own, second] if note != SECOND && second.checked()?.1 == SECOND => [own.cell, second.cell],
+        _ => return Err(Fault::Changed),
     };
-    let address = range.from.address(parts[0].key);
-    Ok(range.rules.enter(&mut builder.single(range.rules), range.sweep, address, cells)?)
+    Ok(Keyed::new(key, range.rules.enter(bench, range.sweep, range.from.address(key), cells)?, 0))
 }

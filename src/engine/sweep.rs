@@ -9,15 +9,17 @@ use itertools::Itertools;
 
 use super::{
     column::{Columns, SweepSettings},
+    contract::Bench,
     input::second_extent,
     order::tag_of,
     outlet::Output,
+    upgrade::{self, Upgrade},
     worker::Worker,
 };
 use crate::{
     error::{Error, Result},
-    store::{Extent, Lifetime, Part, Stream},
-    strip::{Rules, Terms},
+    store::{Extent, Findings, Lifetime, Part, Stream},
+    strip::Rules,
 };
 
 /// This rank's part of a job between two sweeps.
@@ -25,29 +27,42 @@ pub struct Sweeps<'a> {
     rules: &'a Rules<'a>,
     settings: SweepSettings<'a>,
     columns: Columns<'a>,
+    workers: Vec<Worker<'a>>,
+    /// For the cells of a checkpoint that an earlier release has taken.
+    upgrade: Option<Upgrade>,
     next: usize,
     waiting: BTreeMap<usize, Stream<'a>>,
-    terms: Terms,
+    findings: Findings,
 }
 
 impl<'a> Sweeps<'a> {
-    /// A job with no states, before `sweep`, on all ranks at once.
-    pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker], sweep: usize) -> Self {
-        let columns = Columns::new(rules, settings, workers);
-        Self { rules, settings, columns, next: sweep, waiting: BTreeMap::new(), terms: Terms::default() }
+    /// A job with no states, before `sweep`, on all ranks at once. Each thread has one of the `benches`.
+    pub fn new(
+        rules: &'a Rules<'a>,
+        settings: SweepSettings<'a>,
+        benches: Vec<Box<dyn Bench + 'a>>,
+        sweep: usize,
+    ) -> Self {
+        let workers: Vec<Worker> = benches.into_iter().map(Worker::new).collect();
+        let (columns, (waiting, findings)) = (Columns::new(rules, settings, &workers), Default::default());
+        Self { rules, settings, columns, workers, upgrade: None, next: sweep, waiting, findings }
     }
 
     /// Adds the states that a job starts from.
-    pub fn seed(&mut self, worker: &mut Worker) -> Result<()> {
+    pub fn seed(&mut self) -> Result<()> {
         let rules = self.rules;
-        rules.for_each_seed(|seed| worker.sow(rules, &seed, self.stream_for(seed.sweep)))
+        rules.for_each_seed(|seed| {
+            self.stream_for(seed.sweep);
+            self.workers[0].sow(rules, &seed, self.waiting.get_mut(&seed.sweep).expect("it was just made"))
+        })
     }
 
     /// Adds the states and results of a part of a checkpoint.
-    pub fn adopt(&mut self, part: Part) -> Result<()> {
+    pub fn adopt(&mut self, part: Part, upgrade: Upgrade) -> Result<()> {
         let area = self.settings.area;
-        part.terms.check()?;
-        self.terms.append(part.terms);
+        self.upgrade = Some(upgrade);
+        part.findings.check()?;
+        self.findings.append(part.findings);
         part.streams.into_iter().try_for_each(|saved| self.stream_for(saved.sweep).adopt(area, saved))
     }
 
@@ -59,7 +74,7 @@ impl<'a> Sweeps<'a> {
             .iter_mut()
             .map(|(&sweep, stream)| stream.save(sweep, deadline))
             .collect::<Result<_>>()?;
-        Ok(Part { terms: self.terms.clone(), streams })
+        Ok(Part { findings: self.findings.clone(), streams })
     }
 
     /// The first sweep that is not done.
@@ -107,13 +122,13 @@ impl<'a> Sweeps<'a> {
         self.columns.exchanged_bytes()
     }
 
-    pub fn into_terms(self) -> Result<Terms> {
-        self.check().map(|()| self.terms)
+    pub fn into_findings(self) -> Result<Findings> {
+        self.check().map(|()| self.findings)
     }
 
     /// States are checked as they are read. This is the rest of what a result rests on.
     fn check(&self) -> Result<()> {
-        self.rules.check().and_then(|()| self.terms.check())
+        self.rules.check().and_then(|()| self.findings.check())
     }
 
     fn stream_for(&mut self, sweep: usize) -> &mut Stream<'a> {
@@ -125,20 +140,24 @@ impl<'a> Sweeps<'a> {
 
     /// Runs the next sweep, on all ranks at once, telling `progress` which share of it is done. After an
     /// error, which all ranks have, the job is as it was before.
-    pub fn sweep(&mut self, workers: &mut [Worker], progress: &dyn Fn(f64)) -> Result<()> {
+    pub fn sweep(&mut self, progress: &dyn Fn(f64)) -> Result<()> {
         let sweep = self.next;
         for later in sweep..=self.rules.last_sweep().min(sweep + self.rules.tracks()) {
             self.stream_for(later);
         }
-        let (rules, index) = (self.rules, self.stream_for(sweep).extents_mut());
-        index.retain(|extent| !extent.is_second);
+        let (rules, team, upgrade, input) =
+            (self.rules, self.settings.team, self.upgrade, self.stream_for(sweep));
+        input.extents_mut().retain(|extent| !extent.is_second);
+        team.agree(upgrade.map_or(Ok(()), |upgrade| upgrade::rewrite(rules, sweep, input, upgrade)))?;
+        let index = input.extents_mut();
         index.extend(index.iter().filter_map(|extent| second_extent(rules, extent)).collect::<Vec<_>>());
         index.sort_unstable_by_key(|extent| extent.first_key);
 
         let outlets: Vec<&Stream> = self.waiting.range(sweep + 1..).map(|(_, stream)| stream).collect();
-        let output = self.columns.cross(sweep, &self.waiting[&sweep], &outlets, workers, progress)?;
+        let output =
+            self.columns.cross(sweep, &self.waiting[&sweep], &outlets, &mut self.workers, progress)?;
         self.check_index_fits(&output)?;
-        self.terms.append(output.terms);
+        self.findings.append(output.findings);
         for (later, extents) in (sweep + 1..).zip(output.extents) {
             let index = self.stream_for(later).extents_mut();
             index.reserve_exact(extents.len());

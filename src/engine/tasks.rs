@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::bundle::LANES;
+use super::contract::LANES;
 use crate::{store::Extent, strip::Tag};
 
 /// What the index says of an extent.

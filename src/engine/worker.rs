@@ -1,77 +1,76 @@
 //! One thread's share of a phase: read a task's cells, advance its groups, and append them to their piles.
 
-use std::time::Instant;
+use std::{
+    panic::{self, AssertUnwindSafe},
+    time::Instant,
+};
 
 use arrayvec::ArrayVec;
 use itertools::Itertools;
 
 use super::{
-    arena::{Arena, Cell},
-    bundle::{self, LANES},
-    cell::{CellBuilder, Summer},
-    effort::{Effort, lap},
+    contract::{Bench, Buffer, LANES},
+    effort::lap,
+    frame::push_cell,
     group::Group,
     input::Entry,
-    isa::Kernel,
+    keyed::Keyed,
     order::{PATTERN_BITS, SiteRange, tag_of},
     outlet::Output,
     phase::{Halt, Phase, SetAside},
-    reader::TaskReader,
+    reader,
     tasks::Task,
     writer::PileWriter,
 };
 use crate::{
-    error::{Error, ErrorKind, Result},
-    store::Stream,
-    strip::{Address, Exit, Rules, Seed, Terms},
+    error::{Error, Result},
+    store::{Findings, Piece, Stream},
+    strip::{Address, Cell, Exit, Fault, Rules, Seed},
 };
 
-/// A cell of a task, with its key.
-type Keyed = (u64, Cell);
-
-/// One thread's memory and buffers.
-pub struct Worker {
-    builder: CellBuilder,
+/// One thread's bench and buffers.
+pub struct Worker<'a> {
+    bench: Box<dyn Bench + 'a>,
     group: Group,
-    reader: TaskReader,
+    read_buffer: Vec<u8>,
     writer: PileWriter,
 }
 
-impl Worker {
-    pub fn new(arena_bytes: u64, kernel: Kernel) -> Result<Self> {
-        let arena = Arena::new(arena_bytes as usize).map_err(|cause| {
-            Error::new(ErrorKind::NoMemory, format!("cannot get memory: {cause}. Lower --max-memory"))
-        })?;
-        let (group, reader, writer) = Default::default();
-        Ok(Self { builder: CellBuilder::new(arena, kernel), group, reader, writer })
+impl<'a> Worker<'a> {
+    pub fn new(bench: Box<dyn Bench + 'a>) -> Self {
+        let (group, read_buffer, writer) = Default::default();
+        Self { bench, group, read_buffer, writer }
     }
 
-    pub fn arena_bytes(&self) -> u64 {
-        self.builder.arena.bytes() as u64
+    pub fn capacity(&self) -> u64 {
+        self.bench.capacity()
     }
 
-    pub fn effort(&self) -> Effort {
-        self.builder.effort
-    }
-
-    /// Puts `seed` in the `stream` of its sweep.
-    pub(super) fn sow(&mut self, rules: &Rules, seed: &Seed, stream: &mut Stream) -> Result<()> {
-        self.builder.arena.clear();
-        let cell = self.builder.seed(seed).map_err(|_| Error::out_of_memory("a group"))?;
-        let key = SiteRange::column(rules, seed.sweep).from.key(seed.address);
-        self.writer.write_alone(&self.builder, rules, key, cell, stream)
+    /// Makes `seed` an extent of the `stream` of its sweep.
+    pub fn sow(&mut self, rules: &Rules, seed: &Seed, stream: &mut Stream) -> Result<()> {
+        let (key, (mut out, mut extents)) =
+            (SiteRange::column(rules, seed.sweep).from.key(seed.address), (Buffer::default(), Vec::new()));
+        push_cell(&mut out, key, |out| self.bench.encode_seed(seed, key, out));
+        stream.append(
+            0,
+            out.bytes(),
+            &[Piece { first_key: key, last_key: key, end: out.bytes().len() }],
+            &mut extents,
+        )?;
+        stream.extents_mut().extend(extents);
+        Ok(())
     }
 
     /// An entry for each cell of the `entries`.
-    pub(super) fn refine<'a>(&mut self, rules: &Rules, entries: &[Entry<'a>]) -> Result<Vec<Entry<'a>>> {
+    pub fn refine<'e>(&mut self, rules: &Rules, entries: &[Entry<'e>]) -> Result<Vec<Entry<'e>>> {
         let (mut mark, mut refined) = (Instant::now(), Vec::new());
-        entries.iter().try_for_each(|entry| entry.refine(rules, &mut self.reader.buffer, &mut refined))?;
-        self.builder.effort.reading += lap(&mut mark);
+        entries.iter().try_for_each(|entry| entry.refine(rules, &mut self.read_buffer, &mut refined))?;
+        self.bench.effort().reading += lap(&mut mark);
         Ok(refined)
     }
 
     /// Does tasks of `phase` while it has any, as the `thread` with this number among so many `threads`.
-    pub(super) fn serve(
+    pub fn serve(
         &mut self,
         phase: &Phase,
         thread: usize,
@@ -98,13 +97,13 @@ impl Worker {
         thread: usize,
         output: &mut Output,
     ) -> Result<Vec<Task>> {
-        let mut is_done = |task: &Task| match self.attempt(phase, task, number, thread) {
+        let mut is_done = |task: &Task| match self.attempt_guarded(phase, task, number, thread) {
             Ok(done) => {
                 output.append(done);
                 Ok(true)
             }
             Err(Halt::Overflow) => {
-                self.builder.effort.overflows += 1;
+                self.bench.effort().overflows += 1;
                 Ok(false)
             }
             Err(Halt::Failed(error)) => Err(error),
@@ -131,7 +130,23 @@ impl Worker {
         Ok(heavy)
     }
 
-    /// Nothing is written before all of `task` has found room.
+    /// A table or a cell that has changed in memory may lead to a panic before it is checked. Any other panic is a bug.
+    fn attempt_guarded(
+        &mut self,
+        phase: &Phase,
+        task: &Task,
+        number: usize,
+        thread: usize,
+    ) -> std::result::Result<Output, Halt> {
+        panic::catch_unwind(AssertUnwindSafe(|| self.attempt(phase, task, number, thread))).unwrap_or_else(
+            |cause| {
+                phase.range.rules.check()?;
+                panic::resume_unwind(cause)
+            },
+        )
+    }
+
+    /// Nothing is written before all of `task` has found room, and nothing counts unless all its cells were intact.
     fn attempt(
         &mut self,
         phase: &Phase,
@@ -139,25 +154,39 @@ impl Worker {
         number: usize,
         thread: usize,
     ) -> std::result::Result<Output, Halt> {
-        self.builder.arena.clear();
+        self.bench.clear();
         self.writer.clear();
-        let (mut mark, mut output) = (Instant::now(), Output::default());
-        let cells = self.reader.read(&mut self.builder, phase, task)?;
-        self.builder.effort.reading += lap(&mut mark);
+        let (mut mark, mut output, range) = (Instant::now(), Output::default(), &phase.range);
+        let cells = reader::read(&mut *self.bench, phase, task, &mut self.read_buffer)?;
+        self.bench.effort().reading += lap(&mut mark);
         if task.is_bundle {
-            self.advance_bundled(phase, &cells, &mut output.terms)?;
+            self.advance_bundled(phase, &cells, &mut output.findings)?;
         } else {
-            let (Self { builder, group, writer, .. }, range) = (&mut *self, &phase.range);
-            for cells in cells.chunk_by(|a, b| a.0 >> range.group_bits() == b.0 >> range.group_bits()) {
-                advance(&mut builder.single(range.rules), group, phase, cells)?;
-                writer.distribute(builder, group.cells(range), range, &mut output.terms)?;
+            let group_of = |cell: &Keyed| cell.unchecked().0 >> range.group_bits();
+            for cells in cells.chunk_by(|a, b| group_of(a) == group_of(b)) {
+                self.advance(phase, cells)?;
+                for (address, cell) in self.group.cells(range) {
+                    self.writer.distribute(&mut *self.bench, address, cell, range, &mut output.findings)?;
+                }
             }
         }
-        self.builder.effort.adding += lap(&mut mark);
+        self.bench.effort().adding += lap(&mut mark);
         phase.await_turn(number)?;
-        self.writer.write(&mut self.builder, phase, thread, &mut output)?;
-        self.builder.effort.writing += lap(&mut mark);
-        Ok(output)
+        self.writer.write(&mut *self.bench, phase, thread, &mut output)?;
+        self.bench.effort().writing += lap(&mut mark);
+        #[cfg(test)]
+        output.findings.expose();
+        if self.bench.were_intact() { Ok(output) } else { Err(Fault::Changed.into()) }
+    }
+
+    /// Takes the `cells` of one group through the sites of `phase`.
+    fn advance(&mut self, phase: &Phase, cells: &[Keyed]) -> std::result::Result<(), Halt> {
+        self.group.load(&phase.range, cells)?;
+        if phase.goes_on() && self.group.advance(&mut *self.bench, &phase.range, &|| phase.goes_on())? {
+            Ok(())
+        } else {
+            Err(Error::stopped().into())
+        }
     }
 
     /// Takes the `cells` of a few tags through a whole column together, and distributes them.
@@ -165,61 +194,45 @@ impl Worker {
         &mut self,
         phase: &Phase,
         cells: &[Keyed],
-        terms: &mut Terms,
+        findings: &mut Findings,
     ) -> std::result::Result<(), Halt> {
-        let (Self { builder, group, writer, .. }, range) = (self, &phase.range);
-        let (kernel, channels) = (builder.kernel, 2 * range.rules.stages());
-        let lanes: ArrayVec<&[Keyed], LANES> = cells.chunk_by(|a, b| tag_of(a.0) == tag_of(b.0)).collect();
-        let tags: ArrayVec<_, LANES> = lanes.iter().map(|cells| tag_of(cells[0].0)).collect();
-        let in_lane = |(lane, cells): (usize, &'_ [Keyed])| {
-            cells.iter().map(|&(key, cell)| (key % (1 << PATTERN_BITS), lane, cell)).collect_vec()
-        };
-        let by_pattern = lanes.into_iter().enumerate().map(in_lane).kmerge_by(|a, b| a.0 < b.0);
+        let (range, key_of) = (&phase.range, |cell: &Keyed| cell.unchecked().0);
+        let mut lanes = ArrayVec::<&[Keyed], LANES>::new();
+        for lane in cells.chunk_by(|a, b| tag_of(key_of(a)) == tag_of(key_of(b))) {
+            lanes.try_push(lane).map_err(|_| Fault::Changed)?;
+        }
+        let tags: ArrayVec<_, LANES> = lanes.iter().map(|cells| tag_of(key_of(&cells[0]))).collect();
+        let first_pattern = |cells: &&[Keyed]| cells.first().map(|cell| key_of(cell) % (1 << PATTERN_BITS));
         let mut bundles = Vec::new();
-        for (pattern, cells) in &by_pattern.chunk_by(|&(pattern, ..)| pattern) {
-            let mut lanes = [Cell::EMPTY; LANES];
-            cells.for_each(|(_, lane, cell)| lanes[lane] = cell);
-            let bundle = kernel.vectorised(
-                #[inline(always)]
-                || bundle::bundle(&mut builder.arena, lanes, channels),
-            )?;
-            bundles.push((tags[0].to_bits() << PATTERN_BITS | pattern, bundle));
-            lanes.into_iter().for_each(|cell| builder.arena.release(cell));
-        }
-
-        advance(&mut builder.bundled(range.rules), group, phase, &bundles)?;
-        builder.effort.bundles += 1;
-
-        for (address, bundle) in group.cells(range) {
-            let mut lanes = ArrayVec::<_, LANES>::new();
-            for (lane, address) in tags.iter().map(|&tag| Address { tag, ..address }).enumerate() {
-                if range.rules.exit(range.sweep, address) != Exit::Dropped {
-                    let cell = kernel.vectorised(
-                        #[inline(always)]
-                        || bundle::lane_of(&mut builder.arena, bundle, lane, channels),
-                    )?;
-                    lanes.push((address, cell));
-                }
+        while let Some(pattern) = lanes.iter().filter_map(first_pattern).min() {
+            let mut cells = [Cell::EMPTY; LANES];
+            for (cell, lane) in
+                cells.iter_mut().zip(&mut lanes).filter(|(_, lane)| first_pattern(lane) == Some(pattern))
+            {
+                *cell = lane[0].checked().map(|_| lane[0].cell)?;
+                *lane = &lane[1..];
             }
-            builder.arena.release(bundle);
-            writer.distribute(builder, lanes.into_iter(), range, terms)?;
+            bundles.push(Keyed::new(
+                tags[0].to_bits() << PATTERN_BITS | pattern,
+                self.bench.bundle(cells)?,
+                0,
+            ));
+            self.bench.release(&cells);
+        }
+
+        self.advance(phase, &bundles)?;
+        self.bench.effort().bundles += 1;
+
+        for (address, bundle) in self.group.cells(range) {
+            let addresses = || tags.iter().map(|&tag| Address { tag, ..address });
+            let wanted =
+                addresses().positions(|address| range.rules.exit(range.sweep, address) != Exit::Dropped);
+            let cells = self.bench.unbundle(bundle, wanted.map(|lane| 1 << lane).sum())?;
+            self.bench.release(&[bundle]);
+            for (address, cell) in addresses().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
+                self.writer.distribute(&mut *self.bench, address, cell, range, findings)?;
+            }
         }
         Ok(())
-    }
-}
-
-/// Takes the `cells` of one group through the sites of `phase`.
-fn advance<const BUNDLES: bool>(
-    summer: &mut Summer<BUNDLES>,
-    group: &mut Group,
-    phase: &Phase,
-    cells: &[Keyed],
-) -> std::result::Result<(), Halt> {
-    let range = &phase.range;
-    group.load(range, cells.iter().map(|&(key, cell)| (range.from.address(key), cell)));
-    if phase.goes_on() && group.advance(summer, range, || phase.goes_on())? {
-        Ok(())
-    } else {
-        Err(Error::stopped().into())
     }
 }

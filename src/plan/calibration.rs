@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::{choice::Plan, cost::PlannedJob, forecast::Forecast};
 use crate::{
     algebra::{Role, Split},
-    engine::{Alone, Kernel, MAX_SITES, SweepSettings, Sweeps, Worker},
+    cells::{Kernel, Workspace},
+    engine::{Alone, MAX_SITES, SweepSettings, Sweeps},
     error::Result,
     machine,
-    store::{DiskSpeed, Pages, SpillArea},
-    strip::{Rules, Tally, WordTables},
+    store::{DiskSpeed, Findings, Pages, SpillArea},
+    strip::{Rules, WordTables},
 };
 
 /// The model's machine is one on which a certain short job takes this long.
@@ -42,20 +43,19 @@ pub struct MeasuredSweep {
 pub struct Stopwatch {
     area: SpillArea,
     tables: WordTables,
-    worker: Worker,
+    workspace: Workspace,
 }
 
 impl Stopwatch {
     /// The jobs must stay within the `pages`. Then no file is made.
     pub fn new(arena: u64, pages: u64, kernel: Kernel) -> Result<Self> {
         let area = SpillArea::scratch(&std::env::temp_dir(), Pages::new(pages));
-        Ok(Self { area, tables: WordTables::default(), worker: Worker::new(arena, kernel)? })
+        Ok(Self { area, tables: WordTables::default(), workspace: Workspace::new(arena, kernel)? })
     }
 
     /// Runs `planned`, and tells `note` of each sweep.
-    pub fn run(&mut self, planned: &PlannedJob, mut note: impl FnMut(MeasuredSweep)) -> Result<Tally> {
-        let (rules, workers) =
-            (Rules::new(&planned.job, &self.tables), std::slice::from_mut(&mut self.worker));
+    pub fn run(&mut self, planned: &PlannedJob, mut note: impl FnMut(MeasuredSweep)) -> Result<Findings> {
+        let rules = Rules::new(&planned.job, &self.tables);
         let settings = SweepSettings {
             team: &Alone,
             area: &self.area,
@@ -64,15 +64,15 @@ impl Stopwatch {
             max_extents: usize::MAX,
             should_stop: &|| false,
         };
-        let mut sweeps = Sweeps::new(&rules, settings, workers, 0);
-        sweeps.seed(&mut workers[0])?;
+        let mut sweeps = Sweeps::new(&rules, settings, vec![self.workspace.bench(&rules)], 0);
+        sweeps.seed()?;
         while !sweeps.is_finished() {
             let (input, heaviest) = (sweeps.input_bytes() as f64, sweeps.heaviest_input_bytes() as f64);
             let began = machine::thread_time();
-            sweeps.sweep(workers, &|_| ())?;
+            sweeps.sweep(&|_| ())?;
             note(MeasuredSweep { input, heaviest, seconds: (machine::thread_time() - began).as_secs_f64() });
         }
-        Ok(Tally::new(&planned.job, sweeps.into_terms()?))
+        sweeps.into_findings()
     }
 }
 

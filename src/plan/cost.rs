@@ -10,7 +10,8 @@ use itertools::Itertools;
 use super::fitted::{AlgebraModel, Fitted, JobModel};
 use crate::{
     algebra::{AlgebraPart, AlgebraSize},
-    strip::{Job, LIMB_BITS, Stage, Symmetry, census},
+    cells::LIMB_BITS,
+    strip::{Job, Stage, census},
 };
 
 /// The work of a sweep that has no states.
@@ -28,32 +29,6 @@ const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 /// The rows of the strip that the work of a site is given for.
 const USUAL_ROWS: f64 = 12.0;
 
-/// The name of the jobs that are pruned as `job` is, and so share the numbers of their model.
-pub fn family(job: &Job) -> String {
-    let is_at_wall = job.stages.iter().any(|stage| stage.is_fleeting) && !job.has_moments();
-    let figure = match job.stages[0].ends {
-        0 => "rings",
-        1 => "halves",
-        _ if is_at_wall => "wall",
-        _ if job.outlooks()[0].aims() == 2 => "crossings",
-        _ => "chains",
-    };
-    let traits = [
-        (job.caps.count() == 1, "one-cap"),
-        (job.caps.count() == 2, "two-caps"),
-        // Nothing but their length limits y.
-        (
-            job.stages[0].ends == 2 && !is_at_wall && !job.has_caps() && job.limits.y >= job.limits.steps,
-            "steep",
-        ),
-        (job.has_moments(), "moments"),
-        (job.counts_contacts, "contacts"),
-        (is_at_wall && job.results() > 2, "height"),
-    ];
-    let traits = traits.into_iter().filter_map(|(has, name)| has.then_some(name));
-    format!("{}/{}", job.grid.lattice, std::iter::once(figure).chain(traits).join("/"))
-}
-
 /// A job, with its estimated cost.
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
@@ -65,7 +40,7 @@ pub struct PlannedJob {
 
 impl From<Job> for PlannedJob {
     fn from(job: Job) -> Self {
-        Self { cost: JobModel::of(&family(&job)).job_cost(&job), job, sites: None }
+        Self { cost: JobModel::of(&job.family).job_cost(&job), job, sites: None }
     }
 }
 
@@ -200,7 +175,7 @@ impl JobModel {
         if words * channels == 0.0 {
             return None;
         }
-        let is_halved = job.symmetry == Symmetry::Mirror && !job.has_caps();
+        let is_halved = job.is_mirrored && !job.has_caps();
         // Where the mirror swaps the two kinds of column, one of them may not be followed at all.
         let has_one_column =
             is_halved && job.grid.mirror_swaps_columns() && !job.stages.iter().any(|stage| stage.is_ordered);
@@ -230,7 +205,7 @@ impl JobModel {
     fn gap_choices(&self, job: &Job, kind: &StateKind, sweep: usize) -> f64 {
         let bonds = (sweep as f64 - self.gap_delay * kind.edges).max(0.0);
         let lengths = 1.0 + self.gap_rate * bonds / kind.edges.powf(self.gap_crowding);
-        let unfolded = if job.symmetry == Symmetry::Mirror { 1.0 } else { 2.0 };
+        let unfolded = if job.is_mirrored { 1.0 } else { 2.0 };
         [1.0, lengths, lengths * lengths * self.two_gap_share * unfolded][job.tag_numbers()]
     }
 

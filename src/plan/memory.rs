@@ -7,10 +7,11 @@ use itertools::Itertools;
 
 use super::cost::{self, PlannedJob};
 use crate::{
-    engine::{MAX_ARENA_BYTES, MAX_SITES},
+    cells::MAX_ARENA_BYTES,
+    engine::MAX_SITES,
     machine,
     options::Tuning,
-    strip::{Job, Outlook, Symmetry, census},
+    strip::{Job, Outlook, census},
 };
 
 const MIB: f64 = (1 << 20) as f64;
@@ -140,7 +141,7 @@ impl IndexSize {
             let divided = passing.min(2.5 * cost.heaviest() / SMALL_CELL);
             waiting = tags * piles * each(&waits) * 2.0;
             passing = tags * piles * rows as f64 * 4.0 + divided;
-        } else if job.symmetry == Symmetry::Mirror {
+        } else if job.is_mirrored {
             let stored = if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
             (waiting, passing) = (stored * waiting, stored * passing);
         } else {

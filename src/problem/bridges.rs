@@ -13,7 +13,7 @@ use super::{
 use crate::{
     algebra::{AlgebraSize, BridgeSplit},
     error::Result,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 const BY_HEIGHT: ViewFlag = ViewFlag { name: "by", word: Some("height"), help: "Give `n h count`" };

@@ -16,7 +16,7 @@ use crate::{
     algebra::{self, AlgebraSize, Split},
     error::Result,
     series::Listing,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 const OFFER: Offer = Offer {

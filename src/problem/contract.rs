@@ -11,7 +11,7 @@ use crate::{
     algebra::AlgebraSize,
     error::{Error, Result},
     series::Listing,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 /// Something to count, up to some length.

@@ -17,7 +17,7 @@ use crate::{
     algebra::{self, AlgebraSize, HalfTurn, Scheme, Split},
     error::Result,
     series::Listing,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 /// The problem `P`, as it was split in this `FORMAT`.

@@ -16,7 +16,7 @@ use crate::{
     algebra::{self, AlgebraSize, Split},
     error::Result,
     series::Listing,
-    strip::{Counts, Job, Tallies},
+    cells::{Counts, Tallies}, strip::{Job},
 };
 
 const ANISOTROPIC: ViewFlag =

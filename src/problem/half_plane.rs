@@ -13,7 +13,7 @@ use super::{
 use crate::{
     algebra::{self, AlgebraSize, By, Split, WallSplit},
     error::Result,
-    strip::{Counts, Job, Lattice, Tallies},
+    cells::{Counts, Tallies}, strip::{Job, Lattice},
 };
 
 const ANISOTROPIC: ViewFlag =

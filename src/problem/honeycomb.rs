@@ -17,7 +17,7 @@ use crate::{
     algebra::{AlgebraSize, BrickSplit, Figure, RingSplit, Split},
     analysis::verify_tables::three_directions,
     error::Result,
-    strip::{Job, Lattice, Tallies},
+    cells::{Tallies}, strip::{Job, Lattice},
 };
 
 const BY_DIRECTION: View =

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 use itertools::Itertools;
 use rug::Integer;
 
-use crate::strip::Counts;
+use crate::cells::Counts;
 
 /// The name of a problem's main table.
 pub const COUNT: &str = "count";

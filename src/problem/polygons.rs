@@ -13,7 +13,7 @@ use super::{
 use crate::{
     algebra::{AlgebraSize, RingSplit},
     error::Result,
-    strip::{Job, Lattice, Tallies},
+    cells::{Tallies}, strip::{Job, Lattice},
 };
 
 pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(

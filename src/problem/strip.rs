@@ -16,7 +16,7 @@ use super::{
 use crate::{
     algebra::AlgebraSize,
     error::{Error, Result},
-    strip::{Grid, Job, Lattice, Sites, Tallies},
+    cells::{Tallies}, strip::{Grid, Job, Lattice, Sites},
     units::whole_number,
 };
 

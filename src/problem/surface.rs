@@ -16,7 +16,7 @@ use super::{
 use crate::{
     algebra::{AlgebraSize, By, WallSplit},
     error::Result,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 const OFFER: Offer = Offer {

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     algebra::{AlgebraSize, HalfTurn},
     error::Result,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 const ANISOTROPIC: ViewFlag =

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     algebra::{self, AlgebraSize, Split},
     error::Result,
-    strip::{Job, Tallies},
+    cells::{Tallies}, strip::{Job},
 };
 
 pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(

@@ -44,7 +44,7 @@ pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<
     for (place, planned) in plan.jobs.iter().enumerate() {
         let job = &planned.job;
         if reporter.unless_damaged(files.tally(job), "That job is done again")?.is_some() {
-            reporter.inherit(planned, job.limits.x + 1);
+            reporter.inherit(planned, job.last_sweep() + 1);
             continue;
         }
         if let Some(checkpoint) = reporter.unless_damaged(files.checkpoint(job), "That job starts again")? {

@@ -103,8 +103,10 @@ impl<'a> Checkpoints<'a> {
     /// The checkpoint is written, and so counts, only when the part of every rank is durable.
     fn commit(&self, sweep: usize, part: Part, began: Instant) -> Result<()> {
         let (team, job) = (self.settings.team, &self.planned.job);
-        let checkpoint = Checkpoint { job: job.clone(), sweep, parts: team.gather_to_leader(part) };
-        team.agree(self.recorder.map_or(Ok(()), |recorder| recorder.files.write_checkpoint(&checkpoint)))?;
+        let checkpoint = Checkpoint { job: job.name.clone(), sweep, parts: team.gather_to_leader(part) };
+        team.agree(
+            self.recorder.map_or(Ok(()), |recorder| recorder.files.write_checkpoint(job, &checkpoint)),
+        )?;
         self.settings.area.delete_retired(&job.name);
         if let Some(Recorder { reporter, .. }) = self.recorder {
             let size = units::size(checkpoint.files().map(|file| file.len).sum());

@@ -7,10 +7,15 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::manifest::Manifest;
 use crate::{
+    cells::Tally,
+    earlier,
     error::{Error, Result},
-    problem::{Answer, AnswerOfFormat3, StoredAnswer},
-    store::{Checkpoint, Kind, RUN, WorkDir, envelope::Opened},
-    strip::{Job, Tally},
+    problem::{Answer, AnswerOfFormat3, Request, StoredAnswer},
+    store::{
+        Checkpoint, Findings, Kind, RUN, WorkDir,
+        envelope::{Opened, VERSION},
+    },
+    strip::Job,
 };
 
 /// How far a run is. It is advice: no result depends on it.
@@ -76,16 +81,18 @@ impl<'a> RunFiles<'a> {
         })
     }
 
-    /// The same for a file of `job`.
+    /// The same for a file of `job`. One of an earlier format is read by `earlier`.
     fn read_of<T: DeserializeOwned, U>(
         &self,
         job: &Job,
         kind: Kind,
+        earlier: fn(&Opened) -> Option<(Manifest, Job, T)>,
         check: impl FnOnce(T) -> Option<U>,
     ) -> Result<Option<U>> {
         self.accept(&job.name, kind, |opened| {
-            let (manifest, stored, value) = opened.around_job()?;
-            Some((manifest, check(value).filter(|_| stored == *job)?))
+            let (manifest, stored, value) =
+                if opened.format() < VERSION { earlier(opened) } else { opened.value() }?;
+            Some((manifest, job.is_stored_as(stored).then(|| check(value))??))
         })
     }
 
@@ -101,13 +108,19 @@ impl<'a> RunFiles<'a> {
         self.require(self.read(Kind::Manifest, Some), RUN, Kind::Manifest)
     }
 
-    pub fn write_tally(&self, job: &Job, tally: &Tally) -> Result<()> {
-        tally.check()?;
-        self.write(&job.name, Kind::Tally, &(job, tally))
+    pub fn write_tally(&self, job: &Job, findings: &Findings) -> Result<()> {
+        findings.check()?;
+        self.write(&job.name, Kind::Tally, &(job, findings))
     }
 
     pub fn tally(&self, job: &Job) -> Result<Option<Tally>> {
-        self.read_of(job, Kind::Tally, |tally: Tally| tally.suits(job).then_some(tally))
+        self.read_of(job, Kind::Tally, earlier::tally, |findings| {
+            let tally = findings.check().ok().and_then(|()| Tally::new(job, findings))?;
+            match self.manifest.request {
+                Request::WalksOfFormat1(_) => earlier::averaged(job, tally),
+                _ => Some(tally),
+            }
+        })
     }
 
     pub fn remove_tally(&self, job: &Job) -> Result<()> {
@@ -118,13 +131,15 @@ impl<'a> RunFiles<'a> {
         self.require(self.tally(job), &job.name, Kind::Tally)
     }
 
-    pub fn write_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
-        self.write(&checkpoint.job.name, Kind::Checkpoint, checkpoint)
+    pub fn write_checkpoint(&self, job: &Job, Checkpoint { sweep, parts, .. }: &Checkpoint) -> Result<()> {
+        self.write(&job.name, Kind::Checkpoint, &(job, sweep, parts))
     }
 
     pub fn checkpoint(&self, job: &Job) -> Result<Option<Checkpoint>> {
-        self.read_of(job, Kind::Checkpoint, |(sweep, parts)| {
-            Some(Checkpoint { job: job.clone(), sweep, parts }).filter(Checkpoint::is_sound)
+        self.read_of(job, Kind::Checkpoint, earlier::checkpoint, |(sweep, parts)| {
+            let is_intact = parts.iter().all(|part| part.findings.check().is_ok());
+            Some(Checkpoint { job: job.name.clone(), sweep, parts })
+                .filter(|saved| is_intact && saved.is_sound(job.last_sweep()))
         })
     }
 

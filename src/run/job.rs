@@ -9,12 +9,14 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{checkpoints::Checkpoints, recorder::Recorder, report::Reporter};
 use crate::{
-    engine::{Alone, SweepSettings, Sweeps, Worker},
+    cells::Workspace,
+    earlier,
+    engine::{Alone, SweepSettings, Sweeps},
     error::{Error, ErrorKind, Result},
     options::Options,
     plan::PlannedJob,
-    store::{self, Part, WorkDir},
-    strip::{Job, Rules, Tally, Terms, WordTables},
+    store::{self, Findings, Part, WorkDir},
+    strip::{Job, Rules, WordTables},
 };
 
 /// Damage that keeps coming back means failing hardware, not bad luck.
@@ -49,6 +51,28 @@ struct Vote {
 struct Restart {
     sweep: usize,
     parts: Vec<Part>,
+}
+
+/// The damage that a job has met since it was last further on than ever.
+#[derive(Default)]
+struct Setbacks {
+    furthest_sweep: usize,
+    messages: Vec<String>,
+}
+
+impl Setbacks {
+    /// Returns whether the same `damage` has been met before. Fails if there has been too much.
+    fn note(&mut self, saved_sweep: usize, damage: &Error) -> Result<bool> {
+        if saved_sweep > self.furthest_sweep {
+            *self = Self { furthest_sweep: saved_sweep, messages: Vec::new() };
+        }
+        if self.messages.len() == MAX_REPAIRS {
+            return Err(damage.clone().and("It keeps happening; check the disk and the memory"));
+        }
+        let is_repeated = self.messages.contains(&damage.to_string());
+        self.messages.push(damage.to_string());
+        Ok(is_repeated)
+    }
 }
 
 /// The most bytes that waited at one time, and the largest rank's part of them.
@@ -89,37 +113,36 @@ impl<'a> JobRunner<'a> {
     }
 
     /// Runs `planned` to its end. The team's first rank gets its result, and saves that if it has the recorder.
-    pub fn finish(&self, planned: &PlannedJob, workers: &mut [Worker]) -> Result<Tally> {
-        let (job, began) = (&planned.job, Instant::now());
-        for repairs in 0.. {
+    pub fn finish(&self, planned: &PlannedJob, workspaces: &mut [Workspace]) -> Result<Findings> {
+        let (job, began, mut setbacks) = (&planned.job, Instant::now(), Setbacks::default());
+        loop {
             let tables = Arc::clone(&self.tables.lock().expect("no thread panics"));
-            let kept = self.attempt(planned, &tables, workers).and_then(|tally| {
+            let kept = self.attempt(planned, &tables, workspaces).and_then(|findings| {
                 let line = format!("done in {:.2} s", began.elapsed().as_secs_f64());
-                self.record(|recorder| recorder.keep(planned, &tally, &line)).map(|()| tally)
+                self.record(|recorder| recorder.keep(planned, &findings, &line)).map(|()| findings)
             });
             match kept {
-                Err(error) if error.kind() == ErrorKind::Damaged && repairs < MAX_REPAIRS => {
+                Err(error) if error.kind() == ErrorKind::Damaged => {
                     if tables.check().is_err() {
                         *self.tables.lock().expect("no thread panics") = Arc::default();
                     }
-                    self.fall_back(job, &error)?;
-                }
-                Err(error) if error.kind() == ErrorKind::Damaged => {
-                    return Err(error.and("It keeps happening; check the disk and the memory"));
+                    self.fall_back(job, error, &mut setbacks)?;
                 }
                 kept => return kept.inspect(|_| self.settings.area.delete_retired(&job.name)),
             }
         }
-        unreachable!("the repairs are limited")
     }
 
     /// Keeps the checkpoint of `job` for the next attempt, unless the `damage` is to what that needs.
-    fn fall_back(&self, job: &Job, damage: &Error) -> Result<()> {
+    fn fall_back(&self, job: &Job, damage: Error, setbacks: &mut Setbacks) -> Result<()> {
+        let saved_sweep = self
+            .record(|recorder| Ok(recorder.files.checkpoint(job).ok().flatten().map(|saved| saved.sweep)))?;
+        let is_repeated = setbacks.note(saved_sweep.unwrap_or(0), &damage)?;
         let is_intact = self.record(|Recorder { files, reporter, .. }| {
-            let is_intact = match (
-                reporter.unless_damaged(files.checkpoint(job), "It is of no use")?,
-                damage.damaged_file(),
-            ) {
+            let saved = reporter.unless_damaged(files.checkpoint(job), "It is of no use")?;
+            let is_intact = match (saved, damage.damaged_file()) {
+                // Cells that were spoilt just before they got their checksum fail each time that they are read.
+                (Some(saved), Some(name)) if is_repeated => saved.files().all(|file| file.name != name),
                 (Some(saved), Some(name)) => store::is_intact(self.dir.path(), &saved, name)?,
                 (saved, _) => saved.is_some(),
             };
@@ -135,9 +158,14 @@ impl<'a> JobRunner<'a> {
     }
 
     /// Runs `planned` from its checkpoint, or from the start.
-    fn attempt(&self, planned: &PlannedJob, tables: &WordTables, workers: &mut [Worker]) -> Result<Tally> {
+    fn attempt(
+        &self,
+        planned: &PlannedJob,
+        tables: &WordTables,
+        workspaces: &mut [Workspace],
+    ) -> Result<Findings> {
         let (team, rules) = (self.settings.team, Rules::new(&planned.job, tables));
-        let mut sweeps = self.start(&rules, planned, workers)?;
+        let mut sweeps = self.start(&rules, planned, workspaces)?;
         let is_durable = self.record(|_| Ok(self.dir.is_durable()))?;
         let mut checkpoints =
             Checkpoints::new(planned, self.dir, self.recorder, self.settings, sweeps.next());
@@ -153,8 +181,7 @@ impl<'a> JobRunner<'a> {
             if is_durable && !is_stopping && any(|vote| vote.wants_checkpoint) {
                 checkpoints.take(&mut sweeps, None)?;
             }
-            match if is_stopping { Err(Error::stopped()) } else { self.sweep(planned, &mut sweeps, workers) }
-            {
+            match if is_stopping { Err(Error::stopped()) } else { self.sweep(planned, &mut sweeps) } {
                 // The job is as it was before the sweep, and there may be room to keep it.
                 Err(error)
                     if is_durable && error.kind().is_resumable() && error.kind() != ErrorKind::NoRoom =>
@@ -166,11 +193,12 @@ impl<'a> JobRunner<'a> {
             }
         }
         self.log_balance(&planned.job, sweeps.exchanged_bytes(), &peak);
-        let mut terms = Terms::default();
-        team.gather_to_leader(team.agree(sweeps.into_terms())?)
+        let mut findings = Findings::default();
+        team.gather_to_leader(team.agree(sweeps.into_findings())?)
             .into_iter()
-            .for_each(|part| terms.append(part));
-        Ok(Tally::new(&planned.job, terms))
+            .for_each(|part| findings.append(part));
+        findings.sort();
+        Ok(findings)
     }
 
     /// This rank's part of the checkpoint, or else of the first state.
@@ -178,7 +206,7 @@ impl<'a> JobRunner<'a> {
         &self,
         rules: &'r Rules<'r>,
         planned: &PlannedJob,
-        workers: &mut [Worker],
+        workspaces: &'r mut [Workspace],
     ) -> Result<Sweeps<'r>>
     where
         'a: 'r,
@@ -186,10 +214,13 @@ impl<'a> JobRunner<'a> {
         let team = self.settings.team;
         let restart = self.deal_checkpoint(&planned.job)?;
         let sweep = restart.as_ref().map_or(0, |restart| restart.sweep);
-        let mut sweeps = Sweeps::new(rules, self.settings, workers, sweep);
+        let benches = workspaces.iter_mut().map(|workspace| workspace.bench(rules)).collect();
+        let mut sweeps = Sweeps::new(rules, self.settings, benches, sweep);
         team.agree(match restart {
-            Some(restart) => restart.parts.into_iter().try_for_each(|part| sweeps.adopt(part)),
-            None if team.leads() => sweeps.seed(&mut workers[0]),
+            Some(restart) => {
+                restart.parts.into_iter().try_for_each(|part| sweeps.adopt(part, earlier::upgrade_cell))
+            }
+            None if team.leads() => sweeps.seed(),
             None => Ok(()),
         })?;
         Ok(sweeps)
@@ -217,10 +248,10 @@ impl<'a> JobRunner<'a> {
         }
     }
 
-    fn sweep(&self, planned: &PlannedJob, sweeps: &mut Sweeps, workers: &mut [Worker]) -> Result<()> {
+    fn sweep(&self, planned: &PlannedJob, sweeps: &mut Sweeps) -> Result<()> {
         let done = sweeps.next() as f64;
         let progress = |share: f64| self.report(|reporter| reporter.advance(planned, done + share));
-        sweeps.sweep(workers, &progress).inspect(|()| progress(1.0))
+        sweeps.sweep(&progress).inspect(|()| progress(1.0))
     }
 
     fn log_balance(&self, job: &Job, exchanged: u64, peak: &Peak) {

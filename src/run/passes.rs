@@ -97,8 +97,8 @@ impl Passes<'_> {
             let (digest, agrees_with) =
                 (tally.digest(), seen.iter().position(|&seen| seen == tally.digest()));
             if agrees_with.is_some() {
-                files.write_tally(&first, &tally)?;
-                files.write_tally(&second, &tally)?;
+                files.write_tally(&first, tally.findings())?;
+                files.write_tally(&second, tally.findings())?;
             }
             files.remove_tally(&third)?;
             reporter.forget(&third.name);

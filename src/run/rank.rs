@@ -12,13 +12,13 @@ use rayon::prelude::*;
 
 use super::{assignment::Assignment, job::JobRunner, recorder::Recorder, replicas::Replicas};
 use crate::{
-    engine::{Effort, SweepSettings, Team, Worker},
+    cells::Workspace,
+    engine::{Effort, SweepSettings, Team},
     error::Result,
     machine,
     options::Options,
     plan::{Pass, Plan, PlannedJob},
-    store::{Pages, SpillArea, Traffic, WorkDir},
-    strip::Tally,
+    store::{Findings, Pages, SpillArea, Traffic, WorkDir},
     threads::Threads,
 };
 
@@ -60,16 +60,17 @@ impl RankRunner<'_> {
             move_at,
             settings,
         };
-        let workers = (0..plan.budget.workers).map(|_| Worker::new(plan.budget.arena, plan.tuning.kernel));
-        let mut workers: Vec<Worker> = team.agree(workers.collect())?;
+        let workspaces =
+            (0..plan.budget.workers).map(|_| Workspace::new(plan.budget.arena, plan.tuning.kernel));
+        let mut workspaces: Vec<Workspace> = team.agree(workspaces.collect())?;
 
         let result = self.threads.run(|| {
-            self.share(runner, &assignment.begun, &mut workers)?;
-            let taken = self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workers);
+            self.share(runner, &assignment.begun, &mut workspaces)?;
+            let taken = self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workspaces);
             self.replicate(&plan.jobs).and(taken)?;
-            self.share(runner, &assignment.rest.shared, &mut workers)
+            self.share(runner, &assignment.rest.shared, &mut workspaces)
         });
-        self.log_totals(workers.iter().map(Worker::effort).sum(), area.traffic());
+        self.log_totals(workspaces.iter().map(Workspace::effort).sum(), area.traffic());
         result.flatten()
     }
 
@@ -79,11 +80,11 @@ impl RankRunner<'_> {
     }
 
     /// Has all threads of all ranks work on one job after another.
-    fn share(&self, runner: JobRunner, places: &[usize], workers: &mut [Worker]) -> Result<()> {
+    fn share(&self, runner: JobRunner, places: &[usize], workspaces: &mut [Workspace]) -> Result<()> {
         for planned in places.iter().map(|&place| &self.plan.jobs[place]) {
             machine::trim_heap();
             runner.settings.area.pages.reserve(self.plan.forecast(planned).reserve as u64);
-            self.adapted(runner, planned).finish(planned, workers)?;
+            self.adapted(runner, planned).finish(planned, workspaces)?;
             self.replicate([planned])?;
         }
         Ok(())
@@ -96,37 +97,37 @@ impl RankRunner<'_> {
     }
 
     /// Has each thread take whole jobs. They never wait for each other, and need no streams between phases.
-    fn take_whole(&self, runner: JobRunner, places: &[usize], workers: &mut [Worker]) -> Result<()> {
+    fn take_whole(&self, runner: JobRunner, places: &[usize], workspaces: &mut [Workspace]) -> Result<()> {
         runner.settings.area.pages.reserve(0);
         let (taken, unsaved) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
-        let take = |worker: &mut Worker| {
+        let take = |workspace: &mut Workspace| {
             while let Some(&place) = places.get(taken.fetch_add(1, Ordering::Relaxed)) {
                 let planned = &self.plan.jobs[place];
                 let finished =
-                    self.adapted(runner, planned).alone().finish(planned, std::slice::from_mut(worker));
-                let tally = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
+                    self.adapted(runner, planned).alone().finish(planned, std::slice::from_mut(workspace));
+                let findings = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
                 if self.recorder.is_none() {
-                    unsaved.lock().expect("no thread panics").push((place, tally));
+                    unsaved.lock().expect("no thread panics").push((place, findings));
                 }
             }
             Ok(())
         };
-        let outcomes: Vec<Result<()>> = workers.par_iter_mut().with_max_len(1).map(take).collect();
+        let outcomes: Vec<Result<()>> = workspaces.par_iter_mut().with_max_len(1).map(take).collect();
         // What the other ranks have finished is kept even if this one has failed.
         let kept = self.hand_in(unsaved.into_inner().expect("no thread panics"));
         self.team.agree(kept.and(outcomes.into_iter().collect()))
     }
 
     /// Has rank 0 save the results of the other ranks' whole jobs, one of each rank at a time.
-    fn hand_in(&self, mut unsaved: Vec<(usize, Tally)>) -> Result<()> {
+    fn hand_in(&self, mut unsaved: Vec<(usize, Findings)>) -> Result<()> {
         // A result that was damaged while it waited is missed later, and done again.
-        unsaved.retain(|(_, tally)| tally.check().is_ok());
+        unsaved.retain(|(_, findings)| findings.check().is_ok());
         let mut outcome = Ok(());
         for _ in 0..self.team.gather(unsaved.len()).into_iter().max().unwrap_or(0) {
             for (rank, finished) in self.team.gather_to_leader(unsaved.pop()).into_iter().enumerate() {
-                if let (Some(recorder), Some((place, tally))) = (self.recorder, finished) {
+                if let (Some(recorder), Some((place, findings))) = (self.recorder, finished) {
                     let planned: &PlannedJob = &self.plan.jobs[place];
-                    outcome = recorder.keep(planned, &tally, &format!("done by rank {rank}")).and(outcome);
+                    outcome = recorder.keep(planned, &findings, &format!("done by rank {rank}")).and(outcome);
                 }
             }
         }

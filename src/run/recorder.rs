@@ -6,8 +6,8 @@ use super::{files::RunFiles, report::Reporter};
 use crate::{
     error::Result,
     plan::PlannedJob,
-    store::Checkpoint,
-    strip::{Job, Tally},
+    store::{Checkpoint, Findings},
+    strip::Job,
 };
 
 /// The files and the reports of a run, together.
@@ -24,7 +24,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn hold(&self, checkpoint: Checkpoint) {
-        self.found.lock().expect("no thread panics").insert(checkpoint.job.name.clone(), checkpoint);
+        self.found.lock().expect("no thread panics").insert(checkpoint.job.clone(), checkpoint);
     }
 
     pub fn checkpoint(&self, job: &Job) -> Result<Option<Checkpoint>> {
@@ -33,10 +33,10 @@ impl<'a> Recorder<'a> {
     }
 
     /// Saves the result of a job, and says so with `line`.
-    pub fn keep(&self, planned: &PlannedJob, tally: &Tally, line: &str) -> Result<()> {
-        self.files.write_tally(&planned.job, tally)?;
+    pub fn keep(&self, planned: &PlannedJob, findings: &Findings, line: &str) -> Result<()> {
+        self.files.write_tally(&planned.job, findings)?;
         self.files.remove_checkpoint(&planned.job)?;
-        self.reporter.advance(planned, (planned.job.limits.x + 1) as f64);
+        self.reporter.advance(planned, (planned.job.last_sweep() + 1) as f64);
         self.reporter.kept(planned, line);
         Ok(())
     }

@@ -178,7 +178,7 @@ impl<'a> Reporter<'a> {
     /// `job` has done so many `sweeps`, the last perhaps in part.
     pub fn advance(&self, job: &PlannedJob, sweeps: f64) {
         self.meter().advance(job, sweeps);
-        let last = job.job.limits.x;
+        let last = job.job.last_sweep();
         self.publish(&format!("{}, sweep {} of {last}", job.job.name, (sweeps as usize).min(last)));
     }
 

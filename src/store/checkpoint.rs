@@ -10,14 +10,15 @@ use serde::{Deserialize, Serialize};
 use super::{
     envelope::{HEADER_LEN, Kind},
     extent::{Extent, Location},
+    findings::Findings,
     names::StoredFile,
 };
-use crate::strip::{Job, Terms};
 
-/// A job between two sweeps, as it is stored.
-#[derive(Debug, Serialize, Deserialize)]
+/// A job between two sweeps.
+#[derive(Debug)]
 pub struct Checkpoint {
-    pub job: Job,
+    /// Its name.
+    pub job: String,
     /// The first sweep that is not done.
     pub sweep: usize,
     /// One for each rank of the run that took the checkpoint.
@@ -27,8 +28,7 @@ pub struct Checkpoint {
 /// What one rank has of a job.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Part {
-    /// The chains that are finished.
-    pub terms: Terms,
+    pub findings: Findings,
     pub streams: Vec<SavedStream>,
 }
 
@@ -61,7 +61,7 @@ impl Checkpoint {
 
     /// Its own file, and those that it needs.
     pub fn file_names(&self) -> impl Iterator<Item = String> {
-        self.files().map(|file| file.name.clone()).chain([Kind::Checkpoint.file_name(&self.job.name)])
+        self.files().map(|file| file.name.clone()).chain([Kind::Checkpoint.file_name(&self.job)])
     }
 
     /// The extents in the file `name`.
@@ -72,11 +72,11 @@ impl Checkpoint {
         })
     }
 
-    /// Whether it points only into spill files of its own job.
-    pub fn is_sound(&self) -> bool {
+    /// Whether it points only into spill files of its own job, for sweeps up to the `last`.
+    pub fn is_sound(&self, last: usize) -> bool {
         let is_local = |file: &SavedFile| {
             let is_spill = StoredFile::parse(&file.name).is_some_and(|stored| stored.kind == Kind::Spill);
-            is_spill && file.is_of(&self.job.name)
+            is_spill && file.is_of(&self.job)
         };
         let is_sound = |stream: &SavedStream| {
             let lies_in_file = |extent: &Extent| {
@@ -84,8 +84,7 @@ impl Checkpoint {
                 let end = at.offset.saturating_add(extent.bytes());
                 at.is_in_file() && at.offset >= HEADER_LEN as u64 && file.is_some_and(|file| end <= file.len)
             };
-            (self.sweep..=self.job.limits.x).contains(&stream.sweep)
-                && stream.extents.iter().all(lies_in_file)
+            (self.sweep..=last).contains(&stream.sweep) && stream.extents.iter().all(lies_in_file)
         };
         self.files().all(is_local) && self.parts.iter().flat_map(|part| &part.streams).all(is_sound)
     }

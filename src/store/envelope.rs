@@ -13,15 +13,11 @@ use std::{
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{format_1::JobOfClasses, format_2::SquareJob};
-use crate::{
-    error::{Error, ErrorKind, Result},
-    strip::Job,
-};
+use crate::error::{Error, ErrorKind, Result};
 
 pub const MAGIC: &[u8; 7] = b"SAWMILL";
 pub const HEADER_LEN: usize = 24;
-const VERSION: u32 = 4;
+pub const VERSION: u32 = 4;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,17 +163,6 @@ impl Opened {
     /// The value that the payload starts with.
     pub fn value<T: DeserializeOwned>(&self) -> Option<T> {
         decode(&self.bytes[HEADER_LEN..self.bytes.len() - 4])
-    }
-
-    /// The same for a payload that has a job between two other values, in whichever format the job is.
-    pub fn around_job<A: DeserializeOwned, B: DeserializeOwned>(&self) -> Option<(A, Job, B)> {
-        match self.format {
-            1 => self.value().and_then(|(before, job, after): (A, JobOfClasses, B)| {
-                Some((before, job.upgraded()?, after))
-            }),
-            2 => self.value().map(|(before, job, after): (A, SquareJob, B)| (before, job.upgraded(), after)),
-            _ => self.value(),
-        }
     }
 }
 

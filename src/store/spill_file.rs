@@ -28,6 +28,7 @@ pub struct SpillFile {
     pub len: u64,
     synced: u64,
     pub in_checkpoint: bool,
+    pub format: u32,
 }
 
 impl SpillFile {
@@ -36,7 +37,7 @@ impl SpillFile {
         // The index says what is read next, and the system's own guesses would only crowd the cache.
         #[cfg(target_os = "linux")]
         let _ = rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::Random);
-        Self { file, name, path, len, synced: len, in_checkpoint: len > 0 }
+        Self { file, name, path, len, synced: len, in_checkpoint: len > 0, format: envelope::VERSION }
     }
 
     /// `None` if the name is taken.
@@ -61,9 +62,9 @@ impl SpillFile {
                 Ok(file)
             }
         })?;
-        envelope::check_header(&header, &path)?;
+        let format = envelope::check_header(&header, &path)?;
         file.set_len(saved.len).doing("truncate", &path)?;
-        Ok(Self::new(file, saved.name.clone(), path, saved.len))
+        Ok(Self { format, ..Self::new(file, saved.name.clone(), path, saved.len) })
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {

@@ -80,6 +80,11 @@ impl<'a> Spool<'a> {
         self.contents.read().expect("no thread panics").file.is_some()
     }
 
+    pub fn is_of_earlier_format(&self) -> bool {
+        let contents = self.contents.read().expect("no thread panics");
+        contents.file.as_ref().is_some_and(|file| file.format < envelope::VERSION)
+    }
+
     /// The file, or the directory if there is none.
     pub fn path(&self) -> PathBuf {
         let contents = self.contents.read().expect("no thread panics");

@@ -81,6 +81,10 @@ impl<'a> Stream<'a> {
         spool.read(extent.location, buffer, consume)
     }
 
+    pub fn is_of_earlier_format(&self, extent: &Extent) -> bool {
+        self.spools.get(extent.spool as usize).is_some_and(Spool::is_of_earlier_format)
+    }
+
     pub fn path(&self, extent: &Extent) -> PathBuf {
         self.spools[extent.spool as usize].path()
     }

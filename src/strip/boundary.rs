@@ -9,15 +9,13 @@
 
 use super::{
     bounds::Place,
-    job::Symmetry,
     lattice::Grid,
     rules::Rules,
     signature::Signature,
     stage::StageSet,
-    sums::{Cells, Fed, Sum},
+    sums::{Cell, Cells, Fault, Fed, Sum},
     table2::Move,
     tag::{Address, Gaps, Tag},
-    terms::{Term, Terms},
 };
 
 /// What becomes of a cell at the end of a column.
@@ -34,13 +32,17 @@ pub enum Exit {
     },
 }
 
-/// One limb of the count of some finished chains.
-pub struct Finding {
-    pub stage: usize,
-    pub x: usize,
-    pub y: usize,
-    pub limb: usize,
-    pub value: u64,
+/// Where the finished chains are in a cell that has no edge, and what they are.
+pub struct Finish {
+    /// The stages from this one on are the job's results.
+    pub first_result: usize,
+    /// The place of their word.
+    pub word: usize,
+    pub gaps: Gaps,
+    /// Two ends on one site make no chain.
+    pub fewest_bonds: usize,
+    /// A tally supplies the images that have other gaps, but not those that only end in another column.
+    pub counts_twice: bool,
 }
 
 impl Rules<'_> {
@@ -65,7 +67,7 @@ impl Rules<'_> {
         };
         let tag = Tag { gaps, column: ((column + 1) % lattice.columns()) as u8 };
         // Only if the image of the old tag was followed too does anything else stand for these states.
-        let has_twin = self.is_mirrored() && self.follows(self.flipped_tag(old));
+        let has_twin = self.job.is_mirrored && self.follows(self.flipped_tag(old));
         let stages = if has_twin && self.yields(tag, rows) {
             self.transfers.ordered
         } else {
@@ -76,36 +78,31 @@ impl Rules<'_> {
     }
 
     /// `cell` as it waits for `sweep` at `address`: with what its stages gain by a column. Takes it over.
-    pub fn drifted<C: Cells>(
+    pub fn drifted(
         &self,
-        cells: &mut C,
+        cells: &mut dyn Cells,
         sweep: usize,
         address: Address,
-        cell: C::Cell,
-    ) -> Result<C::Cell, C::Overflow> {
+        cell: Cell,
+    ) -> Result<Cell, Fault> {
         if self.transfers.drift.is_empty() {
             return Ok(cell);
         }
         let fed = Fed { cell, lookup: None, transfers: &self.transfers.drift };
         cells
             .add(&self.waiting(sweep, address), &Sum { kept: cell, fed, ..Sum::default() })
-            .inspect(|_| cells.release(cell))
+            .inspect(|_| cells.release(&[cell]))
     }
 
-    /// The stages that have placed their ends, and the number of the word whose counts are finished chains.
-    pub fn results(&self) -> (std::ops::Range<usize>, usize) {
-        let number = self.tables.words(0, 0).number(Signature::EMPTY);
-        (self.stages() - self.job.results()..self.stages(), number as usize)
-    }
-
-    /// Adds what was found with `tag` to `terms`.
-    pub fn record(&self, terms: &mut Terms, tag: Tag, Finding { stage, x, y, limb, value }: Finding) {
-        let result = (stage - self.results().0.start) as u8;
-        let term = Term { result, gaps: tag.gaps, x: x as u8, y: y as u8, limb: 0, value };
-        // A tally supplies the images that have other gaps, but not those that only end in another column.
-        let has_hidden_image =
-            tag.gaps.bottom == tag.gaps.top && self.is_mirrored() && !self.follows(self.flipped_tag(tag));
-        terms.push_shifted(term, limb as u32 * self.limb_bits() + u32::from(has_hidden_image));
+    /// For a cell that is [`Exit::Finished`] with this `tag`.
+    pub fn finish(&self, tag: Tag) -> Finish {
+        Finish {
+            first_result: self.stages() - self.job.results(),
+            word: self.tables.words(0, 0).number(Signature::EMPTY) as usize - 1,
+            gaps: tag.gaps,
+            fewest_bonds: usize::from(!self.job.counts_halves()),
+            counts_twice: tag.gaps.bottom == tag.gaps.top && !self.follows(self.flipped_tag(tag)),
+        }
     }
 
     /// The tag under which cells that wait with `tag` may be read a second time.
@@ -113,7 +110,7 @@ impl Rules<'_> {
         if self.job.counts_contacts {
             return Some(Tag { gaps: Gaps { bottom: tag.gaps.bottom + 1, ..tag.gaps }, ..tag });
         }
-        Some(self.flipped_tag(tag)).filter(|&image| self.is_mirrored() && self.follows(image))
+        Some(self.flipped_tag(tag)).filter(|&image| self.job.is_mirrored && self.follows(image))
     }
 
     /// Where the cell that waits at `address` is read a second time, if it is.
@@ -131,28 +128,24 @@ impl Rules<'_> {
 
     /// The cell that enters `sweep` at `address`, from the one that waited there and the `second` reading of another.
     /// Takes them over.
-    pub fn enter<C: Cells>(
+    pub fn enter(
         &self,
-        cells: &mut C,
+        cells: &mut dyn Cells,
         sweep: usize,
         address: Address,
-        [own, second]: [C::Cell; 2],
-    ) -> Result<C::Cell, C::Overflow> {
+        [own, second]: [Cell; 2],
+    ) -> Result<Cell, Fault> {
         if self.job.counts_contacts {
             return Ok(second);
         }
         let fed = Fed { cell: second, lookup: Some((Move::Flip, 0)), transfers: &self.transfers.mirror };
         let cell = cells.add(&self.waiting(sweep, address), &Sum { kept: own, fed, ..Sum::default() })?;
-        [own, second].into_iter().for_each(|spent| cells.release(spent));
+        cells.release(&[own, second]);
         Ok(cell)
     }
 
     fn waiting(&self, sweep: usize, Address { tag, pattern, .. }: Address) -> Place {
         Place { sweep, tag, pattern: self.tracks.rows(tag.column(), pattern, 0), row: 0 }
-    }
-
-    fn is_mirrored(&self) -> bool {
-        self.job.symmetry == Symmetry::Mirror
     }
 
     fn flipped_tag(&self, tag: Tag) -> Tag {
@@ -161,7 +154,7 @@ impl Rules<'_> {
 
     /// Whether the cells that wait with `tag` go through a column as they are. If not, only their images do.
     pub fn follows(&self, tag: Tag) -> bool {
-        !self.is_mirrored() || self.transfers.ordered != 0 || tag >= self.flipped_tag(tag)
+        !self.job.is_mirrored || self.transfers.ordered != 0 || tag >= self.flipped_tag(tag)
     }
 
     /// Whether the image of the cell with `tag` and edges in these `rows` is stored in its place.

@@ -58,41 +58,62 @@ fn to_caps(job: &Job, place: &Place, ends: usize, outlook: Outlook) -> u32 {
     bonds
 }
 
-/// Sets `out[i]` to the least number of vertical bonds that word `i` must not have spent, and returns the
-/// largest of these.
-#[inline(always)]
-pub(super) fn ceilings(job: &Job, words: &Words, outlook: Outlook, place: &Place, out: &mut Vec<i16>) -> i16 {
-    let (edges, ends) = (place.edges(), words.ends());
-    let ahead = (place.pattern & ((1 << place.row) - 1)).count_ones() as usize;
-    let spent = place.sweep + ahead;
-    let Some(max_x) = job.limits.x.checked_sub(spent) else { return 0 };
-    let [max_x, max_y, max_steps] =
-        [max_x.min(usize::from(NEVER) - 1), job.limits.y, job.limits.steps - spent].map(|limit| limit as i16);
-    let allowance = 1 - to_caps(job, place, ends, outlook) as i16;
-    // The tables take each end all the way to its outer row.
-    let spared = outlook.bottom.unwrap_or(0) + outlook.top.unwrap_or(0);
-    // Where vertical bonds zigzag, only the first of each strand needs no horizontal one before it.
-    let straight = if outlook.zigzags { ((edges + ends) / 2) as u8 } else { u8::MAX };
-    let (crossings, horizontal) = words.demands(outlook, ahead);
-    if out.len() < horizontal.len() * CEILING_CHUNK {
-        out.resize(horizontal.len() * CEILING_CHUNK, 0);
+/// For the words of one stage at one place: the least number of vertical bonds that each must not have spent.
+pub struct Ceilings<'a> {
+    crossings: &'a [Chunk],
+    horizontal: &'a [Chunk],
+    pattern: u64,
+    width: usize,
+    /// What is left of the job's limits: the most horizontal bonds, and the least bonds that are too many.
+    max_x: u16,
+    y_ceiling: u16,
+    step_ceiling: u16,
+    /// The tables take each end all the way to its outer row, which is so much too far.
+    spared: u16,
+    /// The vertical bonds that need no horizontal one before them.
+    straight: u16,
+}
+
+impl<'a> Ceilings<'a> {
+    /// `None` if the horizontal bonds are used up.
+    #[inline(always)]
+    pub(super) fn new(job: &Job, words: &'a Words, outlook: Outlook, place: &Place) -> Option<Self> {
+        let ahead = (place.pattern & ((1 << place.row) - 1)).count_ones() as usize;
+        let spent = place.sweep + ahead;
+        let max_x = job.limits.x.checked_sub(spent)?.min(usize::from(NEVER) - 1) as u16;
+        let to_caps = if job.has_caps() { to_caps(job, place, words.ends(), outlook) as usize } else { 0 };
+        let ceiling = |most: usize| (most + 1).saturating_sub(to_caps) as u16;
+        let (crossings, horizontal) = words.demands(outlook, ahead);
+        Some(Self {
+            crossings,
+            horizontal,
+            pattern: place.pattern,
+            width: job.grid.width,
+            max_x,
+            y_ceiling: ceiling(job.limits.y),
+            step_ceiling: ceiling(job.limits.steps - spent),
+            spared: (outlook.bottom.unwrap_or(0) + outlook.top.unwrap_or(0)).into(),
+            // Where vertical bonds zigzag, that is only the first of each strand.
+            straight: if outlook.zigzags { ((place.edges() + words.ends()) / 2) as u16 } else { u16::MAX },
+        })
     }
 
-    let mut highest = [0_i16; CEILING_CHUNK];
-    let chunks = out.as_chunks_mut::<CEILING_CHUNK>().0.iter_mut().zip(horizontal);
-    for ((out, horizontal), crossings) in chunks.zip(crossings.chunks_exact(edges + 1)) {
-        let vertical = vertical_bonds(crossings, place.pattern, job.grid.width);
-        let mut chunk = [0_i16; CEILING_CHUNK];
+    /// Those of the chunk of words with this `number`, and 0 past the last word.
+    #[inline(always)]
+    pub fn of_chunk(&self, number: usize) -> [u16; CEILING_CHUNK] {
+        let bands = self.pattern.count_ones() as usize + 1;
+        let vertical = vertical_bonds(&self.crossings[number * bands..][..bands], self.pattern, self.width);
+        let &Self { max_x, y_ceiling, step_ceiling, spared, straight, .. } = self;
+        let (horizontal, mut ceilings) = (self.horizontal[number], [0; CEILING_CHUNK]);
+        // With no branch, and all in 16 bits, this becomes a few vector instructions.
         for lane in 0..CEILING_CHUNK {
-            let y = vertical[lane].saturating_sub(spared);
-            let x = i16::from(horizontal[lane].max(y.saturating_sub(straight)));
-            let room = max_y.min(max_steps.wrapping_sub(x)).wrapping_sub(y.into());
-            chunk[lane] = if x > max_x { 0 } else { room.wrapping_add(allowance).max(0) };
-            highest[lane] = highest[lane].max(chunk[lane]);
+            let y = u16::from(vertical[lane]).saturating_sub(spared);
+            let x = u16::from(horizontal[lane]).max(y.saturating_sub(straight));
+            let is_possible = u16::from(x <= max_x).wrapping_neg();
+            ceilings[lane] = y_ceiling.min(step_ceiling.saturating_sub(x)).saturating_sub(y) & is_possible;
         }
-        *out = chunk;
+        ceilings
     }
-    highest.into_iter().fold(0, i16::max)
 }
 
 /// The vertical bonds that a chunk of words needs for its `crossings` of each band, if its edges are in the rows of

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use bytemuck::NoUninit;
+use bytemuck::Pod;
 
 /// Items that never change, with their checksum.
 pub struct Checked<T> {
@@ -10,16 +10,25 @@ pub struct Checked<T> {
     checksum: u32,
 }
 
-impl<T: NoUninit> Checked<T> {
+impl<T: Pod> Checked<T> {
     pub fn is_intact(&self) -> bool {
         crc32fast::hash(bytemuck::cast_slice(&self.items)) == self.checksum
     }
+
+    #[cfg(test)]
+    fn exposed(mut self) -> Self {
+        crate::faults::expose(crate::faults::Target::Words, &mut self.items);
+        self
+    }
 }
 
-impl<T: NoUninit> FromIterator<T> for Checked<T> {
+impl<T: Pod> FromIterator<T> for Checked<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         let items: Box<[T]> = items.into_iter().collect();
-        Self { checksum: crc32fast::hash(bytemuck::cast_slice(&items)), items }
+        let table = Self { checksum: crc32fast::hash(bytemuck::cast_slice(&items)), items };
+        #[cfg(test)]
+        let table = table.exposed();
+        table
     }
 }
 

@@ -14,7 +14,7 @@ use super::{
 };
 
 /// Bounds are worked out for this many words at a time, in loops that the compiler turns into vector code.
-pub(super) const CEILING_CHUNK: usize = 32;
+pub const CEILING_CHUNK: usize = 32;
 
 /// A number for each of so many words.
 pub(super) type Chunk = [u8; CEILING_CHUNK];

@@ -3,30 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
+    caps::Caps,
     lattice::{Grid, Sites},
     stage::{Stage, StageSet},
-    terms::LIMB_BITS,
     tracks,
 };
 
-/// A limb of this size can be multiplied by any weight below 2^13.
-const WEIGHTED_LIMB_BITS: u32 = 48;
-
-/// The outer rows that are caps: they hold no end, and exactly one stretch of horizontal bonds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Caps {
-    pub bottom: bool,
-    pub top: bool,
-}
-
-impl Caps {
-    pub fn count(self) -> usize {
-        usize::from(self.bottom) + usize::from(self.top)
-    }
-}
-
 /// The most bonds that a counted chain may have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Limits {
     /// Horizontal, at most 255.
     pub x: usize,
@@ -36,22 +20,11 @@ pub struct Limits {
     pub steps: usize,
 }
 
-/// How a job makes use of looking the same upside down.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Symmetry {
-    Unused,
-    /// Only the mean of a count and of the one with its gaps swapped is right. So the job may go on from states
-    /// that favour one cap.
-    Averaged,
-    /// Between two columns, only one of a state and its mirror image is kept.
-    Mirror,
-}
-
 /// What the transfer matrix is to count in one strip.
 ///
 /// Until its first end is placed, a chain is the same whatever rows are allowed. So one job serves several
 /// choices of rows for little more than the cost of one.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Job {
     /// Unique within a run, and part of the names of the job's files.
     pub name: String,
@@ -61,29 +34,54 @@ pub struct Job {
     pub stages: Vec<Stage>,
     pub caps: Caps,
     pub limits: Limits,
-    pub symmetry: Symmetry,
+    /// Whether it looks the same upside down, so that only one of a state and its image is kept between two columns.
+    pub is_mirrored: bool,
     /// Whether the sites that a chain visits in the bottom row are counted, in place of the gap of a cap there.
     pub counts_contacts: bool,
+    /// Jobs that are pruned alike share the numbers of the planner's model. It is a path, such as `lying/chains/one-cap`.
+    #[serde(skip)]
+    pub family: String,
 }
 
 impl Job {
-    /// A job with no cap, symmetry or contacts.
-    pub fn new(name: String, grid: Grid, stages: Vec<Stage>, limits: Limits) -> Self {
+    /// A job with no cap, mirror or contacts. Its `figure` is the first part of its family, after the lattice.
+    pub fn new(name: String, figure: &str, grid: Grid, stages: Vec<Stage>, limits: Limits) -> Self {
         Self {
             name,
             grid,
             stages,
             caps: Caps::default(),
             limits,
-            symmetry: Symmetry::Unused,
+            is_mirrored: false,
             counts_contacts: false,
+            family: format!("{}/{figure}", grid.lattice),
         }
+    }
+
+    /// The same job, in the part of its family that has this `feature`, if it `has` it.
+    pub fn with_feature(self, feature: &str, has: bool) -> Self {
+        Self { family: if has { format!("{}/{feature}", self.family) } else { self.family }, ..self }
+    }
+
+    /// Whether a `stored` job counts what this one does. Files do not have the family.
+    pub fn is_stored_as(&self, stored: Self) -> bool {
+        Self { family: self.family.clone(), ..stored } == *self
     }
 
     /// The chains of up to `steps` bonds that have both ends among the `sites`.
     pub fn chains(grid: Grid, sites: Sites, steps: usize) -> Self {
         let limits = Limits { x: steps, y: steps, steps };
-        Self::new(format!("strip-{}", grid.width), grid, Stage::for_pairs(grid, &[sites], &[(0, 0)]), limits)
+        Self::new(
+            format!("strip-{}", grid.width),
+            "chains/steep",
+            grid,
+            Stage::for_pairs(grid, &[sites], &[(0, 0)]),
+            limits,
+        )
+    }
+
+    pub fn last_sweep(&self) -> usize {
+        self.limits.x
     }
 
     pub fn counts_rings(&self) -> bool {
@@ -108,11 +106,7 @@ impl Job {
         self.stages.iter().flat_map(|stage| &stage.drift).any(|&(from, _)| !self.stages[from].is_fleeting)
     }
 
-    /// The weight of one limb over the last, in bits, while the job runs. Weights need room above a limb.
-    pub fn limb_bits(&self) -> u32 {
-        if self.has_moments() { WEIGHTED_LIMB_BITS } else { LIMB_BITS }
-    }
-
+    #[inline(always)]
     pub fn has_caps(&self) -> bool {
         self.caps.bottom || self.caps.top
     }

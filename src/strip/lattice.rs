@@ -15,7 +15,7 @@ use std::{fmt, ops::RangeInclusive};
 use serde::{Deserialize, Serialize};
 
 /// Which bonds there are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Lattice {
     Square,
     LyingBricks,
@@ -37,7 +37,7 @@ fn is_even(row: usize, column: usize) -> bool {
 }
 
 impl Lattice {
-    /// After how many columns it repeats, which is also how many sites its cell has.
+    /// After how many columns it repeats, which is also how many sites its *tile* has: the part that is repeated.
     pub fn columns(self) -> usize {
         if self == Self::Square { 1 } else { 2 }
     }
@@ -50,7 +50,7 @@ impl Lattice {
         self != Self::StandingBricks || is_even(row, column)
     }
 
-    /// λ: the vertical bonds of a cell.
+    /// λ: the vertical bonds of a tile.
     pub fn links(self) -> usize {
         if self == Self::StandingBricks { 2 } else { 1 }
     }
@@ -81,7 +81,7 @@ impl Lattice {
         if self == Self::StandingBricks { 3 * self.cap_length(gap) - gap } else { gap }
     }
 
-    /// At how many places in a cell the feet of a cap can have this `gap`.
+    /// At how many places in a tile the feet of a cap can have this `gap`.
     pub fn places_of_gap(self, gap: usize) -> usize {
         if self == Self::StandingBricks && gap.is_multiple_of(3) { 2 } else { 1 }
     }
@@ -91,7 +91,7 @@ impl Lattice {
 pub type Sites = u128;
 
 /// The sites of a strip, up to the column at which its lattice repeats.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Grid {
     pub lattice: Lattice,
     /// The strip has `width + 1` rows.

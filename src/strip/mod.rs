@@ -1,13 +1,15 @@
 //! Chains in a strip, their signatures, the moves of table 2, and the bounds that prune them.
 //!
-//! Nothing here knows of files or threads. [`Rules`] is all that the engine sees.
+//! Nothing here knows of files or threads. [`Rules`] is all that the engine and the cells see.
 
 mod boundary;
 mod bounds;
+mod caps;
 pub mod census;
 mod checked;
 mod demands;
 mod job;
+mod kin;
 mod lattice;
 mod outlook;
 mod rules;
@@ -18,25 +20,21 @@ mod stage;
 mod sums;
 mod table2;
 mod tag;
-mod tally;
-mod terms;
 mod tracks;
 mod transfers;
 mod words;
 
-pub use boundary::{Exit, Finding};
-pub use bounds::Place;
-pub use job::{Caps, Job, Limits, Symmetry};
+pub use boundary::Exit;
+pub use bounds::{Ceilings, Place};
+pub use caps::Caps;
+pub use demands::CEILING_CHUNK;
+pub use job::{Job, Limits};
 pub use lattice::{Grid, Lattice, Sites};
 pub use outlook::Outlook;
 pub use rules::Rules;
 pub use seeds::Seed;
 pub use site::{Outgoing, Spot};
-pub use stage::{Feed, Stage, StageSet};
-pub use sums::{Cells, Fed, Lookup, Moved, Sum, Transfer};
-#[cfg(test)]
-pub use table2::Move;
+pub use stage::{Feed, Stage, StageSet, WEIGHT_BITS, stages_of};
+pub use sums::{Cell, Cells, Fault, Sum, Transfers};
 pub use tag::{Address, Gaps, Tag};
-pub use tally::{Counts, Tallies, Tally};
-pub use terms::{LIMB_BITS, Terms};
-pub use words::{MAP_PADDING, Map, WordTables, Words};
+pub use words::{Map, WordTables};

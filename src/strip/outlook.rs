@@ -9,7 +9,7 @@ const FARTHEST_AIM: usize = 1;
 pub type Aim = Option<u8>;
 
 /// Stages with as many ends and one outlook have the same bounds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Outlook {
     pub(super) bottom: Aim,
     /// If both are set, they are for different ends.

@@ -1,50 +1,68 @@
-//! The contract between a job and the engine.
+//! A job, as the engine and the cells see it.
 //!
-//! The engine keeps cells by their [`super::Address`], and in each the counts of some *stages* on some *words*. It asks
-//! the rules what a job starts from (`seeds.rs`), what a site does (`site.rs`), what becomes of a cell between two
-//! columns (`boundary.rs`), and how far to prune. It never sees the job.
+//! The engine keeps cells by their [`super::Address`]. It asks the rules what a job starts from (`seeds.rs`), what a site
+//! does (`site.rs`), and what becomes of a cell between two columns (`boundary.rs`). A cell has the counts of some
+//! *stages* on some *words*, and asks for the moves of those words and for how far to prune them.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::{
-    bounds::{self, Place},
-    job::{Job, Symmetry},
+    bounds::{Ceilings, Place},
+    job::Job,
+    kin::Kin,
     outlook::Outlook,
     sums::Lookup,
     tag::{Gaps, Tag},
     tracks::Tracks,
-    transfers::Transfers,
+    transfers::JobTransfers,
     words::{Map, WordTables, Words},
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// What the rules have worked out for one stage.
+#[derive(Clone, Copy, Hash)]
+struct Prospect {
+    ends: usize,
+    outlook: Outlook,
+    kin: Kin,
+}
 
 /// A job, in the terms that the engine needs.
 pub struct Rules<'a> {
     pub(super) job: &'a Job,
     pub(super) tables: &'a WordTables,
     pub(super) tracks: Tracks,
-    pub(super) transfers: Transfers,
-    /// For each stage, its ends and its outlook.
-    prospects: Vec<(usize, Outlook)>,
+    pub(super) transfers: JobTransfers,
+    prospects: Vec<Prospect>,
     /// Whether a pattern that yields to its image leaves nothing at all.
     drops_early: bool,
     max_edges: usize,
+    /// Of all the above, but for the tables of words, which have their own.
+    checksum: u64,
 }
 
 impl<'a> Rules<'a> {
     pub fn new(job: &'a Job, tables: &'a WordTables) -> Self {
-        let transfers = Transfers::of(job);
-        let prospects = job.stages.iter().map(|stage| stage.ends).zip(job.outlooks()).collect();
-        let is_own_image =
-            job.symmetry == Symmetry::Mirror && !job.has_caps() && !job.grid.mirror_swaps_columns();
+        let transfers = JobTransfers::of(job);
+        let prospects = itertools::izip!(&job.stages, job.outlooks(), job.kins())
+            .map(|(stage, outlook, kin)| Prospect { ends: stage.ends, outlook, kin })
+            .collect();
+        let is_own_image = job.is_mirrored && !job.has_caps() && !job.grid.mirror_swaps_columns();
         let drops_early = is_own_image && transfers.ordered == 0;
-        Self {
-            job,
-            tables,
-            tracks: Tracks::new(job.grid, job.caps),
-            transfers,
-            prospects,
-            drops_early,
-            max_edges: job.max_edges(),
-        }
+        let (tracks, max_edges) = (Tracks::new(job.grid, job.caps), job.max_edges());
+        let mut rules =
+            Self { job, tables, tracks, transfers, prospects, drops_early, max_edges, checksum: 0 };
+        rules.checksum = rules.digest();
+        #[cfg(test)]
+        (rules.tracks.expose(), rules.transfers.expose());
+        rules
+    }
+
+    fn digest(&self) -> u64 {
+        let Self { job, tracks, transfers, prospects, drops_early, max_edges, tables: _, checksum: _ } = self;
+        let mut hasher = DefaultHasher::new();
+        (job, tracks, transfers, prospects, drops_early, max_edges).hash(&mut hasher);
+        hasher.finish()
     }
 
     /// What the job's files are named after.
@@ -56,12 +74,13 @@ impl<'a> Rules<'a> {
         self.tracks.count()
     }
 
+    #[inline(always)]
     pub fn stages(&self) -> usize {
         self.job.stages.len()
     }
 
     pub fn last_sweep(&self) -> usize {
-        self.job.limits.x
+        self.job.last_sweep()
     }
 
     /// No signature has more labels.
@@ -69,9 +88,9 @@ impl<'a> Rules<'a> {
         self.max_edges
     }
 
-    /// The weight of one limb over the last, in bits.
-    pub fn limb_bits(&self) -> u32 {
-        self.job.limb_bits()
+    /// Whether its counts are weighted by where the ends are.
+    pub fn has_moments(&self) -> bool {
+        self.job.has_moments()
     }
 
     pub fn has_many_tags(&self) -> bool {
@@ -85,28 +104,27 @@ impl<'a> Rules<'a> {
     }
 
     /// The signatures of `stage` on a pattern with `edges` occupied edges.
-    #[inline]
+    #[inline(always)]
     pub fn words(&self, edges: usize, stage: usize) -> &'a Words {
-        self.tables.words(edges, self.prospects[stage].0)
+        self.tables.words(edges, self.prospects[stage].ends)
     }
 
-    /// For each of the `words`, the number of its source.
+    /// For each of the `words`, the number of its source, unless that is its own.
     #[inline(always)]
-    pub fn map(&self, words: &'a Words, lookup: Lookup) -> &'a Map {
-        lookup.map_or(words.same(), |(step, at)| words.map(self.tables, step, at))
+    pub fn map(&self, words: &'a Words, lookup: Lookup) -> Option<&'a Map> {
+        let (step, at) = lookup?;
+        Some(words.map(self.tables, step, at))
     }
 
-    /// Whether two stages have the same words and ceilings.
     #[inline(always)]
-    pub fn are_pruned_alike(&self, stage: usize, other: usize) -> bool {
-        self.prospects[stage] == self.prospects[other]
+    pub fn kin(&self, stage: usize) -> Kin {
+        self.prospects[stage].kin
     }
 
-    /// For each of the `words` of `stage` at `place`, the least number of vertical bonds that is too many. Returns the
-    /// largest.
+    /// For the `words` of `stage` at `place`. `None` if nothing is left of any.
     #[inline(always)]
-    pub fn ceilings(&self, words: &Words, stage: usize, place: &Place, out: &mut Vec<i16>) -> i16 {
-        bounds::ceilings(self.job, words, self.prospects[stage].1, place, out)
+    pub fn ceilings(&self, words: &'a Words, stage: usize, place: &Place) -> Option<Ceilings<'a>> {
+        Ceilings::new(self.job, words, self.prospects[stage].outlook, place)
     }
 
     /// How many bits longer a weight may make the counts of `stage`.
@@ -115,8 +133,11 @@ impl<'a> Rules<'a> {
         self.transfers.weight_bits[stage]
     }
 
-    /// Fails if the tables have changed in memory. Then all that was counted with them is in doubt.
+    /// Fails if the rules or their tables have changed in memory. Then all that was counted with them is in doubt.
     pub fn check(&self) -> Result<()> {
+        if self.digest() != self.checksum {
+            return Err(Error::damaged_in_memory("the rules of a job"));
+        }
         self.tables.check()
     }
 

@@ -29,7 +29,7 @@ pub enum Label {
 }
 
 /// The non-zero labels of a state, from the bottom row up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, bytemuck::NoUninit)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub struct Signature(u64);
 

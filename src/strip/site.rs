@@ -30,7 +30,7 @@
 use super::{
     bounds::Place,
     rules::Rules,
-    sums::{Cells, Fed, Moved, Sum},
+    sums::{Cell, Cells, Fault, Fed, Moved, Sum},
     table2::Move,
     tag::Tag,
     tracks::Track,
@@ -47,22 +47,20 @@ pub struct Spot {
 }
 
 /// Two cells: without an edge from the left, and with one.
-pub type Pair<C> = [C; 2];
+pub type Pair<T = Cell> = [T; 2];
 
 /// The cells after a site.
 #[derive(Clone, Copy, Default)]
-pub struct Outgoing<C> {
+pub struct Outgoing<C = Cell> {
     pub none: C,
     pub one: C,
     /// It has the words of `none`.
     pub corner: C,
 }
 
-type Outcome<T, C> = Result<T, <C as Cells>::Overflow>;
-
 /// The states in which only a rising edge leaves the site below, from its `one`. If there is an edge from the left
 /// too, the two must be one arc, and their labels are left out.
-fn alone<C: Copy>([without, with]: Pair<C>, position: usize) -> Pair<Moved<C>> {
+fn alone([without, with]: Pair, position: usize) -> Pair<Moved> {
     [(without, None), (with, Some((Move::OpenArc, position)))].map(|(cell, lookup)| Moved {
         cell,
         lookup,
@@ -72,7 +70,7 @@ fn alone<C: Copy>([without, with]: Pair<C>, position: usize) -> Pair<Moved<C>> {
 
 /// The same for the states in which both edges leave it, from its `corner`. A join that follows a new arc leaves a word
 /// as it was.
-fn turning<C: Copy>([without, with]: Pair<C>, position: usize) -> Pair<Moved<C>> {
+fn turning([without, with]: Pair, position: usize) -> Pair<Moved> {
     [(without, Some((Move::Join, position))), (with, None)].map(|(cell, lookup)| Moved {
         cell,
         lookup,
@@ -93,18 +91,18 @@ impl Spot {
 }
 
 /// What comes into one site.
-struct Incoming<C> {
+struct Incoming {
     /// The states that the site is to leave empty.
-    idle: C,
-    neither: C,
-    left: C,
-    below: Moved<C>,
-    both: Moved<C>,
+    idle: Cell,
+    neither: Cell,
+    left: Cell,
+    below: Moved,
+    both: Moved,
 }
 
-impl<C: Copy> Incoming<C> {
+impl Incoming {
     #[inline(always)]
-    fn new([neither, left]: Pair<C>, [below, both]: Pair<Moved<C>>) -> Self {
+    fn new([neither, left]: Pair, [below, both]: Pair<Moved>) -> Self {
         Self { idle: neither, neither, left, below, both }
     }
 }
@@ -112,36 +110,36 @@ impl<C: Copy> Incoming<C> {
 impl Rules<'_> {
     /// Adds a site that has nothing folded below it, to the `level` cells and those with a `rising` edge. Takes them over.
     #[inline(always)]
-    pub fn add_site<C: Cells>(
+    pub fn add_site(
         &self,
-        cells: &mut C,
+        cells: &mut dyn Cells,
         spot: Spot,
-        level: Pair<C::Cell>,
-        rising: Pair<C::Cell>,
-    ) -> Outcome<Outgoing<C::Cell>, C> {
+        level: Pair,
+        rising: Pair,
+    ) -> Result<Outgoing, Fault> {
         // Nothing rises into the bottom row, so the cell from the tag with one contact fewer comes in that place.
         let (incoming, spent) = match self.job.counts_contacts && spot.track == 0 {
             true => (Incoming { neither: rising[0], ..Incoming::new(level, Default::default()) }, level[0]),
             false => (Incoming::new(level, rising.map(Moved::plain)), rising[0]),
         };
         let outgoing = self.cross(cells, spot, incoming)?;
-        [spent, rising[1], level[1]].into_iter().for_each(|spent| cells.release(spent));
+        cells.release(&[spent, rising[1], level[1]]);
         Ok(outgoing)
     }
 
     /// Adds a site to what the site `below` has left, and takes that over. Gives the cells without a right edge from
     /// the site below, and those with one.
     #[inline(always)]
-    pub fn add_site_above<C: Cells>(
+    pub fn add_site_above(
         &self,
-        cells: &mut C,
+        cells: &mut dyn Cells,
         spot: Spot,
-        below: Outgoing<Pair<C::Cell>>,
-    ) -> Outcome<[Outgoing<C::Cell>; 2], C> {
+        below: Outgoing<Pair>,
+    ) -> Result<[Outgoing; 2], Fault> {
         let Track { goes_right, goes_up, .. } = self.tracks.get(spot.tag.column(), spot.track - 1);
         let rising = if goes_up { alone(below.one, spot.position()) } else { Default::default() };
         let without = self.cross(cells, spot, Incoming::new(below.none, rising))?;
-        cells.release(below.none[1]);
+        cells.release(&[below.none[1]]);
         let with = if goes_right {
             self.cross(
                 cells,
@@ -149,48 +147,43 @@ impl Rules<'_> {
                 Incoming::new(below.one, turning(below.corner, spot.position())),
             )?
         } else {
-            cells.release(below.one[0]);
+            cells.release(&[below.one[0]]);
             Outgoing::default()
         };
-        [below.one[1], below.corner[0], below.corner[1]].into_iter().for_each(|spent| cells.release(spent));
+        cells.release(&[below.one[1], below.corner[0], below.corner[1]]);
         Ok([without, with])
     }
 
     /// The cells that the site under `spot` has left, as the paper has them: the level one with a right edge from that
     /// site, and the rising ones without and with such an edge. Takes over `one` and `corner`. `has_left` says whether an
     /// edge awaits `spot` from the left.
-    pub fn unfold<C: Cells>(
+    pub fn unfold(
         &self,
-        cells: &mut C,
+        cells: &mut dyn Cells,
         spot: Spot,
         has_left: bool,
-        [one, corner]: [C::Cell; 2],
-    ) -> Outcome<(C::Cell, [C::Cell; 2]), C> {
+        [one, corner]: [Cell; 2],
+    ) -> Result<(Cell, [Cell; 2]), Fault> {
         let Track { goes_right, goes_up, .. } = self.tracks.get(spot.tag.column(), spot.track - 1);
         let row = self.tracks.get(spot.tag.column(), spot.track).first_row;
-        let mut copy = |spot: Spot, moved: Pair<Moved<C::Cell>>| {
+        let mut copy = |spot: Spot, moved: Pair<Moved>| {
             let place = self.place(spot, row).with_edge(!has_left);
             cells.add(&place, &Sum { moved: moved[usize::from(has_left)], ..Sum::default() })
         };
         let without =
             if goes_up { copy(spot, alone([one; 2], spot.position()))? } else { Default::default() };
         let with = copy(spot.above_edge(), turning([corner; 2], spot.position()))?;
-        cells.release(corner);
+        cells.release(&[corner]);
         Ok((kept_if(goes_right, cells, one), [without, with]))
     }
 
     /// The sites of one track. It takes over `neither`.
     #[inline(always)]
-    fn cross<C: Cells>(
-        &self,
-        cells: &mut C,
-        spot: Spot,
-        incoming: Incoming<C::Cell>,
-    ) -> Outcome<Outgoing<C::Cell>, C> {
+    fn cross(&self, cells: &mut dyn Cells, spot: Spot, incoming: Incoming) -> Result<Outgoing, Fault> {
         let track = self.tracks.get(spot.tag.column(), spot.track);
         let place = self.place(spot, track.first_row);
         if self.is_doomed(place.pattern, place.row) {
-            cells.release(incoming.neither);
+            cells.release(&[incoming.neither]);
             return Ok(Outgoing::default());
         }
         let may_begin = self.may_begin_stretch(&place);
@@ -202,7 +195,7 @@ impl Rules<'_> {
             let incoming = Incoming::new([none, Default::default()], [rising, Moved::default()]);
             outgoing =
                 self.apply_rule(cells, &Place { row: track.last_row, ..place }, spot.position(), incoming)?;
-            [one, corner].into_iter().for_each(|spent| cells.release(spent));
+            cells.release(&[one, corner]);
         }
         Ok(Outgoing {
             none: outgoing.none,
@@ -213,14 +206,14 @@ impl Rules<'_> {
 
     /// The rule itself, at the site of `place`, which has so many labels before it.
     #[inline(always)]
-    fn apply_rule<C: Cells>(
+    fn apply_rule(
         &self,
-        cells: &mut C,
+        cells: &mut dyn Cells,
         place: &Place,
         position: usize,
-        Incoming { idle, neither, left, below, both }: Incoming<C::Cell>,
-    ) -> Outcome<Outgoing<C::Cell>, C> {
-        let transfers = &self.transfers.feeds[self.job.grid.number(place.row, place.tag.column())][..];
+        Incoming { idle, neither, left, below, both }: Incoming,
+    ) -> Result<Outgoing, Fault> {
+        let transfers = &self.transfers.feeds[self.job.grid.number(place.row, place.tag.column())];
         let ended = |cell, end: Move| Fed { cell, lookup: Some((end, position)), transfers };
         let one = cells.add(
             &place.with_edge(true),
@@ -245,10 +238,10 @@ impl Rules<'_> {
 
 /// `cell` if it `is_needed`. Otherwise it is released.
 #[inline(always)]
-fn kept_if<C: Cells>(is_needed: bool, cells: &mut C, cell: C::Cell) -> C::Cell {
+fn kept_if(is_needed: bool, cells: &mut dyn Cells, cell: Cell) -> Cell {
     if is_needed {
         return cell;
     }
-    cells.release(cell);
-    C::Cell::default()
+    cells.release(&[cell]);
+    Cell::EMPTY
 }

@@ -7,8 +7,26 @@ use super::lattice::{Grid, Sites};
 /// A set of stages, one bit each.
 pub type StageSet = u32;
 
+/// No weight is longer, so that a limb has room for it.
+pub const WEIGHT_BITS: u32 = 13;
+
+/// The stages of `set`, in ascending order.
+#[inline(always)]
+pub fn stages_of(mut set: StageSet) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let stage = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        stage
+    })
+}
+
+fn checked_weight(weight: usize) -> u16 {
+    assert!(weight <= 1 << WEIGHT_BITS, "the limits of every series keep its weights short");
+    weight as u16
+}
+
 /// How the counts of one stage pass into another, when an end of the chain is placed.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Feed {
     pub from: usize,
     /// For each site of the grid, what an end there multiplies them by. 0 forbids it.
@@ -16,7 +34,7 @@ pub struct Feed {
 }
 
 /// One of the counts that a state has.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stage {
     /// How many ends of the chain are still to be placed.
     pub ends: usize,
@@ -48,14 +66,14 @@ impl Stage {
     pub fn weighted(ends: usize, grid: Grid, feeds: &[(usize, &dyn Fn(usize) -> usize)]) -> Self {
         let feed = |&(from, weight): &(usize, &dyn Fn(usize) -> usize)| Feed {
             from,
-            weights: grid.sites().map(|(row, _)| weight(row) as u16).collect(),
+            weights: grid.sites().map(|(row, _)| checked_weight(weight(row))).collect(),
         };
         Self { feeds: feeds.iter().map(feed).collect(), ..Self::first(ends) }
     }
 
     /// The same stage, with each of the given ones added to it at the end of a column, times its factor.
     pub fn drifting(self, drift: &[(usize, usize)]) -> Self {
-        Self { drift: drift.iter().map(|&(from, factor)| (from, factor as u16)).collect(), ..self }
+        Self { drift: drift.iter().map(|&(from, factor)| (from, checked_weight(factor))).collect(), ..self }
     }
 
     /// A stage that a job starts in.

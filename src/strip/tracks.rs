@@ -12,12 +12,12 @@
 //! ```
 
 use super::{
-    job::Caps,
+    caps::Caps,
     lattice::{Grid, Lattice},
 };
 
 /// The sites of one track in one column.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub(super) struct Track {
     /// The rows of its first and its last site. They are the same, or neighbours.
     pub first_row: usize,
@@ -28,6 +28,7 @@ pub(super) struct Track {
 }
 
 /// The tracks of each column of a grid. All columns have as many.
+#[derive(Hash)]
 pub(super) struct Tracks {
     by_column: Vec<Vec<Track>>,
     /// Whether each is a row.
@@ -62,6 +63,13 @@ impl Tracks {
             (0..=width).filter(|row| !lower_rows.iter().any(|lower| lower + 1 == *row)).map(track).collect()
         };
         Self { by_column: (0..lattice.columns()).map(of_column).collect(), are_rows: paired == 0 }
+    }
+
+    #[cfg(test)]
+    pub fn expose(&mut self) {
+        let mut rows: Vec<&mut usize> =
+            self.by_column.iter_mut().flatten().map(|track| &mut track.first_row).collect();
+        crate::faults::expose_one(crate::faults::Target::Tracks, &mut rows);
     }
 
     pub fn count(&self) -> usize {

@@ -1,20 +1,21 @@
 //! A job's stages, as lists of which one adds to which.
 
 use super::{
-    job::{Job, Symmetry},
+    job::Job,
     lattice::Grid,
     stage::{Feed, Stage, StageSet},
-    sums::Transfer,
+    sums::{Transfer, Transfers},
 };
 
-/// Each list is in ascending order of the stage that gains.
-pub(super) struct Transfers {
+/// All transfers of one job.
+#[derive(Hash)]
+pub(super) struct JobTransfers {
     /// For each site of the grid, what an end there brings about.
-    pub feeds: Vec<Vec<Transfer>>,
+    pub feeds: Vec<Transfers>,
     /// What the end of a column does.
-    pub drift: Vec<Transfer>,
+    pub drift: Transfers,
     /// What turning a state upside down does. It leaves out the ordered stages.
-    pub mirror: Vec<Transfer>,
+    pub mirror: Transfers,
     pub ordered: StageSet,
     pub fleeting: StageSet,
     /// For each stage, the bits of its largest weight.
@@ -48,15 +49,23 @@ fn images(grid: Grid, stages: &[Stage]) -> Vec<usize> {
 }
 
 /// From the stages and weights that each stage is `given`.
-fn list(job: &Job, given: impl Fn(&Stage) -> Vec<(usize, u16)>) -> Vec<Transfer> {
+fn list(job: &Job, given: impl Fn(&Stage) -> Vec<(usize, u16)>) -> Transfers {
     let into = |(to, stage)| {
-        given(stage).into_iter().map(move |(from, weight)| Transfer { from, to, weight: weight.into() })
+        given(stage).into_iter().map(move |(from, weight)| Transfer {
+            from: from as u8,
+            to: to as u8,
+            weight,
+        })
     };
     job.stages.iter().enumerate().flat_map(into).filter(|transfer| transfer.weight > 0).collect()
 }
 
-impl Transfers {
+impl JobTransfers {
     pub fn of(job: &Job) -> Self {
+        assert!(
+            job.stages.len() <= StageSet::BITS as usize,
+            "the limits of every series keep its stages few"
+        );
         let feeds_at = |site: usize| {
             list(job, |stage| stage.feeds.iter().map(|feed| (feed.from, feed.weights[site])).collect())
         };
@@ -65,15 +74,29 @@ impl Transfers {
             list(job, |stage| stage.drift.clone()),
         );
         let mut weight_bits = vec![0; job.stages.len()];
-        for &Transfer { from, weight, .. } in feeds.iter().flatten().chain(&drift) {
-            weight_bits[from] = weight_bits[from].max(weight.next_power_of_two().ilog2());
+        for &Transfer { from, weight, .. } in
+            feeds.iter().chain([&drift]).flat_map(|transfers| &transfers.list)
+        {
+            let bits = &mut weight_bits[usize::from(from)];
+            *bits = weight.next_power_of_two().ilog2().max(*bits);
         }
-        let images =
-            if job.symmetry == Symmetry::Mirror { images(job.grid, &job.stages) } else { Vec::new() };
+        let images = if job.is_mirrored { images(job.grid, &job.stages) } else { Vec::new() };
         let unordered = images.into_iter().enumerate().filter(|&(to, _)| !job.stages[to].is_ordered);
-        let mirror = unordered.map(|(to, from)| Transfer { from, to, weight: 1 }).collect();
+        let mirror =
+            unordered.map(|(to, from)| Transfer { from: from as u8, to: to as u8, weight: 1 }).collect();
         let (ordered, fleeting) =
             (job.stages_where(|stage| stage.is_ordered), job.stages_where(|stage| stage.is_fleeting));
         Self { feeds, drift, mirror, ordered, fleeting, weight_bits }
+    }
+
+    #[cfg(test)]
+    pub fn expose(&mut self) {
+        let all = self
+            .feeds
+            .iter_mut()
+            .chain([&mut self.drift, &mut self.mirror])
+            .flat_map(|transfers| &mut transfers.list);
+        let mut weights: Vec<&mut u16> = all.map(|transfer| &mut transfer.weight).collect();
+        crate::faults::expose_one(crate::faults::Target::Transfers, &mut weights);
     }
 }

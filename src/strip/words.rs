@@ -15,34 +15,25 @@ use super::{
 use crate::error::{Error, Result};
 
 /// A map is followed by zeros up to a multiple of this many entries.
-pub const MAP_PADDING: usize = 16;
+const MAP_PADDING: usize = 16;
 
 /// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
 pub struct Map {
     numbers: Checked<u32>,
     len: usize,
     range: usize,
-    is_identity: bool,
 }
 
 impl Map {
-    /// No entry exceeds [`Self::range`]; the vector code relies on that.
     fn new(len: usize, range: usize, number: impl Fn(usize) -> u32) -> Self {
         let padded =
             (0..len.next_multiple_of(MAP_PADDING)).map(|index| if index < len { number(index) } else { 0 });
-        let numbers: Checked<u32> = padded.collect();
-        assert!(numbers.iter().all(|&number| number as usize <= range));
-        let is_identity = numbers[..len].iter().copied().eq(1..=range as u32);
-        Self { numbers, len, range, is_identity }
-    }
-
-    pub fn numbers(&self) -> &[u32] {
-        &self.numbers[..self.len]
+        Self { numbers: padded.collect(), len, range }
     }
 
     #[inline(always)]
-    pub fn padded<const CHUNK: usize>(&self) -> &[[u32; CHUNK]] {
-        self.numbers.as_chunks().0
+    pub fn padded(&self) -> &[u32] {
+        &self.numbers
     }
 
     #[inline(always)]
@@ -50,11 +41,8 @@ impl Map {
         self.len
     }
 
-    pub fn is_identity(&self) -> bool {
-        self.is_identity
-    }
-
     /// How many words the map leads to.
+    #[inline(always)]
     pub fn range(&self) -> usize {
         self.range
     }
@@ -64,7 +52,6 @@ impl Map {
 pub struct Words {
     signatures: Checked<Signature>,
     ends: usize,
-    same: Map,
     /// For each position, the moves at a site that has so many occupied edges below it.
     moves: Box<[[OnceLock<Map>; Move::COUNT]]>,
     demands: [OnceLock<Demands>; Outlook::COUNT],
@@ -74,7 +61,6 @@ impl Words {
     fn new(edges: usize, ends: usize) -> Self {
         let signatures: Checked<Signature> = Signature::all(edges, ends).into_iter().collect();
         Self {
-            same: Map::new(signatures.len(), signatures.len(), |index| index as u32 + 1),
             moves: (0..=edges).map(|_| Default::default()).collect(),
             demands: Default::default(),
             signatures,
@@ -82,10 +68,12 @@ impl Words {
         }
     }
 
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.signatures.len()
     }
 
+    #[inline(always)]
     pub(super) fn ends(&self) -> usize {
         self.ends
     }
@@ -95,15 +83,10 @@ impl Words {
     }
 
     fn is_intact(&self) -> bool {
-        let moves = self.moves.iter().flatten().filter_map(OnceLock::get);
+        let mut moves = self.moves.iter().flatten().filter_map(OnceLock::get);
         self.signatures.is_intact()
-            && moves.chain([&self.same]).all(|map| map.numbers.is_intact())
+            && moves.all(|map| map.numbers.is_intact())
             && self.demands.iter().filter_map(OnceLock::get).all(Demands::is_intact)
-    }
-
-    /// The map that changes nothing.
-    pub fn same(&self) -> &Map {
-        &self.same
     }
 
     /// `step` at position `at`, for every word.

@@ -1,0 +1,47 @@
+//! What is in a cell: its layout, its sums, its stored form, its seal and its results.
+//!
+//! Each kind of cell is a [`Bench`] to the engine, which moves cells without looking inside.
+
+mod arena;
+mod isa;
+pub mod polynomial;
+mod seal;
+mod tally;
+#[cfg(test)]
+pub mod tests;
+
+pub use arena::MAX_ARENA_BYTES;
+pub use isa::Kernel;
+pub use tally::{Counts, LIMB_BITS, Tallies, Tally, Term};
+
+use self::arena::Arena;
+use crate::{
+    engine::{Bench, Effort},
+    error::{Error, ErrorKind, Result},
+    strip::Rules,
+};
+
+/// What a thread keeps from job to job.
+pub struct Workspace {
+    arena: Arena,
+    kernel: Kernel,
+    effort: Effort,
+}
+
+impl Workspace {
+    pub fn new(arena_bytes: u64, kernel: Kernel) -> Result<Self> {
+        let arena = Arena::new(arena_bytes as usize).map_err(|cause| {
+            Error::new(ErrorKind::NoMemory, format!("cannot get memory: {cause}. Lower --max-memory"))
+        })?;
+        Ok(Self { arena, kernel, effort: Effort::default() })
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
+    /// For the cells of the job with these `rules`.
+    pub fn bench<'a>(&'a mut self, rules: &'a Rules<'a>) -> Box<dyn Bench + 'a> {
+        polynomial::bench(self, rules)
+    }
+}
