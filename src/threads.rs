@@ -14,7 +14,7 @@ use std::{
     time::Duration,
 };
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 
 use crate::{
     error::{Error, Result},
@@ -78,6 +78,18 @@ fn unless_stopped<T>(work: impl FnOnce() -> T) -> Result<T> {
         .map_err(|cause| if cause.is::<Stopped>() { Error::stopped() } else { panic::resume_unwind(cause) })
 }
 
+/// Does `work` on each of the `items`, as a task of its own, and gives the results in order.
+pub fn map_in_parallel<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    Vec::from_iter(items).into_par_iter().with_max_len(1).map(&work).collect()
+}
+
+pub fn for_each_in_parallel<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+    map_in_parallel(items, work);
+}
+
 /// Leaves the work of [`Threads::run`] if the run is to stop. A build that cannot unwind works on.
 pub fn heed_stop() {
     let is_told = STOP.with(|stop| stop.get().is_some_and(|stop| stop.load(Ordering::Relaxed)));
@@ -88,8 +100,6 @@ pub fn heed_stop() {
 
 #[cfg(test)]
 mod tests {
-    use rayon::prelude::*;
-
     use super::*;
     use crate::error::ErrorKind;
 

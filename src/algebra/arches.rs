@@ -4,17 +4,17 @@
 //! I = S (1 + S)⁻¹        k0 = (1 - I) k*        k = (1 - I)⁻¹ k0
 //! ```
 
-use rayon::prelude::*;
-
 use super::{
     checks,
     matrix::{Matrix, Vector, by_gaps, solve, transposed},
-    power_series::{Accumulator, Region, Slot},
+    power_series::{Accumulator, Region},
+    slot::Slot,
 };
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
     strip::{Gaps, Job, Lattice},
+    threads::map_in_parallel,
 };
 
 /// Where arches come from: the jobs of rings, and the units that their series are in.
@@ -60,7 +60,7 @@ impl Rings<'_> {
         let check_step = |step| {
             checks::crosses(slot, "a storey", step, |levels| (4 * levels).saturating_sub(2) / self.unit)
         };
-        arches.step_columns.par_iter().flatten().try_for_each(check_step)?;
+        arches.step_columns.iter().flatten().try_for_each(check_step)?;
         let check_arch = |arch| checks::crosses(slot, "an arch", arch, |levels| 4 * levels / self.unit);
         arches.shortest.iter().try_for_each(check_arch).map(|()| arches)
     }
@@ -97,12 +97,12 @@ impl Arches {
             let row: Vector = storey_columns.iter().map(|column| column[gap].clone()).collect();
             solve(|_| region, &row, -1, &storey_columns)
         };
-        let steps: Matrix = regions.step.par_iter().with_max_len(1).enumerate().map(step).collect();
+        let steps: Matrix = map_in_parallel(regions.step.iter().enumerate(), step);
         drop(storey_columns);
-        let shortest: Vector = (spanning, &steps, regions.shortest)
-            .into_par_iter()
-            .map(|(own, row, region)| region.add_dot(own, -1, row, spanning))
-            .collect();
+        let shortest: Vector =
+            map_in_parallel(itertools::izip!(spanning, &steps, regions.shortest), |(own, row, region)| {
+                region.add_dot(own, -1, row, spanning)
+            });
         let arches = solve(|gap| &regions.any_height[gap], &shortest, 1, &steps);
         Self { step_columns: transposed(steps), shortest, arches }
     }

@@ -49,7 +49,7 @@ impl BridgeSplit {
         checks::crosses(slot, "X", &after_first_step, |levels| 3 * levels)?;
         let whole = Region::new(slot, self.0, self.0, |y, height| (height <= y).then(|| self.0 - y));
         let irreducible = whole.linked(&after_first_step);
-        let all = whole.over_one_plus(&irreducible, &irreducible.clone().negated());
+        let all = whole.over_one_minus(&irreducible, &irreducible);
         Ok([all, irreducible].map(|series| (0..=self.0).map(|height| series.counts(slot, height)).collect()))
     }
 }

@@ -5,12 +5,12 @@
 
 use std::collections::HashMap;
 
-use itertools::Itertools;
 use rug::Integer;
 
 use super::{
     equation_3_5::Irreducible,
-    power_series::{PowerSeries, Slot},
+    power_series::{PowerSeries, Region},
+    slot::Slot,
     split::Split,
 };
 use crate::{
@@ -35,13 +35,18 @@ pub fn cancels(name: &str, series: &PowerSeries, least_y: impl Fn(usize) -> usiz
 /// The same, and no count is negative.
 pub fn crosses(slot: Slot, name: &str, series: &PowerSeries, least_y: impl Fn(usize) -> usize) -> Result<()> {
     cancels(name, series, least_y)?;
-    for levels in series.support().map(|(_, levels)| levels).unique() {
-        let mut terms = (0..slot.moments() as u8).flat_map(|moment| series.moments(slot, levels, moment));
-        if terms.any(|(.., count)| count < 0) {
-            return Err(failure(format!("a term of {name} with span {levels} is negative")));
+    let negative = |levels| Err(failure(format!("a term of {name} with span {levels} is negative")));
+    series.negative_at(slot).map_or(Ok(()), negative)
+}
+
+/// The `direct` jobs and the `capped` ones give the same terms of `name` wherever both reach.
+pub fn overlap(name: &str, both: &Region, direct: &PowerSeries, capped: &PowerSeries) -> Result<()> {
+    match both.combine(&[(1, direct), (-1, capped)]).support().next() {
+        Some((_, span)) => {
+            Err(failure(format!("the direct and the capped jobs differ on {name} of span {span}")))
         }
+        None => Ok(()),
     }
-    Ok(())
 }
 
 /// An irreducible component crosses every level twice, and a bridge three times.

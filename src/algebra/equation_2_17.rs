@@ -4,7 +4,7 @@
 //! C = 1 + 2A + 2w H² / (1 - wX)        at z = 1
 //! ```
 //!
-//! A cell of the honeycomb has two sites and λ vertical bonds, so there C = 1 + A + λw H² / (1 - wX).
+//! A tile of the honeycomb has two sites and λ vertical bonds, so there C = 1 + A + λw H² / (1 - wX).
 
 use super::{
     equation_3_5::Irreducible,
@@ -22,7 +22,7 @@ pub fn whole_region(split: Split) -> Region {
 pub fn half_plane(split: Split, components: &Irreducible) -> PowerSeries {
     let whole = whole_region(split);
     let link = whole.raised(&whole.without_levels(&components.bridges).shifted(1, 0));
-    whole.over_one_plus(&whole.without_levels(&components.halves), &link.negated())
+    whole.over_one_minus(&whole.without_levels(&components.halves), &link)
 }
 
 /// C, for y ≤ B.

@@ -4,7 +4,7 @@
 //! X = X* / (1 + wzX*)        H = H* / (1 + wzX*) = H* (1 - wzX)        A = A* - λ wz H H*
 //! ```
 //!
-//! λ is the vertical bonds of a cell of the lattice. The paper has 1.
+//! λ is the vertical bonds of a tile of the lattice. The paper has 1.
 
 use super::{
     power_series::PowerSeries,

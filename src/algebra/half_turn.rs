@@ -16,13 +16,12 @@ use rug::Integer;
 
 use super::{
     checks,
-    equation_2_17::{self, whole_region},
-    equation_3_5,
+    equation_2_17::whole_region,
+    half_plane::HalfPlaneSplit,
     power_series::{PowerSeries, Region},
     size::AlgebraSize,
     spans::{self, short_region},
     split::Split,
-    wall::{By, WallSplit},
 };
 use crate::{
     cells::{Counts, Tallies},
@@ -37,24 +36,19 @@ pub struct HalfTurn {
     whole: Split,
     /// For the walks that their halves are, outside the middle piece.
     half: Split,
-    /// What gives those walks. Without it, they come from direct strips.
-    wall: Option<WallSplit>,
+    /// What gives those walks.
+    wall: HalfPlaneSplit,
 }
 
 impl HalfTurn {
-    pub fn new(steps: usize) -> Self {
+    /// The `wall` is given the steps of a half.
+    pub fn new(steps: usize, wall: fn(usize) -> HalfPlaneSplit) -> Self {
         let steps = steps.saturating_sub(1) | 1;
-        let wall = Some(WallSplit { steps: steps / 2, by: By::default() });
-        Self { whole: Split::paper(steps), half: Split::half_plane(steps / 2), wall }
-    }
-
-    /// The same, with the halves from direct strips.
-    pub fn by_direct_strips(self) -> Self {
-        Self { wall: None, ..self }
+        Self { whole: Split::paper(steps), half: Split::half_plane(steps / 2), wall: wall(steps / 2) }
     }
 
     pub fn algebra_size(self) -> AlgebraSize {
-        self.wall.map(WallSplit::algebra_size).into_iter().fold(AlgebraSize::of(self.half), AlgebraSize::then)
+        AlgebraSize::of(self.half).then(self.wall.algebra_size())
     }
 
     pub fn width(self) -> usize {
@@ -81,16 +75,13 @@ impl HalfTurn {
     }
 
     pub fn jobs(self) -> Vec<Job> {
-        self.wall
-            .map_or_else(|| self.half.jobs(), WallSplit::jobs)
-            .into_iter()
-            .chain((1..=self.width()).map(|width| self.job(width)))
-            .collect()
+        self.wall.jobs().into_iter().chain((1..=self.width()).map(|width| self.job(width))).collect()
     }
 
     /// For each odd x + y, the chains that each of the two mirrors and the half turn fixes, added up.
     pub fn fixed_chains(self, tallies: Tallies) -> Result<Counts> {
-        let (spanning, beside_wall) = self.halves(tallies)?;
+        let (spanning, beside_wall) =
+            self.wall.by_span(tallies, &spans::region(self.half, self.width() / 2, 2))?;
         let turned = self.turned(tallies, &spanning, &beside_wall)?;
 
         let mut fixed: BTreeMap<(usize, usize), Integer> = BTreeMap::new();
@@ -104,17 +95,6 @@ impl HalfTurn {
         // A straight chain is also fixed by the mirror that it lies in.
         (1..=self.whole.steps).step_by(2).for_each(|x| add(x, 0, &Integer::from(1)));
         Ok(fixed.into_iter().map(|((x, y), count)| (x, y, count)).collect())
-    }
-
-    /// X* and H* of the halves, and all walks beside a wall.
-    fn halves(self, tallies: Tallies) -> Result<(spans::Spanning, PowerSeries)> {
-        if let Some(wall) = self.wall {
-            return wall.by_span(tallies, &spans::region(self.half, self.width() / 2, 2));
-        }
-        let spanning = spans::spanning(self.half, tallies)?;
-        let components = equation_3_5::irreducible(self.half, &spanning);
-        checks::irreducible(self.half, &components)?;
-        Ok((spanning, equation_2_17::half_plane(self.half, &components)))
     }
 
     /// The chains with x > y that the half turn fixes.

@@ -70,6 +70,13 @@ impl BrickSplit {
         }
     }
 
+    pub fn has_overlap(self) -> bool {
+        match self.figure {
+            Figure::Walks => self.walks().into_iter().any(Split::has_overlap),
+            Figure::Polygons => self.rings().into_iter().any(RingSplit::has_overlap),
+        }
+    }
+
     pub fn algebra_size(self) -> AlgebraSize {
         let [lying, standing] = match self.figure {
             Figure::Walks => self.walks().map(AlgebraSize::of),

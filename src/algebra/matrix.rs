@@ -1,12 +1,13 @@
 //! Vectors and matrices of series, indexed by the gap between the feet of an arch.
 
-use rayon::prelude::*;
+use itertools::Itertools;
 
 use super::power_series::{Accumulator, PowerSeries, Region};
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
     strip::{Gaps, Job},
+    threads::{for_each_in_parallel, map_in_parallel},
 };
 
 /// A series for each gap.
@@ -50,7 +51,7 @@ impl Region {
 
     /// The entries of `v (1 - m)` for the given first `columns` of m.
     pub fn times_one_minus(&self, v: &[PowerSeries], columns: &[Vector]) -> Vector {
-        v.par_iter().zip(columns).map(|(start, column)| self.add_dot(start, -1, v, column)).collect()
+        map_in_parallel(v.iter().zip(columns), |(start, column)| self.add_dot(start, -1, v, column))
     }
 }
 
@@ -71,7 +72,7 @@ pub fn solve<'a>(
     let max_levels = region(0).max_levels();
     for levels in 0..=max_levels {
         let layer: Vector = sums.iter_mut().map(|(rest, _)| rest.take_level(levels)).collect();
-        sums.par_iter_mut().zip(lines).zip(&layer).for_each(|(((rest, solved), line), own)| {
+        for_each_in_parallel(sums.iter_mut().zip(lines).zip(&layer), |(((rest, solved), line), own)| {
             solved.add(1, own);
             if levels < max_levels {
                 layer.iter().zip(line).for_each(|(known, entry)| rest.add_product(sign, known, entry));
@@ -87,22 +88,30 @@ pub fn by_gaps<'a>(
     jobs: impl Iterator<Item = Job>,
     tallies: Tallies,
     max_gap: usize,
-    region: impl Fn(usize) -> &'a Region,
-    place: impl Fn(&mut Accumulator, usize, Gaps, usize, &Counts),
+    region: impl Fn(usize) -> &'a Region + Sync,
+    place: impl Fn(&mut Accumulator, usize, Gaps, usize, &Counts) + Sync,
 ) -> Result<Matrix> {
     let mut matrix = vec![vec![PowerSeries::default(); max_gap + 1]; max_gap + 1];
     for job in jobs {
         let tally = tallies(&job)?;
-        for result in 0..job.results() {
-            for (gaps, counts) in tally.by_gaps(result) {
-                let row = matrix.get_mut(usize::from(gaps.bottom));
-                let Some(entry) = row.and_then(|row| row.get_mut(usize::from(gaps.top))) else { continue };
-                let mut sum = region(gaps.bottom.into()).zero();
-                sum.add(1, entry);
-                place(&mut sum, job.grid.width, gaps, result, &counts);
-                *entry = sum.finish();
-            }
-        }
+        let blocks = (0..job.results())
+            .flat_map(|result| tally.blocks(result).map(move |(gaps, block)| (gaps, (result, block))));
+        let blocks = blocks.into_group_map();
+        let entries = (0..)
+            .zip(&mut matrix)
+            .flat_map(|(bottom, row)| (0..).zip(row).map(move |(top, entry)| ((bottom, top), entry)));
+        let given = entries.filter_map(|((bottom, top), entry): ((usize, usize), _)| {
+            let gaps = Gaps { bottom: bottom.try_into().ok()?, top: top.try_into().ok()? };
+            Some((gaps, blocks.get(&gaps)?, entry))
+        });
+        for_each_in_parallel(given, |(gaps, blocks, entry)| {
+            let mut sum = region(gaps.bottom.into()).zero();
+            sum.add(1, entry);
+            blocks
+                .iter()
+                .for_each(|&(result, block)| place(&mut sum, job.grid.width, gaps, result, &block.counts()));
+            *entry = sum.finish();
+        });
     }
     Ok(matrix)
 }

@@ -12,6 +12,7 @@
 //! | `rings` | not in it | polygons |
 //! | `honeycomb` | not in it | its walks and polygons, from both kinds of bricks |
 //! | `wall` | not in it | the walks beside a wall, by contacts and height |
+//! | `half_plane` | not in it | the same walks, by `wall` or by direct strips |
 //! | `bridges` | not in it | bridges, by height |
 //! | `half_turn` | not in it | the symmetric chains |
 //!
@@ -23,6 +24,7 @@ mod checks;
 mod equation_2_17;
 mod equation_3_5;
 mod equation_4_4;
+mod half_plane;
 mod half_turn;
 mod honeycomb;
 mod matrix;
@@ -31,25 +33,25 @@ mod power_series;
 mod recipe;
 mod rings;
 mod size;
+mod slot;
 mod spans;
 mod split;
 mod tall;
 #[cfg(test)]
 mod tests;
 mod wall;
+mod wide;
 
 pub use bridges::BridgeSplit;
+pub use half_plane::HalfPlaneSplit;
 pub use half_turn::HalfTurn;
 pub use honeycomb::{BrickSplit, Figure};
 pub use rings::RingSplit;
 pub use size::{AlgebraPart, AlgebraSize};
-pub use split::{Role, Scheme, Split};
+pub use split::{HighestCores, Role, Scheme, Split};
 pub use wall::{By, WallSplit};
 
-use self::{
-    equation_3_5::Irreducible,
-    power_series::{PowerSeries, SQUARE},
-};
+use self::{equation_3_5::Irreducible, power_series::PowerSeries, slot::SQUARE};
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
@@ -86,15 +88,6 @@ fn components_of_any_span(split: Split, tallies: Tallies) -> Result<Irreducible>
         tall::add(split, tallies, &spanning.halves, &mut components)?;
     }
     Ok(components)
-}
-
-/// The number of walks that start at a horizontal wall and stay on one side of it.
-pub fn half_plane(split: Split, tallies: Tallies) -> Result<Counts> {
-    let components = equation_3_5::irreducible(split, &spans::spanning(split, tallies)?);
-    checks::irreducible(split, &components)?;
-    let counts = equation_2_17::half_plane(split, &components).counts(split.slot(), 0);
-    checks::half_plane(split.steps, &counts)?;
-    Ok(counts)
 }
 
 /// The paper's irreducible components, each with its letter and span.

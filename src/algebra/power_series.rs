@@ -1,87 +1,61 @@
 //! Truncated power series in u, w and z with integer coefficients.
 //!
-//! The polynomial in u that goes with w^y z^levels is one big integer: its value at u = 2^slot. So a product
-//! of polynomials is one GMP multiplication, and truncation in u is arithmetic modulo a power of two. That
-//! is exact whatever the size or sign of what comes in between, as long as the coefficients that are finally
-//! read fit their slots.
+//! The polynomial in u that goes with w^y z^levels is a *row*. Its coefficients are those of `wide.rs`.
 //!
 //! A series may have *moments*: beside each count, the sums over its walks of the height h of the end above the
 //! start, and of the square distance R². Walks that are put end to end add their heights, so a product has
 //! h = h₁ + h₂ and R² = R₁² + 2 h₁h₂ + R₂². Their horizontal distances add no such term, as the mirror cancels it.
 
-use rayon::prelude::*;
-use rug::{Assign, Integer};
+use rug::Integer;
 
-use crate::{cells::Counts, threads::heed_stop};
+use super::{
+    slot::{HEIGHT, MOMENTS, SQUARE, Slot},
+    wide::{self, Spaced},
+};
+use crate::{
+    cells::Counts,
+    threads::{self, heed_stop},
+};
 
-/// The count, the sum of h, and the sum of R².
-pub const MOMENTS: usize = 3;
-const HEIGHT: u8 = 1;
-pub const SQUARE: u8 = 2;
-
-/// What each power of u takes.
+/// One moment of the terms with w^y z^levels.
 #[derive(Clone, Copy, Debug)]
-pub struct Slot {
-    bits: u32,
-    moments: usize,
-}
-
-impl Slot {
-    /// No count that is read exceeds 4·3^steps by more than the shifts of a chain in its strip.
-    pub fn for_steps(steps: usize) -> Self {
-        Self { bits: (steps * 8 / 5 + 12) as u32, moments: 1 }
-    }
-
-    /// No R² exceeds the square of the steps.
-    pub fn with_moments(steps: usize) -> Self {
-        Self { bits: Self::for_steps(steps).bits + (1 + steps * steps).ilog2() + 1, moments: MOMENTS }
-    }
-
-    /// Walks and so polygons number less than 2.7^steps, but for the first few.
-    pub fn for_rings(steps: usize) -> Self {
-        Self { bits: (steps * 23 / 16 + 8) as u32, moments: 1 }
-    }
-
-    /// On the honeycomb, every step but the first has two ways at most.
-    pub fn for_honeycomb(steps: usize) -> Self {
-        Self { bits: steps as u32 + 12, moments: 1 }
-    }
-
-    pub fn bits(self) -> usize {
-        self.bits as usize
-    }
-
-    pub fn moments(self) -> usize {
-        self.moments
-    }
-
-    fn times(self, powers: usize) -> u32 {
-        self.bits * powers as u32
-    }
-}
-
-/// One moment of the terms with w^y z^levels: u^low times the polynomial `packed`.
-#[derive(Clone, Debug)]
-struct PackedRow {
+struct Row {
     y: u16,
     levels: u16,
     moment: u8,
+    /// Its lowest power of u, and 2 if only every other one from there on has a term.
     low: u16,
-    packed: Integer,
+    spacing: u8,
+    /// Where its coefficients are among the digits.
+    start: u32,
+    end: u32,
 }
 
 /// Its rows are not zero, and ascend by (y, levels, moment).
 #[derive(Clone, Debug, Default)]
-pub struct PowerSeries(Vec<PackedRow>);
+pub struct PowerSeries {
+    rows: Box<[Row]>,
+    digits: Box<[u64]>,
+}
 
 impl PowerSeries {
     pub fn is_zero(&self) -> bool {
-        self.0.is_empty()
+        self.rows.is_empty()
+    }
+
+    fn terms(&self, row: &Row) -> Spaced<'_> {
+        Spaced { digits: &self.digits[row.start as usize..row.end as usize], spacing: row.spacing.into() }
     }
 
     /// The (y, levels) that have any term.
     pub fn support(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.0.iter().map(|row| (row.y.into(), row.levels.into()))
+        self.rows.iter().map(|row| (row.y.into(), row.levels.into()))
+    }
+
+    /// The levels of the first row that has a negative term.
+    pub fn negative_at(&self, slot: Slot) -> Option<usize> {
+        let is_negative = |row: &&Row| self.terms(row).digits.chunks(slot.width()).any(wide::is_negative);
+        self.rows.iter().find(is_negative).map(|row| row.levels.into())
     }
 
     /// The terms with z^levels, in ascending order of (x, y).
@@ -92,43 +66,62 @@ impl PowerSeries {
     /// The same for any `moment`.
     pub fn moments(&self, slot: Slot, levels: usize, moment: u8) -> Counts {
         let mut counts = Counts::new();
-        for row in self.0.iter().filter(|row| usize::from(row.levels) == levels && row.moment == moment) {
-            let (mut rest, mut x) = (row.packed.clone(), usize::from(row.low));
-            while rest != 0 {
-                let count = Integer::from(rest.keep_signed_bits_ref(slot.bits));
-                rest = (rest - &count) >> slot.bits;
-                counts.extend((count != 0).then_some((x, row.y.into(), count)));
-                x += 1;
-            }
+        for row in self.rows.iter().filter(|row| usize::from(row.levels) == levels && row.moment == moment) {
+            let powers = (usize::from(row.low)..).step_by(row.spacing.into());
+            let terms = powers.zip(self.terms(row).digits.chunks(slot.width()).map(wide::to_integer));
+            counts.extend(terms.filter(|(_, count)| *count != 0).map(|(x, count)| (x, row.y.into(), count)));
         }
         counts.sort();
         counts
     }
 
+    fn filtered(&self, is_kept: impl Fn(&Row) -> bool) -> Self {
+        let mut series = SeriesBuilder::default();
+        self.rows.iter().filter(|row| is_kept(row)).for_each(|row| series.push(*row, self.terms(row).digits));
+        series.finish()
+    }
+
     /// Only its terms with z^levels.
     pub fn layer(&self, levels: usize) -> Self {
-        Self(self.0.iter().filter(|row| usize::from(row.levels) == levels).cloned().collect())
+        self.filtered(|row| usize::from(row.levels) == levels)
     }
 
     /// Without the sums of h, which mean nothing for chains.
-    pub fn undirected(mut self) -> Self {
-        self.0.retain(|row| row.moment != HEIGHT);
-        self
+    pub fn undirected(self) -> Self {
+        if self.rows.iter().any(|row| row.moment == HEIGHT) {
+            self.filtered(|row| row.moment != HEIGHT)
+        } else {
+            self
+        }
     }
 
     /// This times w^y z^levels, with its ends where they were.
     pub fn shifted(&self, y: u16, levels: u16) -> Self {
-        Self(
-            self.0
-                .iter()
-                .map(|row| PackedRow { y: row.y + y, levels: row.levels + levels, ..row.clone() })
-                .collect(),
-        )
+        let rows =
+            self.rows.iter().map(|row| Row { y: row.y + y, levels: row.levels + levels, ..*row }).collect();
+        Self { rows, digits: self.digits.clone() }
+    }
+}
+
+/// A series whose rows come in ascending order.
+#[derive(Default)]
+struct SeriesBuilder {
+    rows: Vec<Row>,
+    digits: Vec<u64>,
+}
+
+impl SeriesBuilder {
+    fn push<'a>(&mut self, row: Row, digits: impl IntoIterator<Item = &'a u64>) {
+        let start = self.digits.len() as u32;
+        self.digits.extend(digits);
+        self.rows.push(Row { start, end: self.digits.len() as u32, ..row });
     }
 
-    pub fn negated(mut self) -> Self {
-        self.0.iter_mut().for_each(|row| row.packed *= -1);
-        self
+    /// The series gets blocks of its own size, so that a matrix of them leaves no gaps in the heap.
+    fn finish(mut self) -> PowerSeries {
+        #[cfg(test)]
+        crate::faults::expose(crate::faults::Target::Algebra, &mut self.digits);
+        PowerSeries { rows: self.rows.drain(..).collect(), digits: self.digits[..].into() }
     }
 }
 
@@ -150,8 +143,8 @@ impl Region {
         max_levels: usize,
         max_x: impl Fn(usize, usize) -> Option<usize>,
     ) -> Self {
-        let cells = itertools::iproduct!(0..=max_y, 0..=max_levels);
-        let powers = cells.map(|(y, levels)| max_x(y, levels).map_or(0, |x| x as u16 + 1)).collect();
+        let places = itertools::iproduct!(0..=max_y, 0..=max_levels);
+        let powers = places.map(|(y, levels)| max_x(y, levels).map_or(0, |x| x as u16 + 1)).collect();
         Self { slot, max_y, stride: max_levels + 1, powers }
     }
 
@@ -164,19 +157,19 @@ impl Region {
         self.stride - 1
     }
 
-    /// The index of the first moment of (y, levels), and the powers of u that are kept there.
+    /// The number of the row of the first moment of (y, levels), and the powers of u that are kept there.
     #[inline]
-    fn cell(&self, y: usize, levels: usize) -> (usize, usize) {
+    fn row_of(&self, y: usize, levels: usize) -> (usize, usize) {
         let index = y * self.stride + levels;
         let powers = if y <= self.max_y && levels < self.stride { self.powers[index].into() } else { 0 };
-        (index * self.slot.moments, powers)
+        (index * self.slot.moments(), powers)
     }
 
     pub fn zero(&self) -> Accumulator<'_> {
         Accumulator {
             region: self,
-            cells: vec![Integer::new(); self.powers.len() * self.slot.moments],
-            scratch: Default::default(),
+            starts: vec![UNUSED; self.powers.len() * self.slot.moments()],
+            digits: Vec::new(),
         }
     }
 
@@ -224,40 +217,67 @@ impl Region {
 
     /// A product of large series, on all threads.
     pub fn product(&self, a: &PowerSeries, b: &PowerSeries) -> PowerSeries {
-        let threads = rayon::current_num_threads();
-        let share = |thread: usize| {
+        // Each share has the rows of its own y, so all of them together are no larger than the product.
+        let with_y = |y: usize| {
             let mut sum = self.zero();
-            a.0.iter().skip(thread).step_by(threads).for_each(|row| sum.add_row_product(1, row, b));
+            for row in a.rows.iter().take_while(|row| usize::from(row.y) <= y) {
+                let [start, end] =
+                    [y, y + 1].map(|y| b.rows.partition_point(|other| usize::from(row.y + other.y) < y));
+                sum.add_row_product(1, (row, a.terms(row)), b, &b.rows[start..end]);
+            }
             sum.finish()
         };
-        let shares: Vec<PowerSeries> = (0..threads).into_par_iter().map(share).collect();
+        let shares = threads::map_in_parallel(0..self.max_y + 1, with_y);
         self.combine(&shares.iter().map(|share| (1, share)).collect::<Vec<_>>())
     }
 
     /// `f / (1 + g)`, where every term of `g` has a w.
     pub fn over_one_plus(&self, f: &PowerSeries, g: &PowerSeries) -> PowerSeries {
-        assert!(g.0.iter().all(|row| row.y > 0));
-        let mut rest = self.zero();
+        self.quotient(f, -1, g)
+    }
+
+    /// `f / (1 - g)`, likewise.
+    pub fn over_one_minus(&self, f: &PowerSeries, g: &PowerSeries) -> PowerSeries {
+        self.quotient(f, 1, g)
+    }
+
+    fn quotient(&self, f: &PowerSeries, sign: i32, g: &PowerSeries) -> PowerSeries {
+        assert!(g.rows.iter().all(|row| row.y > 0));
+        let (mut rest, mut quotient) = (self.zero(), SeriesBuilder::default());
         rest.add(1, f);
-        let mut quotient = Vec::new();
-        for index in 0..rest.cells.len() {
-            if let Some(row) = rest.take(index) {
-                rest.add_row_product(-1, &row, g);
-                quotient.push(row);
+        for number in 0..rest.starts.len() {
+            if let Some(row) = rest.take(number, &mut quotient) {
+                let terms =
+                    Spaced { digits: &quotient.digits[row.start as usize..], spacing: row.spacing.into() };
+                rest.add_row_product(sign, (&row, terms), g, &g.rows);
             }
         }
-        PowerSeries(quotient)
+        quotient.finish()
     }
 }
+
+const UNUSED: u32 = u32::MAX;
 
 /// A series being added up within a region.
 pub struct Accumulator<'a> {
     region: &'a Region,
-    cells: Vec<Integer>,
-    scratch: [Integer; 3],
+    /// For each row, where it is among the digits. It gets its room when it is first added to.
+    starts: Vec<u32>,
+    digits: Vec<u64>,
 }
 
 impl Accumulator<'_> {
+    /// The coefficients from u^low on of the row with this `number`, which has so many `powers`.
+    #[inline]
+    fn row_from(&mut self, number: usize, powers: usize, low: usize) -> &mut [u64] {
+        let width = self.region.slot.width();
+        if self.starts[number] == UNUSED {
+            self.starts[number] = self.digits.len() as u32;
+            self.digits.resize(self.digits.len() + powers * width, 0);
+        }
+        &mut self.digits[self.starts[number] as usize..][low * width..powers * width]
+    }
+
     pub fn add_term(&mut self, factor: i32, x: usize, y: usize, levels: usize, count: &Integer) {
         self.add_moments([factor, 0, 0], x, y, levels, count);
     }
@@ -271,16 +291,11 @@ impl Accumulator<'_> {
         levels: usize,
         count: &Integer,
     ) {
-        let (slot, (index, powers)) = (self.region.slot, self.region.cell(y, levels));
-        if x >= powers {
-            return;
-        }
-        self.scratch[0].assign(count << slot.times(x));
-        for (cell, factor) in self.cells[index..][..slot.moments].iter_mut().zip(factors) {
-            if factor != 0 && cell.capacity() == 0 {
-                cell.reserve(slot.times(powers) as usize + 64);
+        let (slot, (first, powers)) = (self.region.slot, self.region.row_of(y, levels));
+        for (number, factor) in (first..first + slot.moments()).zip(factors) {
+            if x < powers && factor != 0 {
+                wide::add_integer(&mut self.row_from(number, powers, x)[..slot.width()], factor, count);
             }
-            *cell += &self.scratch[0] * factor;
         }
     }
 
@@ -300,75 +315,78 @@ impl Accumulator<'_> {
         series: &PowerSeries,
         relevel: impl Fn(usize) -> Option<usize>,
     ) {
-        for row in &series.0 {
+        let width = self.region.slot.width();
+        for row in &series.rows {
             let Some(levels) = relevel(row.levels.into()) else { continue };
-            let (index, powers) = self.region.cell(row.y.into(), levels);
+            let (first, powers) = self.region.row_of(row.y.into(), levels);
             if usize::from(row.low) < powers {
-                self.scratch[0].assign(&row.packed << self.region.slot.times(row.low.into()));
-                self.cells[index + usize::from(row.moment)] += &self.scratch[0] * factor;
+                let sum = self.row_from(first + usize::from(row.moment), powers, row.low.into());
+                wide::add_multiples(width, sum, factor, series.terms(row));
             }
         }
     }
 
-    /// Adds the product of `a` and `b` if `sign` is 1, and subtracts it if `sign` is -1.
-    pub fn add_product(&mut self, sign: i32, a: &PowerSeries, b: &PowerSeries) {
-        a.0.iter().for_each(|row| self.add_row_product(sign, row, b));
+    /// Adds the product of `a` and `b`, times `factor`.
+    pub fn add_product(&mut self, factor: i32, a: &PowerSeries, b: &PowerSeries) {
+        a.rows.iter().for_each(|row| self.add_row_product(factor, (row, a.terms(row)), b, &b.rows));
     }
 
-    fn add_row_product(&mut self, sign: i32, a: &PackedRow, b: &PowerSeries) {
-        /// `packed` modulo 2^bits, since higher powers of u would be multiplied only to be dropped.
-        fn cut<'a>(packed: &'a Integer, bits: u32, scratch: &'a mut Integer) -> &'a Integer {
-            if 64 * packed.as_limbs().len() <= bits as usize + 64 {
-                return packed;
-            }
-            scratch.assign(packed.keep_bits_ref(bits));
-            scratch
-        }
+    fn add_row_product(
+        &mut self,
+        factor: i32,
+        (a, terms): (&Row, Spaced),
+        series: &PowerSeries,
+        rows: &[Row],
+    ) {
         heed_stop();
-        let (region, [left, right, product]) = (self.region, &mut self.scratch);
-        for b in b.0.iter().take_while(|b| usize::from(a.y + b.y) <= region.max_y) {
-            let (index, powers) = region.cell((a.y + b.y).into(), (a.levels + b.levels).into());
+        let region = self.region;
+        for b in rows.iter().take_while(|b| usize::from(a.y + b.y) <= region.max_y) {
+            let (first, powers) = region.row_of((a.y + b.y).into(), (a.levels + b.levels).into());
             let (low, moment) = (usize::from(a.low + b.low), a.moment + b.moment);
             if low < powers && moment <= SQUARE {
-                let bits = region.slot.times(powers - low);
-                product.assign(cut(&a.packed, bits, left) * cut(&b.packed, bits, right));
-                product.keep_signed_bits_mut(bits);
-                *product <<= region.slot.times(low) + u32::from((a.moment, b.moment) == (HEIGHT, HEIGHT));
-                let cell = &mut self.cells[index + usize::from(moment)];
-                if sign > 0 { *cell += &*product } else { *cell -= &*product }
+                let factor = factor << u8::from((a.moment, b.moment) == (HEIGHT, HEIGHT));
+                let sum = self.row_from(first + usize::from(moment), powers, low);
+                // The shorter row goes in the outer loop.
+                let mut both = [terms, series.terms(b)];
+                both.sort_by_key(|terms| terms.digits.len());
+                wide::add_products(region.slot.width(), sum, factor, both[0], both[1]);
             }
         }
     }
 
-    fn take(&mut self, index: usize) -> Option<PackedRow> {
-        let (region, mut packed) = (self.region, std::mem::take(&mut self.cells[index]));
-        if packed == 0 {
-            return None;
-        }
-        let (index, moment) = (index / region.slot.moments, (index % region.slot.moments) as u8);
-        packed.keep_signed_bits_mut(region.slot.times(region.powers[index].into()));
-        let low = (packed.find_one(0)? / region.slot.bits) as usize;
-        let packed = Integer::from(&packed >> region.slot.times(low));
-        Some(PackedRow {
-            y: (index / region.stride) as u16,
-            levels: (index % region.stride) as u16,
-            moment,
-            low: low as u16,
-            packed,
-        })
+    /// Moves the row with this `number` to `series`, unless it is zero.
+    fn take(&mut self, number: usize, series: &mut SeriesBuilder) -> Option<Row> {
+        let start =
+            Some(std::mem::replace(&mut self.starts[number], UNUSED)).filter(|&start| start != UNUSED)?;
+        let Region { slot, stride, ref powers, .. } = *self.region;
+        let (index, width) = (number / slot.moments(), slot.width());
+        let digits = &self.digits[start as usize..][..usize::from(powers[index]) * width];
+        let low = digits.iter().position(|&digit| digit != 0)? / width;
+        let terms = digits[low * width..(digits.iter().rposition(|&digit| digit != 0)? / width + 1) * width]
+            .chunks(width);
+        let spacing = 1 + u8::from(terms.clone().skip(1).step_by(2).flatten().all(|&digit| digit == 0));
+        let (y, levels, moment) =
+            ((index / stride) as u16, (index % stride) as u16, (number % slot.moments()) as u8);
+        let row = Row { y, levels, moment, low: low as u16, spacing, start: 0, end: 0 };
+        series.push(row, terms.step_by(spacing.into()).flatten());
+        series.rows.last().copied()
+    }
+
+    fn take_all(&mut self, numbers: impl Iterator<Item = usize>) -> PowerSeries {
+        let mut series = SeriesBuilder::default();
+        numbers.for_each(|number| _ = self.take(number, &mut series));
+        series.finish()
     }
 
     /// Takes out the terms with z^levels.
     pub fn take_level(&mut self, levels: usize) -> PowerSeries {
-        let Region { slot: Slot { moments, .. }, stride, ref powers, .. } = *self.region;
-        let indexes =
-            (levels..powers.len()).step_by(stride).flat_map(|cell| cell * moments..(cell + 1) * moments);
-        PowerSeries(indexes.filter_map(|index| self.take(index)).collect())
+        let (Region { stride, powers, .. }, moments) = (self.region, self.region.slot.moments());
+        self.take_all(
+            (levels..powers.len()).step_by(*stride).flat_map(|index| index * moments..(index + 1) * moments),
+        )
     }
 
     pub fn finish(mut self) -> PowerSeries {
-        let mut rows: Vec<PackedRow> = (0..self.cells.len()).filter_map(|index| self.take(index)).collect();
-        rows.shrink_to_fit();
-        PowerSeries(rows)
+        self.take_all(0..self.starts.len())
     }
 }

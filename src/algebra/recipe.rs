@@ -1,6 +1,6 @@
 //! The stages of a job of chains, each result together with what it is worth.
 
-use super::power_series::{Accumulator, MOMENTS};
+use super::{power_series::Accumulator, slot::MOMENTS};
 use crate::{
     cells::Counts,
     strip::{Grid, Sites, Stage},

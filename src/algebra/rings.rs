@@ -9,22 +9,22 @@
 //!
 //! Bonds come in pairs, so the series here are in u² and w², and so are all lengths.
 
-use std::ops::{Range, RangeInclusive};
-
-use rayon::prelude::*;
+use std::ops::RangeInclusive;
 
 use super::{
     arches::{ArchRegions, Rings, narrowed_by_gap},
     checks,
-    power_series::{PowerSeries, Region, Slot},
+    power_series::{PowerSeries, Region},
     recipe::Recipe,
     size::AlgebraSize,
+    slot::Slot,
     split::Role,
 };
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
     strip::{Grid, Job, Lattice, Limits},
+    threads::map_in_parallel,
 };
 
 /// One way to divide the polygons of up to some perimeter among jobs.
@@ -37,6 +37,10 @@ pub struct RingSplit {
     max_y: usize,
     /// M, the widest direct strip.
     width: usize,
+}
+
+fn strips_of(span: usize) -> RangeInclusive<usize> {
+    span.saturating_sub(2).max(1)..=span
 }
 
 impl RingSplit {
@@ -66,17 +70,44 @@ impl RingSplit {
 
     fn slot(self) -> Slot {
         match self.lattice {
-            Lattice::Square => Slot::for_rings(2 * self.half),
+            Lattice::Square => Slot::for_steps(2 * self.half),
             _ => Slot::for_honeycomb(2 * self.half),
         }
     }
 
-    fn job_widths(self, role: Role) -> Range<usize> {
+    /// The spans at which the capped jobs are held against plain strips, each with the most pairs of vertical bonds that are
+    /// compared beyond one a level. At the first, every arch and storey takes part. The second is the widest direct strip.
+    fn overlaps(self) -> Vec<(usize, usize)> {
+        let Some(slack) = self.slack().filter(|slack| slack + 2 <= self.max_y) else { return Vec::new() };
+        let widest = (self.width > slack + 4).then_some((self.width, slack / 2));
+        std::iter::once((slack + 2, slack)).chain(widest).collect()
+    }
+
+    pub fn has_overlap(self) -> bool {
+        !self.overlaps().is_empty()
+    }
+
+    /// The rings of one span are the second difference of those in three strips. Of the direct ones, only the widest two
+    /// have bonds enough.
+    fn overlap_role(self, span: usize, width: usize) -> Role {
+        if span == self.width && width + 2 > span && span > self.overlaps()[0].0 {
+            Role::Direct
+        } else {
+            Role::Overlap
+        }
+    }
+
+    fn job_widths(self, role: Role) -> Vec<usize> {
         match (role, self.slack()) {
-            (Role::Direct, _) => 1..self.width + 1,
-            (Role::Arch, Some(slack)) => 1..slack + 2,
-            (Role::Storey, Some(slack)) => 2..slack + 3,
-            _ => 0..0,
+            (Role::Direct, _) => (1..=self.width).collect(),
+            (Role::Arch, Some(slack)) => (1..=slack + 1).collect(),
+            (Role::Storey, Some(slack)) => (2..=slack + 2).collect(),
+            (Role::Overlap, _) => {
+                let own =
+                    |(span, _)| strips_of(span).filter(move |&width| self.overlap_role(span, width) == role);
+                self.overlaps().into_iter().flat_map(own).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -86,6 +117,11 @@ impl RingSplit {
             // The rings of one strip are also subtracted from those of the next, where they have more slack.
             Role::Arch => [spare + 1 - width, width.min(slack) + 1 + slack, spare + width + 1],
             Role::Storey => [spare + 2 - width, width + slack, spare + width],
+            Role::Overlap => {
+                let (span, excess) =
+                    self.overlaps().into_iter().find(|&(span, _)| span >= width).unwrap_or_default();
+                [spare, span + excess, spare + span]
+            }
             // A narrow strip gives only the polygons that are too long to be taller than the next one.
             _ if width + 2 <= self.width => [self.half - width, width + 1, self.half],
             _ => [self.half - width, self.max_y, self.half],
@@ -95,7 +131,7 @@ impl RingSplit {
     }
 
     fn jobs_with(self, role: Role) -> impl Iterator<Item = Job> {
-        self.job_widths(role).map(move |width| self.job(role, width))
+        self.job_widths(role).into_iter().map(move |width| self.job(role, width))
     }
 
     pub fn jobs(self) -> Vec<Job> {
@@ -113,10 +149,11 @@ impl RingSplit {
         let mut all = whole.zero();
         all.add_counts(1, &self.short(tallies)?, 0);
         if let Some(slack) = self.slack() {
-            for (gap, tall) in self.tall(slack, tallies)?.iter().enumerate() {
-                let (length, places) = (self.lattice.cap_length(gap), self.lattice.places_of_gap(gap) as i32);
-                tall.iter().for_each(|(x, y, count)| all.add_term(places, x + length, y + 1, 0, count));
-            }
+            let capped = self.capped(slack, tallies)?;
+            self.overlaps()
+                .into_iter()
+                .try_for_each(|(span, excess)| self.check_overlap(span, excess, &capped, tallies))?;
+            all.add_relevelled(1, &capped, |span| (span > self.width).then_some(0));
         }
         Ok(all
             .finish()
@@ -133,19 +170,41 @@ impl RingSplit {
         Ok(super::equation_2_17::by_symmetry(2 * self.max_y, counts))
     }
 
+    /// The rings of the `jobs`, with z marking the widths of their strips.
+    fn fitting(
+        self,
+        region: &Region,
+        jobs: impl Iterator<Item = Job>,
+        tallies: Tallies,
+    ) -> Result<PowerSeries> {
+        let mut fitting = region.zero();
+        for job in jobs {
+            let counts = tallies(&job)?.counts(0);
+            counts.iter().for_each(|(x, y, count)| fitting.add_term(1, x / 2, y / 2, job.grid.width, count));
+        }
+        Ok(fitting.finish())
+    }
+
+    fn check_overlap(self, span: usize, excess: usize, capped: &PowerSeries, tallies: Tallies) -> Result<()> {
+        let within = |narrowest: usize| {
+            Region::new(self.slot(), span + excess, span, |y, levels| {
+                self.spare().checked_sub(y.saturating_sub(span)).filter(|_| levels >= narrowest)
+            })
+        };
+        let (strips, jobs) =
+            (within(0), strips_of(span).map(|width| self.job(self.overlap_role(span, width), width)));
+        let direct =
+            strips.times_one_minus_z(&strips.times_one_minus_z(&self.fitting(&strips, jobs, tallies)?));
+        checks::overlap("the polygons", &within(span), &direct, capped)
+    }
+
     /// The polygons of span up to M.
     fn short(self, tallies: Tallies) -> Result<Counts> {
         let short = Region::new(self.slot(), self.max_y, self.width, |y, levels| {
             self.half.checked_sub(y.max(levels))
         });
-        let mut fitting = short.zero();
-        for job in self.jobs_with(Role::Direct) {
-            tallies(&job)?
-                .counts(0)
-                .iter()
-                .for_each(|(x, y, count)| fitting.add_term(1, x / 2, y / 2, job.grid.width, count));
-        }
-        let up_to_span = short.times_one_minus_z(&fitting.finish());
+        let up_to_span =
+            short.times_one_minus_z(&self.fitting(&short, self.jobs_with(Role::Direct), tallies)?);
         let too_flat = Region::new(self.slot(), self.max_y, self.width, |y, levels| {
             (y < levels).then(|| self.half - levels)
         });
@@ -170,8 +229,8 @@ impl RingSplit {
         narrowed_by_gap(self.lattice, self.spare(), &any_gap)
     }
 
-    /// For each gap of the cut, the taller polygons without the factor u^2g w².
-    fn tall(self, slack: usize, tallies: Tallies) -> Result<Vec<Counts>> {
+    /// The polygons that cross some level just twice, with z marking their span.
+    fn capped(self, slack: usize, tallies: Tallies) -> Result<PowerSeries> {
         let shortest = self.regions(slack, slack, |levels| levels);
         let step = self.regions(slack, slack + 1, |levels| levels.saturating_sub(1));
         let any_height = self.regions(slack, self.max_y - 1, |_| 0);
@@ -184,11 +243,14 @@ impl RingSplit {
             ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
         )?;
 
+        let all = Region::new(self.slot(), self.max_y + slack, self.max_y, |_, _| Some(self.spare()));
         let joined = |(gap, region): (usize, &Region)| {
             let lower = &arches.shortest[self.lattice.opposite_gap(gap)];
             let both = region.add_product(&PowerSeries::default(), 1, lower, &arches.arches[gap]);
-            (self.width..self.max_y).flat_map(|levels| both.counts(self.slot(), levels)).collect()
+            let cut = vec![(self.lattice.cap_length(gap), 1, self.lattice.places_of_gap(gap).into())];
+            all.add_product(&PowerSeries::default(), 1, &all.series(&cut, 1), &both)
         };
-        Ok(any_height.par_iter().enumerate().map(joined).collect())
+        let by_gap = map_in_parallel(any_height.iter().enumerate(), joined);
+        Ok(all.combine(&by_gap.iter().map(|own| (1, own)).collect::<Vec<_>>()))
     }
 }

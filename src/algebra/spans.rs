@@ -50,7 +50,7 @@ fn horizontal(split: Split, count: impl Fn(usize) -> i32) -> PowerSeries {
     sum.finish()
 }
 
-/// The horizontal chains of one cell.
+/// The horizontal chains of one tile.
 pub fn flat(split: Split) -> PowerSeries {
     horizontal(split, |x| match split.lattice {
         Lattice::Square => 1,
@@ -79,7 +79,7 @@ pub fn bridges(split: Split, crossing: &PowerSeries, crossings: usize) -> (Power
     let narrow = counted.combine(&[(1, &flat_bridges(split)), (1, crossing)]);
     let irreducible = counted.over_one_plus(&narrow, &counted.linked(&narrow));
     let short = short_region(split);
-    (short.over_one_plus(&irreducible, &short.linked(&irreducible).negated()), irreducible)
+    (short.over_one_minus(&irreducible, &short.linked(&irreducible)), irreducible)
 }
 
 /// The given `totals` of the jobs with `role`, each summed over the widths m with z^m.

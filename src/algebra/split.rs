@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::{
     moments::MomentStages,
-    power_series::Slot,
     recipe::{Recipe, Total, Yield},
+    slot::Slot,
 };
 use crate::strip::{Caps, Grid, Job, Lattice, Limits, Stage};
 
@@ -28,10 +28,12 @@ pub enum Role {
     Arch,
     /// Rings between two caps: what may stand between a cap and an arch.
     Storey,
+    /// Rings in a plain strip, only to check the capped ones by.
+    Overlap,
 }
 
 impl Role {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Direct,
         Self::Bridge,
         Self::Arch,
@@ -40,6 +42,7 @@ impl Role {
         Self::TwoCaps,
         Self::CappedBridge,
         Self::TopLayer,
+        Self::Overlap,
     ];
 
     /// A job with this role. It makes use of the mirror unless it has just one cap.
@@ -55,6 +58,7 @@ impl Role {
             Self::CappedBridge => ("capped-bridge", false, true),
             Self::Arch => ("arch", true, false),
             Self::Storey => ("storey", true, true),
+            Self::Overlap => ("overlap", false, false),
         };
         let name = format!("{bricks}{name}-{}", grid.width);
         Job {
@@ -80,6 +84,15 @@ pub enum Scheme {
     Moments,
 }
 
+/// Which jobs give the cores between two caps that have most levels. All ways give the same cores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HighestCores {
+    /// The same as give the others, in one more width.
+    TwoCaps,
+    /// Far cheaper ones, whose ends are next to the caps.
+    TopLayer,
+}
+
 /// One way to divide the walks of up to some length among jobs. All ways give the same walks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Split {
@@ -91,8 +104,7 @@ pub struct Split {
     /// B, the most vertical bonds that are counted.
     pub max_y: usize,
     pub scheme: Scheme,
-    /// Whether the highest cores come from jobs of their own, in place of the widest with two caps.
-    pub has_top_layer: bool,
+    pub highest_cores: HighestCores,
 }
 
 impl Split {
@@ -104,7 +116,7 @@ impl Split {
             width,
             max_y: steps / 2,
             scheme: Scheme::SecondEnd,
-            has_top_layer: true,
+            highest_cores: HighestCores::TopLayer,
         }
     }
 
@@ -133,6 +145,11 @@ impl Split {
         self.max_y.checked_sub(2 * (self.width + 1))
     }
 
+    /// Whether some components come from both the direct and the capped jobs.
+    pub fn has_overlap(self) -> bool {
+        self.slack().is_some() && self.width > 0
+    }
+
     /// L, the most horizontal bonds of a tall component.
     pub fn tall_x(self) -> usize {
         self.steps.saturating_sub(2 * (self.width + 1))
@@ -145,7 +162,9 @@ impl Split {
 
     /// The levels of the cores that come from the top layer, if any do.
     pub(super) fn top_layer(self) -> Option<usize> {
-        self.slack().filter(|&slack| self.has_top_layer && slack > 0).map(|slack| slack + 2)
+        self.slack()
+            .filter(|&slack| self.highest_cores == HighestCores::TopLayer && slack > 0)
+            .map(|slack| slack + 2)
     }
 
     pub(super) fn slot(self) -> Slot {
@@ -162,7 +181,7 @@ impl Split {
             (Role::Direct, _) => 1..self.width + 1,
             (Role::Bridge, _) if self.scheme == Scheme::FourG => 0..0,
             (Role::Bridge, _) => 1..self.bridge_width() + 1,
-            (_, None) => 0..0,
+            (Role::Overlap, _) | (_, None) => 0..0,
             (Role::OneCap, Some(slack)) => 1..slack + 2,
             (Role::TwoCaps, Some(slack)) => 2..self.top_layer().unwrap_or(slack + 3),
             (Role::TopLayer, _) => self.top_layer().map_or(0..0, |levels| levels..levels + 1),
@@ -180,7 +199,7 @@ impl Split {
         let (all, once, per_link) = (grid.rows(0..=width), Yield::ONCE, Yield::per_link(grid, 1));
         let by_pairs = |classes: &[_], pairs: &[(_, &[_])]| Recipe::for_pairs(grid, classes, pairs);
         match (role, self.scheme) {
-            (Role::Arch | Role::Storey, _) => Recipe::rings(grid),
+            (Role::Arch | Role::Storey | Role::Overlap, _) => Recipe::rings(grid),
             (Role::Direct, Scheme::Moments) => MomentStages(width).direct(),
             (Role::Bridge, Scheme::Moments) => MomentStages(width).crossing(0, width),
             (Role::CappedBridge, Scheme::Moments) => MomentStages(width).crossing(0, width - 1),
@@ -231,7 +250,7 @@ impl Split {
         let crossing =
             |times: usize| Limits { x: self.steps - times * width, y: self.max_y, steps: self.steps };
         let limits = match role {
-            Role::Direct => crossing(2),
+            Role::Direct | Role::Overlap => crossing(2),
             Role::Bridge => crossing(3),
             Role::OneCap => within(tall_x + 2 - width, 3 * slack + 4),
             Role::TwoCaps | Role::TopLayer => within(tall_x + 2 - width, 2 * width + slack),

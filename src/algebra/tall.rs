@@ -9,8 +9,6 @@
 //! The highest cores with two caps, of σ + 2 levels, cross every inner level just three times. So each of their ends is
 //! next to its cap, and a far cheaper job gives them: the *top layer*.
 
-use rayon::prelude::*;
-
 use super::{
     arches::{ArchRegions, Arches, Rings, narrowed_by_gap},
     checks,
@@ -20,7 +18,11 @@ use super::{
     recipe::Total,
     split::{Role, Split},
 };
-use crate::{cells::Tallies, error::Result};
+use crate::{
+    cells::Tallies,
+    error::Result,
+    threads::{for_each_in_parallel, map_in_parallel},
+};
 
 struct Tall<'a> {
     split: Split,
@@ -31,7 +33,8 @@ struct Tall<'a> {
     max_x: usize,
 }
 
-/// Adds the tall components to `components`. None of them is a bridge.
+/// Adds the tall components to `components`. None of them is a bridge. Fails unless the short ones that
+/// the capped jobs give are as the direct jobs have them.
 pub fn add(
     split: Split,
     tallies: Tallies,
@@ -47,15 +50,14 @@ pub fn add(
     let (core, wide_core) = (tall.core_region(slack + 1), tall.core_region(tall.widest(Role::TwoCaps)));
     let half_cores = core.times_one_minus(&halves, &step_columns);
     let one_cap: Vector =
-        one_cap.par_iter().zip(&two_caps).map(|(one, two)| core.add_dot(one, -1, two, &shortest)).collect();
+        map_in_parallel(one_cap.iter().zip(&two_caps), |(one, two)| core.add_dot(one, -1, two, &shortest));
     let cores = core.times_one_minus(&one_cap, &step_columns);
     half_cores
         .iter()
         .chain(&cores)
         .try_for_each(|core| checks::cancels("a core", core, |levels| 3 * levels - 1))?;
-    let half_peeled = transposed(
-        two_caps.into_par_iter().map(|row| wide_core.times_one_minus(&row, &step_columns)).collect(),
-    );
+    let half_peeled =
+        transposed(map_in_parallel(two_caps, |row| wide_core.times_one_minus(&row, &step_columns)));
     let top_layer = tall.top_layer(&components.bridges)?;
     // The matrix of cores with two caps is symmetric, so its lower triangle is enough.
     let with_lower_arch = |(gap, line): (usize, Vector)| {
@@ -65,31 +67,29 @@ pub fn add(
             cores.iter().enumerate().chain(top_layer.get(gap).into_iter().flatten().enumerate())
         {
             checks::cancels("a core", core, |levels| 3 * levels - 2)?;
-            sum.add_product(
-                1,
-                &any_height.combine(&[(if other < gap { 2 } else { 1 }, core)]),
-                &arches[other],
-            );
+            sum.add_product(if other < gap { 2 } else { 1 }, core, &arches[other]);
         }
         Ok(sum.finish())
     };
-    let both_sides: Vector =
-        half_peeled.into_par_iter().enumerate().map(with_lower_arch).collect::<Result<_>>()?;
+    let both_sides: Vector = map_in_parallel(half_peeled.into_iter().enumerate(), with_lower_arch)
+        .into_iter()
+        .collect::<Result<_>>()?;
 
     let all = Region::new(split.slot(), split.max_y, split.max_y / 2, |y, _| Some(split.steps - y));
-    let extend = |short: &PowerSeries, cores: &Vector| {
+    let extend = |name: &str, short: &PowerSeries, cores: &Vector| {
+        let complete = |(core, arch)| any_height.add_product(&PowerSeries::default(), 1, core, arch);
+        let by_gap = map_in_parallel(cores.iter().zip(&arches), complete);
+        let capped = any_height.combine(&by_gap.iter().map(|own| (1, own)).collect::<Vec<_>>());
+        checks::overlap(name, &tall.overlap(), short, &capped)?;
         let mut sum = all.zero();
         sum.add(1, short);
-        let complete = |(core, arch)| any_height.add_product(&PowerSeries::default(), 1, core, arch);
-        for tall in cores.par_iter().zip(&arches).map(complete).collect::<Vector>() {
-            sum.add_relevelled(1, &tall, |levels| (levels > split.width).then_some(levels));
-        }
-        sum.finish()
+        sum.add_relevelled(1, &capped, |levels| (levels > split.width).then_some(levels));
+        Ok(sum.finish())
     };
     let open_chains =
         cores.iter().zip(&both_sides).map(|(one, both)| any_height.combine(&[(2, one), (1, both)])).collect();
-    components.halves = extend(&components.halves, &half_cores);
-    components.chains = extend(&components.chains, &open_chains);
+    components.halves = extend("H", &components.halves, &half_cores)?;
+    components.chains = extend("A", &components.chains, &open_chains)?;
     Ok(())
 }
 
@@ -116,6 +116,14 @@ impl Tall<'_> {
     fn core_region(&self, max_levels: usize) -> Region {
         Region::new(self.split.slot(), self.split.max_y, max_levels, |y, levels| {
             (self.max_x + 2).checked_sub(levels.max(2)).filter(|_| y <= 2 * levels + self.slack)
+        })
+    }
+
+    /// The short components that the capped jobs give too: those with so few bonds that some level has only two.
+    fn overlap(&self) -> Region {
+        Region::new(self.split.slot(), self.split.max_y, self.split.width, |y, levels| {
+            let excess = y.saturating_sub(2 * levels);
+            self.max_x.checked_sub(excess).filter(|_| excess <= self.slack && excess < levels)
         })
     }
 
@@ -175,12 +183,12 @@ impl Tall<'_> {
     /// For each gap, the `all` that cross no level only once.
     fn without_links(&self, all: &Vector, bridges: &PowerSeries) -> Vector {
         let (slab, link) = (self.slab(), self.slab().linked(bridges));
-        all.par_iter().map(|all| slab.add_product(all, -1, all, &link)).collect()
+        map_in_parallel(all, |all| slab.add_product(all, -1, all, &link))
     }
 
     /// Takes from the `chains` between two caps those that are one of the `lower`, a link, and one of the `upper`.
     fn remove_linked(&self, chains: &mut Matrix, region: &Region, lower: &Vector, upper: &Vector) {
-        chains.par_iter_mut().zip(lower).for_each(|(row, lower)| {
+        for_each_in_parallel(chains.iter_mut().zip(lower), |(row, lower)| {
             let linked = self.unlinked(lower);
             let without = |(entry, upper): (&mut PowerSeries, _)| {
                 *entry = region.add_product(entry, 1, &linked, upper).undirected();
@@ -194,11 +202,10 @@ impl Tall<'_> {
         let all_halves = self.summed(Role::OneCap, &slab, Total::Halves)?.swap_remove(0);
         let fitting = self.summed(Role::OneCap, &slab, Total::Chains)?.swap_remove(0);
         let halves = self.without_links(&all_halves, bridges);
-        let one_cap = fitting.par_iter().zip(&halves).map(|(fitting, half)| {
+        let one_cap = map_in_parallel(fitting.iter().zip(&halves), |(fitting, half)| {
             core.add_product(&slab.times_one_minus_z(fitting), 1, &self.unlinked(half), short_halves)
                 .undirected()
         });
-        let one_cap = one_cap.collect();
 
         let wide_core = self.core_region(self.widest(Role::TwoCaps));
         let mut two_caps = self.summed(Role::TwoCaps, &wide_core, Total::Chains)?;

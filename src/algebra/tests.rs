@@ -7,13 +7,14 @@ use rug::Integer;
 
 use super::{
     arches::{ArchRegions, Arches},
-    power_series::{Region, Slot},
+    power_series::Region,
+    slot::Slot,
     *,
 };
 use crate::{
     cells::tests::tally_of,
     error::ErrorKind,
-    strip::Job,
+    strip::{Job, Limits},
     testing::{backtracker, seeded},
 };
 
@@ -133,5 +134,66 @@ fn a_job_that_counts_the_wrong_thing_fails_a_check() {
             (split.job(role, 3), Job { limits: split.job(role, 3).limits, ..split.job(role, 2) });
         let failure = walks(split, &|job| tally_of(if *job == right { &wrong } else { job })).unwrap_err();
         assert_eq!(failure.kind(), ErrorKind::Check, "{role:?}");
+    }
+}
+
+type Algebra = Box<dyn Fn(Tallies) -> Result<Counts>>;
+
+/// The jobs and the algebra of every kind of count that has both direct and capped jobs.
+fn counts_with_an_overlap() -> Vec<(Vec<Job>, Algebra)> {
+    let (plain, moments, rings) = (Split::walks(35, 6), Split::end_to_end(29, 5), RingSplit::square(48, 9));
+    let bricks = |figure, steps, widths| {
+        let split = BrickSplit { figure, steps, meeting: steps / 3, widths };
+        (split.jobs(), Box::new(move |tallies: Tallies| split.counts(tallies)) as Algebra)
+    };
+    vec![
+        (plain.jobs(), Box::new(move |tallies| walks(plain, tallies))),
+        (moments.jobs(), Box::new(move |tallies| end_to_end(moments, tallies).map(|[_, sums]| sums))),
+        (rings.jobs(), Box::new(move |tallies| rings.polygons(tallies))),
+        bricks(Figure::Walks, 36, [4, 9]),
+        bricks(Figure::Polygons, 60, [7, 15]),
+    ]
+}
+
+/// A limit that is too low, or a wrong weight, leaves plausible counts. In each kind of capped job it must either do no
+/// harm or be caught, and for each kind there are such mistakes that the overlap is first to catch.
+#[test]
+fn the_overlap_catches_a_mistake_in_each_kind_of_capped_job() {
+    for (jobs, algebra) in counts_with_an_overlap() {
+        let right: BTreeMap<_, _> = jobs.iter().map(|job| (&job.name, tally_of(job).unwrap())).collect();
+        let expected = algebra(&|job| Ok(right[&job.name].clone())).unwrap();
+        let mut by_overlap: BTreeMap<&str, usize> = BTreeMap::new();
+        for job in jobs.iter().filter(|job| job.has_caps()) {
+            let (Limits { x, y, steps }, kind) = (job.limits, job.name.rsplit_once('-').unwrap().0);
+            let fewer = |x: usize| Job { limits: Limits { x, y, steps }, ..job.clone() };
+            let mut mistakes = vec![
+                fewer(x.saturating_sub(2)),
+                fewer(x / 2),
+                Job { limits: Limits { x, y: y - 2, steps }, ..job.clone() },
+            ];
+            if !job.counts_rings() {
+                let mut doubled = job.clone();
+                doubled
+                    .stages
+                    .last_mut()
+                    .unwrap()
+                    .feeds
+                    .iter_mut()
+                    .flat_map(|feed| &mut feed.weights)
+                    .for_each(|weight| *weight *= 2);
+                mistakes.push(doubled);
+            }
+            let caught = by_overlap.entry(kind).or_default();
+            for wrong in mistakes.iter().map(|mistake| tally_of(mistake).unwrap()) {
+                match algebra(&|asked| Ok(if asked == job { &wrong } else { &right[&asked.name] }.clone())) {
+                    Ok(counts) => assert!(counts == expected, "a mistake in {} went unnoticed", job.name),
+                    Err(error) => {
+                        *caught +=
+                            usize::from(error.to_string().contains("the direct and the capped jobs differ"))
+                    }
+                }
+            }
+        }
+        assert!(by_overlap.values().all(|&caught| caught > 0), "{by_overlap:?}");
     }
 }

@@ -12,7 +12,6 @@
 
 use std::ops::RangeInclusive;
 
-use rayon::prelude::*;
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
@@ -20,9 +19,10 @@ use super::{
     arches::{ArchRegions, Arches, Rings, narrowed_by_gap},
     checks,
     matrix::Vector,
-    power_series::{PowerSeries, Region, Slot},
+    power_series::{PowerSeries, Region},
     recipe::{Recipe, START, Total, Yield},
     size::AlgebraSize,
+    slot::Slot,
     spans::Spanning,
     split::Role,
 };
@@ -30,6 +30,7 @@ use crate::{
     cells::{Counts, Tallies},
     error::Result,
     strip::{Grid, Job, Lattice, Limits, Stage},
+    threads::map_in_parallel,
 };
 
 /// What the walks beside a wall are told apart by, beside their length.
@@ -266,11 +267,13 @@ impl WallSplit {
                 Ok(whole.add_dot(&kept(&bare), 1, &cores.iter().map(kept).collect::<Vector>(), &arches))
             };
             Ok(Irreducible {
-                halves: walks.into_par_iter().enumerate().map(at_height).collect::<Result<_>>()?,
+                halves: map_in_parallel(walks.into_iter().enumerate(), at_height)
+                    .into_iter()
+                    .collect::<Result<_>>()?,
                 bridges: own,
             })
         };
-        let components = all.into_par_iter().with_max_len(1).map(with_contacts).collect::<Result<_>>()?;
+        let components = map_in_parallel(all, with_contacts).into_iter().collect::<Result<_>>()?;
         Ok((bridges, components))
     }
 
@@ -291,12 +294,11 @@ impl WallSplit {
         let (halves, rise): (Vector, _) =
             (components.iter().map(halves).collect(), u16::from(self.by.height));
         let plain = whole.combine(&halves.iter().map(|half| (1, half)).collect::<Vec<_>>());
-        let rest =
-            whole.over_one_plus(&plain.shifted(1, rise), &by_height(bridges).shifted(1, rise).negated());
+        let rest = whole.over_one_minus(&plain.shifted(1, rise), &by_height(bridges).shifted(1, rise));
         let joined = |(own, half): (&Irreducible, &PowerSeries)| {
             whole.add_product(half, 1, &by_height(&own.bridges), &rest)
         };
-        components.par_iter().zip(&halves).with_max_len(1).map(joined).collect()
+        map_in_parallel(components.iter().zip(&halves), joined)
     }
 
     /// Passes on the counts by (x, y) of each number of contacts and height. Fails if a check does.
@@ -317,9 +319,9 @@ impl WallSplit {
     pub(super) fn by_span(self, tallies: Tallies, region: &Region) -> Result<(Spanning, PowerSeries)> {
         let (irreducible_bridges, components) =
             self.irreducible(tallies, &self.region(self.steps, self.steps / 2, |levels| 2 * levels))?;
-        let link = region.linked(&irreducible_bridges).negated();
+        let link = region.linked(&irreducible_bridges);
         let [bridges, halves] =
-            [&irreducible_bridges, &components[0].halves[0]].map(|own| region.over_one_plus(own, &link));
+            [&irreducible_bridges, &components[0].halves[0]].map(|own| region.over_one_minus(own, &link));
         let walks = self.joined(&irreducible_bridges, &components).swap_remove(0);
         Ok((Spanning { bridges, irreducible_bridges, halves, chains: PowerSeries::default() }, walks))
     }

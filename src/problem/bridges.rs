@@ -12,8 +12,9 @@ use super::{
 };
 use crate::{
     algebra::{AlgebraSize, BridgeSplit},
+    cells::Tallies,
     error::Result,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 const BY_HEIGHT: ViewFlag = ViewFlag { name: "by", word: Some("height"), help: "Give `n h count`" };

@@ -14,9 +14,10 @@ use super::{
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
+    cells::Tallies,
     error::Result,
     series::Listing,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 const OFFER: Offer = Offer {

@@ -9,9 +9,10 @@ use super::{
 };
 use crate::{
     algebra::AlgebraSize,
+    cells::Tallies,
     error::{Error, Result},
     series::Listing,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 /// Something to count, up to some length.

@@ -14,10 +14,11 @@ use super::{
     walks::Walks,
 };
 use crate::{
-    algebra::{self, AlgebraSize, HalfTurn, Scheme, Split},
+    algebra::{self, AlgebraSize, HalfPlaneSplit, HalfTurn, HighestCores, Scheme, Split},
+    cells::Tallies,
     error::Result,
     series::Listing,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 /// The problem `P`, as it was split in this `FORMAT`.
@@ -44,7 +45,7 @@ pub trait EarlierMethod {
 }
 
 fn without_top_layer(split: Split) -> Split {
-    Split { has_top_layer: false, ..split }
+    Split { highest_cores: HighestCores::TwoCaps, ..split }
 }
 
 impl<const FORMAT: u8> Earlier<Walks, FORMAT> {
@@ -84,7 +85,7 @@ impl EarlierMethod for EndToEndOfFormat2 {
 
 impl EarlierMethod for SymmetricOfFormat2 {
     fn earlier_jobs(&self, _width: usize) -> Vec<Job> {
-        HalfTurn::new(self.0.steps).by_direct_strips().jobs()
+        HalfTurn::new(self.0.steps, HalfPlaneSplit::direct).jobs()
     }
 
     fn earlier_size(&self, width: usize) -> AlgebraSize {
@@ -92,7 +93,7 @@ impl EarlierMethod for SymmetricOfFormat2 {
     }
 
     fn earlier_outcome(&self, _width: usize, tallies: Tallies) -> Result<Outcome> {
-        self.0.outcome_by(HalfTurn::new(self.0.steps).by_direct_strips(), tallies)
+        self.0.outcome_by(HalfTurn::new(self.0.steps, HalfPlaneSplit::direct), tallies)
     }
 }
 

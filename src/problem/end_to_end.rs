@@ -7,16 +7,17 @@ use super::{
     contract::Problem,
     offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::{COUNT, Outcome, Tabulation},
-    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, OVERLAP, XY_SYMMETRY},
     split_name::{STRIP_WIDTH, SplitName},
     view::{Lengths, View, ViewFlag, row},
     walks::{self, Walks},
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
+    cells::{Counts, Tallies},
     error::Result,
     series::Listing,
-    cells::{Counts, Tallies}, strip::{Job},
+    strip::Job,
 };
 
 const ANISOTROPIC: ViewFlag =
@@ -112,8 +113,11 @@ impl Problem for EndToEnd {
         Outcome::distances_by(Split::end_to_end(self.steps, width), tallies)
     }
 
-    fn checks(&self, _split: SplitName) -> Vec<Check> {
-        vec![IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
+    fn checks(&self, split: SplitName) -> Vec<Check> {
+        [IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
+            .into_iter()
+            .chain(Split::end_to_end(self.steps, split.width).has_overlap().then_some(OVERLAP))
+            .collect()
     }
 
     fn blank(&self) -> Outcome {

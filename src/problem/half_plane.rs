@@ -11,9 +11,10 @@ use super::{
     view::{Lengths, View, ViewFlag},
 };
 use crate::{
-    algebra::{self, AlgebraSize, By, Split, WallSplit},
+    algebra::{AlgebraSize, HalfPlaneSplit},
+    cells::Tallies,
     error::Result,
-    cells::{Counts, Tallies}, strip::{Job, Lattice},
+    strip::{Job, Lattice},
 };
 
 const ANISOTROPIC: ViewFlag =
@@ -47,19 +48,12 @@ pub struct HalfPlane {
     pub steps: usize,
 }
 
-/// The two splits share no job.
-enum Method {
-    /// Strips up to width N/3, with caps.
-    Caps(WallSplit),
-    /// Direct strips up to width N/2.
-    Direct(Split),
-}
-
 impl HalfPlane {
-    fn method(self, SplitName { width, .. }: SplitName) -> Method {
-        match Split::half_plane(self.steps) {
-            direct if direct.width == width => Method::Direct(direct),
-            _ => Method::Caps(WallSplit { steps: self.steps, by: By::default() }),
+    fn split(self, SplitName { width, .. }: SplitName) -> HalfPlaneSplit {
+        if width == self.steps / 2 {
+            HalfPlaneSplit::direct(self.steps)
+        } else {
+            HalfPlaneSplit::by_caps(self.steps)
         }
     }
 }
@@ -87,26 +81,15 @@ impl Problem for HalfPlane {
     }
 
     fn jobs(&self, split: SplitName) -> Vec<Job> {
-        match self.method(split) {
-            Method::Caps(split) => split.jobs(),
-            Method::Direct(split) => split.jobs(),
-        }
+        self.split(split).jobs()
     }
 
     fn algebra_size(&self, split: SplitName) -> AlgebraSize {
-        match self.method(split) {
-            Method::Caps(split) => split.algebra_size(),
-            Method::Direct(split) => AlgebraSize::of(split),
-        }
+        self.split(split).algebra_size()
     }
 
     fn assemble(&self, split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        let mut counts = Counts::new();
-        match self.method(split) {
-            Method::Caps(split) => split.walks(tallies, |_, _, all| counts = all)?,
-            Method::Direct(split) => counts = algebra::half_plane(split, tallies)?,
-        }
-        Ok(Outcome::by_direction(counts))
+        self.split(split).counts(tallies).map(Outcome::by_direction)
     }
 
     fn checks(&self, _split: SplitName) -> Vec<Check> {

@@ -8,7 +8,7 @@ use super::{
     offer::{LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     polygons,
-    provenance::{BRICKS, Check, IRREDUCIBILITY, THREE_DIRECTIONS},
+    provenance::{BRICKS, Check, IRREDUCIBILITY, OVERLAP, THREE_DIRECTIONS},
     split_name::{MEET_AT, STANDING_WIDTH, STRIP_WIDTH, SplitName},
     view::{Lengths, View},
     walks,
@@ -16,8 +16,9 @@ use super::{
 use crate::{
     algebra::{AlgebraSize, BrickSplit, Figure, RingSplit, Split},
     analysis::verify_tables::three_directions,
+    cells::Tallies,
     error::Result,
-    cells::{Tallies}, strip::{Job, Lattice},
+    strip::{Job, Lattice},
 };
 
 const BY_DIRECTION: View =
@@ -125,8 +126,11 @@ impl Problem for Honeycomb {
         Ok(Outcome::by_direction(self.split(split).counts(tallies)?))
     }
 
-    fn checks(&self, _split: SplitName) -> Vec<Check> {
-        vec![IRREDUCIBILITY, BRICKS, THREE_DIRECTIONS]
+    fn checks(&self, split: SplitName) -> Vec<Check> {
+        [IRREDUCIBILITY, BRICKS, THREE_DIRECTIONS]
+            .into_iter()
+            .chain(self.split(split).has_overlap().then_some(OVERLAP))
+            .collect()
     }
 
     fn short_name(&self) -> String {

@@ -6,14 +6,15 @@ use super::{
     contract::Problem,
     offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
-    provenance::{Check, IRREDUCIBILITY, XY_SYMMETRY},
+    provenance::{Check, IRREDUCIBILITY, OVERLAP, XY_SYMMETRY},
     split_name::{STRIP_WIDTH, SplitName},
     view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::{AlgebraSize, RingSplit},
+    cells::Tallies,
     error::Result,
-    cells::{Tallies}, strip::{Job, Lattice},
+    strip::{Job, Lattice},
 };
 
 pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
@@ -88,7 +89,10 @@ impl Problem for Polygons {
         Ok(Outcome::by_direction(RingSplit::square(self.steps, width).polygons(tallies)?))
     }
 
-    fn checks(&self, _split: SplitName) -> Vec<Check> {
-        vec![IRREDUCIBILITY, XY_SYMMETRY]
+    fn checks(&self, split: SplitName) -> Vec<Check> {
+        [IRREDUCIBILITY, XY_SYMMETRY]
+            .into_iter()
+            .chain(RingSplit::square(self.steps, split.width).has_overlap().then_some(OVERLAP))
+            .collect()
     }
 }

@@ -17,6 +17,8 @@ pub const CONGRUENCE: Check = "congruence";
 pub const BRICKS: Check = "bricks";
 /// On the honeycomb, a third of all bonds are in each direction.
 pub const THREE_DIRECTIONS: Check = "three-directions";
+/// The direct and the capped jobs agree on the components that both give.
+pub const OVERLAP: Check = "overlap";
 /// Every job and the algebra gave the same twice.
 pub const DOUBLE_CHECK: Check = "double-check";
 

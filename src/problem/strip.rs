@@ -15,8 +15,9 @@ use super::{
 };
 use crate::{
     algebra::AlgebraSize,
+    cells::Tallies,
     error::{Error, Result},
-    cells::{Tallies}, strip::{Grid, Job, Lattice, Sites},
+    strip::{Grid, Job, Lattice, Sites},
     units::whole_number,
 };
 

@@ -15,8 +15,9 @@ use super::{
 };
 use crate::{
     algebra::{AlgebraSize, By, WallSplit},
+    cells::Tallies,
     error::Result,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 const OFFER: Offer = Offer {

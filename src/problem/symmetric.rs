@@ -15,9 +15,10 @@ use super::{
     view::{Lengths, View, ViewFlag},
 };
 use crate::{
-    algebra::{AlgebraSize, HalfTurn},
+    algebra::{AlgebraSize, HalfPlaneSplit, HalfTurn},
+    cells::Tallies,
     error::Result,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 const ANISOTROPIC: ViewFlag =
@@ -73,19 +74,19 @@ impl Problem for Symmetric {
     }
 
     fn splits(&self) -> Vec<SplitName> {
-        vec![HalfTurn::new(self.steps).width().into()]
+        vec![HalfTurn::new(self.steps, HalfPlaneSplit::by_caps).width().into()]
     }
 
     fn jobs(&self, _split: SplitName) -> Vec<Job> {
-        HalfTurn::new(self.steps).jobs()
+        HalfTurn::new(self.steps, HalfPlaneSplit::by_caps).jobs()
     }
 
     fn algebra_size(&self, _split: SplitName) -> AlgebraSize {
-        HalfTurn::new(self.steps).algebra_size()
+        HalfTurn::new(self.steps, HalfPlaneSplit::by_caps).algebra_size()
     }
 
     fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        self.outcome_by(HalfTurn::new(self.steps), tallies)
+        self.outcome_by(HalfTurn::new(self.steps, HalfPlaneSplit::by_caps), tallies)
     }
 
     fn checks(&self, _split: SplitName) -> Vec<Check> {

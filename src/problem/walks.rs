@@ -6,14 +6,15 @@ use super::{
     contract::Problem,
     offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
-    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, XY_SYMMETRY},
+    provenance::{CONGRUENCE, Check, IRREDUCIBILITY, OVERLAP, XY_SYMMETRY},
     split_name::{STRIP_WIDTH, SplitName},
     view::{Lengths, View, ViewFlag},
 };
 use crate::{
     algebra::{self, AlgebraSize, Split},
+    cells::Tallies,
     error::Result,
-    cells::{Tallies}, strip::{Job},
+    strip::Job,
 };
 
 pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
@@ -80,8 +81,11 @@ impl Problem for Walks {
         Ok(Outcome::by_direction(algebra::walks(Split::walks(self.steps, width), tallies)?))
     }
 
-    fn checks(&self, _split: SplitName) -> Vec<Check> {
-        vec![IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
+    fn checks(&self, split: SplitName) -> Vec<Check> {
+        [IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
+            .into_iter()
+            .chain(Split::walks(self.steps, split.width).has_overlap().then_some(OVERLAP))
+            .collect()
     }
 
     fn short_name(&self) -> String {

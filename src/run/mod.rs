@@ -1,5 +1,7 @@
 //! Carrying out a plan: the directory, the jobs, their checkpoints, the ranks, and the algebra at the end.
 
+#[cfg(test)]
+mod aimed_faults;
 mod assignment;
 mod checkpoints;
 mod cleanup;

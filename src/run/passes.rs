@@ -140,12 +140,12 @@ impl Passes<'_> {
         })
     }
 
-    /// With a double check, the first result that the algebra gives twice.
+    /// The first result that the algebra gives twice. Its series have no checksums, and it is cheap.
     fn agreed_algebra(&self) -> Result<Outcome> {
         let mut seen = Vec::new();
         for _ in 0..2 + MAX_REPAIRS {
             let outcome = self.algebra()?;
-            if !self.plan.double_check || seen.contains(&outcome) {
+            if seen.contains(&outcome) {
                 return Ok(outcome);
             }
             if !seen.is_empty() {

@@ -54,7 +54,10 @@ impl<'a> Rules<'a> {
             Self { job, tables, tracks, transfers, prospects, drops_early, max_edges, checksum: 0 };
         rules.checksum = rules.digest();
         #[cfg(test)]
-        (rules.tracks.expose(), rules.transfers.expose());
+        {
+            rules.tracks.expose();
+            rules.transfers.expose();
+        }
         rules
     }
 

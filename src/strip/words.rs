@@ -18,33 +18,20 @@ use crate::error::{Error, Result};
 const MAP_PADDING: usize = 16;
 
 /// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
-pub struct Map {
-    numbers: Checked<u32>,
-    len: usize,
-    range: usize,
-}
+pub struct Map(Checked<u32>);
 
 impl Map {
-    fn new(len: usize, range: usize, number: impl Fn(usize) -> u32) -> Self {
-        let padded =
-            (0..len.next_multiple_of(MAP_PADDING)).map(|index| if index < len { number(index) } else { 0 });
-        Self { numbers: padded.collect(), len, range }
+    fn new(len: usize, number: impl Fn(usize) -> u32) -> Self {
+        Self(
+            (0..len.next_multiple_of(MAP_PADDING))
+                .map(|index| if index < len { number(index) } else { 0 })
+                .collect(),
+        )
     }
 
     #[inline(always)]
     pub fn padded(&self) -> &[u32] {
-        &self.numbers
-    }
-
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    /// How many words the map leads to.
-    #[inline(always)]
-    pub fn range(&self) -> usize {
-        self.range
+        &self.0
     }
 }
 
@@ -85,7 +72,7 @@ impl Words {
     fn is_intact(&self) -> bool {
         let mut moves = self.moves.iter().flatten().filter_map(OnceLock::get);
         self.signatures.is_intact()
-            && moves.all(|map| map.numbers.is_intact())
+            && moves.all(|map| map.0.is_intact())
             && self.demands.iter().filter_map(OnceLock::get).all(Demands::is_intact)
     }
 
@@ -97,7 +84,7 @@ impl Words {
             let to = tables.words(edges, ends);
             let number =
                 |index: usize| step.apply(self.signatures[index], at).map_or(0, |moved| to.number(moved));
-            Map::new(self.len(), to.len(), number)
+            Map::new(self.len(), number)
         })
     }
 

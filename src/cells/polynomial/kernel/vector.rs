@@ -93,7 +93,7 @@ pub trait Step: Copy + BitOr<Output = Self> {
 pub static LANE_MASKS: [[u64; 4]; 16] = {
     let (mut masks, mut place) = ([[0; 4]; 16], 0);
     while place < 64 {
-        masks[place / 4][place % 4] = (place as u64 / 4 >> (place % 4) & 1).wrapping_neg();
+        masks[place / 4][place % 4] = ((place as u64 / 4) >> (place % 4) & 1).wrapping_neg();
         place += 1;
     }
     masks

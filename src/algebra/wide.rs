@@ -1,0 +1,78 @@
+//! Coefficients of a fixed number of u64s, the lowest first, and modulo the next power of two.
+//!
+//! Such arithmetic is exact whatever the size or sign of what comes in between, as long as the coefficients that are
+//! finally read fit. It needs no allocation, and a product that is cut short does only half the work.
+
+use rug::{Integer, integer::Order};
+
+/// No series needs wider coefficients.
+const WIDEST: usize = 8;
+
+/// Some coefficients, and the powers of u from one to the next.
+#[derive(Clone, Copy)]
+pub struct Spaced<'a> {
+    pub digits: &'a [u64],
+    pub spacing: usize,
+}
+
+#[inline(always)]
+fn add_product<const WIDTH: usize>(sum: &mut [u64; WIDTH], a: &[u64; WIDTH], b: &[u64; WIDTH]) {
+    for (place, &a) in a.iter().enumerate() {
+        let mut carry = 0;
+        for (sum, &b) in sum[place..].iter_mut().zip(b) {
+            let both = u128::from(a) * u128::from(b) + u128::from(*sum) + u128::from(carry);
+            (*sum, carry) = (both as u64, (both >> 64) as u64);
+        }
+    }
+}
+
+fn convolve<const WIDTH: usize>(sum: &mut [u64], factor: i32, a: Spaced, b: Spaced) {
+    let (sum, others) = (sum.as_chunks_mut::<WIDTH>().0, b.digits.as_chunks::<WIDTH>().0);
+    let factor = std::array::from_fn(|digit| (i64::from(factor) >> (64 * digit).min(63)) as u64);
+    for (power, own) in (0..sum.len()).step_by(a.spacing).zip(a.digits.as_chunks().0) {
+        let mut scaled = [0; WIDTH];
+        add_product(&mut scaled, own, &factor);
+        for (sum, other) in sum[power..].chunks_mut(b.spacing).zip(others) {
+            add_product(&mut sum[0], &scaled, other);
+        }
+    }
+}
+
+/// Adds `factor` times the product of two polynomials to the one in `sum`, as far as that goes.
+pub fn add_products(width: usize, sum: &mut [u64], factor: i32, a: Spaced, b: Spaced) {
+    const BY_WIDTH: [fn(&mut [u64], i32, Spaced, Spaced); WIDEST] = [
+        convolve::<1>,
+        convolve::<2>,
+        convolve::<3>,
+        convolve::<4>,
+        convolve::<5>,
+        convolve::<6>,
+        convolve::<7>,
+        convolve::<8>,
+    ];
+    BY_WIDTH[width - 1](sum, factor, a, b);
+}
+
+/// The same for one polynomial.
+pub fn add_multiples(width: usize, sum: &mut [u64], factor: i32, terms: Spaced) {
+    const ONE: [u64; WIDEST] = [1, 0, 0, 0, 0, 0, 0, 0];
+    add_products(width, sum, factor, Spaced { digits: &ONE[..width], spacing: 1 }, terms);
+}
+
+/// The same for one number.
+pub fn add_integer(sum: &mut [u64], factor: i32, number: &Integer) {
+    let (width, mut digits) = (sum.len(), [0; WIDEST]);
+    for (digit, &limb) in digits.iter_mut().zip(number.as_limbs()) {
+        *digit = limb;
+    }
+    let factor = if *number < 0 { -factor } else { factor };
+    add_multiples(width, sum, factor, Spaced { digits: &digits[..width], spacing: 1 });
+}
+
+pub fn is_negative(digits: &[u64]) -> bool {
+    digits.last().is_some_and(|highest| highest >> 63 == 1)
+}
+
+pub fn to_integer(digits: &[u64]) -> Integer {
+    Integer::from_digits(digits, Order::Lsf).keep_signed_bits(64 * digits.len() as u32)
+}
