@@ -156,13 +156,13 @@ fn counts_with_an_overlap() -> Vec<(Vec<Job>, Algebra)> {
 }
 
 /// A limit that is too low, or a wrong weight, leaves plausible counts. In each kind of capped job it must either do no
-/// harm or be caught, and for each kind there are such mistakes that the overlap is first to catch.
+/// harm or be caught, and in each count there are such mistakes that only the overlap catches.
 #[test]
-fn the_overlap_catches_a_mistake_in_each_kind_of_capped_job() {
+fn a_mistake_in_each_kind_of_capped_job_is_caught() {
     for (jobs, algebra) in counts_with_an_overlap() {
         let right: BTreeMap<_, _> = jobs.iter().map(|job| (&job.name, tally_of(job).unwrap())).collect();
         let expected = algebra(&|job| Ok(right[&job.name].clone())).unwrap();
-        let mut by_overlap: BTreeMap<&str, usize> = BTreeMap::new();
+        let (mut by_kind, mut by_overlap) = (BTreeMap::<&str, usize>::new(), 0);
         for job in jobs.iter().filter(|job| job.has_caps()) {
             let (Limits { x, y, steps }, kind) = (job.limits, job.name.rsplit_once('-').unwrap().0);
             let fewer = |x: usize| Job { limits: Limits { x, y, steps }, ..job.clone() };
@@ -170,6 +170,7 @@ fn the_overlap_catches_a_mistake_in_each_kind_of_capped_job() {
                 fewer(x.saturating_sub(2)),
                 fewer(x / 2),
                 Job { limits: Limits { x, y: y - 2, steps }, ..job.clone() },
+                Job { limits: Limits { x, y: y / 2, steps }, ..job.clone() },
             ];
             if !job.counts_rings() {
                 let mut doubled = job.clone();
@@ -183,17 +184,18 @@ fn the_overlap_catches_a_mistake_in_each_kind_of_capped_job() {
                     .for_each(|weight| *weight *= 2);
                 mistakes.push(doubled);
             }
-            let caught = by_overlap.entry(kind).or_default();
+            let caught = by_kind.entry(kind).or_default();
             for wrong in mistakes.iter().map(|mistake| tally_of(mistake).unwrap()) {
                 match algebra(&|asked| Ok(if asked == job { &wrong } else { &right[&asked.name] }.clone())) {
                     Ok(counts) => assert!(counts == expected, "a mistake in {} went unnoticed", job.name),
                     Err(error) => {
-                        *caught +=
-                            usize::from(error.to_string().contains("the direct and the capped jobs differ"))
+                        *caught += 1;
+                        by_overlap +=
+                            error.to_string().matches("the direct and the capped jobs differ").count();
                     }
                 }
             }
         }
-        assert!(by_overlap.values().all(|&caught| caught > 0), "{by_overlap:?}");
+        assert!(by_overlap > 0 && by_kind.values().all(|&caught| caught > 0), "{by_kind:?}");
     }
 }

@@ -35,13 +35,11 @@ pub(super) mod x86 {
     }
 
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    #[inline(never)]
     pub fn with_avx2<R>(code: impl FnOnce() -> R) -> R {
         code()
     }
 
     #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
-    #[inline(never)]
     pub fn with_avx512<R>(code: impl FnOnce() -> R) -> R {
         code()
     }

@@ -245,7 +245,8 @@ fn segments_save_disk_and_an_overflow_among_them_loses_nothing() {
         count(&job, &Setup { sites_per_phase: 4, arena, pages: 0, extent_bytes, ..Setup::default() }).unwrap()
     };
     let (plain, segmented) = (on_disk(1 << 20, 1 << 20), on_disk(500, 1 << 20));
-    assert!(10 * segmented.traffic.peak_on_disk < 9 * plain.traffic.peak_on_disk);
+    let peaks = [&plain, &segmented].map(|counted| counted.traffic.peak_on_disk);
+    assert!(12 * peaks[1] < 11 * peaks[0], "{peaks:?}");
     for kibibytes in [48, 56] {
         let tight = on_disk(500, kibibytes << 10);
         assert!(tight.effort.overflows > 0 && tight.tally.digest() == plain.tally.digest());

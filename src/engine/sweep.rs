@@ -51,6 +51,7 @@ impl<'a> Sweeps<'a> {
     /// Adds the states that a job starts from.
     pub fn seed(&mut self) -> Result<()> {
         let rules = self.rules;
+        rules.check_own()?;
         rules.for_each_seed(|seed| {
             self.stream_for(seed.sweep);
             self.workers[0].sow(rules, &seed, self.waiting.get_mut(&seed.sweep).expect("it was just made"))
@@ -142,6 +143,7 @@ impl<'a> Sweeps<'a> {
     /// error, which all ranks have, the job is as it was before.
     pub fn sweep(&mut self, progress: &dyn Fn(f64)) -> Result<()> {
         let sweep = self.next;
+        self.settings.team.agree(self.rules.check_own())?;
         for later in sweep..=self.rules.last_sweep().min(sweep + self.rules.tracks()) {
             self.stream_for(later);
         }

@@ -1,6 +1,6 @@
 //! Fitting the cost model to measured runs. `scripts/fit-model.sh` drives it.
 
-use std::{collections::BTreeMap, time::Instant};
+use std::{collections::BTreeMap, sync::OnceLock, time::Instant};
 
 use itertools::Itertools;
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
@@ -11,11 +11,12 @@ use serde::{Deserialize, Serialize};
 use super::{
     calibration::{MeasuredSweep, Stopwatch, slowness},
     choice::Plan,
-    cost::{algebra_work, family},
+    cost::algebra_work,
     fitted::{AlgebraModel, Fitted, JobModel},
 };
 use crate::{
     algebra::AlgebraPart,
+    cells::Tally,
     error::Result,
     problem::{Request, SplitName},
     strip::Job,
@@ -48,7 +49,10 @@ const STEP: f64 = 1e-5;
 pub struct MeasuredRun {
     request: Request,
     split: SplitName,
-    jobs: Vec<(Job, Vec<MeasuredSweep>)>,
+    /// For each job.
+    sweeps: Vec<Vec<MeasuredSweep>>,
+    #[serde(skip)]
+    jobs: OnceLock<Vec<Job>>,
     algebra_seconds: f64,
 }
 
@@ -58,19 +62,20 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
     let slowness_before = slowness(plan.tuning.kernel, 1, ROUNDS)?;
     for planned in &plan.jobs {
         let mut sweeps = Vec::new();
-        let tally = stopwatch.run(planned, |sweep| sweeps.push(sweep))?;
-        tallies.insert(&planned.job.name, tally);
-        jobs.push((planned.job.clone(), sweeps));
+        let findings = stopwatch.run(planned, |sweep| sweeps.push(sweep))?;
+        tallies.insert(&planned.job.name, Tally::new(&planned.job, findings).expect("the job found them"));
+        jobs.push(sweeps);
     }
     let began = Instant::now();
     plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone()))?;
     let algebra_seconds = began.elapsed().as_secs_f64();
     let slowness = slowness_before.midpoint(slowness(plan.tuning.kernel, 1, ROUNDS)?);
-    jobs.iter_mut().flat_map(|(_, sweeps)| sweeps).for_each(|sweep| sweep.seconds /= slowness);
+    jobs.iter_mut().flatten().for_each(|sweep| sweep.seconds /= slowness);
     Ok(MeasuredRun {
         request: plan.request,
         split: plan.split,
-        jobs,
+        sweeps: jobs,
+        jobs: OnceLock::new(),
         algebra_seconds: algebra_seconds / slowness,
     })
 }
@@ -81,13 +86,17 @@ fn misfit(predicted: f64, measured: f64, floor: f64) -> f64 {
 }
 
 impl MeasuredRun {
+    fn jobs(&self) -> impl Iterator<Item = (&Job, &Vec<MeasuredSweep>)> {
+        self.jobs.get_or_init(|| self.request.jobs(self.split)).iter().zip_eq(&self.sweeps)
+    }
+
     /// The light sweeps of a job count for less than its heavy ones.
     fn job_misfits(&self, name: &str, model: &JobModel) -> Vec<f64> {
         let mut misfits = Vec::new();
-        for (job, measured) in &self.jobs {
+        for (job, measured) in self.jobs() {
             let most = |figure: fn(&MeasuredSweep) -> f64| measured.iter().map(figure).fold(0.0, f64::max);
             let (bytes, seconds) = (most(|sweep| sweep.input), most(|sweep| sweep.seconds));
-            if bytes < FEWEST_BYTES || family(job) != name {
+            if bytes < FEWEST_BYTES || job.family != name {
                 continue;
             }
             // The largest jobs say most about larger ones still.
@@ -122,15 +131,15 @@ impl MeasuredRun {
         let total = |sweeps: &[MeasuredSweep], figure: fn(&MeasuredSweep) -> f64| {
             sweeps.iter().map(figure).sum::<f64>()
         };
-        let mut heaviest: Vec<_> = self.jobs.iter().map(|(job, sweeps)| (job, sweeps)).collect();
+        let mut heaviest: Vec<_> = self.jobs().collect();
         heaviest.sort_by(|a, b| total(b.1, |sweep| sweep.input).total_cmp(&total(a.1, |sweep| sweep.input)));
         let compare = |(job, measured): (&Job, &Vec<MeasuredSweep>)| {
-            let cost = models.jobs[&family(job)].job_cost(job);
+            let cost = models.jobs[&job.family].job_cost(job);
             let bytes = cost.sweeps.iter().map(|sweep| sweep.stored).sum::<f64>()
                 / total(measured, |sweep| sweep.input);
             format!("{} {bytes:.2} and {:.2}", job.name, cost.work() / total(measured, |sweep| sweep.seconds))
         };
-        let jobs = heaviest.into_iter().unique_by(|(job, _)| family(job)).take(3).map(compare).join(", ");
+        let jobs = heaviest.into_iter().unique_by(|(job, _)| &job.family).take(3).map(compare).join(", ");
         let algebra = size.parts.iter().map(|part| models.algebras[&part.family].work(part)).sum::<f64>()
             / self.algebra_seconds;
         format!("{}: {jobs}, algebra {algebra:.2}", self.request)
@@ -208,7 +217,7 @@ pub struct Models {
 
 impl Models {
     pub fn fit(runs: &[MeasuredRun]) -> Self {
-        let jobs = runs.iter().flat_map(|run| &run.jobs).map(|(job, _)| family(job));
+        let jobs = runs.iter().flat_map(MeasuredRun::jobs).map(|(job, _)| job.family.clone());
         let algebras =
             runs.iter().flat_map(|run| run.request.algebra_size(run.split).parts).map(|part| part.family);
         Self {

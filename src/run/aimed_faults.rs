@@ -2,16 +2,20 @@
 
 use std::{collections::BTreeMap, sync::Mutex};
 
-use super::{Observer, Run};
+use super::{Manifest, Observer, Run, files::RunFiles};
 use crate::{
     algebra::By,
+    cells::Term,
     engine::Alone,
     error::Result,
     faults::{Aim, Target},
     options::{Options, Tuning},
+    plan::Pass,
     problem::{
         Bridges, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Request, Surface, Symmetric, Walks,
     },
+    store::{Kind, RUN, WorkDir},
+    strip::Gaps,
 };
 
 const TARGETS: [Target; 11] = {
@@ -104,6 +108,45 @@ fn a_fault_never_reaches_a_checkpoint() {
         matches!(&warnings[..], [warning] if warning.ends_with("goes back to its checkpoint")),
         "{warnings:?}"
     );
+}
+
+/// The warnings of a run that is resumed with a wrong count, under a true checksum, in each of the `spoilt` results.
+fn warnings_with_wrong_counts(spoilt: &[&str], double_check: bool) -> String {
+    let (place, request) = (tempfile::tempdir().unwrap(), Request::from(Walks { steps: 23 }));
+    let (work_dir, strip_width) = (Some(place.path().into()), Some(4));
+    let options = &Options { work_dir, strip_width, double_check, ..Options::default() };
+    let (right, _) = count(request, options).unwrap();
+
+    let dir = WorkDir::at(place.path());
+    let files = RunFiles::new(&dir, dir.read::<Manifest>(RUN, Kind::Manifest).unwrap().unwrap());
+    std::fs::remove_file(dir.file(RUN, Kind::Outcome)).unwrap();
+    for (name, excess) in spoilt.iter().zip(1..) {
+        let job = files.manifest.jobs(&Pass::KEPT).into_iter().find(|job| job.name == *name).unwrap();
+        let mut findings = files.required_tally(&job).unwrap().findings().clone();
+        // Counts with the most bonds are beyond the checks of the algebra.
+        Term { result: 0, gaps: Gaps::default(), x: 3, y: 1 }.record(&mut findings, excess, 0);
+        files.write_tally(&job, &findings).unwrap();
+    }
+    let (outcome, warnings) = count(request, options).unwrap();
+    assert!(outcome == right);
+    warnings.join("\n")
+}
+
+#[test]
+fn after_a_failed_check_the_faulty_job_is_found() {
+    let said = warnings_with_wrong_counts(&["direct-2"], false);
+    assert!(
+        said.contains("a check failed") && said.contains("direct-2 is settled: run 2 was right"),
+        "{said}"
+    );
+}
+
+#[test]
+fn a_double_check_settles_a_mismatch_by_further_runs() {
+    for (spoilt, right) in [(&["second-direct-3"][..], 1), (&["direct-3", "second-direct-3"], 3)] {
+        let said = warnings_with_wrong_counts(spoilt, true);
+        assert!(said.contains(&format!("job direct-3 is settled: run {right} was right")), "{said}");
+    }
 }
 
 /// For `scripts/bench.sh flips`.

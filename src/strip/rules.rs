@@ -138,10 +138,13 @@ impl<'a> Rules<'a> {
 
     /// Fails if the rules or their tables have changed in memory. Then all that was counted with them is in doubt.
     pub fn check(&self) -> Result<()> {
-        if self.digest() != self.checksum {
-            return Err(Error::damaged_in_memory("the rules of a job"));
-        }
-        self.tables.check()
+        self.check_own().and_then(|()| self.tables.check())
+    }
+
+    /// The same without the tables of words, which are too large to check at every sweep.
+    pub fn check_own(&self) -> Result<()> {
+        let is_intact = self.digest() == self.checksum;
+        is_intact.then_some(()).ok_or_else(|| Error::damaged_in_memory("the rules of a job"))
     }
 
     /// The rows of `pattern` upside down.

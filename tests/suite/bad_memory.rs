@@ -1,4 +1,4 @@
-//! Bits that flip: in a saved count, and in a running process.
+//! Bits that flip anywhere in a running process. `src/run/aimed_faults.rs` has those that are aimed.
 
 use std::{
     collections::BTreeMap,
@@ -11,47 +11,6 @@ use std::{
 use crate::support::{Sandbox, published, signal, wait};
 
 const PAGE: u64 = 4096;
-
-/// A run that is done but for its algebra, in which the `spoilt` results have a wrong count and a true checksum.
-fn with_wrong_counts(spoilt: &[&str]) -> Sandbox {
-    let sandbox = Sandbox::new();
-    let flag = if spoilt.iter().any(|job| job.starts_with("second")) { "--double-check" } else { "" };
-    sandbox.run(&format!("count 23 --strip-width 4 --work-dir w {flag}")).gives_walks(23);
-    fs::remove_file(sandbox.path("w/sawmill.result")).unwrap();
-    for (job, bit) in spoilt.iter().zip([1, 2]) {
-        let name = format!("w/{job}.tally");
-        let mut tally = fs::read(sandbox.path(&name)).unwrap();
-        let end = tally.len() - 4;
-        // The count at x = 3, y = 1. Those with the most bonds are beyond the checks of the algebra.
-        let term = tally.windows(6).position(|bytes| bytes == [0, 0, 0, 3, 1, 0]).unwrap();
-        tally[term + 6] ^= bit;
-        let checksum = crc32fast::hash(&tally[24..end]);
-        tally[end..].copy_from_slice(&checksum.to_le_bytes());
-        sandbox.write(&name, tally);
-    }
-    sandbox
-}
-
-#[test]
-fn after_a_failed_check_the_faulty_job_is_found() {
-    let sandbox = with_wrong_counts(&["direct-2"]);
-    sandbox
-        .run("resume w")
-        .gives_walks(23)
-        .says("a check failed")
-        .says("job direct-2 is settled: run 2 was right");
-}
-
-#[test]
-fn a_double_check_settles_a_mismatch_by_further_runs() {
-    for (spoilt, right) in [(&["second-direct-3"][..], 1), (&["direct-3", "second-direct-3"], 3)] {
-        let sandbox = with_wrong_counts(spoilt);
-        sandbox.run("resume w").gives_walks(23).says("two runs of job direct-3 differ");
-        assert!(
-            sandbox.read("w/sawmill.log").contains(&format!("direct-3 is settled: run {right} was right"))
-        );
-    }
-}
 
 #[test]
 fn a_double_check_is_planned_resumed_and_added_to_a_finished_run() {
@@ -125,17 +84,7 @@ fn with_flips(steps: usize, settings: &str, runs: usize, flips: usize) -> BTreeM
 }
 
 #[test]
-fn flipped_bits_never_make_a_double_checked_series_wrong() {
-    let endings = with_flips(39, "--strip-width 9 --threads 1 --double-check", 14, 8);
+fn flipped_bits_never_make_a_series_wrong() {
+    let endings = with_flips(39, "--strip-width 9 --threads 1", 14, 8);
     assert!(!endings.contains_key("wrong") && endings.contains_key("repaired"), "{endings:?}");
-}
-
-/// For `scripts/bench.sh flips`.
-#[test]
-#[ignore = "takes minutes"]
-fn three_hundred_flips() {
-    let [plain, checked] =
-        ["", "--double-check"].map(|flag| with_flips(49, &format!("--strip-width 11 {flag}"), 300, 1));
-    println!("=> without a double check: {plain:?}\n=> with one: {checked:?}");
-    assert!(!checked.contains_key("wrong"));
 }

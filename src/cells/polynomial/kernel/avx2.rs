@@ -1,6 +1,6 @@
 //! The kernel's operations in AVX2: eight words to a vector, and two vectors to a step.
 
-use std::{arch::x86_64::*, ops::BitOr};
+use std::{arch::x86_64::*, hint::black_box, ops::BitOr};
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
@@ -73,7 +73,7 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn call<R>(self, code: impl FnOnce() -> R) -> R {
         // SAFETY: a vector is only made where its instructions were detected.
-        unsafe { x86::with_avx2(code) }
+        unsafe { black_box(x86::with_avx2 as unsafe fn(_) -> R)(code) }
     }
 
     with_instructions! {

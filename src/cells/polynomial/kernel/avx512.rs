@@ -1,6 +1,6 @@
 //! The kernel's operations in AVX-512: sixteen words to a vector, and one vector to a step.
 
-use std::arch::x86_64::*;
+use std::{arch::x86_64::*, hint::black_box};
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
@@ -52,7 +52,7 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn call<R>(self, code: impl FnOnce() -> R) -> R {
         // SAFETY: a vector is only made where its instructions were detected.
-        unsafe { x86::with_avx512(code) }
+        unsafe { black_box(x86::with_avx512 as unsafe fn(_) -> R)(code) }
     }
 
     with_instructions! {

@@ -22,7 +22,8 @@ pub trait Vector:
     type Lane: bytemuck::Pod + Send + Into<u64>;
     type Step: Step;
 
-    /// Calls `code`, compiled with these instructions as far as it is inlined.
+    /// Calls `code`, compiled with these instructions as far as it is inlined. The call itself never is, since a
+    /// huge function is slow to compile, and is compiled badly.
     fn call<R>(self, code: impl FnOnce() -> R) -> R;
 
     fn splat(self, value: usize) -> Self;
