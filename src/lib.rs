@@ -75,6 +75,7 @@ mod strip;
 #[cfg(test)]
 mod testing;
 mod threads;
+mod timing;
 mod units;
 mod verify;
 

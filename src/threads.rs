@@ -19,6 +19,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 use crate::{
     error::{Error, Result},
     machine,
+    timing::{side_by_side, timed},
 };
 
 thread_local! {
@@ -83,7 +84,8 @@ pub fn map_in_parallel<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
-    Vec::from_iter(items).into_par_iter().with_max_len(1).map(&work).collect()
+    let tasks = Vec::from_iter(items).into_par_iter().with_max_len(1).map(|item| timed(|| work(item)));
+    side_by_side(rayon::current_num_threads(), || tasks.unzip())
 }
 
 pub fn for_each_in_parallel<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {

@@ -20,6 +20,8 @@ use crate::{
     error::{Error, ErrorKind, Result},
     store::{Extent, Lifetime, SpillArea, Stream},
     strip::Rules,
+    threads::map_in_parallel,
+    timing::side_by_side,
 };
 
 /// More threads than this share the spools of a stream.
@@ -294,9 +296,8 @@ impl<'a> Columns<'a> {
         entries.iter().for_each(|entry| entry.stream.expect(&entry.extent));
         let (rules, share) = (self.rules, entries.len().div_ceil(workers.len()));
         let refine = |(worker, entries): (&mut Worker, &[Entry<'p>])| worker.refine(rules, entries);
-        let parts: Vec<_> =
-            workers.par_iter_mut().zip(entries.par_chunks(share)).map(refine).collect::<Result<_>>()?;
-        let mut entries = parts.concat();
+        let parts = map_in_parallel(workers.iter_mut().zip(entries.chunks(share)), refine);
+        let mut entries = parts.into_iter().collect::<Result<Vec<_>>>()?.concat();
         entries.retain(|entry| group.keys.contains(&entry.extent.first_key));
         entries.sort_unstable_by_key(|entry| entry.extent.first_key);
         Ok(entries)
@@ -307,12 +308,12 @@ impl<'a> Columns<'a> {
 fn share_out(phase: &Phase, workers: &mut [Worker], note_done: &(dyn Fn(usize) + Sync)) -> Output {
     let threads = workers.len().min(phase.input.tasks.len() - phase.taken());
     let serve = |(thread, worker): (usize, &mut Worker)| worker.serve(phase, thread, threads, note_done);
-    if threads == 1 {
-        return serve((0, &mut workers[0]));
-    }
-    let outputs = workers[..threads].par_iter_mut().with_max_len(1).enumerate().map(serve);
-    outputs.reduce(Output::default, |mut all, output| {
-        all.append(output);
-        all
+    side_by_side(threads, || {
+        let outputs = workers[..threads].par_iter_mut().with_max_len(1).enumerate().map(serve);
+        let output = outputs.reduce(Output::default, |mut all, output| {
+            all.append(output);
+            all
+        });
+        (output, phase.timings.take())
     })
 }

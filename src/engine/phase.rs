@@ -14,6 +14,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     strip::Fault,
+    timing::TaskLog,
 };
 
 /// After a group has overflowed, no thread tries one with more than this share of its bytes.
@@ -65,6 +66,7 @@ pub struct Phase<'a> {
     pub outlet: Outlet<'a>,
     /// An extent is closed once it has this many bytes.
     pub extent_bytes: usize,
+    pub timings: TaskLog,
     should_stop: &'a (dyn Fn() -> bool + Sync),
     /// The most bytes that a thread takes on at once.
     limit: AtomicU64,
@@ -82,12 +84,13 @@ impl<'a> Phase<'a> {
         extent_bytes: usize,
         should_stop: &'a (dyn Fn() -> bool + Sync),
     ) -> Self {
-        let (queue, written, has_failed) = Default::default();
+        let (timings, queue, written, has_failed) = Default::default();
         Self {
             range,
             input,
             outlet,
             extent_bytes,
+            timings,
             should_stop,
             limit: limit.into(),
             queue,

@@ -79,11 +79,11 @@ impl<'a> Worker<'a> {
     ) -> Output {
         let mut output = Output::default();
         while let Some(number) = phase.take_task(threads) {
-            match self.take_on(phase, number, thread, &mut output) {
+            phase.timings.time(|| match self.take_on(phase, number, thread, &mut output) {
                 Ok(groups) if groups.is_empty() => note_done(number),
                 Ok(groups) => phase.set_aside(SetAside { task: number, groups }),
                 Err(error) => phase.fail(error),
-            }
+            });
             phase.note_written();
         }
         output

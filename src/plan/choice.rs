@@ -1,9 +1,10 @@
 //! Before any work: the split, the jobs, and what they will take of memory, disk and time.
 
-use std::{collections::BTreeSet, path::Path};
+use std::collections::BTreeSet;
 
 use super::{
     cost::{self, Estimates, PlannedJob},
+    disk::DISK_MARGIN,
     forecast::{Conditions, Forecast},
     memory::{Budget, MemoryNeeds},
     pass::Pass,
@@ -14,16 +15,12 @@ use crate::{
         MAX_SITES,
         course::{Capacity, arena_for_bundles},
     },
-    error::{Error, ErrorKind, Result},
+    error::{Error, Result},
     machine,
     options::{Options, Tuning},
     problem::{Request, SplitName},
-    store::Quota,
     units,
 };
-
-/// The bytes of a term in a saved result.
-const STORED_TERM: f64 = 9.0;
 
 /// The time that a run takes with the second best kernel, over that with the best.
 const OTHER_KERNEL: f64 = 1.3;
@@ -37,9 +34,6 @@ const HEAVY_SHARE: f64 = 0.05;
 /// What arenas and pages get beyond their estimates, where there is room.
 const ARENA_MARGIN: f64 = 1.3;
 const PAGES_MARGIN: f64 = 1.15;
-
-/// The disk that a run may take, over its estimate.
-const DISK_MARGIN: f64 = 1.2;
 
 /// How a request will be carried out under given options, and what that will take.
 #[derive(Clone, Debug)]
@@ -64,7 +58,7 @@ pub struct Plan {
     /// The same if the run is stopped at the worst time, and writes all that it holds in memory.
     pub stop_disk: u64,
     /// The same if checkpoints come as soon as they free room.
-    least_disk: u64,
+    pub(super) least_disk: u64,
     pub max_disk: Option<u64>,
     pub bytes_written: u64,
     pub bytes_exchanged: u64,
@@ -88,8 +82,8 @@ impl Plan {
         let demerit = |plan: &Self| {
             if plan.least_memory > max_memory || !plan.runnable {
                 (3, plan.least_memory as f64)
-            } else if plan.max_disk.is_some_and(|cap| cap < plan.least_cap()) {
-                (2, plan.least_disk as f64)
+            } else if plan.max_disk.is_some_and(|cap| cap < plan.safe_cap()) {
+                (2, plan.safe_cap() as f64)
             } else if free_disk.is_some_and(|free| DISK_MARGIN * plan.least_disk as f64 > free as f64) {
                 (1, plan.least_disk as f64)
             } else {
@@ -220,10 +214,6 @@ impl Plan {
             second.seconds * if second.tuning.kernel == self.tuning.kernel { 1.0 } else { OTHER_KERNEL };
     }
 
-    fn result_bytes(&self) -> f64 {
-        self.jobs.iter().map(|planned| STORED_TERM * cost::terms(&planned.job)).sum()
-    }
-
     fn add_up_forecasts(&mut self) {
         let forecasts: Vec<Forecast> = self.jobs.iter().map(|job| self.forecast(job)).collect();
         let each = |measure: fn(&Forecast) -> f64| forecasts.iter().map(measure);
@@ -247,9 +237,12 @@ impl Plan {
         planned.sites.unwrap_or(self.sites_per_phase)
     }
 
-    pub fn forecast(&self, planned: &PlannedJob) -> Forecast {
+    pub(super) fn conditions_of(&self, planned: &PlannedJob) -> Conditions {
         Conditions::new(&self.budget, self.sites(planned), self.tuning.ranks, self.checkpoint_seconds)
-            .forecast(planned)
+    }
+
+    pub fn forecast(&self, planned: &PlannedJob) -> Forecast {
+        self.conditions_of(planned).forecast(planned)
     }
 
     /// Who takes the jobs at `places`.
@@ -286,65 +279,5 @@ impl Plan {
             )));
         }
         Ok(())
-    }
-
-    /// The least `--max-disk` that it is started with.
-    pub fn least_cap(&self) -> u64 {
-        let files = Quota::bytes_beside(self.jobs.len() * (1 + usize::from(self.double_check)));
-        self.tuning.ranks as u64 * ((DISK_MARGIN * self.least_disk as f64) as u64 + files)
-    }
-
-    pub fn check_cap_on_disk(&self) -> Result<()> {
-        let Some(cap) = self.max_disk.filter(|&cap| cap < self.least_cap()) else { return Ok(()) };
-        Err(Error::usage(format!(
-            "{} of disk is too little for {} with {} of memory; the least that will do is --max-disk {}",
-            units::size(cap),
-            self.request,
-            units::size(self.max_memory),
-            units::size(self.least_cap())
-        )))
-    }
-
-    /// Fails if the `pending` jobs have no hope in `room` bytes, and gives a warning if it will be close.
-    pub fn check_disk(&self, pending: &[usize], room: u64, is_durable: bool) -> Result<Option<String>> {
-        let spill = pending.iter().map(|&place| self.forecast(&self.jobs[place]).disk).fold(0.0, f64::max);
-        let needed = (spill + self.result_bytes().min(spill)) as u64;
-        if (room as f64) < 0.8 * needed as f64 {
-            return Err(Error::new(ErrorKind::NoRoom, "there is too little disk for this plan"));
-        }
-        let is_close = |bytes: u64| (room as f64) < DISK_MARGIN * bytes as f64 * self.tuning.ranks as f64;
-        let (peak, stop, room) =
-            (self.for_all_ranks(self.peak_disk), self.for_all_ranks(self.stop_disk), units::size(room));
-        Ok(if is_close(self.peak_disk) {
-            Some(format!(
-                "the run may need {peak} of disk, or {stop} if it is stopped, and there is room for {room}"
-            ))
-        } else {
-            let warning = || {
-                format!(
-                    "a stop may need {stop} of disk to keep the job in hand, and there is room for {room}"
-                )
-            };
-            (is_durable && is_close(self.stop_disk)).then(warning)
-        })
-    }
-
-    /// Whether ranks share a disk is not known here, so both figures are given.
-    fn for_all_ranks(&self, bytes: u64) -> String {
-        match self.tuning.ranks as u64 {
-            1 => units::size(bytes),
-            ranks => format!("{} ({} for each rank)", units::size(bytes * ranks), units::size(bytes)),
-        }
-    }
-
-    /// What to do about a full disk at `path`, which has `free` bytes left.
-    pub fn disk_advice(&self, path: &Path, free: Option<u64>) -> String {
-        let free = free.map(|free| format!(", and the file system has {} free", units::size(free)));
-        format!(
-            "The run needs about {} in {}{}. Make room, lift any quota or file-size limit, or move the directory; more memory also saves disk",
-            self.for_all_ranks(self.stop_disk + self.stop_disk / 5),
-            path.display(),
-            free.unwrap_or_default()
-        )
     }
 }

@@ -259,6 +259,23 @@ pub fn algebra_work(size: &AlgebraSize) -> f64 {
 }
 
 impl JobCost {
+    /// If all its states were larger by this `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let scaled = |&SweepCost { input, stored, heaviest, waiting, work }: &SweepCost| {
+            let [input, stored, heaviest, waiting] =
+                [input, stored, heaviest, waiting].map(|bytes| factor * bytes);
+            SweepCost { input, stored, heaviest, waiting, work }
+        };
+        Self { sweeps: self.sweeps.iter().map(scaled).collect(), ..*self }
+    }
+
+    /// The size of its states over their estimate, if so many `bytes` wait before `sweep`. The first sweeps say little.
+    pub fn size_by(&self, sweep: usize, bytes: f64) -> f64 {
+        let expected = sweep.checked_sub(1).map_or(0.0, |before| self.sweeps[before].waiting);
+        let floor = 1.0 + self.peak_waiting() / 10.0;
+        (bytes + floor) / (expected + floor)
+    }
+
     pub fn work(&self) -> f64 {
         self.sweeps.iter().map(|sweep| sweep.work).sum()
     }

@@ -3,6 +3,7 @@
 mod calibration;
 mod choice;
 mod cost;
+mod disk;
 #[cfg(feature = "fit")]
 pub mod fit;
 mod fitted;

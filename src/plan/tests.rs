@@ -56,8 +56,9 @@ fn the_least_memory_and_disk_that_a_refusal_names_are_accepted() {
             "{request}"
         );
         let refused = plan(request, 2 * least, Some(1));
-        let capped = plan(request, 2 * least, Some(refused.least_cap()));
+        let capped = plan(request, 2 * least, Some(refused.safe_cap()));
         assert!(refused.check_cap_on_disk().is_err() && capped.check_cap_on_disk().is_ok(), "{request}");
+        assert_eq!(capped.doubt_of_cap(), None);
     }
 }
 

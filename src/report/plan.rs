@@ -91,8 +91,12 @@ impl PlanReport {
             ("time", duration(self.seconds())),
         ];
         if let Some(cap) = plan.max_disk {
-            let verdict = if plan.check_cap_on_disk().is_ok() { "will do" } else { "is too little" };
-            let least = size(plan.least_cap());
+            let verdict = match plan.check_cap_on_disk() {
+                Ok(()) if cap >= plan.safe_cap() => "will do",
+                Ok(()) => "may do",
+                Err(_) => "is too little",
+            };
+            let least = size(plan.safe_cap());
             summary.push(("cap on disk", format!("{} {verdict}; this split needs {least}", size(cap))));
         }
         if plan.tuning.ranks > 1 {
@@ -162,7 +166,7 @@ impl PlanReport {
             "fits_memory": plan.check_memory().is_ok(),
             "fits_disk": plan.check_cap_on_disk().is_ok(),
             "max_disk_bytes": plan.max_disk,
-            "least_disk_bytes": plan.least_cap(),
+            "least_disk_bytes": plan.safe_cap(),
             "max_memory_bytes": plan.max_memory,
             "least_memory_bytes": self.least,
             "useful_memory_bytes": plan.useful_memory,

@@ -17,6 +17,7 @@ use crate::{
     plan::PlannedJob,
     store::{self, Findings, Part, WorkDir},
     strip::{Job, Rules, WordTables},
+    timing::timed,
 };
 
 /// Damage that keeps coming back means failing hardware, not bad luck.
@@ -117,8 +118,9 @@ impl<'a> JobRunner<'a> {
         let (job, began, mut setbacks) = (&planned.job, Instant::now(), Setbacks::default());
         loop {
             let tables = Arc::clone(&self.tables.lock().expect("no thread panics"));
-            let kept = self.attempt(planned, &tables, workspaces).and_then(|findings| {
-                let line = format!("done in {:.2} s", began.elapsed().as_secs_f64());
+            let (findings, timing) = timed(|| self.attempt(planned, &tables, workspaces));
+            let kept = findings.and_then(|findings| {
+                let line = format!("done in {:.2} s; {timing}", began.elapsed().as_secs_f64());
                 self.record(|recorder| recorder.keep(planned, &findings, &line)).map(|()| findings)
             });
             match kept {
@@ -173,6 +175,8 @@ impl<'a> JobRunner<'a> {
         while !sweeps.is_finished() {
             let votes = team.gather(self.vote(&checkpoints, &sweeps));
             peak.note(&votes);
+            let waiting = votes.iter().map(|vote| vote.waiting_bytes).sum();
+            self.report(|reporter| reporter.note_size(planned, sweeps.next(), waiting));
             let any = |wants: fn(&Vote) -> bool| votes.iter().any(wants);
             if any(|vote| vote.wants_move) {
                 return checkpoints.take(&mut sweeps, None).and(Err(Error::stopped()));

@@ -115,7 +115,7 @@ impl Run<'_> {
                 // Trimming frees inodes, so it comes after the question.
                 let has_no_inodes = store::has_no_inodes(dir.path());
                 let _ = files.trim(&jobs);
-                let error = with_disk_advice(error, &plan, dir, has_no_inodes);
+                let error = with_disk_advice(error, &plan, dir, &reporter, has_no_inodes);
                 Err(reporter.ended_early(error))
             }
         }
@@ -139,6 +139,7 @@ impl Run<'_> {
             false => Err(error),
         })?;
         reporter.announce(plan, resumed, is_announced);
+        plan.doubt_of_cap().inspect(|doubt| reporter.warn_of_disk(doubt));
         let path = files.dir.path();
         if plan.spills() && store::is_in_memory(path) {
             let (path, most) = (path.display(), units::size(plan.peak_disk));
@@ -163,15 +164,18 @@ fn provenance_of(plan: &Plan) -> Provenance {
     Provenance::new(checks.chain(plan.double_check.then_some(provenance::DOUBLE_CHECK)))
 }
 
-fn with_disk_advice(error: Error, plan: &Plan, dir: &WorkDir, has_no_inodes: bool) -> Error {
+fn with_disk_advice(
+    error: Error,
+    plan: &Plan,
+    dir: &WorkDir,
+    reporter: &Reporter,
+    has_no_inodes: bool,
+) -> Error {
     match error.kind() {
         ErrorKind::NoRoom if has_no_inodes => error.and(
             "The file system has no free inodes, and a run needs some hundreds. Remove files there, or move the directory",
         ),
-        ErrorKind::NoRoom if error.to_string().contains("--max-disk") => {
-            let cap = plan.least_cap().max(plan.max_disk.unwrap_or(0) / 2 * 3);
-            error.and(format!("Go on with a higher cap, such as --max-disk {}, or with more memory", units::size(cap)))
-        }
+        ErrorKind::NoRoom if error.to_string().contains("--max-disk") => error.and(reporter.cap_advice(plan)),
         ErrorKind::NoRoom => error.and(plan.disk_advice(dir.path(), store::free_space(dir.path()))),
         _ => error,
     }

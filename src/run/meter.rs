@@ -38,6 +38,8 @@ pub struct ProgressMeter {
     kept: BTreeMap<String, f64>,
     /// Whether this process has added to that.
     has_gained: bool,
+    /// The size of each job's states over their estimate, when it was last seen.
+    sizes: BTreeMap<String, f64>,
     clock: AwakeClock,
     /// By that clock, if the algebra is in hand.
     algebra_began: Option<f64>,
@@ -45,7 +47,7 @@ pub struct ProgressMeter {
 
 impl ProgressMeter {
     pub fn new() -> Self {
-        let ((by_job, paces, kept), clock) = (Default::default(), AwakeClock::start());
+        let ((by_job, paces, kept, sizes), clock) = (Default::default(), AwakeClock::start());
         Self {
             total: 1.0,
             by_job,
@@ -54,6 +56,7 @@ impl ProgressMeter {
             inherited: 0.0,
             kept,
             has_gained: false,
+            sizes,
             clock,
             algebra_began: None,
         }
@@ -84,6 +87,16 @@ impl ProgressMeter {
         self.algebra_began = None;
         let work = planned.cost.work_before(sweeps);
         work - self.by_job.insert(planned.job.name.clone(), work).unwrap_or(0.0)
+    }
+
+    /// So many `bytes` of `planned` wait before `sweep`.
+    pub fn note_size(&mut self, planned: &PlannedJob, sweep: usize, bytes: u64) {
+        self.sizes.insert(planned.job.name.clone(), planned.cost.size_by(sweep, bytes as f64));
+    }
+
+    /// How much larger than their estimate the states of `planned` have turned out.
+    pub fn size(&self, planned: &PlannedJob) -> f64 {
+        self.sizes.get(&planned.job.name).map_or(1.0, |size| size.max(1.0))
     }
 
     pub fn note_algebra(&mut self) {

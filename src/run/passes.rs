@@ -19,6 +19,7 @@ use crate::{
     problem::Outcome,
     strip::Job,
     threads::Threads,
+    timing::timed,
 };
 
 /// How often the time left is told while the algebra runs.
@@ -163,9 +164,9 @@ impl Passes<'_> {
         machine::trim_heap();
         let tallies =
             |job: &Job| if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) };
-        let assemble = || plan.request.assemble(plan.split, &tallies);
-        let outcome = self.threads.run_ticking(assemble, ALGEBRA_TICK, || reporter.in_algebra()).flatten();
-        reporter.log(&format!("algebra and checks: {:.2} s", began.elapsed().as_secs_f64()));
+        let assemble = || timed(|| plan.request.assemble(plan.split, &tallies));
+        let (outcome, timing) = self.threads.run_ticking(assemble, ALGEBRA_TICK, || reporter.in_algebra())?;
+        reporter.log(&format!("algebra and checks: {:.2} s; {timing}", began.elapsed().as_secs_f64()));
         outcome
     }
 }

@@ -20,6 +20,7 @@ use crate::{
     plan::{Pass, Plan, PlannedJob},
     store::{Findings, Pages, SpillArea, Traffic, WorkDir},
     threads::Threads,
+    timing::{TaskLog, Timing, side_by_side, timed},
 };
 
 /// All that it takes to carry out an assignment on one rank.
@@ -64,14 +65,15 @@ impl RankRunner<'_> {
             (0..plan.budget.workers).map(|_| Workspace::new(plan.budget.arena, plan.tuning.kernel));
         let mut workspaces: Vec<Workspace> = team.agree(workspaces.collect())?;
 
-        let result = self.threads.run(|| {
+        let run_jobs = || {
             self.share(runner, &assignment.begun, &mut workspaces)?;
             let taken = self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workspaces);
             self.replicate(&plan.jobs).and(taken)?;
             self.share(runner, &assignment.rest.shared, &mut workspaces)
-        });
-        self.log_totals(workspaces.iter().map(Workspace::effort).sum(), area.traffic());
-        result.flatten()
+        };
+        let (result, timing) = self.threads.run(|| timed(run_jobs))?;
+        self.log_totals(workspaces.iter().map(Workspace::effort).sum(), area.traffic(), timing);
+        result
     }
 
     fn adapted<'r>(&self, mut runner: JobRunner<'r>, planned: &PlannedJob) -> JobRunner<'r> {
@@ -99,12 +101,12 @@ impl RankRunner<'_> {
     /// Has each thread take whole jobs. They never wait for each other, and need no streams between phases.
     fn take_whole(&self, runner: JobRunner, places: &[usize], workspaces: &mut [Workspace]) -> Result<()> {
         runner.settings.area.pages.reserve(0);
-        let (taken, unsaved) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let (taken, unsaved, timings) = (AtomicUsize::new(0), Mutex::new(Vec::new()), TaskLog::default());
         let take = |workspace: &mut Workspace| {
             while let Some(&place) = places.get(taken.fetch_add(1, Ordering::Relaxed)) {
-                let planned = &self.plan.jobs[place];
+                let (planned, workspace) = (&self.plan.jobs[place], std::slice::from_mut(workspace));
                 let finished =
-                    self.adapted(runner, planned).alone().finish(planned, std::slice::from_mut(workspace));
+                    timings.time(|| self.adapted(runner, planned).alone().finish(planned, workspace));
                 let findings = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
                 if self.recorder.is_none() {
                     unsaved.lock().expect("no thread panics").push((place, findings));
@@ -112,7 +114,9 @@ impl RankRunner<'_> {
             }
             Ok(())
         };
-        let outcomes: Vec<Result<()>> = workspaces.par_iter_mut().with_max_len(1).map(take).collect();
+        let outcomes: Vec<Result<()>> = side_by_side(workspaces.len(), || {
+            (workspaces.par_iter_mut().with_max_len(1).map(take).collect(), timings.take())
+        });
         // What the other ranks have finished is kept even if this one has failed.
         let kept = self.hand_in(unsaved.into_inner().expect("no thread panics"));
         self.team.agree(kept.and(outcomes.into_iter().collect()))
@@ -134,13 +138,14 @@ impl RankRunner<'_> {
         outcome
     }
 
-    fn log_totals(&self, effort: Effort, traffic: Traffic) {
+    fn log_totals(&self, effort: Effort, traffic: Traffic, timing: Timing) {
         let (efforts, traffics): (Vec<_>, Vec<_>) =
             self.team.gather_to_leader((effort, traffic)).into_iter().unzip();
         let Some(Recorder { reporter, .. }) = self.recorder else { return };
         let written: u64 = traffics.iter().map(|traffic| traffic.written).sum();
         let peak: u64 = traffics.iter().map(|traffic| traffic.peak_on_disk).sum();
         reporter.save_progress();
+        reporter.log(&format!("all jobs: {timing}"));
         reporter.log(&format!("threads: {}", efforts.into_iter().sum::<Effort>()));
         reporter.log(&format!("spill files: {written} bytes written, {peak} bytes at the peak"));
     }

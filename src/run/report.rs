@@ -17,7 +17,7 @@ use crate::{
     machine,
     plan::{Plan, PlannedJob},
     store::{Kind, RUN},
-    units,
+    timing, units,
 };
 
 const SAVE_PROGRESS_EVERY: Duration = Duration::from_secs(1);
@@ -168,6 +168,7 @@ impl<'a> Reporter<'a> {
             self.log(&line)
         }
         self.log(&format!("sawmill {}, {} kernel", env!("CARGO_PKG_VERSION"), plan.tuning.kernel));
+        self.log(&format!("planning: {}", timing::so_far()));
     }
 
     /// An earlier process left `job` with so many `sweeps` done.
@@ -180,6 +181,17 @@ impl<'a> Reporter<'a> {
         self.meter().advance(job, sweeps);
         let last = job.job.last_sweep();
         self.publish(&format!("{}, sweep {} of {last}", job.job.name, (sweeps as usize).min(last)));
+    }
+
+    /// So many `bytes` of `job` wait before `sweep`.
+    pub fn note_size(&self, job: &PlannedJob, sweep: usize, bytes: u64) {
+        self.meter().note_size(job, sweep, bytes);
+    }
+
+    /// What to do about the cap of `plan`, which the run has met.
+    pub fn cap_advice(&self, plan: &Plan) -> String {
+        let (dir, own) = (self.files.dir, self.files.all().unwrap_or_default());
+        plan.cap_advice(&|planned| self.meter().size(planned), dir.bytes_beside(&own))
     }
 
     /// `job` has a new checkpoint, or its result.

@@ -140,9 +140,21 @@ impl WorkDir {
 
     /// From now on, this process writes no more than its share of what `cap` leaves, among so many `ranks`.
     pub fn keep_within(&self, cap: u64, ranks: usize) {
+        let held = self.bytes_where(|_| true) + bytes_at(&self.path);
+        self.quota.set_room(cap.saturating_sub(held) / ranks as u64);
+    }
+
+    /// What counts against a cap, but for the `own` files of a run, its log and its lock.
+    pub fn bytes_beside(&self, own: &[StoredFile]) -> u64 {
+        self.bytes_where(|name| !names::is_reserved(name) && own.iter().all(|file| file.name != name))
+    }
+
+    fn bytes_where(&self, is_counted: impl Fn(&str) -> bool) -> u64 {
         let files = fs::read_dir(&self.path).into_iter().flatten().flatten();
-        let held: u64 = files.map(|file| bytes_at(&file.path())).sum();
-        self.quota.set_room(cap.saturating_sub(held + bytes_at(&self.path)) / ranks as u64);
+        files
+            .filter(|file| is_counted(&file.file_name().to_string_lossy()))
+            .map(|file| bytes_at(&file.path()))
+            .sum()
     }
 
     /// What the cap lets this process write, if there is one.
