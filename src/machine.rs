@@ -111,8 +111,14 @@ pub fn peak_memory() -> Option<u64> {
     Some(Process::myself().ok()?.status().ok()?.vmhwm? * 1024)
 }
 
+/// From now on, the peak is that of what follows.
+#[cfg(feature = "fit")]
+pub fn forget_peak_memory() -> Option<()> {
+    Process::myself().ok()?.clear_refs(procfs::process::ClearRefs::PeakRSS).ok()
+}
+
 /// The resident memory of this process.
-#[cfg(feature = "python")]
+#[cfg(any(feature = "python", feature = "fit"))]
 pub fn resident_memory() -> Option<u64> {
     Some(Process::myself().ok()?.statm().ok()?.resident * page_bytes())
 }

@@ -19,7 +19,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 use crate::{
     error::{Error, Result},
     machine,
-    timing::{side_by_side, timed},
+    timing::{credit, side_by_side, timed},
 };
 
 thread_local! {
@@ -48,7 +48,9 @@ impl Threads {
 
     /// Does `work` on these threads, unless it meets [`heed_stop`] after a stop.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
-        unless_stopped(|| self.0.install(work))
+        let (result, timing) = unless_stopped(|| self.0.install(|| timed(work)))?;
+        credit(timing);
+        Ok(result)
     }
 
     /// The same, while the calling thread does `tick` after every `interval`.

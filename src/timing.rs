@@ -43,7 +43,8 @@ fn withdraw() -> Timing {
     credited + Timing::serial(now.saturating_sub(mark))
 }
 
-fn credit(timing: Timing) {
+/// Adds what another thread has done for this one, which has waited.
+pub fn credit(timing: Timing) {
     let (credited, mark) = ACCOUNT.get();
     ACCOUNT.set((credited + timing, mark));
 }

@@ -117,15 +117,21 @@ impl Arena {
         self.blocks_in_use = self.blocks_in_use.wrapping_sub(1);
     }
 
-    /// Starts fetching a block that will be read soon. The processor follows longer ones by itself.
+    /// Starts fetching a block that will be read soon.
     #[inline(always)]
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     pub fn prefetch(&self, line: u32) {
-        #[cfg(target_arch = "x86_64")]
-        for line in (line as usize..).take(SMALLEST_BLOCK / LINE) {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            // SAFETY: a prefetch reads nothing, whatever the address.
-            unsafe { _mm_prefetch::<_MM_HINT_T1>(self.base.as_ptr().wrapping_add(LINE * line).cast()) };
-        }
+        prefetch(self.base.as_ptr().wrapping_add(LINE * line as usize), 2 * SMALLEST_BLOCK / LINE);
+    }
+}
+
+/// Starts fetching so many `lines` of the cache.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch(start: *const u64, lines: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..lines {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(LINE * line).cast()) };
     }
 }

@@ -81,7 +81,7 @@ impl OldSheet {
 
 /// Appends the present form of the cell in `bytes`, which has so many `edges` and this `key`.
 pub fn upgrade_cell(rules: &Rules, mut bytes: &[u8], edges: usize, key: u64, out: &mut Buffer) -> Option<()> {
-    let (mut by_kin, limb_bits) = (BTreeMap::<_, Vec<OldSheet>>::new(), limb_bits(rules));
+    let (mut by_kin, limb_bits) = (BTreeMap::<_, Vec<OldSheet>>::new(), limb_bits(rules.has_moments()));
     let mut add =
         |sheet: OldSheet| by_kin.entry((rules.kin(sheet.stage).stages, sheet.limb)).or_default().push(sheet);
     while !bytes.is_empty() {

@@ -309,6 +309,9 @@ fn share_out(phase: &Phase, workers: &mut [Worker], note_done: &(dyn Fn(usize) +
     let threads = workers.len().min(phase.input.tasks.len() - phase.taken());
     let serve = |(thread, worker): (usize, &mut Worker)| worker.serve(phase, thread, threads, note_done);
     side_by_side(threads, || {
+        if threads == 1 {
+            return (serve((0, &mut workers[0])), phase.timings.take());
+        }
         let outputs = workers[..threads].par_iter_mut().with_max_len(1).enumerate().map(serve);
         let output = outputs.reduce(Output::default, |mut all, output| {
             all.append(output);

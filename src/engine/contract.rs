@@ -12,6 +12,9 @@ use crate::{
 /// So many tags can go through a column together, as a bundle.
 pub const LANES: usize = 8;
 
+/// So many rounds of [`Bench::prefetch`] fetch most cells whole.
+pub const PREFETCH_ROUNDS: usize = 3;
+
 /// One thread's cells of one job. After any [`Fault`], they are all forgotten.
 pub trait Bench: Cells + Send {
     /// The bytes that it has for them.
@@ -26,8 +29,8 @@ pub trait Bench: Cells + Send {
     /// computed from them may count before this is known.
     fn were_intact(&self) -> bool;
 
-    /// These `cells` will be read soon.
-    fn prefetch(&self, cells: &[Cell]);
+    /// These `cells` will be read soon. One piece of a cell may lead to the next, so each further `round` fetches more.
+    fn prefetch(&self, cells: &[Cell], round: usize);
 
     fn holds_any(&self, cell: Cell, stages: StageSet) -> Result<bool, Fault>;
 

@@ -18,8 +18,11 @@ pub const OCCUPIED_SHARE: f64 = 0.69;
 /// A stream between two phases, over the one that enters the column.
 pub const BETWEEN_OVER_STREAM: f64 = 1.45;
 
-/// A group of fewer bytes is not worth a second thread.
-const SMALL_GROUP: f64 = 60e3;
+/// A group of fewer bytes is not worth a second thread, unless it has more sites: then even one cell fans out to many.
+const SMALL_GROUP: (f64, usize) = (60e3, 9);
+
+/// What it can fan out to grows so much with each site.
+const FAN_OUT: f64 = 8.0;
 
 /// Phases are made no shorter than this for the sake of more threads.
 const FEWEST_SHARED_SITES: usize = 3;
@@ -89,8 +92,8 @@ impl Capacity {
     /// The most bytes of a stream that a thread takes through so many `sites` at once, in a phase of `total` bytes.
     pub fn group_limit(self, sites: usize, total: f64) -> f64 {
         let needs_sharing = self.threads > 1 && sites > FEWEST_SHARED_SITES;
-        let fair_share =
-            if needs_sharing { (total / self.threads as f64).max(SMALL_GROUP) } else { f64::INFINITY };
+        let small = SMALL_GROUP.0 / FAN_OUT.powi(sites.saturating_sub(SMALL_GROUP.1) as i32);
+        let fair_share = if needs_sharing { (total / self.threads as f64).max(small) } else { f64::INFINITY };
         match sites {
             // It cannot be divided, so it is tried whatever its size.
             1 => f64::INFINITY,
@@ -126,7 +129,9 @@ impl Capacity {
     pub fn task_bytes(self, sites: usize, total: f64) -> f64 {
         // A task writes a pile for each value of the new edges, and each pile takes an entry of the index.
         let largest = LARGEST_TASK.max(SMALLEST_PILE * (sites as f64).exp2());
-        (total / (32 * (self.threads - 1)).max(1) as f64).min(self.arena / 32.0).min(largest)
+        (total / (32 * (self.threads - 1)).clamp(1, 128 + 8 * self.threads) as f64)
+            .min(self.arena / 32.0)
+            .min(largest)
     }
 
     /// The same where a task's piles take whole tags, and stay in the index for many sweeps. So there are few tasks.

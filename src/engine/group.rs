@@ -3,8 +3,13 @@
 use std::{mem::take, ops::Range};
 
 use arrayvec::ArrayVec;
+use itertools::Itertools;
 
-use super::{contract::Bench, keyed::Keyed, order::SiteRange};
+use super::{
+    contract::Bench,
+    keyed::{Keyed, prefetch_in_turn},
+    order::SiteRange,
+};
 use crate::strip::{Address, Cell, Fault, Outgoing, Spot, Tag};
 
 /// The most sites in a phase. The tables of a group have an entry for each of their patterns.
@@ -19,6 +24,8 @@ pub struct Group {
     level: Vec<Cell>,
     /// Those with a rising edge or, where the kink is folded, the corners.
     rising: Vec<Cell>,
+    /// Those of both that are not empty, once all sites are added.
+    leaving: Vec<Keyed>,
     tag: Tag,
     /// The pattern of the tracks that do not vary.
     partial: u64,
@@ -84,7 +91,7 @@ impl Group {
                     for near in subsets(bits_of(&half)) {
                         soon.extend([self.level[next | near], self.rising[next | near]]);
                     }
-                    bench.prefetch(&soon);
+                    bench.prefetch(&soon, 0);
                 }
                 if !self.add_sites(bench, range, half.clone(), outer | part, go_on)? {
                     return Ok(false);
@@ -94,14 +101,25 @@ impl Group {
         Ok(true)
     }
 
-    /// The cells, in ascending order of pattern.
-    pub fn cells(&self, range: &SiteRange) -> impl Iterator<Item = (Address, Cell)> {
-        let at = move |index, rising| Address { tag: self.tag, pattern: self.pattern(range, index), rising };
-        (0..self.level.len())
-            .flat_map(move |index| {
-                [(at(index, false), self.level[index]), (at(index, true), self.rising[index])]
-            })
-            .filter(|(_, cell)| !cell.is_empty())
+    /// Passes on the cells, in ascending order of pattern.
+    pub fn hand_over(
+        &mut self,
+        bench: &mut dyn Bench,
+        range: &SiteRange,
+        mut take: impl FnMut(&mut dyn Bench, Address, Cell) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let cells =
+            (0..).zip(self.level.iter().interleave(&self.rising)).filter(|(_, cell)| !cell.is_empty());
+        self.leaving.clear();
+        self.leaving.extend(cells.map(|(place, &cell)| Keyed::new(place, cell, 0)));
+        for (number, keyed) in self.leaving.iter().enumerate() {
+            prefetch_in_turn(bench, &self.leaving[number..]);
+            let place = keyed.checked()?.0 as usize;
+            let address =
+                Address { tag: self.tag, pattern: self.pattern(range, place / 2), rising: place % 2 == 1 };
+            take(bench, address, keyed.cell)?;
+        }
+        Ok(())
     }
 
     fn pattern(&self, range: &SiteRange, index: usize) -> u64 {

@@ -1,5 +1,6 @@
 //! A cell with its key, as it waits in the lists of a task.
 
+use super::contract::{Bench, PREFETCH_ROUNDS};
 use crate::strip::{Cell, Fault};
 
 /// Lists are long enough to leave the caches, and a cell under another key would be as wrong as another count.
@@ -10,6 +11,13 @@ pub struct Keyed {
     /// What the list has to remember beside them.
     note: u64,
     check: u64,
+}
+
+/// Has some `cells` fetched, which will be read in this order. Call it before each.
+pub fn prefetch_in_turn(bench: &dyn Bench, cells: &[Keyed]) {
+    for round in 0..PREFETCH_ROUNDS {
+        cells.get(PREFETCH_ROUNDS - round).inspect(|soon| bench.prefetch(&[soon.cell], round));
+    }
 }
 
 impl Keyed {

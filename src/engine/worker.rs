@@ -14,7 +14,7 @@ use super::{
     frame::push_cell,
     group::Group,
     input::Entry,
-    keyed::Keyed,
+    keyed::{Keyed, prefetch_in_turn},
     order::{PATTERN_BITS, SiteRange, tag_of},
     outlet::Output,
     phase::{Halt, Phase, SetAside},
@@ -165,9 +165,9 @@ impl<'a> Worker<'a> {
             let group_of = |cell: &Keyed| cell.unchecked().0 >> range.group_bits();
             for cells in cells.chunk_by(|a, b| group_of(a) == group_of(b)) {
                 self.advance(phase, cells)?;
-                for (address, cell) in self.group.cells(range) {
-                    self.writer.distribute(&mut *self.bench, address, cell, range, &mut output.findings)?;
-                }
+                self.group.hand_over(&mut *self.bench, range, |bench, address, cell| {
+                    self.writer.distribute(bench, address, cell, range, &mut output.findings)
+                })?;
             }
         }
         self.bench.effort().adding += lap(&mut mark);
@@ -210,6 +210,7 @@ impl<'a> Worker<'a> {
                 cells.iter_mut().zip(&mut lanes).filter(|(_, lane)| first_pattern(lane) == Some(pattern))
             {
                 *cell = lane[0].checked().map(|_| lane[0].cell)?;
+                prefetch_in_turn(&*self.bench, lane);
                 *lane = &lane[1..];
             }
             bundles.push(Keyed::new(
@@ -223,16 +224,16 @@ impl<'a> Worker<'a> {
         self.advance(phase, &bundles)?;
         self.bench.effort().bundles += 1;
 
-        for (address, bundle) in self.group.cells(range) {
+        Ok(self.group.hand_over(&mut *self.bench, range, |bench, address, bundle| {
             let addresses = || tags.iter().map(|&tag| Address { tag, ..address });
             let wanted =
                 addresses().positions(|address| range.rules.exit(range.sweep, address) != Exit::Dropped);
-            let cells = self.bench.unbundle(bundle, wanted.map(|lane| 1 << lane).sum())?;
-            self.bench.release(&[bundle]);
+            let cells = bench.unbundle(bundle, wanted.map(|lane| 1 << lane).sum())?;
+            bench.release(&[bundle]);
             for (address, cell) in addresses().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-                self.writer.distribute(&mut *self.bench, address, cell, range, findings)?;
+                self.writer.distribute(bench, address, cell, range, findings)?;
             }
-        }
-        Ok(())
+            Ok(())
+        })?)
     }
 }

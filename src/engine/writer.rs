@@ -3,7 +3,7 @@
 use super::{
     contract::{Bench, Buffer},
     frame::push_cell,
-    keyed::Keyed,
+    keyed::{Keyed, prefetch_in_turn},
     order::{SiteRange, tag_of},
     outlet::Output,
     phase::{Halt, Phase},
@@ -85,7 +85,7 @@ impl PileWriter {
         buffer.clear();
         for (index, keyed) in pending.iter().enumerate() {
             let ((key, note), next) = (keyed.checked()?, pending.get(index + 1));
-            next.inspect(|next| bench.prefetch(&[next.cell]));
+            prefetch_in_turn(bench, &pending[index..]);
             push_cell(buffer, key, |out| bench.encode(keyed.cell, note as StageSet, key, out))?;
             bench.release(&[keyed.cell]);
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{
     cost::{self, Estimates, PlannedJob},
     disk::DISK_MARGIN,
-    forecast::{Conditions, Forecast},
+    forecast::{Conditions, Forecast, speedup},
     memory::{Budget, MemoryNeeds},
     pass::Pass,
     schedule::Schedule,
@@ -222,10 +222,14 @@ impl Plan {
         self.stop_disk = (results + each(|job| job.disk_at_stop).fold(0.0, f64::max)) as u64;
         self.least_disk = (results + each(|job| job.least_disk).fold(0.0, f64::max)) as u64;
         self.bytes_written = (results + each(|job| job.written).sum::<f64>()) as u64;
-        let shared = self.schedule((0..forecasts.len()).collect()).shared;
-        self.bytes_exchanged = shared.into_iter().map(|place| forecasts[place].exchanged).sum::<f64>() as u64;
-        self.seconds =
-            each(|job| job.seconds).sum::<f64>() + self.algebra_work() / self.conditions().speedup();
+        let schedule = self.schedule((0..forecasts.len()).collect());
+        self.bytes_exchanged =
+            schedule.shared.iter().map(|&place| forecasts[place].exchanged).sum::<f64>() as u64;
+        let seconds = |place: usize, crew: Option<usize>| match (&self.jobs[place], crew) {
+            (planned, Some(crew)) => self.conditions_of(planned).of_crew(crew).forecast(planned).seconds,
+            (_, None) => forecasts[place].seconds,
+        };
+        self.seconds = schedule.seconds(self.budget.workers, seconds) + self.algebra_seconds();
     }
 
     fn conditions(&self) -> Conditions {
@@ -250,14 +254,19 @@ impl Plan {
         Schedule::new(&self.jobs, places, &self.conditions())
     }
 
+    /// It is run twice.
     fn algebra_work(&self) -> f64 {
-        cost::algebra_work(&self.request.algebra_size(self.split))
+        2.0 * cost::algebra_work(&self.request.algebra_size(self.split))
+    }
+
+    pub fn algebra_seconds(&self) -> f64 {
+        self.algebra_work() / speedup(self.budget.workers)
     }
 
     /// In seconds of one thread of the model's machine, without spilling.
     pub fn work(&self) -> f64 {
-        let once = self.jobs.iter().map(|job| job.cost.work()).sum::<f64>() + self.algebra_work();
-        if self.double_check { 2.0 * once } else { once }
+        let passes = if self.double_check { 2.0 } else { 1.0 };
+        passes * self.jobs.iter().map(|job| job.cost.work()).sum::<f64>() + self.algebra_work()
     }
 
     pub fn spills(&self) -> bool {

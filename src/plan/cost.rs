@@ -7,11 +7,14 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::fitted::{AlgebraModel, Fitted, JobModel};
+use super::{
+    fitted::{AlgebraModel, Fitted, JobModel},
+    largest,
+};
 use crate::{
     algebra::{AlgebraPart, AlgebraSize},
     cells::LIMB_BITS,
-    strip::{Job, Stage, census},
+    strip::{Job, Kin, Stage, census},
 };
 
 /// The work of a sweep that has no states.
@@ -21,7 +24,7 @@ const EMPTY_SWEEP_SECONDS: f64 = 2e-5;
 const EMPTY_ALGEBRA_SECONDS: f64 = 1e-3;
 
 /// The bytes of a sheet's header, with its share of the cell's.
-const SHEET_BYTES: f64 = 8.0;
+const SHEET_BYTES: f64 = 10.0;
 
 /// Half the sheets have a second limb once their top coefficients have this many bits, give or take the next.
 const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
@@ -76,8 +79,9 @@ pub struct SweepCost {
 #[derive(Clone, Debug)]
 pub struct JobCost {
     pub sweeps: Vec<SweepCost>,
-    /// The most u64s that a cell takes in an arena.
+    /// Bounds on the bytes of a cell in an arena, and on those of a group of one site.
     pub largest_cell: f64,
+    pub largest_group: f64,
 }
 
 /// The states of a job that have given numbers of edges and of ends still to place.
@@ -87,6 +91,8 @@ struct StateKind {
     words: f64,
     patterns: f64,
     channels: f64,
+    /// Those that share their windows count as one.
+    sheets: f64,
     /// The share of the channels that is stored between columns.
     stored_share: f64,
     /// The horizontal bonds that a typical one still needs.
@@ -97,8 +103,6 @@ struct StateKind {
 
 /// What the states of one kind and one choice of gaps come to in one sweep.
 struct Load {
-    /// The u64s of one cell.
-    cell: f64,
     bytes: f64,
     work: f64,
 }
@@ -112,50 +116,23 @@ fn softplus(x: f64) -> f64 {
     x.max(0.0) + (-x.abs()).exp().ln_1p()
 }
 
-/// The channels that hold counts, in the stages that are `chosen`.
-fn channels(job: &Job, chosen: impl Fn(&Stage) -> bool) -> usize {
-    // An end in an odd row swaps the parities of y that a stage has.
-    let mut parities: Vec<u8> = Vec::new();
-    for stage in &job.stages {
-        let fed = stage.feeds.iter().flat_map(|feed| {
-            let (same, sites) = (parities[feed.from], feed.weights.iter().positions(|&weight| weight > 0));
-            sites.map(move |site| {
-                if (site % (job.grid.width + 1)).is_multiple_of(2) {
-                    same
-                } else {
-                    (same << 1 | same >> 1) & 3
-                }
-            })
-        });
-        let first = if job.counts_halves() { 3 } else { 1 };
-        let drifting = stage.drift.iter().filter_map(|&(from, _)| parities.get(from).copied());
-        parities.push(if parities.is_empty() {
-            first
-        } else {
-            fed.chain(drifting).fold(0, |all, some| all | some)
-        });
-    }
-    job.stages
-        .iter()
-        .zip(parities)
-        .filter(|(stage, _)| chosen(stage) && !stage.is_fleeting)
-        .map(|(_, set)| set.count_ones() as usize)
-        .sum()
+/// The stages that are `chosen` and wait between columns. One with both parities of y counts twice.
+fn channels(job: &Job, kins: &[Kin], chosen: impl Fn(&Stage) -> bool) -> f64 {
+    let waiting = job.stages.iter().zip(kins).filter(|(stage, _)| chosen(stage) && !stage.is_fleeting);
+    waiting.map(|(_, kin)| 1.0 + f64::from(kin.has_both_parities)).sum()
 }
 
 impl JobModel {
     pub fn job_cost(&self, job: &Job) -> JobCost {
         let last = job.limits.x;
         let mut sweeps = vec![SweepCost { work: EMPTY_SWEEP_SECONDS, ..SweepCost::default() }; last + 1];
-        let (heaviest_share, mut largest_cell) =
-            (if job.has_many_tags() { self.heaviest_gaps } else { 1.0 }, 0.0_f64);
+        let (heaviest_share, kins) = (if job.has_many_tags() { self.heaviest_gaps } else { 1.0 }, job.kins());
         for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.tracks()), 0..=2) {
-            let Some(kind) = self.state_kind(job, edges, ends) else { continue };
+            let Some(kind) = self.state_kind(job, &kins, edges, ends) else { continue };
             // Before an end is placed, every column has an even number of edges.
             for sweep in (edges..=last).filter(|sweep| kind.placed_ends > 0.0 || sweep % 2 == 0) {
                 let (load, gaps) = (self.load(job, &kind, sweep), self.gap_choices(job, &kind, sweep));
                 let stored = gaps * load.bytes * kind.stored_share;
-                largest_cell = largest_cell.max(load.cell);
                 sweeps[sweep].heaviest += heaviest_share * load.bytes;
                 sweeps[sweep].input += gaps * load.bytes;
                 sweeps[sweep].stored += stored;
@@ -164,14 +141,17 @@ impl JobModel {
                 sweeps[sweep - edges..sweep].iter_mut().for_each(|before| before.waiting += stored);
             }
         }
-        JobCost { sweeps, largest_cell }
+        let [largest_cell, largest_group] = largest::cell_and_group(job, &kins);
+        JobCost { sweeps, largest_cell, largest_group }
     }
 
     /// `None` if the job has no such states.
-    fn state_kind(&self, job: &Job, edges: usize, ends: usize) -> Option<StateKind> {
+    fn state_kind(&self, job: &Job, kins: &[Kin], edges: usize, ends: usize) -> Option<StateKind> {
         let words = census::words(edges, ends) as f64;
-        let ordered = channels(job, |stage| stage.ends == ends && stage.is_ordered) as f64;
-        let channels = channels(job, |stage| stage.ends == ends) as f64;
+        let ordered = channels(job, kins, |stage| stage.ends == ends && stage.is_ordered);
+        let channels = channels(job, kins, |stage| stage.ends == ends);
+        let own = job.stages.iter().zip(kins).filter(|(stage, _)| stage.ends == ends && !stage.is_fleeting);
+        let sheets = own.map(|(_, kin)| kin.stages).unique().count() as f64;
         if words * channels == 0.0 {
             return None;
         }
@@ -196,6 +176,7 @@ impl JobModel {
             words,
             patterns,
             channels,
+            sheets,
             stored_share,
             detours,
             vertical: spacing * rises,
@@ -216,7 +197,7 @@ impl JobModel {
 
         let reached = logistic((x - self.onset * kind.edges.powf(1.5)) / (self.onset_spread * kind.edges));
         let can_end = logistic((max_x - x - kind.detours + 1.0) / (self.ending_spread * kind.edges));
-        let sheets = self.sheet_share * kind.patterns * kind.channels * reached * can_end;
+        let cells = self.sheet_share * kind.patterns * reached * can_end;
 
         let spread = self.rise_spread * rows.sqrt();
         let room = (max_y.min(steps_left - self.detour_weight * kind.detours) - kind.vertical
@@ -231,13 +212,14 @@ impl JobModel {
         let limbs = 1.0 + second_limb + (bits / f64::from(LIMB_BITS) - 2.0).max(0.0);
 
         // A word has a flag, and if it is alive a window and its coefficients.
-        let word_bytes = 0.125 + alive + degrees * bits / 8.0;
-        let word_nanoseconds = self.word_nanoseconds + self.degree_nanoseconds * degrees;
+        let coefficients = kind.words * kind.channels * degrees;
+        let sheet_bytes = SHEET_BYTES + kind.words * (0.125 + alive);
+        let sheet_nanoseconds = self.sheet_nanoseconds + kind.words * self.word_nanoseconds;
+        let nanoseconds = kind.sheets * sheet_nanoseconds + coefficients * self.degree_nanoseconds;
         let sites = USUAL_ROWS * (rows / USUAL_ROWS).powf(self.row_power);
         Load {
-            cell: kind.words * kind.channels * limbs * (1.0 + degrees * reached * can_end),
-            bytes: sheets * (SHEET_BYTES + kind.words * word_bytes),
-            work: sheets * sites * limbs * (self.sheet_nanoseconds + kind.words * word_nanoseconds) * 1e-9,
+            bytes: cells * (kind.sheets * sheet_bytes + coefficients * bits / 8.0),
+            work: cells * sites * limbs * nanoseconds * 1e-9,
         }
     }
 }
@@ -253,6 +235,7 @@ impl AlgebraModel {
     }
 }
 
+/// Of one run of it.
 pub fn algebra_work(size: &AlgebraSize) -> f64 {
     EMPTY_ALGEBRA_SECONDS
         + size.parts.iter().map(|part| AlgebraModel::of(&part.family).work(part)).sum::<f64>()

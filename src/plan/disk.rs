@@ -10,6 +10,7 @@ use super::{
     cost::{self, PlannedJob},
     forecast::Conditions,
     pass::Pass,
+    schedule::Schedule,
 };
 use crate::{
     error::{Error, ErrorKind, Result},
@@ -70,16 +71,16 @@ impl Plan {
     }
 
     fn most_spilled(&self, size: &dyn Fn(&PlannedJob) -> f64) -> f64 {
-        let shared = self.schedule((0..self.jobs.len()).collect()).shared;
+        let Schedule { crews, shared, .. } = self.schedule((0..self.jobs.len()).collect());
         let spilled = |(place, planned): (usize, &PlannedJob)| {
             let doubt = LARGE_DOUBT + (DOUBTFUL_BYTES / planned.cost.peak_waiting()).min(1.0);
             let larger = PlannedJob { cost: planned.cost.scaled(doubt * size(planned)), ..planned.clone() };
             let usual = self.conditions_of(planned);
             let slow = Conditions { checkpoint_seconds: usual.checkpoint_seconds / SLOW_MACHINE, ..usual };
-            match shared.contains(&place) {
+            match shared.contains(&place) || !crews.is_empty() {
                 true => slow.forecast(&larger).least_disk,
                 // Each thread may have such a job in hand.
-                false => self.budget.workers as f64 * slow.alone().forecast(&larger).least_disk,
+                false => self.budget.workers as f64 * slow.of_crew(1).forecast(&larger).least_disk,
             }
         };
         self.jobs.iter().enumerate().map(spilled).fold(0.0, f64::max)

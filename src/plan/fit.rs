@@ -18,8 +18,10 @@ use crate::{
     algebra::AlgebraPart,
     cells::Tally,
     error::Result,
+    machine,
     problem::{Request, SplitName},
     strip::Job,
+    units,
 };
 
 /// Less than this is mostly overhead, and less than that is mostly noise.
@@ -54,6 +56,8 @@ pub struct MeasuredRun {
     #[serde(skip)]
     jobs: OnceLock<Vec<Job>>,
     algebra_seconds: f64,
+    /// What it added to the resident memory.
+    algebra_bytes: f64,
 }
 
 pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
@@ -66,9 +70,13 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
         tallies.insert(&planned.job.name, Tally::new(&planned.job, findings).expect("the job found them"));
         jobs.push(sweeps);
     }
-    let began = Instant::now();
+    drop(stopwatch);
+    machine::trim_heap();
+    machine::forget_peak_memory();
+    let (began, before) = (Instant::now(), machine::resident_memory());
     plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone()))?;
     let algebra_seconds = began.elapsed().as_secs_f64();
+    let algebra_bytes = machine::peak_memory().zip(before).map_or(0, |(peak, before)| peak - before) as f64;
     let slowness = slowness_before.midpoint(slowness(plan.tuning.kernel, 1, ROUNDS)?);
     jobs.iter_mut().flatten().for_each(|sweep| sweep.seconds /= slowness);
     Ok(MeasuredRun {
@@ -77,6 +85,7 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
         sweeps: jobs,
         jobs: OnceLock::new(),
         algebra_seconds: algebra_seconds / slowness,
+        algebra_bytes,
     })
 }
 
@@ -142,7 +151,8 @@ impl MeasuredRun {
         let jobs = heaviest.into_iter().unique_by(|(job, _)| &job.family).take(3).map(compare).join(", ");
         let algebra = size.parts.iter().map(|part| models.algebras[&part.family].work(part)).sum::<f64>()
             / self.algebra_seconds;
-        format!("{}: {jobs}, algebra {algebra:.2}", self.request)
+        let (memory, measured) = (size.bytes() / self.algebra_bytes, units::size(self.algebra_bytes as u64));
+        format!("{}: {jobs}, algebra {algebra:.2}, and {memory:.2} of its {measured}", self.request)
     }
 }
 

@@ -1,14 +1,11 @@
 //! How one job will go under a budget: which groups are divided, what spills, and how long it takes.
 
-use std::sync::LazyLock;
-
 use super::{
     cost::{PlannedJob, SweepCost},
     memory::Budget,
 };
 use crate::{
     engine::course::{BETWEEN_OVER_STREAM, Capacity, Course, OCCUPIED_SHARE},
-    machine,
     strip::census::binomial,
 };
 
@@ -21,8 +18,8 @@ pub const SPENT_SHARE: f64 = 0.1;
 /// The bytes of a sweep with many tags are in tags of these sizes, over the heaviest, in these shares.
 const TAG_SIZES: [(f64, f64); 4] = [(0.95, 0.2), (0.75, 0.3), (0.5, 0.3), (0.2, 0.2)];
 
-/// What each further thread adds, over the first.
-const THREAD_YIELD: f64 = 0.95;
+/// The share of a job's work in which all its threads but one wait: between phases, and for the last task of each.
+const WAITING_SHARE: f64 = 0.02;
 
 /// A stream between two phases as the paper has it, over the one that enters the column.
 const UNFOLDED_OVER_STREAM: f64 = 2.3;
@@ -41,6 +38,11 @@ const RANK_IMBALANCE: f64 = 1.06;
 
 /// The work of sending a byte to another rank on the same machine.
 const SECONDS_PER_BYTE_SENT: f64 = 0.6e-9;
+
+/// How much faster so many `threads` share a job than one does it, by Amdahl's law.
+pub fn speedup(threads: usize) -> f64 {
+    threads as f64 / (1.0 + WAITING_SHARE * (threads - 1) as f64)
+}
 
 /// How a job will go under a given budget, on one rank.
 #[derive(Clone, Copy, Debug, Default)]
@@ -105,23 +107,16 @@ impl Conditions {
         Self { capacity, pages: budget.pages as f64, ranks, checkpoint_seconds }
     }
 
-    /// Those of one thread that takes a job whole, with its share of the pages.
-    pub fn alone(self) -> Self {
-        let pages = self.pages / self.capacity.threads as f64;
-        Self { capacity: Capacity { threads: 1, ..self.capacity }, pages, ranks: 1, ..self }
-    }
-
-    /// Of a rank's threads over one. Ranks may be on other machines, with other cores than this one's.
-    pub fn speedup(&self) -> f64 {
-        // Asking takes several files of the system.
-        static CORES: LazyLock<usize> = LazyLock::new(machine::cores);
-        let cores = if self.ranks == 1 { *CORES } else { usize::MAX };
-        1.0 + THREAD_YIELD * (self.capacity.threads.min(cores) - 1) as f64
+    /// Those of a crew of so many `threads` that takes a job whole, with its share of the pages.
+    pub fn of_crew(self, threads: usize) -> Self {
+        let pages = self.pages * threads as f64 / self.capacity.threads as f64;
+        Self { capacity: Capacity { threads, ..self.capacity }, pages, ranks: 1, ..self }
     }
 
     /// What the `jobs` take if nothing is divided or spilled.
     pub fn least_seconds(&self, jobs: &[PlannedJob]) -> f64 {
-        self.part() * jobs.iter().map(|planned| planned.cost.work()).sum::<f64>() / self.speedup()
+        self.part() * jobs.iter().map(|planned| planned.cost.work()).sum::<f64>()
+            / self.capacity.threads as f64
     }
 
     /// The largest rank's part of a job.
@@ -231,7 +226,8 @@ impl Conditions {
             coded += passage.coded;
         }
         let work = self.part() * planned.cost.work() + coded * SECONDS_PER_BYTE_CODED;
-        forecast.seconds = (work + forecast.written * SECONDS_PER_BYTE_SPILLED) / self.speedup()
+        forecast.seconds = (work + forecast.written * SECONDS_PER_BYTE_SPILLED)
+            / speedup(self.capacity.threads)
             + self.part() * forecast.exchanged * SECONDS_PER_BYTE_SENT;
         self.add_checkpoints(planned, &mut forecast);
         forecast.disk_at_stop = forecast.usual_disk.max(self.part() * planned.cost.peak_waiting());

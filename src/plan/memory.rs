@@ -41,8 +41,8 @@ const FEW_TASKS: u32 = 64;
 /// The bytes of a cell, where most are nearly empty.
 const SMALL_CELL: f64 = 100.0;
 
-/// The cells that a group of one site has at one time, with the gaps between them.
-const LEAST_CELLS: f64 = 7.0;
+/// Pruning seldom leaves a cell or a group more than this share of its bound. If it does, threads pool their memory.
+const USUAL_SHARE: f64 = 0.5;
 
 /// The extents that the states of a divided tag wait in, for each arena that they would fill and each thread.
 const EXTENTS_OF_DIVIDED_TAGS: f64 = 150.0;
@@ -70,6 +70,8 @@ pub struct MemoryNeeds {
     /// The bytes of all streams at their peak, each extent of which needs an entry.
     state: f64,
     least_arena: f64,
+    /// What all arenas together must have.
+    largest_group: f64,
     /// A thread's heap, but for its buffers for extents.
     thread: f64,
     algebra: f64,
@@ -90,14 +92,16 @@ pub struct Budget {
     pub max_extents: u64,
 }
 
-/// The room that a kernel asks for, to write the longest sheet of `job` with nothing pruned.
-fn sheet_room(job: &Job) -> f64 {
-    let room = |edges: usize| {
-        let y = job.limits.y.min(job.limits.steps.saturating_sub(edges / 2));
-        let words = (0..=job.stages[0].ends).map(|ends| census::words(edges, ends)).max().unwrap_or(0);
-        8.0 * words as f64 * ((y + 2).saturating_sub(edges / 2) / 2 + 2) as f64
-    };
-    (0..=most_edges(job)).map(room).fold(0.0, f64::max)
+impl Budget {
+    /// The same memory for half as many threads, so many `times` over.
+    pub fn pooled(&self, times: u32) -> Self {
+        let workers = (self.workers >> times).max(1);
+        Self {
+            workers,
+            arena: (self.arena * self.workers as u64 / workers as u64).min(MAX_ARENA_BYTES),
+            ..*self
+        }
+    }
 }
 
 fn most_edges(job: &Job) -> usize {
@@ -172,8 +176,8 @@ impl MemoryNeeds {
     pub fn of(jobs: &[PlannedJob], algebra: f64, sites_per_phase: usize, tuning: Tuning) -> Self {
         let Tuning { ranks, host_memory, .. } = tuning;
         let most = |measure: &dyn Fn(&PlannedJob) -> f64| jobs.iter().map(measure).fold(0.0, f64::max);
-        let cell = 8.0 * most(&|planned| planned.cost.largest_cell);
-        let room = most(&|planned| sheet_room(&planned.job));
+        let cell = USUAL_SHARE * most(&|planned| planned.cost.largest_cell);
+        let largest_group = most(&|planned| planned.cost.largest_group);
         // Small arenas divide many tags, whose piles then swell the index. At this size the two take alike.
         let divisible =
             most(&|PlannedJob { job, cost, .. }| if job.has_many_tags() { cost.peak_waiting() } else { 0.0 });
@@ -198,11 +202,17 @@ impl MemoryNeeds {
             divided_tags: balanced,
             whole_job: most(&terms),
             state: most(&|planned| planned.cost.peak_waiting()),
-            least_arena: (LEAST_CELLS * cell + room).max(balanced).clamp(0.5 * MIB, MAX_ARENA_BYTES as f64),
-            is_addressable: LEAST_CELLS * cell + room <= MAX_ARENA_BYTES as f64,
+            least_arena: (USUAL_SHARE * largest_group).max(balanced).max(0.5 * MIB),
+            largest_group,
+            is_addressable: USUAL_SHARE * largest_group <= MAX_ARENA_BYTES as f64,
             thread: 0.25 * MIB + 2.0 * cell + group_tables,
             algebra: algebra + most(&terms),
         }
+    }
+
+    /// For each of so many `workers`.
+    fn least_arena(&self, workers: usize) -> f64 {
+        self.least_arena.max(self.largest_group / workers as f64).min(MAX_ARENA_BYTES as f64)
     }
 
     /// An extent size at which the index and the buffers are both small.
@@ -229,13 +239,13 @@ impl MemoryNeeds {
 
     /// The least budget.
     pub fn least(&self) -> u64 {
-        let bytes = self.engine(1, self.least_arena).max(self.during_algebra(1));
+        let bytes = self.engine(1, self.least_arena(1)).max(self.during_algebra(1));
         ((bytes / MIB).ceil() * MIB) as u64
     }
 
     /// The budget that has room for `threads` arenas and for `pages`.
     pub fn for_all(&self, threads: usize, arena: f64, pages: f64) -> u64 {
-        let arena = arena.clamp(self.least_arena, MAX_ARENA_BYTES as f64);
+        let arena = arena.clamp(self.least_arena(threads), MAX_ARENA_BYTES as f64);
         let engine = (self.engine(threads, arena) + pages) / (1.0 - MARGIN);
         (engine.max(self.during_algebra(threads)) as u64).max(self.least())
     }
@@ -250,17 +260,18 @@ impl MemoryNeeds {
         arena_share: f64,
     ) -> Budget {
         let fits = |&workers: &usize| {
-            self.engine(workers, self.least_arena).max(self.during_algebra(workers)) <= max_memory as f64
+            self.engine(workers, self.least_arena(workers)).max(self.during_algebra(workers))
+                <= max_memory as f64
         };
         let workers = (1..=threads).take_while(fits).last().unwrap_or(1);
         let spare = |arena: f64| max_memory as f64 - self.engine(workers, arena);
         // The index is the one part that only an estimate bounds, so it gets a margin where there is room.
-        let margin = (MARGIN * max_memory as f64).min(spare(self.least_arena));
+        let margin = (MARGIN * max_memory as f64).min(spare(self.least_arena(workers)));
         let most = (spare(0.0) - margin) / workers as f64;
         let most = most - (most / 8.0).min(4.0 * MIB);
         let arena = arena
             .min((most * arena_share).max(most - pages / workers as f64))
-            .clamp(self.least_arena, MAX_ARENA_BYTES as f64);
+            .clamp(self.least_arena(workers), MAX_ARENA_BYTES as f64);
         let pages = (spare(arena) - margin).clamp(0.0, 2.0 * pages + 4.0 * MIB);
         Budget {
             workers,

@@ -8,6 +8,7 @@ mod disk;
 pub mod fit;
 mod fitted;
 mod forecast;
+mod largest;
 mod memory;
 mod pass;
 mod schedule;

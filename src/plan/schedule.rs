@@ -1,8 +1,14 @@
-//! Which jobs single threads take whole, and which all threads share.
+//! Which jobs all threads share, one after another, and which are taken whole, side by side.
+//!
+//! A job that is taken whole has one thread or, where there are very many, a *crew* of them. Threads that share a job
+//! often wait for each other, and the more they are, the more phases it takes.
 
 use serde::{Deserialize, Serialize};
 
-use super::{cost::PlannedJob, forecast::Conditions};
+use super::{
+    cost::PlannedJob,
+    forecast::{Conditions, speedup},
+};
 
 /// A job with less work than this is never shared among threads.
 const SMALL_JOB_SECONDS: f64 = 0.05;
@@ -13,11 +19,16 @@ const RANK_JOB_SECONDS: f64 = 3.0;
 /// A whole job may be this much of a thread's share of them all.
 const LARGEST_SHARE: f64 = 0.85;
 
+/// A crew cannot help another, so the last to end takes this much longer than was estimated.
+const CREW_DELAY: f64 = 1.15;
+
 /// Jobs by their places in the plan. Each list is in the order to run it in.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Schedule {
     /// For each rank, the jobs that its threads take whole.
     pub whole: Vec<Vec<usize>>,
+    /// The threads that the first of those have. All others are crews of one, and each crew goes on to the next job.
+    pub crews: Vec<usize>,
     pub shared: Vec<usize>,
 }
 
@@ -43,6 +54,14 @@ impl Schedule {
         }
         // If memory or disk will not do, that shows at the start.
         shared.sort_by(|&a, &b| work(b).total_cmp(&work(a)));
+        let crews = (0..shared.len()).filter(|_| conditions.ranks == 1).find_map(|first| {
+            Some((
+                first,
+                crews_for(jobs, &shared[first..], whole.iter().copied().map(work).sum(), conditions)?,
+            ))
+        });
+        let (first, crews) = crews.unwrap_or((shared.len(), Vec::new()));
+        whole.splice(..0, shared.drain(first..));
         let mut by_rank = vec![(0.0, Vec::new()); conditions.ranks];
         for place in whole {
             let (load, places) =
@@ -50,12 +69,53 @@ impl Schedule {
             *load += work(place);
             places.push(place);
         }
-        Self { whole: by_rank.into_iter().map(|(_, places)| places).collect(), shared }
+        Self { whole: by_rank.into_iter().map(|(_, places)| places).collect(), crews, shared }
+    }
+
+    /// What it takes, if a job takes so many `seconds` with a given crew, or else with all threads.
+    pub(super) fn seconds(&self, threads: usize, seconds: impl Fn(usize, Option<usize>) -> f64) -> f64 {
+        let of_rank = |places: &Vec<usize>| {
+            let crews = self.crews.iter().copied().chain(std::iter::repeat(1));
+            let each =
+                places.iter().zip(crews).map(|(&place, crew)| (seconds(place, Some(crew)), crew as f64));
+            let (longest, all) =
+                each.fold((0.0, 0.0), |(longest, all), (own, crew)| (own.max(longest), all + crew * own));
+            longest.max(all / threads as f64)
+        };
+        self.whole.iter().map(of_rank).fold(0.0, f64::max)
+            + self.shared.iter().map(|&place| seconds(place, None)).sum::<f64>()
     }
 }
 
+/// The crews for the `large` jobs, if those fit the memory together, and end sooner so than one after another. Single threads
+/// have some `other_work`.
+fn crews_for(
+    jobs: &[PlannedJob],
+    large: &[usize],
+    other_work: f64,
+    conditions: &Conditions,
+) -> Option<Vec<usize>> {
+    let threads = conditions.capacity.threads;
+    let work: Vec<f64> = large.iter().map(|&place| jobs[place].cost.work()).collect();
+    let (mut crews, mut singles) = (vec![1; large.len()], 1);
+    let slowest = |crews: &[usize]| {
+        let seconds = work.iter().zip(crews).map(|(work, &crew)| work / speedup(crew));
+        seconds.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a large job")
+    };
+    for _ in 0..threads.checked_sub(large.len() + 1)? {
+        match slowest(&crews) {
+            (job, seconds) if seconds > other_work / f64::from(singles) => crews[job] += 1,
+            _ => singles += 1,
+        }
+    }
+    let in_turn = work.iter().sum::<f64>() / speedup(threads) + other_work / threads as f64;
+    let state = |(&place, &crew): (&usize, &usize)| conditions.of_crew(crew).state(&jobs[place]).0;
+    let pays = CREW_DELAY * slowest(&crews).1.max(other_work / f64::from(singles)) < in_turn;
+    (pays && large.iter().zip(&crews).map(state).sum::<f64>() <= conditions.pages).then_some(crews)
+}
+
 fn suits_one_thread(planned: &PlannedJob, conditions: &Conditions) -> bool {
-    let (alone, work) = (conditions.alone(), planned.cost.work());
+    let (alone, work) = (conditions.of_crew(1), planned.cost.work());
     // Other ranks take no checkpoints of whole jobs, so they get only those that can be spared.
     let can_be_spared =
         conditions.ranks == 1 || work < RANK_JOB_SECONDS.min(conditions.checkpoint_seconds / 2.0);

@@ -74,6 +74,22 @@ fn the_search_finds_a_split_as_fast_as_any() {
 }
 
 #[test]
+fn many_threads_form_crews_only_if_memory_allows() {
+    let request = Request::from(Walks { steps: 79 });
+    let crews = |threads, max_memory| {
+        let options = Options { threads: Some(threads), max_memory: Some(max_memory), ..Options::default() };
+        let plan = Plan::new(request, &request.splits(), &options, Tuning::default(), None);
+        let Schedule { whole, crews, shared } = plan.schedule((0..plan.jobs.len()).collect());
+        assert!(crews.iter().sum::<usize>() < threads);
+        assert!(whole.concat().into_iter().chain(shared.clone()).sorted().eq(0..plan.jobs.len()));
+        (crews.len(), shared.len())
+    };
+    assert!(matches!(crews(64, 16 << 30), (4.., 0)));
+    assert!(matches!(crews(64, 1 << 30), (_, 1..)));
+    assert!(matches!(crews(2, 16 << 30), (0, 1..)));
+}
+
+#[test]
 fn every_job_is_scheduled_once() {
     let request = Request::from(Walks { steps: 63 });
     for ranks in 1..=4 {
@@ -84,7 +100,7 @@ fn every_job_is_scheduled_once() {
             Tuning { ranks, ..Tuning::default() },
             None,
         );
-        let Schedule { whole, shared } = plan.schedule((0..plan.jobs.len()).collect());
+        let Schedule { whole, shared, .. } = plan.schedule((0..plan.jobs.len()).collect());
         assert_eq!(whole.len(), ranks);
         assert!(whole.into_iter().flatten().chain(shared).sorted().eq(0..plan.jobs.len()));
     }

@@ -34,6 +34,8 @@ pub struct Assignment {
     /// Jobs that all threads share, and that have a checkpoint. They go first, since they hold disk space.
     pub begun: Vec<usize>,
     pub rest: Schedule,
+    /// How many times the threads are halved, so that the others have their memory.
+    pub poolings: u32,
 }
 
 /// Finds the jobs at the places `wanted` that have no intact result, and divides them. Removes what no job needs.
@@ -71,5 +73,5 @@ pub fn assign(plan: &Plan, wanted: Range<usize>, recorder: &Recorder) -> Result<
         pending.into_iter().partition(|place| plan.tuning.ranks > 1 && resumable.contains(place));
     let mut rest = plan.schedule(others);
     begun.extend(rest.shared.extract_if(.., |place| resumable.contains(place)));
-    Ok(Assignment { pass: plan.pass, needed, begun, rest })
+    Ok(Assignment { pass: plan.pass, needed, begun, rest, poolings: 0 })
 }

@@ -63,8 +63,11 @@ impl ProgressMeter {
     }
 
     pub fn expect(&mut self, plan: &Plan) {
+        // Jobs that go side by side take less than their sum.
+        let sum: f64 = plan.jobs.iter().map(|planned| plan.forecast(planned).seconds).sum();
+        let overlap = ((plan.seconds - plan.algebra_seconds()) / sum).min(1.0);
         let pace = |planned: &PlannedJob| {
-            (planned.job.name.clone(), plan.forecast(planned).seconds / planned.cost.work())
+            (planned.job.name.clone(), overlap * plan.forecast(planned).seconds / planned.cost.work())
         };
         (self.total, self.planned, self.paces) =
             (plan.work(), plan.seconds, plan.jobs.iter().map(pace).collect());

@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    assignment::{self, Order},
+    assignment::{self, Assignment, Order},
     invocation::Run,
     job::MAX_REPAIRS,
     rank::RankRunner,
@@ -56,9 +56,28 @@ impl Passes<'_> {
 
     /// Has all ranks do those jobs at `places` that have no result of this `pass`.
     fn compute(&self, pass: Pass, places: Range<usize>) -> Result<()> {
+        let mut poolings = 0;
+        loop {
+            match self.compute_pooled(pass, places.clone(), poolings) {
+                Err(error)
+                    if error.kind() == ErrorKind::NoMemory
+                        && self.plan.budget.pooled(poolings).workers > 1 =>
+                {
+                    poolings += 1;
+                    let workers = self.plan.budget.pooled(poolings).workers;
+                    self.recorder.reporter.warn(&format!(
+                        "{error}. The run goes on with its memory shared among {workers} of its threads"
+                    ));
+                }
+                computed => return computed,
+            }
+        }
+    }
+
+    fn compute_pooled(&self, pass: Pass, places: Range<usize>, poolings: u32) -> Result<()> {
         let Self { run: &Run { team, options, .. }, recorder, threads, move_at, .. } = *self;
         let plan = &self.plan.for_pass(pass);
-        let assignment = assignment::assign(plan, places, recorder)?;
+        let assignment = Assignment { poolings, ..assignment::assign(plan, places, recorder)? };
         team.led(|| Ok(Order::Work(assignment.clone())))?;
         // The other ranks say whether they are ready.
         team.agree(Ok(()))?;

@@ -8,8 +8,6 @@ use std::{
     time::Instant,
 };
 
-use rayon::prelude::*;
-
 use super::{assignment::Assignment, job::JobRunner, recorder::Recorder, replicas::Replicas};
 use crate::{
     cells::Workspace,
@@ -17,10 +15,10 @@ use crate::{
     error::Result,
     machine,
     options::Options,
-    plan::{Pass, Plan, PlannedJob},
+    plan::{Pass, Plan, PlannedJob, Schedule},
     store::{Findings, Pages, SpillArea, Traffic, WorkDir},
-    threads::Threads,
-    timing::{TaskLog, Timing, side_by_side, timed},
+    threads::{Threads, map_in_parallel},
+    timing::{Timing, timed},
 };
 
 /// All that it takes to carry out an assignment on one rank.
@@ -61,13 +59,13 @@ impl RankRunner<'_> {
             move_at,
             settings,
         };
-        let workspaces =
-            (0..plan.budget.workers).map(|_| Workspace::new(plan.budget.arena, plan.tuning.kernel));
+        let budget = plan.budget.pooled(assignment.poolings);
+        let workspaces = (0..budget.workers).map(|_| Workspace::new(budget.arena, plan.tuning.kernel));
         let mut workspaces: Vec<Workspace> = team.agree(workspaces.collect())?;
 
         let run_jobs = || {
             self.share(runner, &assignment.begun, &mut workspaces)?;
-            let taken = self.take_whole(runner, &assignment.rest.whole[team.rank()], &mut workspaces);
+            let taken = self.take_whole(runner, &assignment.rest, &mut workspaces);
             self.replicate(&plan.jobs).and(taken)?;
             self.share(runner, &assignment.rest.shared, &mut workspaces)
         };
@@ -98,15 +96,24 @@ impl RankRunner<'_> {
         Replicas::new(self.team, self.dir).even_out(jobs)
     }
 
-    /// Has each thread take whole jobs. They never wait for each other, and need no streams between phases.
-    fn take_whole(&self, runner: JobRunner, places: &[usize], workspaces: &mut [Workspace]) -> Result<()> {
+    /// Has each crew take whole jobs. They never wait for each other.
+    fn take_whole(
+        &self,
+        runner: JobRunner,
+        schedule: &Schedule,
+        mut workspaces: &mut [Workspace],
+    ) -> Result<()> {
         runner.settings.area.pages.reserve(0);
-        let (taken, unsaved, timings) = (AtomicUsize::new(0), Mutex::new(Vec::new()), TaskLog::default());
-        let take = |workspace: &mut Workspace| {
-            while let Some(&place) = places.get(taken.fetch_add(1, Ordering::Relaxed)) {
-                let (planned, workspace) = (&self.plan.jobs[place], std::slice::from_mut(workspace));
-                let finished =
-                    timings.time(|| self.adapted(runner, planned).alone().finish(planned, workspace));
+        let places = &schedule.whole[self.team.rank()];
+        let sizes = schedule.crews.iter().copied().chain(std::iter::repeat(1));
+        let crews: Vec<&mut [Workspace]> =
+            sizes.map_while(|size| workspaces.split_off_mut(..size.min(workspaces.len().max(1)))).collect();
+        let (taken, unsaved) = (AtomicUsize::new(crews.len()), Mutex::new(Vec::new()));
+        let take = |(first, crew): (usize, &mut [Workspace])| {
+            let numbers = std::iter::once(first)
+                .chain(std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed)));
+            for &place in numbers.map_while(|number| places.get(number)) {
+                let finished = self.with_crew(runner, &self.plan.jobs[place], crew);
                 let findings = finished.inspect_err(|_| taken.store(places.len(), Ordering::Relaxed))?;
                 if self.recorder.is_none() {
                     unsaved.lock().expect("no thread panics").push((place, findings));
@@ -114,12 +121,19 @@ impl RankRunner<'_> {
             }
             Ok(())
         };
-        let outcomes: Vec<Result<()>> = side_by_side(workspaces.len(), || {
-            (workspaces.par_iter_mut().with_max_len(1).map(take).collect(), timings.take())
-        });
+        let outcomes = map_in_parallel(crews.into_iter().enumerate(), take);
         // What the other ranks have finished is kept even if this one has failed.
         let kept = self.hand_in(unsaved.into_inner().expect("no thread panics"));
         self.team.agree(kept.and(outcomes.into_iter().collect()))
+    }
+
+    /// A crew has threads of its own, since a thread that waits in a common pool would take on another crew's work.
+    fn with_crew(&self, runner: JobRunner, planned: &PlannedJob, crew: &mut [Workspace]) -> Result<Findings> {
+        let (runner, threads) = (self.adapted(runner, planned).alone(), crew.len());
+        match threads {
+            1 => runner.finish(planned, crew),
+            _ => Threads::new(threads, &self.options.stop)?.run(|| runner.finish(planned, crew)).flatten(),
+        }
     }
 
     /// Has rank 0 save the results of the other ranks' whole jobs, one of each rank at a time.

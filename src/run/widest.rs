@@ -65,8 +65,13 @@ fn the_two_largest_jobs_of_100_steps_keep_to_2g() {
             threads,
             move_at: None,
         };
-        let assignment =
-            Assignment { pass: Pass::First, needed: vec![], begun: vec![place], rest: plan.schedule(vec![]) };
+        let assignment = Assignment {
+            pass: Pass::First,
+            needed: vec![],
+            begun: vec![place],
+            rest: plan.schedule(vec![]),
+            poolings: 0,
+        };
         let ended = thread::scope(|scope| {
             scope.spawn(|| {
                 thread::sleep(TIME_FOR_EACH);

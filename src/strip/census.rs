@@ -2,6 +2,10 @@
 //!
 //! All are exact up to 35 edges, past which no strip is run.
 
+use std::sync::LazyLock;
+
+use super::signature::MAX_LABELS;
+
 pub fn binomial(n: usize, k: usize) -> u64 {
     if k > n { 0 } else { (0..k.min(n - k) as u64).fold(1, |ways, i| ways * (n as u64 - i) / (i + 1)) }
 }
@@ -13,6 +17,41 @@ pub fn words(edges: usize, ends: usize) -> u64 {
             binomial(edges, ends) * (binomial(feet, feet / 2) / (feet as u64 / 2 + 1))
         }
         _ => 0,
+    }
+}
+
+/// The share of the words of so many `arcs` whose arcs have each total length, from foot to foot and in labels.
+pub fn shares_by_length(arcs: usize) -> &'static [f64] {
+    static SHARES: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
+        let mut counts = vec![vec![1.0]];
+        for arcs in 1..=MAX_LABELS / 2 + 1 {
+            let mut own = vec![0.0; arcs * arcs + 1];
+            // The first arc has so many inside it, and the rest come after it.
+            for inside in 0..arcs {
+                for (a, b) in
+                    itertools::iproduct!(0..counts[inside].len(), 0..counts[arcs - 1 - inside].len())
+                {
+                    own[2 * inside + 1 + a + b] += counts[inside][a] * counts[arcs - 1 - inside][b];
+                }
+            }
+            counts.push(own);
+        }
+        let shares = |(arcs, own): (usize, Vec<f64>)| {
+            own.iter().map(|count| count / words(2 * arcs, 0) as f64).collect()
+        };
+        counts.into_iter().enumerate().map(shares).collect()
+    });
+    &SHARES[arcs.min(SHARES.len() - 1)]
+}
+
+/// The share of them in which no more than so many arcs are `enclosing` another, by Narayana's numbers.
+pub fn share_enclosing_at_most(arcs: usize, enclosing: usize) -> f64 {
+    let exactly =
+        |count: usize| binomial(arcs, count) as f64 * binomial(arcs, count + 1) as f64 / arcs as f64;
+    if enclosing + 1 >= arcs {
+        1.0
+    } else {
+        (0..=enclosing).map(exactly).sum::<f64>() / words(2 * arcs, 0) as f64
     }
 }
 
@@ -42,6 +81,24 @@ mod tests {
         let s = [2, 5, 13, 37, 106, 312, 925, 2767, 8314, 25073, 75791, 229495];
         assert_eq!((1..=12).map(ring_states).collect::<Vec<_>>(), r);
         assert_eq!((1..=12).map(chain_states).collect::<Vec<_>>(), s);
+    }
+
+    #[test]
+    fn the_shares_are_those_of_the_words_themselves() {
+        for arcs in 1..=6 {
+            let all = Signature::all(2 * arcs, 0);
+            let lengths = |word: Signature| (0..2 * arcs).map(move |at| word.partner(at).saturating_sub(at));
+            let share = |holds: &dyn Fn(Signature) -> bool| {
+                all.iter().filter(|&&word| holds(word)).count() as f64 / all.len() as f64
+            };
+            for (total, &expected) in shares_by_length(arcs).iter().enumerate() {
+                assert_eq!(share(&|word| lengths(word).sum::<usize>() == total), expected);
+            }
+            for most in 0..arcs {
+                let found = share(&|word| lengths(word).filter(|&length| length > 1).count() <= most);
+                assert_eq!(found, share_enclosing_at_most(arcs, most));
+            }
+        }
     }
 
     #[test]

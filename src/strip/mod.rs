@@ -29,6 +29,7 @@ pub use bounds::{Ceilings, Place};
 pub use caps::Caps;
 pub use demands::CEILING_CHUNK;
 pub use job::{Job, Limits};
+pub use kin::Kin;
 pub use lattice::{Grid, Lattice, Sites};
 pub use outlook::Outlook;
 pub use rules::Rules;

@@ -33,8 +33,8 @@ use crate::{
 };
 
 /// The weight of one limb over the last, in bits, while a job runs. Weights need room above a limb.
-pub fn limb_bits(rules: &Rules) -> u32 {
-    if rules.has_moments() { COEFFICIENT_BITS - WEIGHT_BITS } else { LIMB_BITS }
+pub fn limb_bits(has_moments: bool) -> u32 {
+    if has_moments { COEFFICIENT_BITS - WEIGHT_BITS } else { LIMB_BITS }
 }
 
 /// A bench that adds in the vectors `V`.
@@ -53,7 +53,8 @@ pub(super) fn bench<'a>(workspace: &'a mut Workspace, rules: &'a Rules<'a>) -> B
         rules: &'a Rules<'a>,
     ) -> Box<dyn Bench + 'a> {
         let Workspace { arena, kernel, effort } = workspace;
-        let adder = Adder { rules, sheets: Sheets::new(arena), effort, limb_bits: limb_bits(rules) };
+        let adder =
+            Adder { rules, sheets: Sheets::new(arena), effort, limb_bits: limb_bits(rules.has_moments()) };
         Box::new(Polynomials {
             vector,
             adder,
@@ -118,11 +119,8 @@ impl<V: Vector> Bench for Polynomials<'_, V> {
         self.adder.sheets.were_intact()
     }
 
-    fn prefetch(&self, cells: &[Cell]) {
-        cells
-            .iter()
-            .filter(|cell| !cell.is_empty())
-            .for_each(|cell| self.adder.sheets.arena.prefetch(cell.0 as u32));
+    fn prefetch(&self, cells: &[Cell], round: usize) {
+        cells.iter().for_each(|&cell| self.adder.sheets.prefetch(cell, round));
     }
 
     fn holds_any(&self, cell: Cell, stages: StageSet) -> Result<bool, Fault> {
@@ -168,10 +166,16 @@ impl<V: Vector> Bench for Polynomials<'_, V> {
     }
 
     fn bundle(&mut self, cells: [Cell; LANES]) -> Result<Cell, Fault> {
-        vectorised!(self, self.bundler.bundle(&mut self.adder.sheets, self.adder.rules, cells))
+        vectorised!(
+            self,
+            self.bundler.bundle(self.vector.zero_step(), &mut self.adder.sheets, self.adder.rules, cells)
+        )
     }
 
     fn unbundle(&mut self, bundle: Cell, wanted: u8) -> Result<[Cell; LANES], Fault> {
-        vectorised!(self, self.bundler.unbundle(&mut self.adder.sheets, bundle, wanted))
+        vectorised!(
+            self,
+            self.bundler.unbundle(self.vector.zero_step(), &mut self.adder.sheets, bundle, wanted)
+        )
     }
 }

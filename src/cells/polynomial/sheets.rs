@@ -95,6 +95,12 @@ impl Sheet {
         let shape = self.shape();
         self.part(shape.plane_start(stage), if shape.has(stage) { shape.plane_len() } else { 0 })
     }
+
+    /// The same and a step more, which belongs to the next plane or is spare.
+    #[inline(always)]
+    pub fn plane_and_more(&self, stage: usize) -> &[u64] {
+        self.part(self.shape().plane_start(stage), self.plane(stage).len() + STEP)
+    }
 }
 
 /// A sheet that is being written. It has room for a step more.
@@ -231,6 +237,18 @@ impl<'a> Sheets<'a> {
     pub fn open(&self, cell: Cell) -> Result<Sheet, Fault> {
         let sheet = self.arena.start_of(cell.0 as u32).map(Sheet);
         sheet.filter(|sheet| handle(cell.0 as u32, sheet.header()) == cell).ok_or(Fault::Changed)
+    }
+
+    /// Starts fetching the sheet of `cell` that has so many `before` it.
+    #[inline(always)]
+    pub fn prefetch(&self, mut cell: Cell, before: usize) {
+        for _ in 0..before {
+            let first = self.arena.start_of(cell.0 as u32).filter(|_| !cell.is_empty());
+            cell = first.map_or(Cell::EMPTY, |first| Sheet(first).next());
+        }
+        if !cell.is_empty() {
+            self.arena.prefetch(cell.0 as u32);
+        }
     }
 
     /// Makes `view` that of `cell`.

@@ -93,7 +93,8 @@ fn random_cell(
             sheet.push(word, window.clone(), coefficient);
             for (stage, degree) in itertools::iproduct!(stages_of(stages), window.collect::<Vec<_>>()) {
                 let y = (degree << parity.shift()) + parity.offset();
-                let value = Integer::from(coefficient(stage, y)) << (u32::from(limb) * limb_bits(rules));
+                let value = Integer::from(coefficient(stage, y))
+                    << (u32::from(limb) * limb_bits(rules.has_moments()));
                 *plain.entry((stage, word + 1, y)).or_default() += value;
             }
         }
@@ -122,7 +123,7 @@ fn counts_of(bench: &mut dyn Bench, rules: &Rules, cell: Cell, edges: usize) -> 
                 assert_eq!(value >> (COEFFICIENT_BITS - rules.weight_bits(stage)), 0);
                 let y = ((Window(window).first() + place) << parity.shift()) + parity.offset();
                 *plain.entry((stage, word + 1, y)).or_default() +=
-                    Integer::from(value) << (u32::from(sheet.shape().limb) * limb_bits(rules));
+                    Integer::from(value) << (u32::from(sheet.shape().limb) * limb_bits(rules.has_moments()));
             }
         }
     }

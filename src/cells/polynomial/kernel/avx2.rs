@@ -22,6 +22,20 @@ static LANES_OF: [[u8; 8]; 256] = {
     table
 };
 
+/// For each set of four 64-bit lanes: the order of their halves that puts the set first, and the order that undoes that.
+static ORDERS: [[[u32; 8]; 2]; 16] = {
+    let (mut table, mut entry) = ([[[0; 8]; 2]; 16], 0);
+    while entry < 16 * 8 {
+        let (set, half): (usize, usize) = (entry / 8, entry % 8);
+        let (lane, before) = (half / 2, (set as u32 % (1 << (half / 2))).count_ones() as usize);
+        let place = if set >> lane & 1 == 1 { before } else { set.count_ones() as usize + lane - before };
+        table[set][0][2 * place + half % 2] = half as u32;
+        table[set][1][half] = (2 * place + half % 2) as u32;
+        entry += 1;
+    }
+    table
+};
+
 /// The u64s with the first four `numbers`. The instruction that gathers is slower than this on most processors.
 ///
 /// # Safety
@@ -167,6 +181,38 @@ impl Step for Avx2Step {
         fn load_spread(self, from: &[u64; 8], mask: u8) -> Self {
             let four = _mm256_loadu_si256(from.as_ptr().cast());
             Self([_mm256_permute4x64_epi64::<0x50>(four), _mm256_permute4x64_epi64::<0xfa>(four)]).masked(mask)
+        }
+        fn load_expanded(self, from: &[u64; 8], mask: u8) -> Self {
+            let [low, high] = [usize::from(mask & 15), usize::from(mask >> 4)];
+            let upper = from[low.count_ones() as usize..].as_ptr();
+            let packed = Self([_mm256_loadu_si256(from.as_ptr().cast()), _mm256_loadu_si256(upper.cast())]);
+            on_halves!(_mm256_permutevar8x32_epi32, packed, Self(cast([ORDERS[low][1], ORDERS[high][1]]))).masked(mask)
+        }
+        fn store_compressed(self, mask: u8, to: &mut [u64; 8]) {
+            let [low, high] = [usize::from(mask & 15), usize::from(mask >> 4)];
+            let packed = on_halves!(_mm256_permutevar8x32_epi32, self, Self(cast([ORDERS[low][0], ORDERS[high][0]])));
+            _mm256_storeu_si256(to.as_mut_ptr().cast(), packed.0[0]);
+            _mm256_storeu_si256(to[low.count_ones() as usize..].as_mut_ptr().cast(), packed.0[1]);
+        }
+        fn transposed(steps: [Self; 8]) -> [Self; 8] {
+            let mut turned = steps;
+            for corner in 0..8 {
+                // Each pair of new vectors has two lanes from four old ones.
+                let (pair, half) = (corner / 2, corner % 2);
+                let old = &steps[4 * half..][..4];
+                let [a, b, c, d] = [old[0].0[pair / 2], old[1].0[pair / 2], old[2].0[pair / 2], old[3].0[pair / 2]];
+                let [near, far] = match pair % 2 {
+                    0 => [_mm256_permute2x128_si256::<0x20>(a, c), _mm256_permute2x128_si256::<0x20>(b, d)],
+                    _ => [_mm256_permute2x128_si256::<0x31>(a, c), _mm256_permute2x128_si256::<0x31>(b, d)],
+                };
+                turned[2 * pair].0[half] = _mm256_unpacklo_epi64(near, far);
+                turned[2 * pair + 1].0[half] = _mm256_unpackhi_epi64(near, far);
+            }
+            turned
+        }
+        fn nonzero_lanes(self) -> u8 {
+            let Self([low, high]) = on_halves!(_mm256_cmpeq_epi64, self, Self([_mm256_setzero_si256(); 2]));
+            !(_mm256_movemask_pd(_mm256_castsi256_pd(low)) | _mm256_movemask_pd(_mm256_castsi256_pd(high)) << 4) as u8
         }
         fn plus(self, other: Self) -> Self { on_halves!(_mm256_add_epi64, self, other) }
         fn times(self, weight: u32) -> Self {

@@ -16,6 +16,9 @@ const LOW_HALVES: [u32; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26
 /// The first eight lanes of two vectors, in turn.
 const PAIRS: [u32; 16] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
 
+/// The same for the first four 64-bit lanes.
+const IN_TURN: [u64; 8] = [0, 8, 1, 9, 2, 10, 3, 11];
+
 const EACH_TWICE: [u64; 8] = [0, 0, 1, 1, 2, 2, 3, 3];
 
 #[derive(Clone, Copy)]
@@ -122,6 +125,23 @@ impl Step for Avx512 {
             let four = _mm512_castsi256_si512(_mm256_loadu_si256(from.as_ptr().cast()));
             Self(_mm512_maskz_permutexvar_epi64(mask, cast(EACH_TWICE), four))
         }
+        fn load_expanded(self, from: &[u64; 8], mask: u8) -> Self {
+            Self(_mm512_maskz_expand_epi64(mask, _mm512_loadu_si512(from.as_ptr().cast())))
+        }
+        fn store_compressed(self, mask: u8, to: &mut [u64; 8]) { *to = cast(_mm512_maskz_compress_epi64(mask, self.0)); }
+        fn transposed(steps: [Self; 8]) -> [Self; 8] {
+            // Three perfect shuffles turn the six bits of a coefficient's place half way round.
+            let mut steps = steps;
+            for _ in 0..3 {
+                let before = steps;
+                for (place, step) in steps.iter_mut().enumerate() {
+                    let lanes = _mm512_add_epi64(cast(IN_TURN), _mm512_set1_epi64(place as i64 % 2 * 4));
+                    step.0 = _mm512_permutex2var_epi64(before[place / 2].0, lanes, before[place / 2 + 4].0);
+                }
+            }
+            steps
+        }
+        fn nonzero_lanes(self) -> u8 { _mm512_test_epi64_mask(self.0, self.0) }
         fn plus(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }
         fn times(self, weight: u32) -> Self { Self(_mm512_mullo_epi64(self.0, _mm512_set1_epi64(weight.into()))) }
         fn plus_halves(self, other: Self) -> Self { Self(_mm512_add_epi32(self.0, other.0)) }

@@ -8,21 +8,28 @@
 //! 5. A step writes eight coefficients whatever its word has, and so may write zeros on the first seven of later words.
 //!    The first steps of a vector's words are therefore queued last.
 //! 6. Places are clamped to their planes, so that a window that has changed in memory cannot lead outside.
+//! 7. This pass is bound by arithmetic and the second by memory, so this one fetches the planes for it.
 
 use super::{
     queues::{MAX_SOURCES, Queues, WRITES},
     vector::Vector,
 };
 use crate::{
-    cells::polynomial::{
-        sheet::{DEGREES, HEADER, Parity, STEP, Window},
-        sheets::Sheet,
+    cells::{
+        arena::{LINE, prefetch},
+        polynomial::{
+            sheet::{DEGREES, HEADER, Parity, STEP, Window},
+            sheets::Sheet,
+        },
     },
     strip::{CEILING_CHUNK, Ceilings, Fault, Map},
 };
 
 /// The masks of so many degrees are worked out together. The places of steps count from so far before their planes.
 pub(super) const STRETCH: usize = 32;
+
+/// More of a source than this would push the others out of the second-level cache.
+const FETCHED_LINES: usize = 4096;
 
 /// One sheet of a sum: word i takes its word `map[i]`, or else its word i.
 #[derive(Clone, Copy)]
@@ -153,6 +160,33 @@ pub fn lay_out<V: Vector, const BUNDLE: bool>(
     }
 }
 
+/// The planes of a source, on their way into the cache.
+#[derive(Clone, Copy, Default)]
+struct Fetch {
+    next: *const u64,
+    /// At a time.
+    lines: usize,
+}
+
+impl Fetch {
+    /// In so many `parts`.
+    #[inline(always)]
+    fn of(sheet: &Sheet, parts: usize) -> Self {
+        let shape = sheet.shape();
+        let lines = ((shape.len() - shape.head_len()) / LINE).min(FETCHED_LINES) as u32;
+        Self {
+            next: sheet.as_ptr().wrapping_add(shape.head_len()),
+            lines: (lines / parts.max(1) as u32) as usize + 1,
+        }
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self) {
+        prefetch(self.next, self.lines);
+        self.next = self.next.wrapping_add(LINE * self.lines);
+    }
+}
+
 /// The ends of the queues, while they are filled.
 struct Filling<V: Vector> {
     next: *mut V::Lane,
@@ -253,7 +287,12 @@ fn try_to_lay_out<V: Vector, const BUNDLE: bool>(
         Filling { next: queues.steps.as_mut_ptr(), capacity: queues.capacity, len: 0, sums: [zero; _] };
     let empty = [v.splat(Window::EMPTY.0 as u32 as usize), v.splat((Window::EMPTY.0 >> 32) as usize)];
     let (mut placed, mut window_sum, mut chunk, mut word) = (zero, zero, [0; CEILING_CHUNK], 0);
+    let mut fetches = [Fetch::default(); MAX_SOURCES];
+    for (fetch, source) in fetches.iter_mut().zip(sources) {
+        *fetch = Fetch::of(&source.sheet, words.div_ceil(V::WORDS));
+    }
     while word < words {
+        fetches[..sources.len()].iter_mut().for_each(Fetch::go_on);
         if word % CEILING_CHUNK == 0 {
             chunk = ceilings.of_chunk(word / CEILING_CHUNK);
         }

@@ -36,4 +36,4 @@ pub use first_pass::{Pruning, Source, lay_out};
 pub use portable::Portable;
 pub use queues::{MAX_SOURCES, Queues};
 pub use second_pass::{Addends, PlaneWriter};
-pub use vector::Vector;
+pub use vector::{Step, Vector};

@@ -78,7 +78,7 @@ impl Vector for Portable {
 
 impl PortableStep {
     #[inline(always)]
-    fn masked(mask: u8, lane_of: impl Fn(usize) -> u64) -> Self {
+    fn masked(mask: u8, mut lane_of: impl FnMut(usize) -> u64) -> Self {
         let masks = [LANE_MASKS[usize::from(mask & 15)], LANE_MASKS[usize::from(mask >> 4)]];
         Self(array::from_fn(|lane| lane_of(lane) & masks.as_flattened()[lane]))
     }
@@ -98,7 +98,22 @@ impl Step for PortableStep {
         fn load(self, from: &[u64; 8]) -> Self { Self(*from) }
         fn load_masked(self, from: &[u64; 8], mask: u8) -> Self { Self::masked(mask, |lane| from[lane]) }
         fn load_spread(self, from: &[u64; 8], mask: u8) -> Self { Self::masked(mask, |lane| from[lane / 2]) }
+        fn load_expanded(self, from: &[u64; 8], mask: u8) -> Self {
+            let mut taken = 0;
+            Self::masked(mask, |lane| {
+                let next = taken + usize::from(mask >> lane & 1);
+                from[std::mem::replace(&mut taken, next) % 8]
+            })
+        }
+        fn store_compressed(self, mask: u8, to: &mut [u64; 8]) {
+            let mut placed = 0;
+            for (lane, value) in self.0.into_iter().enumerate() {
+                (to[placed % 8], placed) = (value, placed + usize::from(mask >> lane & 1));
+            }
+        }
         fn to_array(self) -> [u64; 8] { self.0 }
+        fn transposed(steps: [Self; 8]) -> [Self; 8] { array::from_fn(|lane| Self(steps.map(|step| step.0[lane]))) }
+        fn nonzero_lanes(self) -> u8 { (0..8).fold(0, |bits, lane| bits | u8::from(self.0[lane] != 0) << lane) }
         fn plus(self, other: Self) -> Self { Self(array::from_fn(|lane| self.0[lane].wrapping_add(other.0[lane]))) }
         fn times(self, weight: u32) -> Self { Self(self.0.map(|lane| lane.wrapping_mul(weight.into()))) }
         fn plus_halves(self, other: Self) -> Self {

@@ -80,7 +80,13 @@ pub trait Step: Copy + BitOr<Output = Self> {
     fn load_masked(self, from: &[u64; 8], mask: u8) -> Self;
     /// The same, with each of the first four of `from` in two lanes.
     fn load_spread(self, from: &[u64; 8], mask: u8) -> Self;
+    /// The first of `from`, one in each lane whose bit is set in `mask`.
+    fn load_expanded(self, from: &[u64; 8], mask: u8) -> Self;
+    /// The inverse, if the other lanes are zero. The rest of `to` becomes zero, or stays as it is.
+    fn store_compressed(self, mask: u8, to: &mut [u64; 8]);
     fn to_array(self) -> [u64; 8];
+    /// Lane j of step i becomes lane i of step j.
+    fn transposed(steps: [Self; 8]) -> [Self; 8];
 
     fn plus(self, other: Self) -> Self;
     fn times(self, weight: u32) -> Self;
@@ -88,6 +94,8 @@ pub trait Step: Copy + BitOr<Output = Self> {
     fn plus_halves(self, other: Self) -> Self;
     fn total_of_halves(self) -> u32;
     fn has_any_of(self, bits: u64) -> bool;
+    /// A bit for each lane that is not zero.
+    fn nonzero_lanes(self) -> u8;
 }
 
 /// For each four bits, four lanes that are all ones where a bit is set.

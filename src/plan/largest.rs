@@ -1,0 +1,62 @@
+//! The most that a cell and a group of one site can take of an arena. These are bounds, not estimates: such a group cannot
+//! be divided, so a budget without room for it could not finish.
+
+use itertools::Itertools;
+
+use crate::{
+    cells::polynomial::limb_bits,
+    strip::{Job, Kin, Lattice, Stage, WEIGHT_BITS, census},
+};
+
+/// A block is at most this much larger than what it holds.
+const BLOCK_OVER_SHEET: f64 = 1.25;
+
+/// The u64s of the sheets of one kin, beside their words.
+const EMPTY_SHEET: f64 = 64.0;
+
+/// The u64s of a word that needs at least so many `vertical` bonds, in the stages of a `kin`, beside its first window.
+fn word(job: &Job, kin: &Kin, edges: usize, vertical: usize) -> f64 {
+    // Each edge has its own bond and, but for two, is joined to another behind the cut. Half a chain may have just begun.
+    let (x, y) =
+        if job.counts_halves() { (0, vertical) } else { (edges, vertical + edges.saturating_sub(2) / 2) };
+    let (Some(free), Some(free_y)) = (job.limits.steps.checked_sub(x + y), job.limits.y.checked_sub(y))
+    else {
+        return 0.0;
+    };
+    let degrees = free.min(free_y) / if kin.has_both_parities { 1 } else { 2 } + 1;
+    let bits_per_bond = if job.grid.lattice == Lattice::Square { 1.44 } else { 0.92 };
+    let bits = bits_per_bond * free as f64 + if job.has_moments() { f64::from(WEIGHT_BITS) } else { 0.0 };
+    let limbs = (bits / f64::from(limb_bits(job.has_moments()))).ceil().max(1.0);
+    limbs * (1 + kin.stages.count_ones() as usize * degrees) as f64 - 1.0
+}
+
+/// The bytes of a cell with so many `edges`, in the rows that leave most of its words.
+fn cell(job: &Job, kins: &[Kin], edges: usize) -> f64 {
+    let sheet = |(stage, kin): (&Stage, &Kin)| {
+        let (words, arcs) = (census::words(edges, stage.ends) as f64, edges.saturating_sub(stage.ends) / 2);
+        // On standing bricks, edges are two rows apart, but at the kink and the caps.
+        let vertical =
+            |length: usize| if job.tracks() <= job.grid.width { 2 * length - arcs } else { length };
+        let by_length = census::shares_by_length(arcs).iter().enumerate().skip(arcs);
+        let short: f64 =
+            by_length.map(|(length, share)| share * word(job, kin, edges, vertical(length))).sum();
+        // An arc needs two horizontal bonds to pass around another.
+        let detours = job.limits.x.saturating_sub(if job.counts_halves() { 0 } else { edges }) / 2;
+        let flat = census::share_enclosing_at_most(arcs, detours) * word(job, kin, edges, arcs);
+        EMPTY_SHEET + words * (1.0 + short.min(flat))
+    };
+    8.0 * job.stages.iter().zip(kins).unique_by(|(_, kin)| kin.stages).map(sheet).sum::<f64>()
+}
+
+/// The bytes of the largest cell of a job, and of its largest group.
+pub fn cell_and_group(job: &Job, kins: &[Kin]) -> [f64; 2] {
+    let mut cells: Vec<f64> =
+        (0..=job.max_edges().min(job.tracks())).map(|edges| cell(job, kins, edges)).collect();
+    cells.extend([0.0; 2]);
+    // By their edges in the two tracks that a site looks at: the six cells that come in and the four that it makes. A second
+    // site in the track, or the end of a column, makes four more.
+    let makes_more = job.tracks() <= job.grid.width || job.stages.iter().any(|stage| !stage.drift.is_empty());
+    let [none, one, both] = if makes_more { [4.0, 7.0, 3.0] } else { [3.0, 5.0, 2.0] };
+    let groups = cells.iter().tuple_windows().map(|(a, b, c)| none * a + one * b + both * c);
+    [cells.iter().copied().fold(0.0, f64::max), BLOCK_OVER_SHEET * groups.fold(0.0, f64::max)]
+}
