@@ -38,6 +38,11 @@ pub fn tally_of(job: &Job) -> Result<Tally> {
     count(job, &Setup::default()).map(|counted| counted.tally)
 }
 
+/// Whether `job` can be done in an arena of so many `bytes`.
+pub fn fits_arena(job: &Job, bytes: u64) -> bool {
+    count(job, &Setup { arena: bytes, ..Setup::default() }).is_ok()
+}
+
 struct Counted {
     tally: Tally,
     traffic: Traffic,

@@ -60,3 +60,32 @@ pub fn cell_and_group(job: &Job, kins: &[Kin]) -> [f64; 2] {
     let groups = cells.iter().tuple_windows().map(|(a, b, c)| none * a + one * b + both * c);
     [cells.iter().copied().fold(0.0, f64::max), BLOCK_OVER_SHEET * groups.fold(0.0, f64::max)]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        cells::tests::fits_arena,
+        problem::{Bridges, EndToEnd, HalfPlane, Honeycomb, Polygons, Request, Symmetric, Walks},
+    };
+
+    #[test]
+    fn the_widest_job_of_each_family_fits_an_arena_of_its_bound() {
+        let requests: [Request; 8] = [
+            Walks { steps: 35 }.into(),
+            EndToEnd { steps: 31 }.into(),
+            Polygons::up_to(50).into(),
+            HalfPlane { steps: 24 }.into(),
+            Bridges { steps: 33 }.into(),
+            Symmetric { steps: 35 }.into(),
+            Honeycomb::walks(42).into(),
+            Honeycomb::polygons(66).into(),
+        ];
+        for request in requests {
+            for job in request.jobs(request.splits()[0]).iter().rev().unique_by(|job| &job.family) {
+                let [_, group] = cell_and_group(job, &job.kins());
+                assert!(fits_arena(job, group as u64), "{} of {request} in {group} bytes", job.name);
+            }
+        }
+    }
+}

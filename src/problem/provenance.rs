@@ -19,7 +19,7 @@ pub const BRICKS: Check = "bricks";
 pub const THREE_DIRECTIONS: Check = "three-directions";
 /// The direct and the capped jobs agree on the components that both give.
 pub const OVERLAP: Check = "overlap";
-/// Every job and the algebra gave the same twice.
+/// Every job gave the same twice.
 pub const DOUBLE_CHECK: Check = "double-check";
 
 /// What the release that finished a count says of it.

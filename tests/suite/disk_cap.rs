@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Ended, Sandbox, wait};
+use crate::support::{Ended, Sandbox, bytes, wait};
 
 const SPILLING: &str = "count 47 --strip-width 11 --threads 2 --max-memory 40M --spill always";
 
@@ -19,11 +19,6 @@ fn watched(sandbox: &Sandbox, arguments: &str) -> (Ended, u64) {
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     (wait(child), peak)
-}
-
-fn bytes(size: &str) -> u64 {
-    let (number, unit) = size.split_at(size.len() - 1);
-    (number.parse::<f64>().unwrap() * 1024_f64.powi(1 + "KMG".find(unit).unwrap() as i32)) as u64
 }
 
 #[test]
@@ -49,6 +44,22 @@ fn a_run_stops_with_its_work_kept_rather_than_pass_its_cap() {
     assert!(sandbox.run("status w --format json").json()["progress"].as_f64().unwrap() > 0.0);
     sandbox.run("resume w").fails(75, "would pass --max-disk");
     sandbox.run("resume w --max-disk 1G --checkpoint-every 5m").gives_walks(47);
+}
+
+#[test]
+fn the_cap_that_a_stop_advises_will_do_and_other_files_are_named() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{SPILLING} --work-dir w --max-time 0")).fails(75, "resume");
+    let advised = |ended: Ended| {
+        let advice = ended.stderr.split("such as --max-disk ").nth(1).unwrap();
+        advice.split([' ', ',', '\n']).next().unwrap().trim_end_matches('.').to_owned()
+    };
+    let alone = advised(sandbox.run("resume w --max-disk 2M").fails(75, "Go on with a higher cap"));
+    sandbox.write("w/mine.dat", vec![0; 30 << 20]);
+    let beside = sandbox.run("resume w --max-disk 32M").fails(75, "Files that are not the run's take 31M");
+    let beside = advised(beside);
+    assert!(bytes(&beside) > bytes(&alone) + (25 << 20), "{alone} and {beside}");
+    sandbox.run(&format!("resume w --max-disk {beside}")).gives_walks(47);
 }
 
 fn assert_the_forecast_is_near(steps: usize) {

@@ -19,6 +19,7 @@ mod library;
 mod limits;
 mod other_files;
 mod output;
+mod plans_word;
 mod polygons;
 mod provenance;
 mod ranks;

@@ -216,6 +216,12 @@ pub fn signal(process: u32, signal: i32) {
     assert_eq!(unsafe { libc::kill(process as i32, signal) }, 0);
 }
 
+/// Those of a size as the program prints it.
+pub fn bytes(size: &str) -> u64 {
+    let (number, unit) = size.split_at(size.len() - 1);
+    (number.parse::<f64>().unwrap() * 1024_f64.powi(1 + "KMG".find(unit).unwrap() as i32)) as u64
+}
+
 pub fn small(table: &sawmill::Table) -> backtracker::Counts {
     table.iter().map(|(x, y, count)| ((x, y), count.to_u64().unwrap())).collect()
 }
