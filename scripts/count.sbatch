@@ -30,7 +30,7 @@ name_count() {
         case ${word%%=*} in
             --work-dir | --max-time)
                 refuse "Name the directory in SAWMILL_WORK_DIR, and the time with sbatch --time, not in the arguments." ;;
-            --max-memory | --max-disk | --threads | --strip-width | --standing-width | --meet-at | --sites-per-phase | \
+            --max-memory | --max-disk | --threads | --strip-width | --standing-width | --meet-at | --halves | --sites-per-phase | \
                 --checkpoint-every | --stop-within | --spill | --kernel | --config | --format | --output | -o)
                 [[ $word == *=* ]] || shift || true ;;
             --double-check | --alone | --quiet | --header | -[oq]* | count) ;;

@@ -64,12 +64,14 @@ pub struct Options {
     pub standing_width: Option<usize>,
     /// On the honeycomb, the most bonds in one direction that come from lying bricks. By default, the cheapest.
     pub meet_at: Option<usize>,
+    /// For walks on the square lattice, how many layers of the thinnest cores are counted in halves. By default, the cheapest.
+    pub halves: Option<usize>,
     /// The most sites in a phase; 1 is the paper's two-file scheme. By default, what the budget allows.
     pub sites_per_phase: Option<usize>,
     /// The time between checkpoints. Five minutes by default.
     pub checkpoint_every: Duration,
-    /// Compute every job twice, in different ways, and the algebra twice. It takes over twice as long, and
-    /// guards against faults of the processor and the memory.
+    /// Compute every job twice, in different ways. It takes over twice as long, and guards against faults in the
+    /// processor's arithmetic.
     pub double_check: bool,
     /// Set this from another thread to end the run with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
     pub stop: Arc<AtomicBool>,
@@ -87,6 +89,7 @@ impl Default for Options {
             strip_width: None,
             standing_width: None,
             meet_at: None,
+            halves: None,
             sites_per_phase: None,
             checkpoint_every: Duration::from_secs(300),
             double_check: false,
@@ -136,12 +139,12 @@ impl Options {
     }
 
     pub(crate) fn wish(&self) -> Wish {
-        let Self { strip_width, standing_width, meet_at, .. } = *self;
-        Wish { strip_width, standing_width, meet_at }
+        let Self { strip_width, standing_width, meet_at, halves, .. } = *self;
+        Wish { strip_width, standing_width, meet_at, halves }
     }
 
-    pub(crate) fn with_wish(self, Wish { strip_width, standing_width, meet_at }: Wish) -> Self {
-        Self { strip_width, standing_width, meet_at, ..self }
+    pub(crate) fn with_wish(self, Wish { strip_width, standing_width, meet_at, halves }: Wish) -> Self {
+        Self { strip_width, standing_width, meet_at, halves, ..self }
     }
 
     pub(crate) fn should_stop(&self) -> bool {

@@ -52,7 +52,7 @@ pub fn overlap(name: &str, both: &Region, direct: &PowerSeries, capped: &PowerSe
 /// An irreducible component crosses every level twice, and a bridge three times.
 pub fn irreducible(split: Split, components: &Irreducible) -> Result<()> {
     crosses(split.slot(), "X", &components.bridges, |levels| 3 * levels)?;
-    crosses(split.slot(), "H", &components.halves, |levels| 2 * levels)?;
+    crosses(split.slot(), "H", &components.rooted, |levels| 2 * levels)?;
     crosses(split.slot(), "A", &components.chains, |levels| 2 * levels)
 }
 

@@ -22,15 +22,15 @@ pub fn whole_region(split: Split) -> Region {
 pub fn half_plane(split: Split, components: &Irreducible) -> PowerSeries {
     let whole = whole_region(split);
     let link = whole.raised(&whole.without_levels(&components.bridges).shifted(1, 0));
-    whole.over_one_minus(&whole.without_levels(&components.halves), &link)
+    whole.over_one_minus(&whole.without_levels(&components.rooted), &link)
 }
 
 /// C, for y ≤ B.
 pub fn walks(split: Split, components: &Irreducible) -> PowerSeries {
     let whole = whole_region(split);
-    let [halves, chains] =
-        [&components.halves, &components.chains].map(|series| whole.without_levels(series));
-    let joined = whole.product(&half_plane(split, components), &whole.raised(&halves.shifted(1, 0)));
+    let [rooted, chains] =
+        [&components.rooted, &components.chains].map(|series| whole.without_levels(series));
+    let joined = whole.product(&half_plane(split, components), &whole.raised(&rooted.shifted(1, 0)));
     let (per_site, links) = (2 / split.lattice.columns() as i32, split.lattice.links() as i32);
     whole.combine(&[(1, &whole.one()), (per_site, &chains), (per_site * links, &joined)])
 }

@@ -17,7 +17,7 @@ pub struct Irreducible {
     /// X.
     pub bridges: PowerSeries,
     /// H.
-    pub halves: PowerSeries,
+    pub rooted: PowerSeries,
     /// A, or zero if the jobs leave it out.
     pub chains: PowerSeries,
 }
@@ -25,13 +25,13 @@ pub struct Irreducible {
 pub fn irreducible(split: Split, all: &Spanning) -> Irreducible {
     let short = short_region(split);
     let less_linked = |whole: &PowerSeries, links: usize, first: &PowerSeries| {
-        short.combine(&[(1, whole), (-(links as i32), &short.product(&short.linked(first), &all.halves))])
+        short.combine(&[(1, whole), (-(links as i32), &short.product(&short.linked(first), &all.rooted))])
     };
-    let halves = less_linked(&all.halves, 1, &all.irreducible_bridges);
+    let rooted = less_linked(&all.rooted, 1, &all.irreducible_bridges);
     let chains = if split.scheme == Scheme::OuterEnd {
         PowerSeries::default()
     } else {
-        less_linked(&all.chains, split.lattice.links(), &halves).undirected()
+        less_linked(&all.chains, split.lattice.links(), &rooted).undirected()
     };
-    Irreducible { bridges: all.irreducible_bridges.clone(), halves, chains }
+    Irreducible { bridges: all.irreducible_bridges.clone(), rooted, chains }
 }

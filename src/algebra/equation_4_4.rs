@@ -66,12 +66,12 @@ pub fn unrestricted(split: Split, tallies: Tallies) -> Result<Unrestricted> {
         s.add(1, &s_m);
     }
     let (q, s) = (q.finish(), s.finish());
-    let halves = short.combine(&[(1, &bridges), (1, &s), (2, &r)]);
+    let rooted = short.combine(&[(1, &bridges), (1, &s), (2, &r)]);
     let mut chains = short.zero();
     chains.add(1, &short.combine(&[(1, &flat), (1, &q), (2, &r), (2, &s)]));
     chains.add_relevelled(1, &bridges, |levels| (levels > 0).then_some(levels));
     Ok(Unrestricted {
-        spanning: Spanning { bridges, irreducible_bridges, halves, chains: chains.finish() },
+        spanning: Spanning { bridges, irreducible_bridges, rooted, chains: chains.finish() },
         flat,
         r,
     })
@@ -84,7 +84,7 @@ impl Unrestricted {
         let mut bridges = short.zero();
         bridges.add(1, &components.bridges);
         let (p, t) = (bridges.take_level(0), bridges.finish());
-        let s = short.combine(&[(1, &components.halves), (-1, &components.bridges), (-2, &self.r)]);
+        let s = short.combine(&[(1, &components.rooted), (-1, &components.bridges), (-2, &self.r)]);
         let q =
             short.combine(&[(1, &components.chains), (-1, &self.flat), (-2, &self.r), (-2, &s), (-1, &t)]);
         [('P', p), ('Q', q), ('R', self.r.clone()), ('S', s), ('T', t)]

@@ -67,7 +67,7 @@ impl HalfTurn {
         let limits = Limits { x, y: (self.whole.max_y - vertical) / 2, steps: self.half.steps };
         Job::new(
             format!("half-turn-{width}"),
-            "halves",
+            "half-turns",
             grid,
             [vec![Stage::first(1)], results].concat(),
             limits,
@@ -107,8 +107,8 @@ impl HalfTurn {
         let (short, narrow) =
             (short_region(self.whole), spans::region(self.whole, self.whole.bridge_width(), 2));
         let (crossing, fitting) = self.strips(tallies, &short)?;
-        let [bridges, halves] =
-            [&spanning.bridges, &spanning.halves].map(|series| self.primed(series, &short));
+        let [bridges, rooted] =
+            [&spanning.bridges, &spanning.rooted].map(|series| self.primed(series, &short));
 
         let with_middle = narrow.combine(&[(1, &crossing), (-1, &narrow.linked(&bridges))]);
         let middle_bridges = narrow.over_one_plus(&with_middle, &bridges.shifted(2, 2));
@@ -117,7 +117,7 @@ impl HalfTurn {
         let chains = short.combine(&[
             (1, &fitting),
             (-1, &fitting.shifted(0, 2)),
-            (-1, &short.product(&middles, &halves)),
+            (-1, &short.product(&middles, &rooted)),
         ]);
         checks::crosses(self.whole.slot(), "Xs", &middle_bridges, |levels| 3 * levels)?;
         checks::crosses(self.whole.slot(), "As", &chains, |levels| 2 * levels)?;

@@ -101,7 +101,7 @@ pub fn by_gaps<'a>(
             .zip(&mut matrix)
             .flat_map(|(bottom, row)| (0..).zip(row).map(move |(top, entry)| ((bottom, top), entry)));
         let given = entries.filter_map(|((bottom, top), entry): ((usize, usize), _)| {
-            let gaps = Gaps { bottom: bottom.try_into().ok()?, top: top.try_into().ok()? };
+            let gaps = Gaps { bottom: bottom.try_into().ok()?, top: top.try_into().ok()?, stub: 0 };
             Some((gaps, blocks.get(&gaps)?, entry))
         });
         for_each_in_parallel(given, |(gaps, blocks, entry)| {

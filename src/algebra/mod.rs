@@ -7,6 +7,7 @@
 //! | `equation_3_5` | 3.5, 3.10, 3.13 | the irreducible components of span up to M |
 //! | `arches` | not in it | what may stand in place of a cap |
 //! | `tall` | not in it | those of greater span, from capped jobs and rings |
+//! | `halves`, `thin` | not in it | those of them whose cores are thin, from halves |
 //! | `equation_2_17` | 2.17, 1.1 | C_xy, and the walks beside a wall |
 //! | `moments` | not in it | the jobs for the end-to-end distance |
 //! | `rings` | not in it | polygons |
@@ -26,6 +27,7 @@ mod equation_3_5;
 mod equation_4_4;
 mod half_plane;
 mod half_turn;
+mod halves;
 mod honeycomb;
 mod matrix;
 mod moments;
@@ -39,12 +41,15 @@ mod split;
 mod tall;
 #[cfg(test)]
 mod tests;
+mod thin;
 mod wall;
 mod wide;
 
 pub use bridges::BridgeSplit;
 pub use half_plane::HalfPlaneSplit;
 pub use half_turn::HalfTurn;
+#[cfg(test)]
+pub use halves::Halves;
 pub use honeycomb::{BrickSplit, Figure};
 pub use rings::RingSplit;
 pub use size::{AlgebraPart, AlgebraSize};
@@ -85,7 +90,7 @@ fn components_of_any_span(split: Split, tallies: Tallies) -> Result<Irreducible>
     let mut components = equation_3_5::irreducible(split, &spanning);
     checks::irreducible(split, &components)?;
     if split.slack().is_some() {
-        tall::add(split, tallies, &spanning.halves, &mut components)?;
+        tall::add(split, tallies, &spanning.rooted, &mut components)?;
     }
     Ok(components)
 }

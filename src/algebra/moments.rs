@@ -91,19 +91,19 @@ impl MomentStages {
 
     /// Adds the results for the walks from the bottom row: the sums of W, of h and of W (d² + e(h)), where
     /// e(h) = h² - Wh + K.
-    fn halves(self, recipe: &mut Recipe, counts: Stage, heights: Stage, squares: Stage) {
+    fn rooted(self, recipe: &mut Recipe, counts: Stage, heights: Stage, squares: Stage) {
         let [of_counts, of_squares] = self.scaled_yields();
-        recipe.result(counts, &[(Total::Halves, of_counts)]);
-        recipe.result(heights, &[(Total::Halves, Yield { divisor: 1, factors: [0, 1, self.0 as i32] })]);
-        recipe.result(squares, &[(Total::Halves, of_squares)]);
+        recipe.result(counts, &[(Total::Rooted, of_counts)]);
+        recipe.result(heights, &[(Total::Rooted, Yield { divisor: 1, factors: [0, 1, self.0 as i32] })]);
+        recipe.result(squares, &[(Total::Rooted, of_squares)]);
     }
 
-    /// The halves come from the second ends in an outer row.
+    /// The rooted walks come from the second ends in an outer row.
     pub fn direct(self) -> Recipe {
         let (mut recipe, bottom, top) = (Recipe::chains(self.grid()), 1, 1 << self.0);
         let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &|_| true);
         let outer = |feeds: &[_]| Stage { is_ordered: true, ..Stage::fed(0, self.grid(), feeds) };
-        self.halves(
+        self.rooted(
             &mut recipe,
             outer(&[(above, bottom | top), (below, bottom | top)]),
             outer(&[(above, bottom), (below, top)]),
@@ -121,7 +121,7 @@ impl MomentStages {
         let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &is_free);
         let start = self.first_end_in(&mut recipe, 0, width);
         let lifted = |row| self.lifted(row) * free(row);
-        self.halves(
+        self.rooted(
             &mut recipe,
             Stage::weighted(
                 0,

@@ -86,6 +86,11 @@ impl PowerSeries {
         self.filtered(|row| usize::from(row.levels) == levels)
     }
 
+    /// Only its terms with w^y z^levels.
+    pub fn row(&self, y: usize, levels: usize) -> Self {
+        self.filtered(|row| (usize::from(row.y), usize::from(row.levels)) == (y, levels))
+    }
+
     /// Without the sums of h, which mean nothing for chains.
     pub fn undirected(self) -> Self {
         if self.rows.iter().any(|row| row.moment == HEIGHT) {

@@ -10,7 +10,7 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Total {
     /// The walks that start in the bottom row.
-    Halves,
+    Rooted,
     Chains,
     /// The walks from one given row to another.
     Crossing,

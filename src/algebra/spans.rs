@@ -24,7 +24,7 @@ pub struct Spanning {
     /// X, those of them that cross no level only once.
     pub irreducible_bridges: PowerSeries,
     /// H*, the walks that start in their lowest row.
-    pub halves: PowerSeries,
+    pub rooted: PowerSeries,
     /// A*, all chains. It is zero if the jobs leave them out.
     pub chains: PowerSeries,
 }
@@ -104,7 +104,7 @@ pub fn summed<const N: usize>(
 
 pub fn spanning(split: Split, tallies: Tallies) -> Result<Spanning> {
     let (short, flat) = (short_region(split), flat(split));
-    let [outer, all] = summed(split, tallies, Role::Direct, [Total::Halves, Total::Chains])?;
+    let [outer, all] = summed(split, tallies, Role::Direct, [Total::Rooted, Total::Chains])?;
     let [crossing] = summed(split, tallies, Role::Bridge, [Total::Crossing])?;
     let (bridges, irreducible_bridges) = bridges(split, &crossing, 3);
     // Every strip has the walk of no step, which no job counts.
@@ -116,7 +116,7 @@ pub fn spanning(split: Split, tallies: Tallies) -> Result<Spanning> {
     Ok(Spanning {
         bridges,
         irreducible_bridges,
-        halves: short.combine(&[(1, &short.one()), (1, &moving)]),
+        rooted: short.combine(&[(1, &short.one()), (1, &moving)]),
         chains: short.times_one_minus_z(&short.times_one_minus_z(&fitting)),
     })
 }

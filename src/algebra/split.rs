@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{
+    halves::Halves,
     moments::MomentStages,
     recipe::{Recipe, Total, Yield},
     slot::Slot,
@@ -84,13 +85,15 @@ pub enum Scheme {
     Moments,
 }
 
-/// Which jobs give the cores between two caps that have most levels. All ways give the same cores.
+/// Which jobs give the cores that have most levels. All ways give the same cores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HighestCores {
-    /// The same as give the others, in one more width.
+    /// The same as give the others.
     TwoCaps,
-    /// Far cheaper ones, whose ends are next to the caps.
+    /// Between two caps, far cheaper ones, whose ends are next to the caps.
     TopLayer,
+    /// Halves, which give so many layers of the highest cores, with any caps.
+    Halves(usize),
 }
 
 /// One way to divide the walks of up to some length among jobs. All ways give the same walks.
@@ -167,6 +170,26 @@ impl Split {
             .map(|slack| slack + 2)
     }
 
+    /// The most layers of cores that can come from halves.
+    pub fn most_halves(self) -> usize {
+        self.slack().map_or(0, Halves::most_layers)
+    }
+
+    pub(super) fn halves(self) -> Option<Halves> {
+        let HighestCores::Halves(layers) = self.highest_cores else { return None };
+        Some(Halves { slack: self.slack()?, tall_x: self.tall_x(), layers })
+    }
+
+    /// The most inner levels of a core that is counted whole.
+    pub(super) fn whole_levels(self) -> usize {
+        self.halves().map_or(self.slack().unwrap_or(0), |halves| halves.fewest_levels() - 1)
+    }
+
+    /// The most vertical bonds of such a core between two caps. A reducible part of it may have nearly all of them.
+    pub(super) fn whole_y(self) -> usize {
+        2 * (self.whole_levels() + 2) + self.slack().unwrap_or(0)
+    }
+
     pub(super) fn slot(self) -> Slot {
         match (self.scheme, self.lattice) {
             (Scheme::Moments, _) => Slot::with_moments(self.steps),
@@ -182,8 +205,8 @@ impl Split {
             (Role::Bridge, _) if self.scheme == Scheme::FourG => 0..0,
             (Role::Bridge, _) => 1..self.bridge_width() + 1,
             (Role::Overlap, _) | (_, None) => 0..0,
-            (Role::OneCap, Some(slack)) => 1..slack + 2,
-            (Role::TwoCaps, Some(slack)) => 2..self.top_layer().unwrap_or(slack + 3),
+            (Role::OneCap, _) => 1..self.whole_levels() + 2,
+            (Role::TwoCaps, _) => 2..self.top_layer().unwrap_or(self.whole_levels() + 3),
             (Role::TopLayer, _) => self.top_layer().map_or(0..0, |levels| levels..levels + 1),
             (Role::CappedBridge, _) => self.top_layer().map_or(0..0, |levels| 1..levels - 1),
             (Role::Arch, Some(slack)) => 1..slack / 2 + 2,
@@ -193,7 +216,7 @@ impl Split {
 
     /// The stages of a job, and what its results are worth.
     pub(super) fn recipe(self, role: Role, width: usize) -> Recipe {
-        use Total::{Chains, Crossing, Halves, InnerInner, TopInner, TopTop};
+        use Total::{Chains, Crossing, InnerInner, Rooted, TopInner, TopTop};
         let grid = Grid { lattice: self.lattice, width };
         let (top, bottom, inner) = (grid.top_links(), grid.bottom_links(), grid.rows(1..=width - 1));
         let (all, once, per_link) = (grid.rows(0..=width), Yield::ONCE, Yield::per_link(grid, 1));
@@ -222,7 +245,7 @@ impl Split {
                 let mut recipe = Recipe::chains(grid);
                 let first = recipe.first_end(all);
                 let outer = Stage { is_ordered: true, ..recipe.second_end(&[(first, top | bottom)]) };
-                recipe.result(outer, &[(Halves, per_link)]);
+                recipe.result(outer, &[(Rooted, per_link)]);
                 if self.scheme == Scheme::SecondEnd {
                     recipe.result(recipe.second_end(&[(first, all)]), &[(Chains, once)]);
                 }
@@ -235,8 +258,8 @@ impl Split {
             (Role::OneCap, _) => by_pairs(
                 &[bottom, grid.rows(0..=width - 1) & !bottom],
                 &[
-                    ((0, 0), &[(Halves, Yield::per_link(grid, 2)), (Chains, once)]),
-                    ((0, 1), &[(Halves, per_link), (Chains, once)]),
+                    ((0, 0), &[(Rooted, Yield::per_link(grid, 2)), (Chains, once)]),
+                    ((0, 1), &[(Rooted, per_link), (Chains, once)]),
                     ((1, 1), &[(Chains, once)]),
                 ],
             ),
@@ -252,7 +275,7 @@ impl Split {
         let limits = match role {
             Role::Direct | Role::Overlap => crossing(2),
             Role::Bridge => crossing(3),
-            Role::OneCap => within(tall_x + 2 - width, 3 * slack + 4),
+            Role::OneCap => within(tall_x + 2 - width, self.whole_y()),
             Role::TwoCaps | Role::TopLayer => within(tall_x + 2 - width, 2 * width + slack),
             // The rest of the top layer crosses each of its levels, and the one under its cap twice.
             Role::CappedBridge => within(tall_x - slack, 2 * slack + 2 + width),
@@ -273,6 +296,8 @@ impl Split {
     /// All jobs, role by role, the narrowest first.
     pub fn jobs(self) -> Vec<Job> {
         let with_role = |role| self.job_widths(role).map(move |width| self.job(role, width));
-        Role::ALL.into_iter().flat_map(with_role).collect()
+        let of_halves =
+            self.halves().into_iter().flat_map(|halves| halves.kinds().map(move |kind| halves.job(kind)));
+        Role::ALL.into_iter().flat_map(with_role).chain(of_halves).collect()
     }
 }

@@ -7,7 +7,7 @@
 //! has the formulas.
 //!
 //! The highest cores with two caps, of σ + 2 levels, cross every inner level just three times. So each of their ends is
-//! next to its cap, and a far cheaper job gives them: the *top layer*.
+//! next to its cap, and a far cheaper job gives them: the *top layer*. Or several layers come from halves (`thin.rs`).
 
 use super::{
     arches::{ArchRegions, Arches, Rings, narrowed_by_gap},
@@ -17,6 +17,7 @@ use super::{
     power_series::{PowerSeries, Region},
     recipe::Total,
     split::{Role, Split},
+    thin::{self, Surroundings},
 };
 use crate::{
     cells::Tallies,
@@ -38,26 +39,27 @@ struct Tall<'a> {
 pub fn add(
     split: Split,
     tallies: Tallies,
-    all_halves: &PowerSeries,
+    all_rooted: &PowerSeries,
     components: &mut Irreducible,
 ) -> Result<()> {
     let tall = Tall { split, tallies, slack: split.slack().unwrap_or(0), max_x: split.tall_x() };
-    let (slack, any_height) = (tall.slack, tall.region(split.max_y / 2));
-    let Arches { step_columns, shortest, arches } = tall.arches()?;
-    let Capped { halves, one_cap, two_caps } = tall.capped(&components.bridges, all_halves)?;
+    let (any_height, all_arches) = (tall.region(split.max_y / 2), tall.arches()?);
+    let Arches { step_columns, shortest, arches } = &all_arches;
+    let Capped { rooted, one_cap, two_caps } = tall.capped(&components.bridges, all_rooted)?;
 
     // A core is what is left when no step can be taken off either cap.
-    let (core, wide_core) = (tall.core_region(slack + 1), tall.core_region(tall.widest(Role::TwoCaps)));
-    let half_cores = core.times_one_minus(&halves, &step_columns);
+    let (core, wide_core) =
+        (tall.core_region(tall.widest(Role::OneCap)), tall.core_region(tall.widest(Role::TwoCaps)));
+    let rooted_cores = core.times_one_minus(&rooted, step_columns);
     let one_cap: Vector =
-        map_in_parallel(one_cap.iter().zip(&two_caps), |(one, two)| core.add_dot(one, -1, two, &shortest));
-    let cores = core.times_one_minus(&one_cap, &step_columns);
-    half_cores
+        map_in_parallel(one_cap.iter().zip(&two_caps), |(one, two)| core.add_dot(one, -1, two, shortest));
+    let cores = core.times_one_minus(&one_cap, step_columns);
+    rooted_cores
         .iter()
         .chain(&cores)
         .try_for_each(|core| checks::cancels("a core", core, |levels| 3 * levels - 1))?;
     let half_peeled =
-        transposed(map_in_parallel(two_caps, |row| wide_core.times_one_minus(&row, &step_columns)));
+        transposed(map_in_parallel(two_caps, |row| wide_core.times_one_minus(&row, step_columns)));
     let top_layer = tall.top_layer(&components.bridges)?;
     // The matrix of cores with two caps is symmetric, so its lower triangle is enough.
     let with_lower_arch = |(gap, line): (usize, Vector)| {
@@ -76,10 +78,18 @@ pub fn add(
         .collect::<Result<_>>()?;
 
     let all = Region::new(split.slot(), split.max_y, split.max_y / 2, |y, _| Some(split.steps - y));
-    let extend = |name: &str, short: &PowerSeries, cores: &Vector| {
+    let around = Surroundings {
+        arches: &all_arches,
+        bridges: &components.bridges,
+        rooted: &components.rooted,
+        capped: &rooted,
+    };
+    let thin = split.halves().map(|halves| thin::components(split, halves, tallies, around));
+    let [thin_rooted, thin_chains] = thin.transpose()?.unwrap_or_default();
+    let extend = |name: &str, short: &PowerSeries, cores: &Vector, thin: &PowerSeries| {
         let complete = |(core, arch)| any_height.add_product(&PowerSeries::default(), 1, core, arch);
-        let by_gap = map_in_parallel(cores.iter().zip(&arches), complete);
-        let capped = any_height.combine(&by_gap.iter().map(|own| (1, own)).collect::<Vec<_>>());
+        let by_gap = map_in_parallel(cores.iter().zip(arches), complete);
+        let capped = any_height.combine(&by_gap.iter().chain([thin]).map(|own| (1, own)).collect::<Vec<_>>());
         checks::overlap(name, &tall.overlap(), short, &capped)?;
         let mut sum = all.zero();
         sum.add(1, short);
@@ -88,15 +98,15 @@ pub fn add(
     };
     let open_chains =
         cores.iter().zip(&both_sides).map(|(one, both)| any_height.combine(&[(2, one), (1, both)])).collect();
-    components.halves = extend("H", &components.halves, &half_cores)?;
-    components.chains = extend("A", &components.chains, &open_chains)?;
+    components.rooted = extend("H", &components.rooted, &rooted_cores, &thin_rooted)?;
+    components.chains = extend("A", &components.chains, &open_chains, &thin_chains)?;
     Ok(())
 }
 
 /// Capped chains with no level crossed only once.
 struct Capped {
-    /// Hc.
-    halves: Vector,
+    /// Hc, whatever its excess.
+    rooted: Vector,
     /// Ac.
     one_cap: Vector,
     /// Acc.
@@ -133,8 +143,8 @@ impl Tall<'_> {
 
     /// The capped chains that the jobs reach, reducible or not.
     fn slab(&self) -> Region {
-        let max_y = self.split.max_y.min(3 * self.slack + 4);
-        Region::new(self.split.slot(), max_y, self.slack + 2, |_, levels| {
+        let max_y = self.split.max_y.min(self.split.whole_y());
+        Region::new(self.split.slot(), max_y, self.split.whole_levels() + 2, |_, levels| {
             (self.max_x + 2).checked_sub(levels)
         })
     }
@@ -197,24 +207,20 @@ impl Tall<'_> {
         });
     }
 
-    fn capped(&self, bridges: &PowerSeries, short_halves: &PowerSeries) -> Result<Capped> {
-        let (slab, core) = (self.slab(), self.core_region(self.slack + 1));
-        let all_halves = self.summed(Role::OneCap, &slab, Total::Halves)?.swap_remove(0);
+    fn capped(&self, bridges: &PowerSeries, short_rooted: &PowerSeries) -> Result<Capped> {
+        let (slab, core) = (self.slab(), self.core_region(self.widest(Role::OneCap)));
+        let all_rooted = self.summed(Role::OneCap, &slab, Total::Rooted)?.swap_remove(0);
         let fitting = self.summed(Role::OneCap, &slab, Total::Chains)?.swap_remove(0);
-        let halves = self.without_links(&all_halves, bridges);
-        let one_cap = map_in_parallel(fitting.iter().zip(&halves), |(fitting, half)| {
-            core.add_product(&slab.times_one_minus_z(fitting), 1, &self.unlinked(half), short_halves)
+        let rooted = self.without_links(&all_rooted, bridges);
+        let one_cap = map_in_parallel(fitting.iter().zip(&rooted), |(fitting, own)| {
+            core.add_product(&slab.times_one_minus_z(fitting), 1, &self.unlinked(own), short_rooted)
                 .undirected()
         });
 
         let wide_core = self.core_region(self.widest(Role::TwoCaps));
         let mut two_caps = self.summed(Role::TwoCaps, &wide_core, Total::Chains)?;
-        self.remove_linked(&mut two_caps, &wide_core, &halves, &all_halves);
-        Ok(Capped {
-            halves: halves.iter().map(|half| core.combine(&[(1, half)])).collect(),
-            one_cap,
-            two_caps,
-        })
+        self.remove_linked(&mut two_caps, &wide_core, &rooted, &all_rooted);
+        Ok(Capped { rooted, one_cap, two_caps })
     }
 
     /// The lower triangle of the cores with two caps that the jobs with two caps leave out.

@@ -102,7 +102,7 @@ fn irreducible_components_of_every_span_match_the_backtracker() {
             is_one.then(|| *counts.entry((x, y, span)).or_default() += 1);
         }
     });
-    for (series, expected) in [components.halves, components.chains].iter().zip(expected) {
+    for (series, expected) in [components.rooted, components.chains].iter().zip(expected) {
         let terms = |span| {
             series.counts(split.slot(), span).into_iter().map(move |(x, y, count)| ((x, y, span), count))
         };
@@ -137,17 +137,39 @@ fn a_job_that_counts_the_wrong_thing_fails_a_check() {
     }
 }
 
+/// Three extra bonds need σ = 10, which is quick if x is kept small.
+#[test]
+fn halves_give_the_components_that_whole_cores_do() {
+    for (steps, max_y, width) in [(27, 13, 4), (33, 16, 5), (34, 23, 7), (39, 32, 10)] {
+        let whole = Split { max_y, ..Split::walks(steps, width) };
+        let known = std::sync::Mutex::new(std::collections::HashMap::new());
+        let tallies = |job: &Job| {
+            Ok(known.lock().unwrap().entry(job.clone()).or_insert_with(|| tally_of(job).unwrap()).clone())
+        };
+        let counts = |split: Split| walk_series(split, &tallies).unwrap().counts(split.slot(), 0);
+        let expected = counts(whole);
+        for layers in 1..=whole.most_halves() {
+            assert!(
+                counts(Split { highest_cores: HighestCores::Halves(layers), ..whole }) == expected,
+                "{max_y} {layers}"
+            );
+        }
+    }
+}
+
 type Algebra = Box<dyn Fn(Tallies) -> Result<Counts>>;
 
 /// The jobs and the algebra of every kind of count that has both direct and capped jobs.
 fn counts_with_an_overlap() -> Vec<(Vec<Job>, Algebra)> {
     let (plain, moments, rings) = (Split::walks(35, 6), Split::end_to_end(29, 5), RingSplit::square(48, 9));
+    let halved = Split { highest_cores: HighestCores::Halves(1), ..Split::walks(31, 5) };
     let bricks = |figure, steps, widths| {
         let split = BrickSplit { figure, steps, meeting: steps / 3, widths };
         (split.jobs(), Box::new(move |tallies: Tallies| split.counts(tallies)) as Algebra)
     };
     vec![
         (plain.jobs(), Box::new(move |tallies| walks(plain, tallies))),
+        (halved.jobs(), Box::new(move |tallies| walks(halved, tallies))),
         (moments.jobs(), Box::new(move |tallies| end_to_end(moments, tallies).map(|[_, sums]| sums))),
         (rings.jobs(), Box::new(move |tallies| rings.polygons(tallies))),
         bricks(Figure::Walks, 36, [4, 9]),

@@ -29,7 +29,7 @@ use super::{
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
-    strip::{Grid, Job, Lattice, Limits, Stage},
+    strip::{Grid, Job, Lattice, Limits, Mark, Stage},
     threads::map_in_parallel,
 };
 
@@ -63,7 +63,7 @@ struct Irreducible {
     /// Xa.
     bridges: PowerSeries,
     /// Whole Ha, by the height of the end.
-    halves: Vector,
+    rooted: Vector,
 }
 
 impl WallSplit {
@@ -125,7 +125,7 @@ impl WallSplit {
         Job {
             name: format!("wall-{}", job.name),
             is_mirrored: false,
-            counts_contacts: self.by.contacts,
+            mark: if self.by.contacts { Mark::Contacts } else { Mark::Nothing },
             ..job
         }
     }
@@ -219,7 +219,7 @@ impl WallSplit {
         Ok(all)
     }
 
-    /// X, and for each number of contacts its components. Their halves keep z if `whole` has room for it.
+    /// X, and for each number of contacts its components. Their rooted walks keep z if `whole` has room for it.
     fn irreducible(self, tallies: Tallies, whole: &Region) -> Result<(PowerSeries, Vec<Irreducible>)> {
         let (thick, capped, slot) = (self.thick(), self.capped(), self.slot());
         let Arches { step_columns, shortest, arches } = self.arches(tallies)?;
@@ -267,7 +267,7 @@ impl WallSplit {
                 Ok(whole.add_dot(&kept(&bare), 1, &cores.iter().map(kept).collect::<Vector>(), &arches))
             };
             Ok(Irreducible {
-                halves: map_in_parallel(walks.into_iter().enumerate(), at_height)
+                rooted: map_in_parallel(walks.into_iter().enumerate(), at_height)
                     .into_iter()
                     .collect::<Result<_>>()?,
                 bridges: own,
@@ -283,22 +283,19 @@ impl WallSplit {
         let by_height = |bridges: &PowerSeries| {
             if self.by.height { bridges.clone() } else { whole.without_levels(bridges) }
         };
-        let halves = |Irreducible { halves, .. }: &Irreducible| {
+        let rooted = |Irreducible { rooted, .. }: &Irreducible| {
             let mut sum = whole.zero();
-            halves
-                .iter()
-                .enumerate()
-                .for_each(|(height, half)| sum.add_relevelled(1, half, |_| Some(height)));
+            rooted.iter().enumerate().for_each(|(height, own)| sum.add_relevelled(1, own, |_| Some(height)));
             sum.finish()
         };
-        let (halves, rise): (Vector, _) =
-            (components.iter().map(halves).collect(), u16::from(self.by.height));
-        let plain = whole.combine(&halves.iter().map(|half| (1, half)).collect::<Vec<_>>());
+        let (rooted, rise): (Vector, _) =
+            (components.iter().map(rooted).collect(), u16::from(self.by.height));
+        let plain = whole.combine(&rooted.iter().map(|own| (1, own)).collect::<Vec<_>>());
         let rest = whole.over_one_minus(&plain.shifted(1, rise), &by_height(bridges).shifted(1, rise));
-        let joined = |(own, half): (&Irreducible, &PowerSeries)| {
-            whole.add_product(half, 1, &by_height(&own.bridges), &rest)
+        let joined = |(own, rooted): (&Irreducible, &PowerSeries)| {
+            whole.add_product(rooted, 1, &by_height(&own.bridges), &rest)
         };
-        map_in_parallel(components.iter().zip(&halves), joined)
+        map_in_parallel(components.iter().zip(&rooted), joined)
     }
 
     /// Passes on the counts by (x, y) of each number of contacts and height. Fails if a check does.
@@ -320,9 +317,9 @@ impl WallSplit {
         let (irreducible_bridges, components) =
             self.irreducible(tallies, &self.region(self.steps, self.steps / 2, |levels| 2 * levels))?;
         let link = region.linked(&irreducible_bridges);
-        let [bridges, halves] =
-            [&irreducible_bridges, &components[0].halves[0]].map(|own| region.over_one_minus(own, &link));
+        let [bridges, rooted] =
+            [&irreducible_bridges, &components[0].rooted[0]].map(|own| region.over_one_minus(own, &link));
         let walks = self.joined(&irreducible_bridges, &components).swap_remove(0);
-        Ok((Spanning { bridges, irreducible_bridges, halves, chains: PowerSeries::default() }, walks))
+        Ok((Spanning { bridges, irreducible_bridges, rooted, chains: PowerSeries::default() }, walks))
     }
 }

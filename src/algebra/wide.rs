@@ -40,7 +40,8 @@ fn convolve<const WIDTH: usize>(sum: &mut [u64], factor: i32, a: Spaced, b: Spac
 
 /// Adds `factor` times the product of two polynomials to the one in `sum`, as far as that goes.
 pub fn add_products(width: usize, sum: &mut [u64], factor: i32, a: Spaced, b: Spaced) {
-    const BY_WIDTH: [fn(&mut [u64], i32, Spaced, Spaced); WIDEST] = [
+    type Convolution = fn(&mut [u64], i32, Spaced, Spaced);
+    const BY_WIDTH: [Convolution; WIDEST] = [
         convolve::<1>,
         convolve::<2>,
         convolve::<3>,

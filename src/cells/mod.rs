@@ -12,7 +12,7 @@ pub mod tests;
 
 pub use arena::MAX_ARENA_BYTES;
 pub use isa::Kernel;
-pub use tally::{Counts, LIMB_BITS, Tallies, Tally, Term};
+pub use tally::{Block, Counts, LIMB_BITS, Tallies, Tally, Term};
 
 use self::arena::Arena;
 use crate::{

@@ -35,14 +35,14 @@ const LIMB_LABEL_BITS: u32 = 4;
 
 impl Term {
     fn of(finding: &Finding) -> Self {
-        let [.., result, bottom, top, x, y] = (finding.label >> LIMB_LABEL_BITS).to_be_bytes();
-        Self { result, gaps: Gaps { bottom, top }, x, y }
+        let [.., stub, result, bottom, top, x, y] = (finding.label >> LIMB_LABEL_BITS).to_be_bytes();
+        Self { result, gaps: Gaps { bottom, top, stub }, x, y }
     }
 
     /// Adds `value` times 2^`shift` to its count among the `findings`.
     pub fn record(self, findings: &mut Findings, value: u64, shift: u32) {
-        let Self { result, gaps: Gaps { bottom, top }, x, y } = self;
-        let label = u64::from_be_bytes([0, 0, 0, result, bottom, top, x, y]) << LIMB_LABEL_BITS;
+        let Self { result, gaps: Gaps { bottom, top, stub }, x, y } = self;
+        let label = u64::from_be_bytes([0, 0, stub, result, bottom, top, x, y]) << LIMB_LABEL_BITS;
         let whole = u128::from(value) << (shift % LIMB_BITS);
         let parts = u64::try_from(whole)
             .map_or([whole as u64 & ((1 << LIMB_BITS) - 1), (whole >> LIMB_BITS) as u64], |value| [value, 0]);
@@ -55,7 +55,15 @@ impl Term {
         let (x, y) = (usize::from(self.x), usize::from(self.y));
         let longest_cap = job.grid.lattice.cap_length(self.gaps.bottom.max(self.gaps.top).into());
         let closes = !job.counts_rings() || y >= 2 && x >= 2 * longest_cap;
-        x <= job.limits.x && y <= job.limits.y && x + y <= job.limits.steps && closes
+        let has_stub = job.stub().map_or(self.gaps.stub == 0, |stub| {
+            stub.is_complete(self.gaps)
+                && self.result == 0
+                && y >= 2
+                && x >= longest_cap
+                && job.limits.x >= usize::from(self.gaps.bottom)
+        });
+        let x = x.saturating_sub(job.spared(self.gaps));
+        x <= job.limits.x && y <= job.limits.y && x + y <= job.limits.steps && closes && has_stub
     }
 }
 
@@ -77,6 +85,12 @@ impl Tally {
 
     pub fn findings(&self) -> &Findings {
         &self.findings
+    }
+
+    /// Its findings whose gaps are wanted.
+    pub fn part(&self, is_wanted: impl Fn(Gaps) -> bool) -> Self {
+        let findings = self.findings.as_slice().iter().filter(|finding| is_wanted(Term::of(finding).gaps));
+        Self { findings: findings.copied().collect(), ..*self }
     }
 
     /// Equal for two tallies with the same counts, however those are divided into limbs.

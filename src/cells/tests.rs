@@ -6,10 +6,10 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::{
-    algebra::{By, Role, Scheme, Split, WallSplit},
+    algebra::{By, Halves, Role, Scheme, Split, WallSplit},
     engine::{Alone, MAX_SITES, SweepSettings, Sweeps},
     store::{Pages, SpillArea, Traffic},
-    strip::{Caps, Gaps, Grid, Job, Lattice, Limits, Rules, Stage, WordTables},
+    strip::{Caps, Gaps, Grid, Job, Lattice, Limits, Rules, Stage, Stub, WordTables},
     testing::{backtracker, seeded},
 };
 
@@ -108,8 +108,12 @@ fn gaps_of(job: &Job, path: &[backtracker::Site]) -> Option<Gaps> {
             Some(0)
         }
     };
-    let contacts = path.iter().filter(|site| job.counts_contacts && site.1 == 0).count();
-    bonds().all(exists).then_some(Gaps { bottom: (gap(0)? + contacts) as u8, top: gap(width as i32)? as u8 })
+    let contacts = path.iter().filter(|site| job.counts_contacts() && site.1 == 0).count();
+    bonds().all(exists).then_some(Gaps {
+        bottom: (gap(0)? + contacts) as u8,
+        top: gap(width as i32)? as u8,
+        stub: 0,
+    })
 }
 
 /// What each stage has of a chain from `first` to `second`. Sites are added column by column, and from the bottom up.
@@ -139,23 +143,47 @@ fn stage_counts(job: &Job, first: backtracker::Site, second: backtracker::Site) 
     }
 }
 
+/// The offsets that either end of `path` has as a stub, if the other end is where the job allows it.
+fn stub_offsets(job: &Job, path: &[backtracker::Site], cap: u8) -> Vec<u8> {
+    let (width, ends) = (job.grid.width as i32, [path[0], path[path.len() - 1]]);
+    let left_foot = path.iter().filter(|site| site.1 == width).map(|site| site.0).min().unwrap();
+    let offset = |[stub, end]: [backtracker::Site; 2]| {
+        let offset = if job.stub() == Some(Stub::Beside) { left_foot - stub.0 } else { stub.0 - left_foot };
+        let is_placed = stub.1 == width - 1 && job.stages[2].feeds[0].weights[end.1 as usize] > 0;
+        (is_placed && offset > 0 && (job.stub() == Some(Stub::Beside) || 2 * offset <= i32::from(cap)))
+            .then_some(offset as u8)
+    };
+    [ends, [ends[1], ends[0]]].into_iter().filter_map(offset).collect()
+}
+
 fn by_backtracking(job: &Job) -> CountsByKey {
     let mut found = CountsByKey::new();
     let mut visit = |path: &[backtracker::Site]| {
         let (x, y) = backtracker::bonds(path);
-        for shift in (0..job.grid.lattice.columns() as i32).filter(|_| x <= job.limits.x && y <= job.limits.y)
-        {
+        for shift in (0..job.grid.lattice.columns() as i32).filter(|_| y <= job.limits.y) {
             let path: Vec<_> = path.iter().map(|&(column, row)| (column + shift, row)).collect();
             let Some(gaps) = gaps_of(job, &path) else { continue };
+            if job.stub().is_some() {
+                let spared = |stub: u8| if job.stub() == Some(Stub::Under) { usize::from(stub) } else { 0 };
+                for stub in stub_offsets(job, &path, gaps.top)
+                    .into_iter()
+                    .filter(|&stub| x <= job.limits.x + spared(stub))
+                {
+                    *found.entry((0, Gaps { stub, ..gaps }, x, y)).or_default() += 1;
+                }
+                continue;
+            }
             let results =
                 stage_counts(job, path[0], path[path.len() - 1]).split_off(job.stages.len() - job.results());
-            for (result, ways) in results.into_iter().enumerate().filter(|&(_, ways)| ways > 0) {
+            for (result, ways) in
+                results.into_iter().enumerate().filter(|&(_, ways)| ways > 0 && x <= job.limits.x)
+            {
                 *found.entry((result, gaps, x, y)).or_default() += ways;
             }
         }
     };
     let enumerate = if job.counts_rings() { backtracker::rings } else { backtracker::chains };
-    enumerate(job.grid.width, job.limits.steps, &mut visit);
+    enumerate(job.grid.width, job.limits.steps + job.last_sweep() - job.limits.x, &mut visit);
     found
 }
 
@@ -202,6 +230,17 @@ fn jobs_at_a_wall() -> impl Strategy<Value = Job> {
     })
 }
 
+/// Each kind of half, with any limits on x and y.
+fn jobs_of_halves() -> impl Strategy<Value = Job> {
+    (any::<prop::sample::Index>(), 3..=5_usize, 1..=3_usize).prop_map(|(pick, x, more)| {
+        let halves = Halves { slack: 3, tall_x: 20, layers: 1 };
+        let job = halves.job(*pick.get(&Vec::from_iter(halves.kinds())));
+        let y = job.grid.width + job.caps.count() + more - 1;
+        let x = if job.grid.width == 1 { x + 2 } else { x };
+        Job { limits: Limits { x, y, steps: x + y }, ..job }
+    })
+}
+
 fn all_chains(width: usize, steps: usize) -> Job {
     Job::chains(Grid::square(width), Grid::square(width).rows(0..=width), steps)
 }
@@ -227,6 +266,15 @@ proptest! {
 
     #[test]
     fn any_job_matches_the_backtracker(job in prop_oneof![3 => jobs(), 4 => jobs_of_counts(), 1 => jobs_at_a_wall().prop_filter("short", |job| job.limits.steps <= 12)], setup in setups()) {
+        prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn each_kind_of_half_matches_the_backtracker(job in jobs_of_halves(), setup in setups()) {
         prop_assert_eq!(by_engine(&job, &setup).unwrap(), by_backtracking(&job));
     }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Deserialize;
 
-use crate::strip::{Caps, Feed, Grid, Job, Lattice, Limits, Sites, Stage};
+use crate::strip::{Caps, Feed, Grid, Job, Lattice, Limits, Mark, Sites, Stage};
 
 #[derive(PartialEq, Deserialize)]
 enum Symmetry {
@@ -91,7 +91,7 @@ impl BrickJob {
         Job {
             caps,
             is_mirrored: symmetry == Symmetry::Mirror,
-            counts_contacts,
+            mark: if counts_contacts { Mark::Contacts } else { Mark::Nothing },
             ..Job::new(name, "", grid, stages, limits)
         }
     }

@@ -30,7 +30,7 @@ impl Terms {
         let mut findings = Findings::default();
         for Limb { result, gaps, x, y, limb, value } in self.0 {
             // A checkpoint also has the two ends on one site, which make no chain.
-            if (x, y) != (0, 0) || job.counts_halves() {
+            if (x, y) != (0, 0) || job.counts_half_turns() {
                 Term { result, gaps, x, y }.record(&mut findings, value, u32::from(limb % 16) * LIMB_BITS);
             }
         }

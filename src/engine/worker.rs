@@ -25,7 +25,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     store::{Findings, Piece, Stream},
-    strip::{Address, Cell, Exit, Fault, Rules, Seed},
+    strip::{Address, Cell, Fault, Rules, Seed},
 };
 
 /// One thread's bench and buffers.
@@ -226,8 +226,7 @@ impl<'a> Worker<'a> {
 
         Ok(self.group.hand_over(&mut *self.bench, range, |bench, address, bundle| {
             let addresses = || tags.iter().map(|&tag| Address { tag, ..address });
-            let wanted =
-                addresses().positions(|address| range.rules.exit(range.sweep, address) != Exit::Dropped);
+            let wanted = addresses().positions(|address| !range.rules.is_dropped(range.sweep, address));
             let cells = bench.unbundle(bundle, wanted.map(|lane| 1 << lane).sum())?;
             bench.release(&[bundle]);
             for (address, cell) in addresses().zip(cells).filter(|(_, cell)| !cell.is_empty()) {

@@ -44,24 +44,30 @@ impl PileWriter {
         range: &SiteRange,
         findings: &mut Findings,
     ) -> Result<(), Fault> {
-        match range.ends_column().then(|| range.rules.exit(range.sweep, old)) {
-            None => self.pending.push(Keyed::new(range.to.key(old), cell, note(0, StageSet::MAX))),
-            Some(Exit::Waits { sweep, address, stages }) => {
-                let cell = range.rules.drifted(bench, sweep, address, cell)?;
-                match bench.holds_any(cell, stages)? {
-                    true => self.pending.push(Keyed::new(
-                        range.to.key(address),
-                        cell,
-                        note(sweep - range.sweep - 1, stages),
-                    )),
-                    false => bench.release(&[cell]),
+        if !range.ends_column() {
+            self.pending.push(Keyed::new(range.to.key(old), cell, note(0, StageSet::MAX)));
+            return Ok(());
+        }
+        let branch = range.rules.branch(bench, range.sweep, old, cell)?;
+        for (exit, cell) in branch.into_iter().chain([(range.rules.exit(range.sweep, old), cell)]) {
+            match exit {
+                Exit::Waits { sweep, address, stages } => {
+                    let cell = range.rules.drifted(bench, sweep, address, cell)?;
+                    match bench.holds_any(cell, stages)? {
+                        true => self.pending.push(Keyed::new(
+                            range.to.key(address),
+                            cell,
+                            note(sweep - range.sweep - 1, stages),
+                        )),
+                        false => bench.release(&[cell]),
+                    }
                 }
+                Exit::Finished => {
+                    bench.collect(cell, range.sweep, old.tag, findings)?;
+                    bench.release(&[cell]);
+                }
+                Exit::Dropped => bench.release(&[cell]),
             }
-            Some(Exit::Finished) => {
-                bench.collect(cell, range.sweep, old.tag, findings)?;
-                bench.release(&[cell]);
-            }
-            Some(Exit::Dropped) => bench.release(&[cell]),
         }
         Ok(())
     }

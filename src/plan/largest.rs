@@ -18,7 +18,7 @@ const EMPTY_SHEET: f64 = 64.0;
 fn word(job: &Job, kin: &Kin, edges: usize, vertical: usize) -> f64 {
     // Each edge has its own bond and, but for two, is joined to another behind the cut. Half a chain may have just begun.
     let (x, y) =
-        if job.counts_halves() { (0, vertical) } else { (edges, vertical + edges.saturating_sub(2) / 2) };
+        if job.counts_half_turns() { (0, vertical) } else { (edges, vertical + edges.saturating_sub(2) / 2) };
     let (Some(free), Some(free_y)) = (job.limits.steps.checked_sub(x + y), job.limits.y.checked_sub(y))
     else {
         return 0.0;
@@ -41,7 +41,7 @@ fn cell(job: &Job, kins: &[Kin], edges: usize) -> f64 {
         let short: f64 =
             by_length.map(|(length, share)| share * word(job, kin, edges, vertical(length))).sum();
         // An arc needs two horizontal bonds to pass around another.
-        let detours = job.limits.x.saturating_sub(if job.counts_halves() { 0 } else { edges }) / 2;
+        let detours = job.limits.x.saturating_sub(if job.counts_half_turns() { 0 } else { edges }) / 2;
         let flat = census::share_enclosing_at_most(arcs, detours) * word(job, kin, edges, arcs);
         EMPTY_SHEET + words * (1.0 + short.min(flat))
     };

@@ -72,7 +72,7 @@ impl Honeycomb {
         Self { figure: Figure::Polygons, steps: perimeter & !1 }
     }
 
-    fn split(self, SplitName { width, bricks }: SplitName) -> BrickSplit {
+    fn split(self, SplitName { width, bricks, .. }: SplitName) -> BrickSplit {
         let (standing_width, meeting) = bricks.expect("every split of the honeycomb has bricks");
         BrickSplit { figure: self.figure, steps: self.steps, meeting, widths: [width, standing_width] }
     }
@@ -91,7 +91,7 @@ impl Honeycomb {
             let distance = meeting.abs_diff(self.steps / 3)
                 + width.abs_diff(usual_lying)
                 + standing_width.abs_diff(usual_standing);
-            (distance, SplitName { width, bricks: Some((standing_width, meeting)) })
+            (distance, SplitName { width, bricks: Some((standing_width, meeting)), halves: 0 })
         })
     }
 }

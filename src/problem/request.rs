@@ -93,7 +93,7 @@ impl Request {
     /// Checks the stated limits, and gives the splits that the `wish` allows. There is at least one.
     pub fn check(self, wish: Wish) -> Result<Vec<SplitName>> {
         self.check_limits()?;
-        wish.among(self.splits(), self.steps())
+        wish.within(self.offer().split_settings).among(self.splits(), self.steps())
     }
 
     /// Where a long run keeps its work, if it is given no directory.

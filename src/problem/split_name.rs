@@ -20,19 +20,23 @@ pub struct SplitName {
     pub width: usize,
     /// On the honeycomb: the widest direct strip of standing bricks, and where the two kinds meet.
     pub bricks: Option<(usize, usize)>,
+    /// How many layers of the highest cores come from halves.
+    pub halves: usize,
 }
 
-/// It is stored as one number, which without bricks is the width.
+/// It is stored as one number, which without bricks or halves is the width.
 impl From<usize> for SplitName {
     fn from(number: usize) -> Self {
-        let bricks = (number >> 8).checked_sub(1).map(|rest| (rest % 256, rest >> 8));
-        Self { width: number % 256, bricks }
+        let bricks = (number >> 8 & 0xffff).checked_sub(1).map(|rest| (rest % 256, rest >> 8));
+        Self { width: number % 256, bricks, halves: number >> 24 }
     }
 }
 
 impl From<SplitName> for usize {
-    fn from(SplitName { width, bricks }: SplitName) -> Self {
-        width + bricks.map_or(0, |(standing_width, meeting)| (1 + standing_width + (meeting << 8)) << 8)
+    fn from(SplitName { width, bricks, halves }: SplitName) -> Self {
+        (halves << 24)
+            + width
+            + bricks.map_or(0, |(standing_width, meeting)| (1 + standing_width + (meeting << 8)) << 8)
     }
 }
 
@@ -48,12 +52,22 @@ impl SplitName {
             self.bricks.map(|(_, meeting)| meeting),
             Some(self.width),
             self.bricks.map(|(standing_width, _)| standing_width),
+            Some(self.halves),
         ]
     }
 
-    /// Whether no number of the two differs by more than one.
+    /// The same, but for halves that it does not have.
+    fn stated(self) -> impl Iterator<Item = (&'static str, Option<usize>)> {
+        let names = SETTINGS.into_iter().map(|(name, _)| name);
+        names
+            .zip(self.numbers())
+            .map(|(name, number)| (name, number.filter(|&number| name != HALVES || number > 0)))
+    }
+
+    /// Whether no width or meeting of the two differs by more than one. A few halves may cost more than none and than many.
     pub fn is_near(self, other: Self) -> bool {
-        self.numbers()
+        Self { halves: other.halves, ..self }
+            .numbers()
             .into_iter()
             .zip(other.numbers())
             .all(|(a, b)| a.unwrap_or(0).abs_diff(b.unwrap_or(0)) <= 1)
@@ -61,20 +75,21 @@ impl SplitName {
 
     /// The flags that ask for it.
     pub fn flags(self) -> String {
-        let settings = SETTINGS.iter().zip(self.numbers());
-        settings.filter_map(|((name, _), number)| Some(format!("--{name} {}", number?))).join(" ")
+        self.stated().filter_map(|(name, number)| Some(format!("--{name} {}", number?))).join(" ")
     }
 
     /// Each of its settings, or null for one that it lacks.
     pub fn json(self) -> Map<String, Value> {
-        let settings = SETTINGS.iter().zip(self.numbers());
-        settings.map(|((name, _), number)| (name.replace('-', "_"), number.into())).collect()
+        self.stated().map(|(name, number)| (name.replace('-', "_"), number.into())).collect()
     }
 }
 
 impl fmt::Display for SplitName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "widest strip {}", self.width)?;
+        if self.halves > 0 {
+            write!(f, " and halves for {} of the layers", self.halves)?;
+        }
         self.bricks
             .map_or(Ok(()), |(width, meeting)| write!(f, " lying and {width} standing, meeting at {meeting}"))
     }
@@ -83,10 +98,15 @@ impl fmt::Display for SplitName {
 pub const STRIP_WIDTH: &str = "strip-width";
 pub const STANDING_WIDTH: &str = "standing-width";
 pub const MEET_AT: &str = "meet-at";
+pub const HALVES: &str = "halves";
 
 /// The setting for each number of a split, and what an error calls it. Each narrows the range of those after it.
-const SETTINGS: [(&str, &str); 3] =
-    [(MEET_AT, "a meeting at"), (STRIP_WIDTH, "a strip width of"), (STANDING_WIDTH, "a standing width of")];
+const SETTINGS: [(&str, &str); 4] = [
+    (MEET_AT, "a meeting at"),
+    (STRIP_WIDTH, "a strip width of"),
+    (STANDING_WIDTH, "a standing width of"),
+    (HALVES, "halves with a layer count of"),
+];
 
 type Numbers = [Option<usize>; SETTINGS.len()];
 
@@ -102,6 +122,9 @@ pub struct Wish {
     /// On the honeycomb: lying bricks give up to this many bonds in one direction [default: the cheapest that fits]
     #[arg(long, global = true, env = "SAWMILL_MEET_AT", value_name = "A", value_parser = whole_number)]
     pub meet_at: Option<usize>,
+    /// For walks on the square lattice: cut so many layers of the thinnest cores in half, up to 4; 0 for none [default: the cheapest]
+    #[arg(long, global = true, env = "SAWMILL_HALVES", value_name = "K", value_parser = whole_number)]
+    pub halves: Option<usize>,
 }
 
 impl From<SplitName> for Wish {
@@ -111,17 +134,22 @@ impl From<SplitName> for Wish {
 }
 
 impl Wish {
-    fn of_numbers([meet_at, strip_width, standing_width]: Numbers) -> Self {
-        Self { strip_width, standing_width, meet_at }
+    fn of_numbers([meet_at, strip_width, standing_width, halves]: Numbers) -> Self {
+        Self { strip_width, standing_width, meet_at, halves }
     }
 
     fn numbers(self) -> Numbers {
-        [self.meet_at, self.strip_width, self.standing_width]
+        [self.meet_at, self.strip_width, self.standing_width, self.halves]
     }
 
     /// Whether the setting with this `name` is one of its own.
     pub fn has_setting(name: &str) -> bool {
         SETTINGS.iter().any(|(own, _)| *own == name)
+    }
+
+    /// What it means to a problem that has these `settings`.
+    pub fn within(self, settings: &[&str]) -> Self {
+        Self { halves: self.halves.filter(|_| settings.contains(&HALVES)), ..self }
     }
 
     /// What it leaves open is as the `weaker` one has it.
@@ -164,9 +192,9 @@ mod tests {
 
     #[test]
     fn a_split_is_stored_as_one_number_which_for_a_plain_one_is_its_width() {
-        assert_eq!(usize::from(SplitName { width: 17, bricks: None }), 17);
-        for bricks in [None, Some((0, 0)), Some((44, 115))] {
-            let split = SplitName { width: 9, bricks };
+        assert_eq!(usize::from(SplitName { width: 17, bricks: None, halves: 0 }), 17);
+        for (bricks, halves) in itertools::iproduct!([None, Some((0, 0)), Some((44, 115))], [0, 4]) {
+            let split = SplitName { width: 9, bricks, halves };
             assert_eq!(SplitName::from(usize::from(split)), split);
         }
     }

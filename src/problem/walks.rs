@@ -7,11 +7,11 @@ use super::{
     offer::{Command, LatticeName, Offer, Offered, Recognition},
     outcome::Outcome,
     provenance::{CONGRUENCE, Check, IRREDUCIBILITY, OVERLAP, XY_SYMMETRY},
-    split_name::{STRIP_WIDTH, SplitName},
+    split_name::{HALVES, STRIP_WIDTH, SplitName},
     view::{Lengths, View, ViewFlag},
 };
 use crate::{
-    algebra::{self, AlgebraSize, Split},
+    algebra::{self, AlgebraSize, HighestCores, Split},
     cells::Tallies,
     error::Result,
     strip::Job,
@@ -41,7 +41,7 @@ pub(super) const OFFER: Offer = Offer {
     subject: "walks on the square lattice",
     limit: 127,
     own_flags: Vec::new,
-    split_settings: &[STRIP_WIDTH],
+    split_settings: &[STRIP_WIDTH, HALVES],
     views: &[BY_LENGTH, BY_DIRECTION],
     recognition: Recognition::up_to(51),
 };
@@ -50,6 +50,13 @@ pub(super) const OFFER: Offer = Offer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Walks {
     pub steps: usize,
+}
+
+impl Walks {
+    fn split(self, SplitName { width, halves, .. }: SplitName) -> Split {
+        let plain = Split::walks(self.steps, width);
+        if halves == 0 { plain } else { Split { highest_cores: HighestCores::Halves(halves), ..plain } }
+    }
 }
 
 impl Problem for Walks {
@@ -66,25 +73,31 @@ impl Problem for Walks {
     }
 
     fn splits(&self) -> Vec<SplitName> {
+        let with_halves = |plain: SplitName| {
+            (0..=self.split(plain).most_halves()).map(move |halves| SplitName { halves, ..plain })
+        };
         SplitName::of_widths(Split::widths(self.steps / 2), self.steps / 6 + 2)
+            .into_iter()
+            .flat_map(with_halves)
+            .collect()
     }
 
-    fn jobs(&self, SplitName { width, .. }: SplitName) -> Vec<Job> {
-        Split::walks(self.steps, width).jobs()
+    fn jobs(&self, split: SplitName) -> Vec<Job> {
+        self.split(split).jobs()
     }
 
-    fn algebra_size(&self, SplitName { width, .. }: SplitName) -> AlgebraSize {
-        AlgebraSize::of(Split::walks(self.steps, width))
+    fn algebra_size(&self, split: SplitName) -> AlgebraSize {
+        AlgebraSize::of(self.split(split))
     }
 
-    fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::by_direction(algebra::walks(Split::walks(self.steps, width), tallies)?))
+    fn assemble(&self, split: SplitName, tallies: Tallies) -> Result<Outcome> {
+        Ok(Outcome::by_direction(algebra::walks(self.split(split), tallies)?))
     }
 
     fn checks(&self, split: SplitName) -> Vec<Check> {
         [IRREDUCIBILITY, XY_SYMMETRY, CONGRUENCE]
             .into_iter()
-            .chain(Split::walks(self.steps, split.width).has_overlap().then_some(OVERLAP))
+            .chain(self.split(split).has_overlap().then_some(OVERLAP))
             .collect()
     }
 

@@ -89,7 +89,7 @@ impl Manifest {
         let (path, held) = (path.display(), self.request);
         let message = if held.to_string() != request.to_string() {
             format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
-        } else if !wish.allows(self.split) {
+        } else if !wish.within(self.request.offer().split_settings).allows(self.split) {
             let flags = self.split.flags();
             format!("{path} holds this count with {flags}; leave the width out, or choose another --work-dir")
         } else {

@@ -64,6 +64,15 @@ impl Findings {
     }
 }
 
+impl FromIterator<Finding> for Findings {
+    fn from_iter<I: IntoIterator<Item = Finding>>(all: I) -> Self {
+        let mut findings = Self::default();
+        all.into_iter().for_each(|finding| findings.push(finding));
+        findings.list.shrink_to_fit();
+        findings
+    }
+}
+
 /// Each label is stored as its difference from the one before. The checksum goes with them, so that it covers the
 /// writing and the reading too.
 impl Serialize for Findings {

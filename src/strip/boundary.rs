@@ -13,6 +13,7 @@ use super::{
     rules::Rules,
     signature::Signature,
     stage::StageSet,
+    stub::{Stub, WITH_STUB},
     sums::{Cell, Cells, Fault, Fed, Sum},
     table2::Move,
     tag::{Address, Gaps, Tag},
@@ -47,23 +48,62 @@ pub struct Finish {
 
 impl Rules<'_> {
     /// The fate of the cell that leaves the column of `sweep` at the address `old`.
-    pub fn exit(&self, sweep: usize, Address { tag: old, pattern, .. }: Address) -> Exit {
-        let (caps, Grid { lattice, width }, column) = (self.job.caps, self.job.grid, old.column());
-        if pattern == 0 {
-            let is_capped = (!caps.bottom || old.gaps.bottom > 0) && (!caps.top || old.gaps.top > 0);
-            return if is_capped { Exit::Finished } else { Exit::Dropped };
+    pub fn exit(&self, sweep: usize, old: Address) -> Exit {
+        let (caps, gaps) = (self.job.caps, old.tag.gaps);
+        if old.pattern == 0 {
+            let is_capped = (!caps.bottom || gaps.bottom > 0) && (!caps.top || gaps.top > 0);
+            let is_counted = is_capped && self.job.stub().is_none_or(|stub| stub.is_complete(gaps));
+            return if is_counted { Exit::Finished } else { Exit::Dropped };
         }
+        self.wait(sweep, old, Stub::passed)
+    }
+
+    /// The part of the same `cell` that has placed its stub in this column, if it has any, and the fate of that.
+    pub fn branch(
+        &self,
+        cells: &mut dyn Cells,
+        sweep: usize,
+        old: Address,
+        cell: Cell,
+    ) -> Result<Option<(Exit, Cell)>, Fault> {
+        let exit @ Exit::Waits { sweep, address, .. } = self.exit_of_branch(sweep, old) else {
+            return Ok(None);
+        };
+        let fed = Fed { cell, lookup: None, transfers: &self.transfers.branch };
+        Ok(Some((exit, cells.add(&self.waiting(sweep, address), &Sum { fed, ..Sum::default() })?)))
+    }
+
+    fn exit_of_branch(&self, sweep: usize, old: Address) -> Exit {
+        let may_branch = self.job.stub().is_some() && old.tag.gaps.stub == 0 && old.pattern != 0;
+        if may_branch { self.wait(sweep, old, Stub::placed) } else { Exit::Dropped }
+    }
+
+    /// Whether nothing of such a cell is needed.
+    pub fn is_dropped(&self, sweep: usize, old: Address) -> bool {
+        self.exit(sweep, old) == Exit::Dropped && self.exit_of_branch(sweep, old) == Exit::Dropped
+    }
+
+    /// For a cell that has an edge. If the job has a stub, its gaps are as that has them `afterwards`.
+    fn wait(
+        &self,
+        sweep: usize,
+        Address { tag: old, pattern, .. }: Address,
+        afterwards: fn(Stub, Gaps, bool) -> Option<Gaps>,
+    ) -> Exit {
+        let (caps, Grid { lattice, width }, column) = (self.job.caps, self.job.grid, old.column());
         let (sweep, rows) =
             (sweep + pattern.count_ones() as usize, self.tracks.rows(column, pattern, self.tracks()));
-        if sweep > self.last_sweep() {
-            return Exit::Dropped;
-        }
         let growth = |is_counted: bool, row: usize| {
             u8::from(is_counted && rows >> row & 1 == 1) * lattice.gap_step(row, column)
         };
         let gaps = Gaps {
-            bottom: old.gaps.bottom + growth(caps.bottom || self.job.counts_contacts, 0),
+            bottom: old.gaps.bottom + growth(caps.bottom || self.job.counts_contacts(), 0),
             top: old.gaps.top + growth(caps.top, width),
+            ..old.gaps
+        };
+        let gaps = self.job.stub().map_or(Some(gaps), |stub| afterwards(stub, gaps, rows >> width == 1));
+        let Some(gaps) = gaps.filter(|&gaps| sweep <= self.job.limits.x + self.job.spared(gaps)) else {
+            return Exit::Dropped;
         };
         let tag = Tag { gaps, column: ((column + 1) % lattice.columns()) as u8 };
         // Only if the image of the old tag was followed too does anything else stand for these states.
@@ -72,6 +112,7 @@ impl Rules<'_> {
             self.transfers.ordered
         } else {
             !self.transfers.fleeting
+                & if self.job.stub().is_some() && gaps.stub == 0 { !WITH_STUB } else { StageSet::MAX }
         };
         let address = Address { tag, pattern: self.tracks.pattern(tag.column(), rows), rising: false };
         if stages == 0 { Exit::Dropped } else { Exit::Waits { sweep, address, stages } }
@@ -100,14 +141,14 @@ impl Rules<'_> {
             first_result: self.stages() - self.job.results(),
             word: self.tables.words(0, 0).number(Signature::EMPTY) as usize - 1,
             gaps: tag.gaps,
-            fewest_bonds: usize::from(!self.job.counts_halves()),
+            fewest_bonds: usize::from(!self.job.counts_half_turns()),
             counts_twice: tag.gaps.bottom == tag.gaps.top && !self.follows(self.flipped_tag(tag)),
         }
     }
 
     /// The tag under which cells that wait with `tag` may be read a second time.
     pub fn second_tag(&self, tag: Tag) -> Option<Tag> {
-        if self.job.counts_contacts {
+        if self.job.counts_contacts() {
             return Some(Tag { gaps: Gaps { bottom: tag.gaps.bottom + 1, ..tag.gaps }, ..tag });
         }
         Some(self.flipped_tag(tag)).filter(|&image| self.job.is_mirrored && self.follows(image))
@@ -116,7 +157,7 @@ impl Rules<'_> {
     /// Where the cell that waits at `address` is read a second time, if it is.
     pub fn second_reading(&self, address: Address) -> Option<Address> {
         let tag = self.second_tag(address.tag)?;
-        if self.job.counts_contacts {
+        if self.job.counts_contacts() {
             return (address.pattern & 1 == 0).then_some(Address { tag, rising: true, ..address });
         }
         let rows = self.tracks.rows(address.tag.column(), address.pattern, 0);
@@ -135,7 +176,7 @@ impl Rules<'_> {
         address: Address,
         [own, second]: [Cell; 2],
     ) -> Result<Cell, Fault> {
-        if self.job.counts_contacts {
+        if self.job.counts_contacts() {
             return Ok(second);
         }
         let fed = Fed { cell: second, lookup: Some((Move::Flip, 0)), transfers: &self.transfers.mirror };

@@ -6,6 +6,8 @@ use super::{
     caps::Caps,
     lattice::{Grid, Sites},
     stage::{Stage, StageSet},
+    stub::Stub,
+    tag::Gaps,
     tracks,
 };
 
@@ -18,6 +20,17 @@ pub struct Limits {
     pub y: usize,
     /// Both together.
     pub steps: usize,
+}
+
+/// What a job records of a chain, beside its bonds and its caps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Mark {
+    Nothing,
+    /// The sites that it visits in the bottom row, in place of the gap of a cap there.
+    Contacts,
+    /// The offset of its stub.
+    StubBeside,
+    StubUnder,
 }
 
 /// What the transfer matrix is to count in one strip.
@@ -36,15 +49,14 @@ pub struct Job {
     pub limits: Limits,
     /// Whether it looks the same upside down, so that only one of a state and its image is kept between two columns.
     pub is_mirrored: bool,
-    /// Whether the sites that a chain visits in the bottom row are counted, in place of the gap of a cap there.
-    pub counts_contacts: bool,
+    pub mark: Mark,
     /// Jobs that are pruned alike share the numbers of the planner's model. It is a path, such as `lying/chains/one-cap`.
     #[serde(skip)]
     pub family: String,
 }
 
 impl Job {
-    /// A job with no cap, mirror or contacts. Its `figure` is the first part of its family, after the lattice.
+    /// A job with no cap, mirror or mark. Its `figure` is the first part of its family, after the lattice.
     pub fn new(name: String, figure: &str, grid: Grid, stages: Vec<Stage>, limits: Limits) -> Self {
         Self {
             name,
@@ -53,7 +65,7 @@ impl Job {
             caps: Caps::default(),
             limits,
             is_mirrored: false,
-            counts_contacts: false,
+            mark: Mark::Nothing,
             family: format!("{}/{figure}", grid.lattice),
         }
     }
@@ -81,7 +93,32 @@ impl Job {
     }
 
     pub fn last_sweep(&self) -> usize {
-        self.limits.x
+        self.limits.x + if self.mark == Mark::StubUnder { self.limits.x / 2 } else { 0 }
+    }
+
+    #[inline(always)]
+    pub fn counts_contacts(&self) -> bool {
+        self.mark == Mark::Contacts
+    }
+
+    #[inline(always)]
+    pub fn stub(&self) -> Option<Stub> {
+        match self.mark {
+            Mark::StubBeside => Some(Stub::Beside),
+            Mark::StubUnder => Some(Stub::Under),
+            Mark::Nothing | Mark::Contacts => None,
+        }
+    }
+
+    /// The horizontal bonds that a chain with these `gaps` may have beyond the limits.
+    pub fn spared(&self, gaps: Gaps) -> usize {
+        self.stub().map_or(0, |stub| stub.spared(gaps, 0))
+    }
+
+    /// The same with the bonds that its arcs still need. Its cap may be one side of an arc around half the strip.
+    #[inline(always)]
+    pub(super) fn spared_with_detours(&self, gaps: Gaps) -> usize {
+        self.stub().map_or(0, |stub| stub.spared(gaps, self.grid.width / 2 + 1))
     }
 
     pub fn counts_rings(&self) -> bool {
@@ -89,7 +126,7 @@ impl Job {
     }
 
     /// Whether it counts half of a symmetric chain, from its middle bond outwards.
-    pub fn counts_halves(&self) -> bool {
+    pub fn counts_half_turns(&self) -> bool {
         self.stages[0].ends == 1
     }
 
@@ -111,9 +148,9 @@ impl Job {
         self.caps.bottom || self.caps.top
     }
 
-    /// How many numbers a tag has: one for each cap, and one for contacts.
+    /// How many numbers a tag has: one for each cap, and one for a mark.
     pub fn tag_numbers(&self) -> usize {
-        self.caps.count() + usize::from(self.counts_contacts)
+        self.caps.count() + usize::from(self.mark != Mark::Nothing)
     }
 
     /// Whether its states fall into so many tags that threads and ranks can share a column by those.
@@ -137,7 +174,7 @@ impl Job {
     pub fn max_edges(&self) -> usize {
         // Each costs its own bond and, but for a few, half a vertical bond on either side of the cut. At the
         // middle of a symmetric chain, half of that is in the other half.
-        let halves = if self.counts_halves() { 2 } else { 1 };
-        (self.tracks() + 1).min(halves * self.limits.x + 2).min(halves * self.limits.steps / 2 + 4)
+        let sides = if self.counts_half_turns() { 2 } else { 1 };
+        (self.tracks() + 1).min(sides * self.limits.x + 2).min(sides * self.limits.steps / 2 + 4)
     }
 }

@@ -22,7 +22,7 @@ impl Job {
     /// For each stage, those of its placed ends.
     fn parities(&self) -> Vec<Parities> {
         // Half of a symmetric chain starts from edges in any rows.
-        let mut all = vec![if self.counts_halves() { BOTH } else { 0b01 }];
+        let mut all = vec![if self.counts_half_turns() { BOTH } else { 0b01 }];
         for stage in &self.stages[1..] {
             let fed = stage.feeds.iter().flat_map(|feed| {
                 let (same, sites) = (all[feed.from], self.grid.sites().zip(&feed.weights));

@@ -102,8 +102,11 @@ impl<'a> Rules<'a> {
 
     /// Equal for tags whose states go through a column alike, and so can go together.
     pub fn kind_of(&self, tag: Tag) -> Tag {
-        let (caps, Gaps { bottom, top }) = (self.job.caps, tag.gaps);
-        Tag { gaps: Gaps { bottom: bottom.min(caps.bottom.into()), top: top.min(caps.top.into()) }, ..tag }
+        let (caps, Gaps { bottom, top, stub }) = (self.job.caps, tag.gaps);
+        let spared = self.job.spared_with_detours(tag.gaps) as u8;
+        // The states with a stub have other stages, and would leave the lanes of those without one empty.
+        let (bottom, top) = (bottom.min(caps.bottom.into()), top.min(caps.top.into()));
+        Tag { gaps: Gaps { bottom, top, stub: 2 * spared + stub.min(1) }, ..tag }
     }
 
     /// The signatures of `stage` on a pattern with `edges` occupied edges.

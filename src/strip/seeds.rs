@@ -42,7 +42,7 @@ impl Rules<'_> {
     }
 
     fn has_vertical_middle(&self) -> bool {
-        self.job.counts_halves() && self.job.grid.width % 2 == 1
+        self.job.counts_half_turns() && self.job.grid.width % 2 == 1
     }
 
     /// Passes on every seed, until that fails.
@@ -57,7 +57,7 @@ impl Rules<'_> {
                 numbers,
             }
         };
-        if !self.job.counts_halves() {
+        if !self.job.counts_half_turns() {
             let tags =
                 (0..self.job.grid.lattice.columns() as u8).map(|column| Tag { column, ..Tag::default() });
             return tags.filter(|&tag| self.follows(tag)).try_for_each(|tag| {

@@ -30,6 +30,7 @@
 use super::{
     bounds::Place,
     rules::Rules,
+    stub::Stub,
     sums::{Cell, Cells, Fault, Fed, Moved, Sum},
     table2::Move,
     tag::Tag,
@@ -118,7 +119,7 @@ impl Rules<'_> {
         rising: Pair,
     ) -> Result<Outgoing, Fault> {
         // Nothing rises into the bottom row, so the cell from the tag with one contact fewer comes in that place.
-        let (incoming, spent) = match self.job.counts_contacts && spot.track == 0 {
+        let (incoming, spent) = match self.job.counts_contacts() && spot.track == 0 {
             true => (Incoming { neither: rising[0], ..Incoming::new(level, Default::default()) }, level[0]),
             false => (Incoming::new(level, rising.map(Moved::plain)), rising[0]),
         };
@@ -232,7 +233,9 @@ impl Rules<'_> {
     /// Whether a stretch of horizontal bonds may begin at `place`. A cap has only one.
     #[inline(always)]
     fn may_begin_stretch(&self, &Place { tag: Tag { gaps, .. }, row, .. }: &Place) -> bool {
-        !(row == 0 && self.job.caps.bottom && gaps.bottom > 0 || row == self.job.grid.width && gaps.top > 0)
+        let awaits_stub = || self.job.stub() == Some(Stub::Beside) && gaps.stub == 0;
+        !(row == 0 && self.job.caps.bottom && gaps.bottom > 0
+            || row == self.job.grid.width && (gaps.top > 0 || awaits_stub()))
     }
 }
 

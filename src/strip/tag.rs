@@ -8,12 +8,15 @@ use serde::{Deserialize, Serialize};
 pub struct Gaps {
     pub bottom: u8,
     pub top: u8,
+    /// The offset of the stub so far, or 0 if none is placed.
+    #[serde(skip)]
+    pub stub: u8,
 }
 
 impl Gaps {
     /// Upside down.
     pub fn flipped(self) -> Self {
-        Self { bottom: self.top, top: self.bottom }
+        Self { bottom: self.top, top: self.bottom, ..self }
     }
 }
 
@@ -28,12 +31,12 @@ pub struct Tag {
 
 impl Tag {
     pub fn to_bits(self) -> u64 {
-        u32::from_be_bytes([0, self.column, self.gaps.bottom, self.gaps.top]).into()
+        u32::from_be_bytes([0, self.gaps.stub << 1 | self.column, self.gaps.bottom, self.gaps.top]).into()
     }
 
     pub fn from_bits(bits: u64) -> Self {
         let [_, column, bottom, top] = (bits as u32).to_be_bytes();
-        Self { gaps: Gaps { bottom, top }, column: column & 1 }
+        Self { gaps: Gaps { bottom, top, stub: column >> 1 }, column: column & 1 }
     }
 
     #[inline(always)]

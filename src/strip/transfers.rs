@@ -3,7 +3,8 @@
 use super::{
     job::Job,
     lattice::Grid,
-    stage::{Feed, Stage, StageSet},
+    stage::{Feed, Stage, StageSet, stages_of},
+    stub::WITH_STUB,
     sums::{Transfer, Transfers},
 };
 
@@ -16,6 +17,8 @@ pub(super) struct JobTransfers {
     pub drift: Transfers,
     /// What turning a state upside down does. It leaves out the ordered stages.
     pub mirror: Transfers,
+    /// What leaves a cell once a stub is placed.
+    pub branch: Transfers,
     pub ordered: StageSet,
     pub fleeting: StageSet,
     /// For each stage, the bits of its largest weight.
@@ -86,7 +89,10 @@ impl JobTransfers {
             unordered.map(|(to, from)| Transfer { from: from as u8, to: to as u8, weight: 1 }).collect();
         let (ordered, fleeting) =
             (job.stages_where(|stage| stage.is_ordered), job.stages_where(|stage| stage.is_fleeting));
-        Self { feeds, drift, mirror, ordered, fleeting, weight_bits }
+        let with_stub = stages_of(if job.stub().is_some() { WITH_STUB } else { 0 });
+        let branch =
+            with_stub.map(|stage| Transfer { from: stage as u8, to: stage as u8, weight: 1 }).collect();
+        Self { feeds, drift, mirror, branch, ordered, fleeting, weight_bits }
     }
 
     #[cfg(test)]
