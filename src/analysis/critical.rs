@@ -15,6 +15,9 @@ use super::{
 /// A pair off the axis is taken for the nearest singularities only if the approximants agree on it to this share.
 const LOOSEST_PAIR: f64 = 1e-3;
 
+/// A Padé pole that moves by a larger share may still be far behind a weak branch point.
+const LOOSEST_GUIDE: f64 = 3e-3;
+
 /// Two estimates agree if they are within so many of their spreads.
 const AGREEING: f64 = 2.0;
 
@@ -224,7 +227,8 @@ fn prevails(pole: &Pole, found: &Critical) -> bool {
     let is_same_point = (pole.consensus.point / found.consensus.point).arg().abs() < SAME;
     match pole.is_certain {
         true => is_same_point && behind <= reach && (is_sharper || !agrees),
-        false => is_same_point && agrees && is_sharper,
+        // An effective exponent that passes through 1 makes a pole steady for a while.
+        false => is_same_point && agrees && is_sharper && !witnesses::is_effective(found.withheld),
     }
 }
 
@@ -233,10 +237,14 @@ fn with_sharper_point(found: Critical, pole: Option<&Pole>) -> Critical {
     let is_sharper = |pole: &&Pole| {
         pole.evidence.verdict(None).zip(found.verdict()).is_some_and(|(own, theirs)| {
             let (own, theirs) = (own.critical_point, theirs.critical_point);
-            own.error < 0.5 * theirs.error && (own.value - theirs.value).abs() < AGREEING * theirs.error
+            own.error < (0.5 * theirs.error).min(LOOSEST_GUIDE * own.value.abs())
+                && (own.value - theirs.value).abs() < AGREEING * theirs.error
         })
     };
-    match pole.filter(|_| found.withheld.is_some()).filter(is_sharper) {
+    match pole
+        .filter(|_| found.withheld.is_some() && !witnesses::is_effective(found.withheld))
+        .filter(is_sharper)
+    {
         Some(pole) => Critical { consensus: pole.consensus, evidence: pole.evidence.clone(), ..found },
         None => found,
     }

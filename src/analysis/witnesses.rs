@@ -45,7 +45,7 @@ const MOST_SHARED: f64 = 3.0;
 /// Two poles that are a share d apart pass for one, with an exponent that is lower by about (nd)²/12. Padé approximants
 /// part those that a smaller spread than this would hide: two that make a double pole, and two that add up.
 const MERGED_DOUBLE: f64 = 1e-6;
-const MERGED_SIMPLE: f64 = 2e-4;
+const MERGED_SIMPLE: f64 = 2e-5;
 
 /// The terms do not show γ if they are nearer to the second exponent than this share of the way.
 const FAINT: f64 = 1e-3;
@@ -66,6 +66,11 @@ pub struct Finding {
     pub withheld: Option<&'static str>,
     /// Whether x_c may be two poles.
     pub may_be_two: bool,
+}
+
+/// Whether the reason to withhold γ is that it seems to be an effective one.
+pub fn is_effective(withheld: Option<&str>) -> bool {
+    matches!(withheld, Some(CONTINUUM | DRIFTS))
 }
 
 /// Whether approximants that differ by this much on an exponent have found one.
