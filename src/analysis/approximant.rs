@@ -155,12 +155,12 @@ impl Approximant {
                 found.push(self.at(root));
                 continue;
             }
-            if self.polynomials.len() == 1 {
-                found.push(Singularity { point: root, exponent: order as f64, imaginary: 0.0 });
-                continue;
-            }
             let real = (root.im.abs() <= SAME_ROOT * root.norm()).then(|| self.multiple_root(root.re, order));
             let point = real.as_ref().map_or(root, |real| real.point.to_f64().into());
+            if self.polynomials.len() == 1 {
+                found.push(Singularity { point, exponent: order as f64, imaginary: 0.0 });
+                continue;
+            }
             let exponents = real
                 .and_then(|real| self.exponents_at(&real))
                 .unwrap_or_else(|| vec![f64::NAN.into(); order]);

@@ -53,5 +53,5 @@ pub fn is_absent(terms: &[Float], witnesses: &[(&Approximant, &Shape)], circle: 
     let mode = Complex64::new(middle(&|one| one.mode.re), middle(&|one| one.mode.im));
     let scatter = middle(&|one| (one.mode - mode).norm());
     let share = middle(&|one| one.mode.norm() / one.size);
-    share < NOISE || share < PLAIN && mode.norm() < scatter
+    share < NOISE || share < PLAIN && mode.norm() < 1.5 * scatter
 }

@@ -44,6 +44,11 @@ impl Found {
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
+    /// Whether it has `root`, within the spread of that.
+    fn shares(&self, root: &Consensus) -> bool {
+        self.near(root.point).is_some_and(|own| (own.point - root.point).norm() <= root.error)
+    }
+
     /// Whether `other` spoils the estimate `own`: the terms cannot tell the two apart, so they share one singularity,
     /// and `other` is not clearly the weaker, as the root of a correction would be.
     fn is_rival(&self, own: &Singularity, other: &Singularity) -> bool {
@@ -215,7 +220,7 @@ impl<'a> Survey<'a> {
             radius: gaps.fold(1.0 / self.choice.last.min(WINDOW) as f64, f64::min),
             mode: (root.exponent.value.round() as i32).clamp(1, 8),
         };
-        let sharing = self.found.iter().filter(|found| found.near(root.point).is_some());
+        let sharing = self.found.iter().filter(|found| found.shares(root));
         let witnesses = sharing.filter_map(|found| Some((found.approximant.as_ref()?, &found.shape)));
         // The terms are scaled to a radius of convergence near 1.
         let reach = candidates.iter().map(|one| one.point.norm()).fold(1.0, f64::min).max(0.7);
@@ -235,10 +240,8 @@ impl<'a> Survey<'a> {
     /// The smallest of the longest approximants whose root at `exact` is that of the series' own equation, and the
     /// distance of its nearest root from the origin.
     pub fn own_equation(&self, exact: &Consensus) -> Option<(&Approximant, f64)> {
-        let is_own = |found: &&Found| {
-            found.near(exact.point).is_some_and(|own| (own.point - exact.point).norm() <= exact.error)
-        };
-        let found = self.voters().into_iter().filter(is_own).min_by_key(|found| found.singularities.len())?;
+        let sharing = self.voters().into_iter().filter(|found| found.shares(exact));
+        let found = sharing.min_by_key(|found| found.singularities.len())?;
         let nearest = found.singularities.iter().map(|one| one.point.norm()).fold(f64::INFINITY, f64::min);
         Some((found.approximant.as_ref()?, nearest))
     }

@@ -47,6 +47,9 @@ const MOST_SHARED: f64 = 3.0;
 const MERGED_DOUBLE: f64 = 1e-6;
 const MERGED_SIMPLE: f64 = 2e-5;
 
+/// The nearer of them may then be this share away, times the square root of the spread of γ, over n.
+const HIDDEN_GAP: f64 = 0.6;
+
 /// The terms do not show γ if they are nearer to the second exponent than this share of the way.
 const FAINT: f64 = 1e-3;
 
@@ -87,21 +90,18 @@ pub fn examine(
     double: Option<&Evidence>,
 ) -> Finding {
     let exponent = verdict.exponent;
-    if terms.is_some_and(|terms| follows_second(terms, verdict)) {
-        return Finding { withheld: Some(NOT_SHOWN), ..Finding::default() };
-    }
     let mut finding = examine_effective(terms, verdict, choice, double);
     let has_branch = known_second(verdict).is_some_and(|second| !is_whole(second));
     let least = if exponent.value > 1.5 { MERGED_DOUBLE } else { MERGED_SIMPLE };
-    if finding.withheld.is_none()
-        && exponent.value > 0.5
-        && is_whole(exponent)
-        && exponent.error > least
-        && !has_branch
-    {
-        finding.doubt.point = finding.doubt.point.hypot(0.6 * exponent.error.sqrt() / choice.last as f64);
-        finding.withheld = (exponent.value > 1.5).then_some(TWO_POLES);
+    let is_pole = finding.withheld != Some(DISAGREE) && exponent.value > 0.5 && is_whole(exponent);
+    if is_pole && exponent.error > least && !has_branch {
+        finding.doubt.point =
+            finding.doubt.point.hypot(HIDDEN_GAP * exponent.error.sqrt() / choice.last as f64);
+        finding.withheld = finding.withheld.or((exponent.value > 1.5).then_some(TWO_POLES));
         finding.may_be_two = true;
+    }
+    if terms.is_some_and(|terms| follows_second(terms, verdict)) {
+        finding.withheld = Some(NOT_SHOWN);
     }
     finding
 }

@@ -275,6 +275,10 @@ fn pade_approximants_give_an_exponent_only_at_a_pole() {
     assert_near(&found["exponent"], 1.0, 0.0);
     assert_eq!(found["by_order"][0]["order"], 0);
 
+    let found = analyze(&b_file((0..20).map(|n| Integer::from(n * (n - 1)) << n as u32)), "--orders 0");
+    assert_covers(&found["critical_point"], 0.5, 1.0, "a triple pole");
+    assert_near(&found["exponent"], 3.0, 0.0);
+
     let found = analyze(&published::walks_up_to(39), "--orders 0");
     assert_covers(&found["critical_point"], X_C, 1.0, "the walks");
     assert!(found["exponent"].is_null() && found["amplitude"].is_null());
