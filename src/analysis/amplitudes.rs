@@ -49,6 +49,17 @@ pub struct Ripple {
     /// One, or a cosine and a sine.
     pub waves: Vec<Wave>,
     pub exponent: Assumed,
+    /// The size of what its part is multiplied by from one term to the next, and the spread of that.
+    pub ratio: (f64, f64),
+}
+
+impl Ripple {
+    /// The share of the terms that its place leaves open after so many of them, if it is as strong as x_c.
+    fn blur(&self, length: f64) -> f64 {
+        let (size, spread) = self.ratio;
+        // The wave at -x_c is exact.
+        if self.waves == [Wave::Alternating] { 0.0 } else { spread * length * size.min(1.0).powf(length) }
+    }
 }
 
 /// What the amplitudes rest on.
@@ -351,6 +362,8 @@ pub fn estimate(series: &Series, fitted: &Series, basis: &Basis) -> Amplitudes {
             if !is_exact {
                 trials.cross_examine(form, &mut found);
             }
+            let blur: f64 = basis.ripples.iter().map(|ripple| ripple.blur(trials.length)).sum();
+            found.iter_mut().for_each(|(value, doubts)| doubts.basis += blur * value.abs());
             let obstacle = basis.obstacle.filter(|_| !is_exact);
             obstacle.map_or_else(|| judged(form, &found, is_exact), |why| vec![Err(why); powers.len()])
         }

@@ -7,7 +7,7 @@ use rug::Float;
 
 use super::{
     approximant::Approximant,
-    continuation::{Circle, Measured, Tail},
+    continuation::{Circle, MODES, Measured, Tail},
     shape::Shape,
     statistics::median,
 };
@@ -50,8 +50,10 @@ pub fn is_absent(terms: &[Float], witnesses: &[(&Approximant, &Shape)], circle: 
         return false;
     }
     let middle = |of: &dyn Fn(&Measured) -> f64| median(measured.iter().map(of).collect());
-    let mode = Complex64::new(middle(&|one| one.mode.re), middle(&|one| one.mode.im));
-    let scatter = middle(&|one| (one.mode - mode).norm());
-    let share = middle(&|one| one.mode.norm() / one.size);
-    share < NOISE || share < PLAIN && mode.norm() < 1.5 * scatter
+    (0..MODES).all(|at| {
+        let mode = Complex64::new(middle(&|one| one.modes[at].re), middle(&|one| one.modes[at].im));
+        let scatter = middle(&|one| (one.modes[at] - mode).norm());
+        let share = middle(&|one| one.modes[at].norm() / one.size);
+        share < NOISE || share < PLAIN && mode.norm() < 1.5 * scatter
+    })
 }

@@ -23,8 +23,11 @@ const TOLERANCE: f64 = 1e-14;
 const MOST_STEPS: usize = 300;
 
 /// The points on the circle. Its radius is at most a third of the way to any other singularity, so a regular function
-/// leaks 3^-23 into the mode.
-const POINTS: usize = 24;
+/// leaks less than 3^-20 into a mode.
+const POINTS: usize = 32;
+
+/// So many modes are measured, since the parts of two close poles may cancel in one.
+pub const MODES: usize = 3;
 
 /// The path comes in at this slope, to pass the roots on the way.
 const SLOPE: f64 = 0.2;
@@ -41,14 +44,14 @@ pub struct Circle {
     pub centre: Complex64,
     /// As a share of the centre.
     pub radius: f64,
-    /// Which negative mode is measured: the order of a pole, or else 1.
+    /// The first negative mode that is measured: the order of a pole, or else 1.
     pub mode: i32,
 }
 
 /// What the series does on a circle.
 #[derive(Clone, Copy, Debug)]
 pub struct Measured {
-    pub mode: Complex64,
+    pub modes: [Complex64; MODES],
     /// Its largest size there.
     pub size: f64,
 }
@@ -88,14 +91,16 @@ impl<'a> Tail<'a> {
         for depth in depths.skip(1).take_while(|&depth| depth > radius) {
             self.carry(&mut state, towards(depth), centre)?;
         }
-        let mut measured = Measured { mode: 0.0.into(), size: 0.0 };
+        let mut measured = Measured { modes: [Complex64::ZERO; MODES], size: 0.0 };
         for point in 0..POINTS {
             let turn = Complex64::cis(PI - SLOPE - TAU * point as f64 / POINTS as f64);
             self.carry(&mut state, centre * (1.0 + radius * turn), centre)?;
-            measured.mode += state.derivatives[0] * turn.powi(mode) / POINTS as f64;
+            for (sum, mode) in measured.modes.iter_mut().zip(mode..) {
+                *sum += state.derivatives[0] * turn.powi(mode) / POINTS as f64;
+            }
             measured.size = measured.size.max(state.derivatives[0].norm());
         }
-        Some(measured).filter(|measured| measured.mode.is_finite())
+        Some(measured).filter(|measured| measured.modes[0].is_finite())
     }
 
     /// From the known terms.

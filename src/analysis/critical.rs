@@ -52,7 +52,7 @@ impl Critical {
             consensus: pole.consensus,
             evidence: pole.evidence.clone(),
             withheld,
-            may_be_two: false,
+            may_be_two: !pole.is_certain,
             leads: true,
             double: None,
         }
@@ -102,7 +102,8 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
     let consensus = region.critical(series, &shown);
     let found = consensus.and_then(|consensus| by_equations(series, &survey, consensus, &shown));
 
-    let is_settled = choice.is_papers || consensus.is_some_and(|one| one.is_exact());
+    let is_settled = choice.is_papers
+        || consensus.is_some_and(|one| one.is_exact() && growth::is_explained(series, &one, &shown));
     let poles = if is_settled && !choice.has_pade() { Vec::new() } else { poles::of(&survey.of_poles()) };
     let nearest = |is_fit: &dyn Fn(&Pole) -> bool| {
         let fit: Vec<Consensus> =
@@ -145,7 +146,7 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
     others.extend(shown.iter().filter(is_new).map(settled));
     others.retain(|one| one.point != own.point);
     others.sort_by(|a, b| a.point.norm().total_cmp(&b.point.norm()));
-    if !own.is_exact() && !growth::is_explained(series, &own, &others) {
+    if !growth::is_explained(series, &own, &others) {
         return Err("its terms do not grow as the approximants' singularity would make them");
     }
     Ok(Chart { survey, critical, others, absent })

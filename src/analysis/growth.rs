@@ -28,7 +28,9 @@ pub fn is_explained(scaled: &Scaled, critical: &Consensus, others: &[Consensus])
             true => one.exponent.value,
             false => one.exponent.value.clamp(LOOSE_EXPONENTS.0, LOOSE_EXPONENTS.1),
         };
-        (slope + 1.0 - exponent).abs() < CROSSOVER + 0.25 * (exponent - 1.0).abs()
+        // The series' own equation can tell of a singularity that is still faint in the terms.
+        let excess = slope + 1.0 - exponent;
+        (if one.is_exact() { excess } else { excess.abs() }) < CROSSOVER + 0.25 * (exponent - 1.0).abs()
     };
     let nearest = all().map(|one| one.point.norm()).fold(f64::INFINITY, f64::min);
     all().filter(|one| one.point.norm() < 1.02 * nearest).any(explains)

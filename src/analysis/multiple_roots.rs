@@ -31,6 +31,13 @@ fn sample(approximant: &Approximant, root: &Root, rough: f64) -> Option<Sample> 
     Some(Sample { point: root.point.to_f64(), exponent, second: exponents.first().map(|second| second.re) })
 }
 
+/// Whether its exponents are those of an ordinary point. An exact equation can be given such a root anywhere.
+fn is_regular(sample: &Sample) -> bool {
+    let is_natural = |exponent: f64| exponent < 0.5 && (exponent - exponent.round()).abs() < 1e-6;
+    is_natural(sample.exponent)
+        && sample.second.is_some_and(|second| is_natural(second) && (second - sample.exponent).abs() > 0.5)
+}
+
 fn evidence(
     series: &Scaled,
     choice: &Choice,
@@ -79,6 +86,7 @@ pub fn biased(
 pub fn confluent(series: &Scaled, choice: &Choice, ends: &[usize], start: f64, rough: f64) -> Evidence {
     evidence(series, choice, &choice.shapes(series, ends, 2, confluent::SPARE), 2, |fits| {
         let (approximant, root) = confluent::fit(&fits, start)?;
-        sample(&approximant, &root, rough).filter(|found| (found.point / start - 1.0).abs() < SAME)
+        sample(&approximant, &root, rough)
+            .filter(|found| (found.point / start - 1.0).abs() < SAME && !is_regular(found))
     })
 }

@@ -25,6 +25,10 @@ const LIKELY: f64 = 1e-3;
 const EXPONENT_PER_SHARE: f64 = 50.0;
 const REACH: f64 = 5.0;
 
+/// Two poles that are a share d apart pass for one that moves by about nd². So the nearer may be this far from one that
+/// is only likely, times the square root of its spread over n.
+const HIDDEN_GAP: f64 = 0.4;
+
 /// A pole that the approximants share.
 pub struct Pole {
     /// Its spreads allow for a branch point, unless it is certain.
@@ -72,8 +76,11 @@ pub fn of(survey: &Survey) -> Vec<Pole> {
     for Pole { consensus, evidence, is_certain, share } in &mut poles {
         let exponent = if *is_certain { *share } else { EXPONENT_PER_SHARE * *share };
         let reach = if *is_certain { 0.0 } else { REACH * (LIKELY / *share).min(1.0).sqrt() };
-        evidence.doubt = Doubt { point: reach * consensus.error / consensus.point.norm(), exponent };
-        consensus.error *= reach.hypot(1.0);
+        let spread = consensus.error / consensus.point.norm();
+        let is_doubtful = !*is_certain && *share < LIKELY;
+        let hidden = if is_doubtful { HIDDEN_GAP * (spread / survey.choice.last as f64).sqrt() } else { 0.0 };
+        evidence.doubt = Doubt { point: (reach * spread).hypot(hidden), exponent };
+        consensus.error = spread.hypot(evidence.doubt.point) * consensus.point.norm();
         consensus.exponent = Estimate { value: consensus.exponent.value, error: exponent };
     }
     poles

@@ -324,7 +324,11 @@ fn ripple(other: &Other) -> Option<Ripple> {
         true => vec![Wave::Cosine(ratio)],
         false => vec![Wave::Cosine(ratio), Wave::Sine(ratio)],
     };
-    (ratio.norm() > 1.0 - AS_NEAR).then(|| Ripple { waves, exponent: Assumed::exponent(other.exponent) })
+    (ratio.norm() > 1.0 - AS_NEAR).then(|| Ripple {
+        waves,
+        exponent: Assumed::exponent(other.exponent),
+        ratio: (ratio.norm(), other.ratio.1),
+    })
 }
 
 /// The note on a singularity that is nearer than x_c.

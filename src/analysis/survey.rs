@@ -32,6 +32,8 @@ struct Found {
     /// Kept if it is one of the longest.
     approximant: Option<Approximant>,
     singularities: Vec<Singularity>,
+    /// Its multiple roots that have no exponents, as where an equation of a low order holds a pole in its right side.
+    irregular: Vec<Complex64>,
 }
 
 impl Found {
@@ -84,7 +86,11 @@ impl Consensus {
             )
         };
         let near = votes(centre(&votes(seed)));
-        let mut point = (5 * near.len() >= 3 * voters.len()).then(|| centre(&near))?;
+        let abstains = |voter: &Found| {
+            voter.near(seed).is_none() && voter.irregular.iter().any(|root| (root / seed - 1.0).norm() < SAME)
+        };
+        let voting = voters.iter().filter(|voter| !abstains(voter)).count();
+        let mut point = (5 * near.len() >= 3 * voting).then(|| centre(&near))?;
         let error = 3.0 * median(near.iter().map(|vote| (vote.point - point).norm()).collect());
         // Two real singularities that are not told apart often come out as a pair just off the axis.
         let unresolved =
@@ -148,8 +154,11 @@ impl<'a> Survey<'a> {
         let build = |fits: Fits| {
             let approximant = fits.approximant();
             let all = approximant.iter().flat_map(Approximant::singularities);
+            let (singularities, irregular): (Vec<_>, Vec<_>) =
+                all.partition(|found| found.exponent.is_finite());
             Found {
-                singularities: all.filter(|found| found.exponent.is_finite()).collect(),
+                singularities,
+                irregular: irregular.into_iter().map(|found| found.point).collect(),
                 approximant: approximant.filter(|_| choice.is_late(fits.shape.last)),
                 shape: fits.shape.clone(),
             }
@@ -218,7 +227,7 @@ impl<'a> Survey<'a> {
         let circle = Circle {
             centre: root.point,
             radius: gaps.fold(1.0 / self.choice.last.min(WINDOW) as f64, f64::min),
-            mode: (root.exponent.value.round() as i32).clamp(1, 8),
+            mode: (root.exponent.value.round() as i32).clamp(1, 10),
         };
         let sharing = self.found.iter().filter(|found| found.shares(root));
         let witnesses = sharing.filter_map(|found| Some((found.approximant.as_ref()?, &found.shape)));

@@ -4,7 +4,7 @@ use crate::support::{
     analysis::{analyze, assert_covers, b_file, kept},
     published,
 };
-use rug::{Integer, Rational};
+use rug::{Integer, Rational, ops::Pow};
 use serde_json::Value;
 
 /// Of the square lattice: Jacobsen, Scullard and Guttmann (2016). The exponents of walks are Nienhuis's.
@@ -152,6 +152,19 @@ fn a_root_that_the_terms_do_not_show_is_no_singularity() {
     assert!(
         found["amplitude"]["error"].as_f64().unwrap() < 1e-4 && found["other_singularities"][0].is_null()
     );
+}
+
+/// An equation of the first order holds these poles only as double roots without exponents.
+#[test]
+fn poles_in_front_of_a_branch_point_are_not_passed_over() {
+    let term = |(n, branch): (i32, Rational)| {
+        (0..=n).map(|k| Rational::from((999, 1000)).pow(k)).sum::<Rational>()
+            + branch * Rational::from((2, 3)).pow(n)
+    };
+    for count in [20, 25, 31] {
+        let found = analyze(&b_file((0..count).zip(power(-5, 4)).map(term)), "--predict 0");
+        assert_covers(&found["critical_point"], 1.0, 3.0, &count.to_string());
+    }
 }
 
 /// (1 - x)^-γ / L, where L = -log(1 - x)/x.
