@@ -4,12 +4,13 @@ use std::ops::RangeInclusive;
 
 use super::{
     choice::Choice,
+    fraction::is_whole,
     growth, multiple_roots,
     poles::{self, Pole},
     shape::Scaled,
     survey::{Agreement, Consensus, SAME, Survey},
     verdict::{Doubt, Evidence, Verdict},
-    witnesses::{self, DISAGREE, Finding},
+    witnesses::{self, DISAGREE, Finding, Witnesses},
 };
 
 /// A pair off the axis is taken for the nearest singularities only if the approximants agree on it to this share.
@@ -35,10 +36,9 @@ pub struct Critical {
     /// Why γ is withheld.
     pub withheld: Option<&'static str>,
     pub may_be_two: bool,
-    /// Whether the ratios of the terms follow it, and no other singularity.
-    pub leads: bool,
-    /// The evidence of double roots there, if they were tried.
-    pub double: Option<Evidence>,
+    pub witnesses: Witnesses,
+    /// What the spread of γ still needs, as [`Finding`] has it.
+    hidden: f64,
 }
 
 impl Critical {
@@ -53,8 +53,8 @@ impl Critical {
             evidence: pole.evidence.clone(),
             withheld,
             may_be_two: !pole.is_certain,
-            leads: true,
-            double: None,
+            witnesses: Witnesses::default(),
+            hidden: 0.0,
         }
     }
 }
@@ -121,7 +121,7 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
         (_, Some(found)) if choice.is_free => Some(with_sharper_point(found, first_of_row)),
         (_, found) => found,
     };
-    let critical = critical.ok_or(match (consensus, &region.interval) {
+    let mut critical = critical.ok_or(match (consensus, &region.interval) {
         (Some(_), _) if !choice.is_pade() => {
             "too few approximants are sound; try others, as with --orders 1..5"
         }
@@ -131,6 +131,9 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
     if choice.is_papers && critical.withheld.is_some() {
         return Err("the approximants do not agree on an exponent");
     }
+
+    // Only now, or a pole that is steady by chance would agree with the equations, and take their place.
+    critical.evidence.doubt.exponent = critical.evidence.doubt.exponent.hypot(critical.hidden);
 
     let own = critical.consensus;
     let settled = |one: &Consensus| one.settled(&survey.evidence(one, &shown));
@@ -146,7 +149,9 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
     others.extend(shown.iter().filter(is_new).map(settled));
     others.retain(|one| one.point != own.point);
     others.sort_by(|a, b| a.point.norm().total_cmp(&b.point.norm()));
-    if !growth::is_explained(series, &own, &others) {
+    // Terms of one sign are not dominated from off the positive axis, so no other singularity may account for them.
+    let must_lead = series.keeps_its_sign() && region.interval.is_none() && !own.is_exact();
+    if !growth::is_explained(series, &own, &others) || must_lead && !growth::is_explained(series, &own, &[]) {
         return Err("its terms do not grow as the approximants' singularity would make them");
     }
     Ok(Chart { survey, critical, others, absent })
@@ -178,8 +183,8 @@ fn by_equations(
             evidence,
             withheld,
             may_be_two: false,
-            leads: true,
-            double: None,
+            witnesses: Witnesses::default(),
+            hidden: 0.0,
         });
     }
     let confluent =
@@ -187,6 +192,7 @@ fn by_equations(
     let double = (point.im == 0.0 && !evidence.is_exact()).then(|| confluent(&choice.needed_ends()));
     if let Some(double) = double.as_ref().filter(|double| is_better(double, &evidence)) {
         evidence = if choice.is_shown { confluent(&choice.shown_ends()) } else { double.clone() };
+        evidence.doubt.point = merged_width(&evidence, &consensus).unwrap_or(0.0);
     }
     // The sound ones may be a few that agree by chance.
     let is_chance = evidence.root_order == 1 && !witnesses::is_agreed(consensus.exponent);
@@ -199,12 +205,23 @@ fn by_equations(
         evidence.doubt.exponent = 4.0 * f64::EPSILON * point.norm() / survey.clearance(point).max(1e-9);
     }
     let verdict = evidence.verdict(None)?;
-    let leads =
-        point.im == 0.0 && shown.iter().all(|other| other.point == point || consensus.outgrows(other));
-    let Finding { doubt, withheld, may_be_two } =
-        witnesses::examine(Some(&series.terms[..]).filter(|_| leads), &verdict, choice, double.as_ref());
+    let others = || shown.iter().filter(|other| other.point != point);
+    let witnesses = Witnesses {
+        leads: point.im == 0.0 && others().all(|other| consensus.outgrows(other)),
+        double,
+        clearance: survey.clearance(point) / point.norm(),
+        is_masked: others().any(|other| other.masks(&consensus, choice.last)),
+    };
+    let Finding { doubt, withheld, may_be_two, hidden } = witnesses.examine(&series.terms, &verdict);
     evidence.doubt = evidence.doubt.and(doubt);
-    Some(Critical { consensus, evidence, withheld, may_be_two, leads, double })
+    Some(Critical { consensus, evidence, withheld, may_be_two, witnesses, hidden })
+}
+
+/// An exact equation can be given a `double` root at either of two poles that the `simple` roots have merged. This is the
+/// share by which the other may then be from it.
+fn merged_width(double: &Evidence, simple: &Consensus) -> Option<f64> {
+    let pole = double.verdict(None).filter(|verdict| double.is_exact() && is_whole(verdict.exponent))?;
+    Some(simple.error.hypot(2.0 * (pole.critical_point.value - simple.point.re)) / simple.point.norm())
 }
 
 /// Double roots may be sharper only because they cannot follow the terms as simple ones try to. So unless both are

@@ -15,9 +15,9 @@ use super::{
 /// A pole whose spread is a smaller share of its clearance is no imitation.
 const CERTAIN: f64 = 3e-6;
 
-/// Nor is one that has another behind it whose share is under this. The second pole of a row moves by half of its
-/// clearance or more.
-const STEADY_NEIGHBOUR: f64 = 0.05;
+/// Nor is one that has another behind it whose share is under this. The second pole of a row mostly moves by half of
+/// its clearance, but can pause.
+const STEADY_NEIGHBOUR: f64 = 0.01;
 
 /// The first pole of a row is this steady only if γ is near 1. Its share times the first of these is how near. It may
 /// then be steady by chance, and its spread times up to the second is how far off the branch point may be.

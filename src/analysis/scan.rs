@@ -27,7 +27,7 @@ const CHORD_BITS: (f64, f64) = (4.0, 17.0);
 pub fn check_weight(weight: &Rational) -> std::result::Result<(), String> {
     let is_short =
         weight.numer().significant_bits().max(weight.denom().significant_bits()) <= MAX_WEIGHT_BITS;
-    if is_short { Ok(()) } else { Err("a weight may have up to 30 digits".into()) }
+    if is_short { Ok(()) } else { Err("a weight may have up to 30 digits; round it".into()) }
 }
 
 /// What one choice of the weights gives.

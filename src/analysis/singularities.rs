@@ -15,7 +15,7 @@ use super::{
     statistics::Estimate,
     survey::Consensus,
     verdict::{Evidence, Verdict},
-    witnesses,
+    witnesses::{self, Witnesses},
 };
 use crate::series::{Number, Series};
 
@@ -60,9 +60,7 @@ pub struct Singularities {
     pub clearance: f64,
     /// If the series solves an equation, terms that it gives far enough on for x_c to stand clear of that root.
     pub far_terms: Option<Series>,
-    /// What the witnesses need, as [`Critical`] has it.
-    leads: bool,
-    double: Option<Evidence>,
+    witnesses: Witnesses,
 }
 
 /// A series in the variable that approximants are built in: a multiple of x, or of the power of x that it is in.
@@ -112,9 +110,7 @@ impl Variable {
         let far_terms = self.far_terms(&chart, clearance);
 
         let Chart {
-            critical: Critical { mut evidence, withheld, may_be_two, leads, double, .. },
-            others,
-            ..
+            critical: Critical { mut evidence, withheld, may_be_two, witnesses, .. }, others, ..
         } = chart;
         let is_real = physical.point.im == 0.0;
         let pair = (!is_real).then(|| self.other(&physical.settled(&evidence), &physical));
@@ -123,17 +119,7 @@ impl Variable {
             one.point = if is_real { size.copysign(one.point) } else { size };
         }
         let others = others.iter().map(|one| self.other(one, &physical)).collect();
-        Ok(Singularities {
-            evidence,
-            pair,
-            others,
-            withheld,
-            may_be_two,
-            clearance,
-            far_terms,
-            leads,
-            double,
-        })
+        Ok(Singularities { evidence, pair, others, withheld, may_be_two, clearance, far_terms, witnesses })
     }
 
     fn far_terms(&self, Chart { survey, critical, .. }: &Chart, clearance: f64) -> Option<Series> {
@@ -198,10 +184,10 @@ impl Variable {
 
     /// The γ of a `biased` verdict, with the spread that the witnesses give it, or why it is withheld.
     pub fn examined(&self, biased: &Verdict, found: &Singularities) -> Result<Estimate, &'static str> {
-        let terms = Some(&self.scaled.terms[..]).filter(|_| found.leads);
-        let finding =
-            witnesses::examine_effective(terms, biased, &found.evidence.choice, found.double.as_ref());
-        finding.withheld.map_or(Ok(biased.exponent.widened(finding.doubt.exponent)), Err)
+        let finding = found.witnesses.examine_effective(&self.scaled.terms, biased);
+        finding
+            .withheld
+            .map_or(Ok(biased.exponent.widened(finding.doubt.exponent).widened(finding.hidden)), Err)
     }
 
     /// Every singularity of one approximant, the nearest first. `None` if there is no such approximant.

@@ -43,7 +43,7 @@ const RESOLVED: f64 = 5.0;
 const LOOSEST_SECOND: f64 = 0.25;
 
 /// A power of log n can hide in a wider spread of γ, and the terms then have no amplitude.
-const LOOSEST_FOR_AMPLITUDE: f64 = 0.015;
+const LOOSEST_FOR_AMPLITUDE: f64 = 0.01;
 
 /// What the user knows or wants. Whatever is left out comes from the series.
 #[derive(Clone, Debug, Default)]

@@ -26,6 +26,9 @@ const SHARP: f64 = 1e-3;
 /// by no more than a quarter.
 const RESOLUTION: f64 = 0.25;
 
+/// A root whose exponent is lower than another's by this much is clearly the weaker.
+const WEAKER: f64 = 0.5;
+
 /// The singularities of one approximant.
 struct Found {
     shape: Shape,
@@ -55,7 +58,7 @@ impl Found {
     /// and `other` is not clearly the weaker, as the root of a correction would be.
     fn is_rival(&self, own: &Singularity, other: &Singularity) -> bool {
         (other.point / own.point - 1.0).norm() < RESOLUTION / self.shape.last as f64
-            && other.exponent > own.exponent - 0.5
+            && other.exponent > own.exponent - WEAKER
     }
 
     /// The paper's defect: a root near the axis on the way to `own`, or just behind it. The way begins at `start`.
@@ -115,6 +118,12 @@ impl Consensus {
             || further > -SAME
                 && (other.exponent.value < self.exponent.value
                     || further > 0.0 && other.point.re * self.point.re > 0.0)
+    }
+
+    /// Whether it is clearly the stronger, and the terms up to position `last` cannot tell it from `other`.
+    pub fn masks(&self, other: &Self, last: usize) -> bool {
+        (self.point / other.point - 1.0).norm() < RESOLUTION / last as f64
+            && self.exponent.value > other.exponent.value + WEAKER
     }
 
     /// With the spreads that all the `evidence` gives, and not only the longest approximants.

@@ -7,7 +7,6 @@ use itertools::{Itertools, iproduct};
 use rug::Float;
 
 use super::{
-    choice::Choice,
     fraction::is_whole,
     statistics::{Estimate, median},
     verdict::{Doubt, Evidence, Verdict},
@@ -18,7 +17,7 @@ const BEYOND_DOUBT: f64 = 5e-5;
 
 /// Two exponents that are close may be the start of a continuum, as a power of a logarithm has. A true pair gives a
 /// sharper γ. So for each spread that γ is over, this is the least gap between the two.
-const LEAST_GAPS: [(f64, f64); 2] = [(2e-4, 0.46), (1e-3, 0.75)];
+const LEAST_GAPS: [(f64, f64); 3] = [(BEYOND_DOUBT, 0.3), (2e-4, 0.46), (1e-3, 0.75)];
 
 /// A second exponent with a smaller spread accounts for how slowly the ratios settle.
 const KNOWN_SECOND: f64 = 0.05;
@@ -42,6 +41,15 @@ const LOOSEST: f64 = 0.1;
 const LOOSE: f64 = 0.002;
 const MOST_SHARED: f64 = 3.0;
 
+/// An effective exponent stands still where it turns, and then neither the drift nor the ratios show it. All that is
+/// left of the logarithm is a further root, within this share of x_c, that no second exponent explains.
+const CROWDED: f64 = 1.0 / 3.0;
+
+/// The spread of γ then counts again, times the square of what it is of the first of these. That adds at most the
+/// second, which is about what a weak power of a logarithm moves γ by.
+const SHARP: f64 = 5e-4;
+const LOGARITHM: f64 = 0.1;
+
 /// Two poles that are a share d apart pass for one, with an exponent that is lower by about (nd)²/12. Padé approximants
 /// part those that a smaller spread than this would hide: two that make a double pole, and two that add up.
 const MERGED_DOUBLE: f64 = 1e-6;
@@ -59,7 +67,27 @@ const CONTINUUM: &str = "it comes with a second exponent so near that the two ca
     logarithm, or from a crossover";
 const DRIFTS: &str = "the ratios of the terms do not close in on the approximants' value, as under a power of a \
     logarithm or in a crossover";
+const MASKED: &str = "a stronger singularity is too near x_c for so few terms to tell the two apart";
 const TWO_POLES: &str = "the terms do not tell a multiple pole from simple ones that are close together";
+
+/// What is known of a singularity, beside the verdict on it.
+pub struct Witnesses {
+    /// Whether the ratios of the terms follow it, and no other singularity.
+    pub leads: bool,
+    /// The evidence of double roots there, if they were tried.
+    pub double: Option<Evidence>,
+    /// The share by which the next root is from it, in most approximants.
+    pub clearance: f64,
+    /// Whether the terms cannot tell it from a stronger one.
+    pub is_masked: bool,
+}
+
+impl Default for Witnesses {
+    /// Those of a singularity that stands alone.
+    fn default() -> Self {
+        Self { leads: true, double: None, clearance: 1.0, is_masked: false }
+    }
+}
 
 /// What the witnesses say of a verdict.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,6 +97,8 @@ pub struct Finding {
     pub withheld: Option<&'static str>,
     /// Whether x_c may be two poles.
     pub may_be_two: bool,
+    /// What γ may be off by besides, if a logarithm hides in the terms.
+    pub hidden: f64,
 }
 
 /// Whether the reason to withhold γ is that it seems to be an effective one.
@@ -81,64 +111,59 @@ pub fn is_agreed(exponent: Estimate) -> bool {
     exponent.error <= 0.25 * exponent.value.abs().clamp(1.0, 4.0)
 }
 
-/// The `verdict` has its point in the variable of the `terms`, which are given if their ratios follow it. `double` is
-/// the evidence of double roots there.
-pub fn examine(
-    terms: Option<&[Float]>,
-    verdict: &Verdict,
-    choice: &Choice,
-    double: Option<&Evidence>,
-) -> Finding {
-    let exponent = verdict.exponent;
-    let mut finding = examine_effective(terms, verdict, choice, double);
-    let has_branch = known_second(verdict).is_some_and(|second| !is_whole(second));
-    let least = if exponent.value > 1.5 { MERGED_DOUBLE } else { MERGED_SIMPLE };
-    let is_pole = finding.withheld != Some(DISAGREE) && exponent.value > 0.5 && is_whole(exponent);
-    if is_pole && exponent.error > least && !has_branch {
-        finding.doubt.point =
-            finding.doubt.point.hypot(HIDDEN_GAP * exponent.error.sqrt() / choice.last as f64);
-        finding.withheld = finding.withheld.or((exponent.value > 1.5).then_some(TWO_POLES));
-        finding.may_be_two = true;
-    }
-    if terms.is_some_and(|terms| follows_second(terms, verdict)) {
-        finding.withheld = Some(NOT_SHOWN);
-    }
-    finding
-}
-
-/// The same where x_c is known, so that only an effective exponent is to be feared.
-pub fn examine_effective(
-    terms: Option<&[Float]>,
-    verdict: &Verdict,
-    choice: &Choice,
-    double: Option<&Evidence>,
-) -> Finding {
-    let exponent = verdict.exponent;
-    let finding = |withheld, off: f64| Finding {
-        doubt: Doubt { point: POINT_PER_EXPONENT * off.min(2.0) / choice.last as f64, exponent: off },
-        withheld,
-        may_be_two: false,
-    };
-    let shared = exponent.error * (exponent.error / LOOSE).min(MOST_SHARED);
-    if exponent.error > LOOSEST * (exponent.value.abs() / 2.0).clamp(1.0, 4.0) {
-        return finding(Some(DISAGREE), shared);
-    }
-    if exponent.error < BEYOND_DOUBT {
-        return Finding::default();
+impl Witnesses {
+    /// The `verdict` has its point in the variable of the `terms`.
+    pub fn examine(&self, terms: &[Float], verdict: &Verdict) -> Finding {
+        let exponent = verdict.exponent;
+        let mut finding = self.examine_effective(terms, verdict);
+        let has_branch = known_second(verdict).is_some_and(|second| !is_whole(second));
+        let least = if exponent.value > 1.5 { MERGED_DOUBLE } else { MERGED_SIMPLE };
+        let is_pole = finding.withheld != Some(DISAGREE) && exponent.value > 0.5 && is_whole(exponent);
+        if is_pole && exponent.error > least && !has_branch {
+            let gap = HIDDEN_GAP * exponent.error.sqrt() / (terms.len() - 1) as f64;
+            finding.doubt.point = finding.doubt.point.hypot(gap);
+            finding.withheld = finding.withheld.or((exponent.value > 1.5).then_some(TWO_POLES));
+            finding.may_be_two = true;
+        }
+        if self.leads && follows_second(terms, verdict) {
+            finding.withheld = Some(NOT_SHOWN);
+        }
+        finding
     }
 
-    let (distance, is_dying) = terms.and_then(|terms| ratios_distance(terms, verdict)).unwrap_or((0.0, true));
-    let is_close =
-        |gap: f64| LEAST_GAPS.iter().any(|&(spread, least)| exponent.error > spread && gap < least);
-    if !is_dying && distance > 0.5 * exponent.error {
-        finding(Some(DRIFTS), distance.hypot(shared))
-    } else if double.and_then(usual_gap).is_some_and(is_close) {
-        finding(Some(CONTINUUM), distance.hypot(shared))
-    } else if known_second(verdict).is_some_and(|second| second.value < exponent.value) {
-        finding(None, shared)
-    } else {
-        let Finding { doubt, .. } = finding(None, shared);
-        Finding { doubt: doubt.and(Doubt { point: 0.0, exponent: distance }), ..Finding::default() }
+    /// The same where x_c is known, so that only an effective exponent is to be feared.
+    pub fn examine_effective(&self, terms: &[Float], verdict: &Verdict) -> Finding {
+        let (exponent, last) = (verdict.exponent, (terms.len() - 1) as f64);
+        let finding = |withheld, off: f64| Finding {
+            doubt: Doubt { point: POINT_PER_EXPONENT * off.min(2.0) / last, exponent: off },
+            withheld,
+            ..Finding::default()
+        };
+        let shared = exponent.error * (exponent.error / LOOSE).min(MOST_SHARED);
+        if exponent.error > LOOSEST * (exponent.value.abs() / 2.0).clamp(1.0, 4.0) {
+            return finding(Some(DISAGREE), shared);
+        }
+        if exponent.error < BEYOND_DOUBT {
+            return Finding::default();
+        }
+
+        let ratios = self.leads.then(|| ratios_distance(terms, verdict)).flatten();
+        let (distance, is_dying) = ratios.unwrap_or((0.0, true));
+        let is_close =
+            |gap: f64| LEAST_GAPS.iter().any(|&(spread, least)| exponent.error > spread && gap < least);
+        if !is_dying && distance > 0.5 * exponent.error {
+            finding(Some(DRIFTS), distance.hypot(shared))
+        } else if self.double.as_ref().and_then(usual_gap).is_some_and(is_close) {
+            finding(Some(CONTINUUM), distance.hypot(shared))
+        } else if self.is_masked {
+            finding(Some(MASKED), shared)
+        } else if known_second(verdict).is_some_and(|second| second.value < exponent.value) {
+            finding(None, shared)
+        } else {
+            let times = if self.clearance < CROWDED { (exponent.error / SHARP).powi(2) } else { 0.0 };
+            let doubt = finding(None, shared).doubt.and(Doubt { point: 0.0, exponent: distance });
+            Finding { doubt, hidden: (times * exponent.error).min(LOGARITHM), ..Finding::default() }
+        }
     }
 }
 

@@ -75,7 +75,7 @@ pub fn read_with<T>(path: &Path, parse: impl Fn(&[u8]) -> std::result::Result<T,
 pub fn parse(bytes: &[u8], hints: &Hints) -> std::result::Result<SeriesOrTable, String> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(format!(
-            "it is larger than {}M, which is the limit; keep only the first terms",
+            "it is larger than {}M, which is the limit for a file; keep only the first terms, or at most {MAX_COUNTS} counts of a table",
             MAX_BYTES >> 20
         ));
     }

@@ -283,6 +283,7 @@ fn pade_approximants_give_an_exponent_only_at_a_pole() {
     assert_covers(&found["critical_point"], X_C, 1.0, "the walks");
     assert!(found["exponent"].is_null() && found["amplitude"].is_null());
     assert_covers(&analyze(&published::walks_up_to(30), "--orders 0..2")["exponent"], 43.0 / 32.0, 3.0, "γ");
+    on(&published::walks_up_to(30), "analyze --orders 0 --paper").fails(2, "leave out the order 0");
 }
 
 #[test]

@@ -92,6 +92,7 @@ fn a_range_that_cannot_be_is_refused() {
         ("3:1:1", 2, "leads to the last"),
         ("1:3:1e-20", 2, "up to 1000 weights"),
         ("1:99:1,1:99:1", 2, "more than 1000 rows"),
+        ("1:3:1e-40", 2, "up to 30 digits"),
         ("1:3:1 --ratios", 2, "takes no --ratios"),
         ("1:3:1,2", 1, "give one weight"),
         ("1:3:1 --up-to 5", 1, "too short"),
@@ -122,6 +123,14 @@ fn the_crossover_of_adsorption_gets_no_effective_exponent() {
         }
     }
     assert!(!rows[4]["exponent"].is_null());
+}
+
+/// Below the transition γ is 61/64, which is near enough to 1 to hold a Padé pole still at this weight.
+#[test]
+fn a_pole_that_is_steady_by_chance_does_not_take_over() {
+    let found = analyze(&kept("square-half-plane-by-contacts"), "--weight 1.4 --predict 0");
+    assert_covers(&found["growth_constant"], MU, 1.0, "the growth");
+    assert_covers(&found["exponent"], 61.0 / 64.0, 1.0, "γ");
 }
 
 /// With both weights, the growth constant is the larger of those for each alone.

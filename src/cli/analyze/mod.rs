@@ -170,8 +170,13 @@ impl Findings {
 }
 
 impl Arguments {
-    /// Fails for flags that need one series, beside a range of weights.
+    /// Fails for flags that do not go with the values of others.
     pub fn check(&self) -> Result<()> {
+        if self.paper && self.orders.as_ref().is_some_and(|orders| orders.0.contains(&0)) {
+            return Err(Error::usage(
+                "the paper has no Padé approximants; leave out the order 0, or --paper",
+            ));
+        }
         let of_one_series = [
             ("--tables", self.tables),
             ("--ratios", self.ratios),
