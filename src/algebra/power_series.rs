@@ -100,6 +100,19 @@ impl PowerSeries {
         }
     }
 
+    /// With coefficients of another size. Those that are too long for it stay right modulo its power of two.
+    pub fn resized(&self, from: Slot, to: Slot) -> Self {
+        let mut series = SeriesBuilder::default();
+        for row in &self.rows {
+            let resized = |digits| {
+                let sign = if wide::is_negative(digits) { &u64::MAX } else { &0 };
+                digits.iter().chain(std::iter::repeat(sign)).take(to.width())
+            };
+            series.push(*row, self.terms(row).digits.chunks(from.width()).flat_map(resized));
+        }
+        series.finish()
+    }
+
     /// This times w^y z^levels, with its ends where they were.
     pub fn shifted(&self, y: u16, levels: u16) -> Self {
         let rows =

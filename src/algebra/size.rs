@@ -1,6 +1,6 @@
 //! How large the algebra is, for the plan.
 
-use super::split::Split;
+use super::{split::Split, thin::READINGS};
 use crate::strip::Lattice;
 
 /// The bytes of a table by direction and its listing, over the square of the steps.
@@ -19,6 +19,12 @@ const RING_MATRICES: f64 = 1.2;
 
 /// A ring on standing bricks spends vertical bonds on its length, so those matrices are mostly empty.
 const STANDING_RING_MATRICES: f64 = 0.4;
+
+/// The terms of all halves of one width and one y, over the fourth power of their horizontal bonds.
+const HALF_TERMS: f64 = 0.12;
+
+/// What each takes in the largest reading, which has more than its share, and with a second limb.
+const TERM_OF_READING: f64 = 32.0;
 
 fn matrix_bytes(lattice: Lattice, (length, slack): (usize, usize), coefficient_bits: usize) -> f64 {
     let gaps = match lattice {
@@ -75,7 +81,13 @@ impl AlgebraSize {
         let matrix = matrices.map_or(0.0, |size| moments.min(2.0) * matrix_bytes(split.lattice, size, bits));
         let family = format!("{}/walks{}", split.lattice, if moments > 1.0 { "/moments" } else { "" });
         let copies = if split.top_layer().is_some() { MATRICES_UNDER_TOP_LAYER } else { MATRICES };
-        Self::new(family, split.steps, matrices, SHORT_SERIES * short + copies * matrix)
+        let whole = Self::new(family, split.steps, matrices, SHORT_SERIES * short + copies * matrix);
+        split.halves().into_iter().fold(whole, |whole, halves| {
+            let (x, levels) = (halves.tall_x - halves.fewest_levels(), halves.most_levels());
+            let terms = HALF_TERMS * (x as f64).powi(4) * (levels as f64 + 1.0) * (levels as f64 + 6.0);
+            let series_bytes = whole.series_bytes + TERM_OF_READING * terms / READINGS as f64;
+            whole.then(Self::new("square/walks/halves".into(), 0, Some((x, levels)), series_bytes))
+        })
     }
 
     /// For polygons. `half` is half their perimeter, and the `matrices` are in pairs of bonds too.

@@ -17,9 +17,10 @@ use itertools::Itertools;
 use super::{
     arches::Arches,
     checks,
-    halves::{Base, Halves, Shape},
-    matrix::Vector,
+    halves::{Base, Halves, Reach, Shape},
+    matrix::{Matrix, Vector},
     power_series::{Accumulator, PowerSeries, Region},
+    slot::Slot,
     split::Split,
 };
 use crate::{
@@ -56,12 +57,18 @@ struct Reduced {
     rooted: PowerSeries,
 }
 
-struct Thin<'a> {
+/// The same as the [`Surroundings`], as far as halves need them.
+struct Thin {
     split: Split,
     halves: Halves,
-    around: Surroundings<'a>,
-    /// The arches with so little excess that they may stand on a thin core.
-    slim_arches: Vector,
+    /// A half is short until it has its arch, so it is reduced with shorter coefficients, as are the next five.
+    short: Slot,
+    bridges: PowerSeries,
+    rooted: PowerSeries,
+    capped: Vector,
+    step_columns: Matrix,
+    shortest: Vector,
+    arches: Vector,
 }
 
 /// The terms of H and of A that have a thin core. Fails unless the reducible halves cancel.
@@ -71,9 +78,7 @@ pub fn components(
     tallies: Tallies,
     around: Surroundings,
 ) -> Result<[PowerSeries; 2]> {
-    let slim = within(split, |_, excess| (excess < halves.layers).then_some(halves.tall_x));
-    let slim_arches = around.arches.arches.iter().map(|arch| slim.combine(&[(1, arch)])).collect();
-    let thin = Thin { split, halves, around, slim_arches };
+    let thin = Thin::new(split, halves, around);
     // Without the level of the cut, and four times over, so that P needs no division.
     let joined =
         within(split, |_, excess| halves.tall_x.checked_sub(excess + 1).filter(|_| excess < halves.slack));
@@ -119,12 +124,44 @@ fn by_top(parts: &[((Base, Stub, usize), Tally)]) -> Blocks<'_> {
     all.into_group_map()
 }
 
-impl Thin<'_> {
+impl Thin {
+    fn new(split: Split, halves: Halves, around: Surroundings) -> Self {
+        let (slot, Reach { max_x, excess }) =
+            (split.slot(), halves.reach(0).expect("every cut has two halves"));
+        let (max_levels, max_y) = (halves.most_levels() + 1, 2 * (halves.most_levels() + 1) + excess);
+        let (short, needed) =
+            (Slot::for_steps(max_x + max_y), Region::new(slot, max_y, max_levels, |_, _| Some(max_x)));
+        let shortened = |series: &PowerSeries| needed.combine(&[(1, series)]).resized(slot, short);
+        let each = |vector: &Vector| vector.iter().take(max_x + 1).map(shortened).collect();
+        // A thin core leaves its arches few vertical bonds, and hardly any excess.
+        let on_core = within(split, |levels, excess| {
+            let fits = 2 * levels + excess + 3 * halves.fewest_levels() + 2 <= split.max_y;
+            (fits && excess < halves.layers).then_some(max_x)
+        });
+        Self {
+            split,
+            halves,
+            short,
+            bridges: shortened(around.bridges),
+            rooted: shortened(around.rooted),
+            capped: each(around.capped),
+            step_columns: around.arches.step_columns.iter().take(max_x + 1).map(each).collect(),
+            shortest: each(&around.arches.shortest),
+            arches: around
+                .arches
+                .arches
+                .iter()
+                .take(max_x + 1)
+                .map(|arch| on_core.combine(&[(1, arch)]))
+                .collect(),
+        }
+    }
+
     /// The halves on a `base` that are needed, with so many `more` vertical bonds and `fewer` horizontal ones.
     fn region(&self, base: Base, more: usize, fewer: usize) -> Region {
         let reaches = (0..).map_while(|levels| self.halves.reach(levels)).collect_vec();
         let max_levels = self.halves.most_levels() + base.cap_levels();
-        Region::new(self.split.slot(), 2 * max_levels + reaches[0].excess + more, max_levels, |y, levels| {
+        Region::new(self.short, 2 * max_levels + reaches[0].excess + more, max_levels, |y, levels| {
             let reach = reaches[levels.checked_sub(base.cap_levels())?];
             reach.max_x.checked_sub(fewer).filter(|_| y <= 2 * levels + reach.excess + more)
         })
@@ -133,9 +170,11 @@ impl Thin<'_> {
     /// What the jobs on a `base` have counted under a `top`, less that cap and its level, by the gap of the bottom cap.
     fn counted(&self, blocks: &Blocks, top @ (_, _, cap): Top, base: Base, fewer: usize) -> Vector {
         let (region, gaps) =
-            (self.region(base, 2, fewer), if base == Base::Cap { self.slim_arches.len() } else { 1 });
+            (self.region(base, 2, fewer), if base == Base::Cap { self.arches.len() - fewer } else { 1 });
         let mut sums: Vec<Accumulator> = (0..gaps).map(|_| region.zero()).collect();
-        for &(_, levels, gap, block) in blocks.get(&top).into_iter().flatten().filter(|own| own.0 == base) {
+        for &(_, levels, gap, block) in
+            blocks.get(&top).into_iter().flatten().filter(|own| own.0 == base && own.2 < gaps)
+        {
             for (x, y, count) in block.counts() {
                 sums[gap].add_term(1, x - cap, y - 2, levels + base.cap_levels(), &count);
             }
@@ -145,7 +184,7 @@ impl Thin<'_> {
 
     /// The halves under a `top`, to `fewer` horizontal bonds than the limit.
     fn reduced(&self, blocks: &Blocks, top: Top, fewer: usize) -> Result<Reduced> {
-        let Surroundings { arches, bridges, rooted: short_rooted, capped } = self.around;
+        let Self { short, bridges, rooted: short_rooted, capped, step_columns, shortest, .. } = self;
         let [all_capped, all_free, all_rooted] = Base::ALL.map(|base| self.counted(blocks, top, base, fewer));
         let (on_cap, plain) = (self.region(Base::Cap, 0, fewer), self.region(Base::Free, 0, fewer));
         // What stands on a level that is crossed once.
@@ -156,27 +195,36 @@ impl Thin<'_> {
             .map(|(all, below)| on_cap.add_product(all, -1, below, &linked))
             .collect();
         let peel = |(own, column): (_, &Vector)| on_cap.add_dot(own, -1, &unlinked, column);
-        let cores: Vector = unlinked.iter().zip(&arches.step_columns).map(peel).collect();
+        let cores: Vector = unlinked.iter().zip(step_columns).map(peel).collect();
         let free = plain.add_product(&plain.times_one_minus_z(&all_free[0]), -1, short_rooted, &linked);
-        let free = plain.add_dot(&free, -1, &unlinked, &arches.shortest);
+        let free = plain.add_dot(&free, -1, &unlinked, shortest);
         let rooted = plain.add_product(&all_rooted[0], -1, bridges, &linked);
 
-        let slot = self.split.slot();
-        cores.iter().try_for_each(|core| checks::crosses(slot, "a half", core, |levels| 3 * levels - 1))?;
+        let widened = |series: &PowerSeries| series.resized(*short, self.split.slot());
+        cores.iter().try_for_each(|core| checks::crosses(*short, "a half", core, |levels| 3 * levels - 1))?;
         [&free, &rooted]
             .into_iter()
-            .try_for_each(|own| checks::crosses(slot, "a half", own, |levels| 3 * levels))?;
+            .try_for_each(|own| checks::crosses(*short, "a half", own, |levels| 3 * levels))?;
 
         let shapes = self.halves.cuts().flat_map(|cut| [cut.lower, cut.upper]);
         let with_arches = |(levels, extra): (usize, usize)| {
             let max_x = self.halves.reach(levels).and_then(|reach| reach.max_x.checked_sub(fewer));
-            let region =
-                within(self.split, |_, excess| max_x.filter(|_| excess < levels + self.halves.layers));
-            let own: Vector = cores.iter().map(|core| core.row(3 * levels + 2 + extra, levels + 1)).collect();
-            ((levels, extra), region.add_dot(&PowerSeries::default(), 1, &own, &self.slim_arches))
+            let rest = 3 * self.halves.fewest_levels().saturating_sub(levels);
+            let region = within(self.split, |own, excess| {
+                max_x.filter(|_| {
+                    excess < levels + self.halves.layers && 2 * own + excess + rest <= self.split.max_y
+                })
+            });
+            let own: Vector =
+                cores.iter().map(|core| widened(&core.row(3 * levels + 2 + extra, levels + 1))).collect();
+            ((levels, extra), region.add_dot(&PowerSeries::default(), 1, &own, &self.arches))
         };
         let rows = shapes.flat_map(|Shape { levels, extras }| extras.map(move |extra| (levels, extra)));
-        Ok(Reduced { on_arch: rows.unique().map(with_arches).collect(), free, rooted })
+        Ok(Reduced {
+            on_arch: rows.unique().map(with_arches).collect(),
+            free: widened(&free),
+            rooted: widened(&rooted),
+        })
     }
 
     /// Four times the terms of H and of A whose strands at the cut are `a` and `b` apart, without the level of the cut.

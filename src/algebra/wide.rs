@@ -29,11 +29,14 @@ fn add_product<const WIDTH: usize>(sum: &mut [u64; WIDTH], a: &[u64; WIDTH], b: 
 fn convolve<const WIDTH: usize>(sum: &mut [u64], factor: i32, a: Spaced, b: Spaced) {
     let (sum, others) = (sum.as_chunks_mut::<WIDTH>().0, b.digits.as_chunks::<WIDTH>().0);
     let factor = std::array::from_fn(|digit| (i64::from(factor) >> (64 * digit).min(63)) as u64);
-    for (power, own) in (0..sum.len()).step_by(a.spacing).zip(a.digits.as_chunks().0) {
-        let mut scaled = [0; WIDTH];
+    // A spacing is 1 or 2, and dividing by it would take longer than most rows.
+    let [a_shift, b_shift] = [a.spacing / 2, b.spacing / 2];
+    for (power, own) in a.digits.as_chunks().0.iter().enumerate() {
+        let Some(sum) = sum.get_mut(power << a_shift..) else { return };
+        let (mut scaled, count) = ([0; WIDTH], others.len().min((sum.len() + b_shift) >> b_shift));
         add_product(&mut scaled, own, &factor);
-        for (sum, other) in sum[power..].chunks_mut(b.spacing).zip(others) {
-            add_product(&mut sum[0], &scaled, other);
+        for (power, other) in others[..count].iter().enumerate() {
+            add_product(&mut sum[power << b_shift], &scaled, other);
         }
     }
 }

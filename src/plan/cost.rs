@@ -14,7 +14,7 @@ use super::{
 use crate::{
     algebra::{AlgebraPart, AlgebraSize},
     cells::LIMB_BITS,
-    strip::{Job, Kin, Stage, census},
+    strip::{Job, Kin, Stage, Stub, census},
 };
 
 /// The work of a sweep that has no states.
@@ -124,7 +124,7 @@ fn channels(job: &Job, kins: &[Kin], chosen: impl Fn(&Stage) -> bool) -> f64 {
 
 impl JobModel {
     pub fn job_cost(&self, job: &Job) -> JobCost {
-        let last = job.limits.x;
+        let last = job.last_sweep();
         let mut sweeps = vec![SweepCost { work: EMPTY_SWEEP_SECONDS, ..SweepCost::default() }; last + 1];
         let (heaviest_share, kins) = (if job.has_many_tags() { self.heaviest_gaps } else { 1.0 }, job.kins());
         for (edges, ends) in itertools::iproduct!(1..=job.max_edges().min(job.tracks()), 0..=2) {
@@ -187,13 +187,16 @@ impl JobModel {
         let bonds = (sweep as f64 - self.gap_delay * kind.edges).max(0.0);
         let lengths = 1.0 + self.gap_rate * bonds / kind.edges.powf(self.gap_crowding);
         let unfolded = if job.is_mirrored { 1.0 } else { 2.0 };
-        [1.0, lengths, lengths * lengths * self.two_gap_share * unfolded][job.tag_numbers()]
+        let share = if job.tag_numbers() > 1 { self.two_gap_share * unfolded } else { 1.0 };
+        share * lengths.powi(job.tag_numbers() as i32)
     }
 
     fn load(&self, job: &Job, kind: &StateKind, sweep: usize) -> Load {
         let (x, rows) = (sweep as f64, job.grid.width as f64 + 1.0);
-        let (max_x, max_y, steps_left) =
-            (job.limits.x as f64, job.limits.y as f64, (job.limits.steps - sweep) as f64);
+        // Few stubs are so far under their caps that they are spared all that they can be.
+        let spared = (job.last_sweep() - job.limits.x) as f64 / 4.0;
+        let (max_x, max_y) = (job.limits.x as f64 + spared, job.limits.y as f64);
+        let steps_left = job.limits.steps as f64 + spared - x;
 
         let reached = logistic((x - self.onset * kind.edges.powf(1.5)) / (self.onset_spread * kind.edges));
         let can_end = logistic((max_x - x - kind.detours + 1.0) / (self.ending_spread * kind.edges));
@@ -296,9 +299,14 @@ pub fn terms(job: &Job) -> f64 {
     let (x, y) = (job.limits.x as f64 + 1.0, job.limits.y as f64 + 1.0);
     // A ring has two horizontal bonds for each of a gap's, and even x and y.
     let (x, y) = if job.counts_rings() { (x / 2.0, y * 0.8) } else { (x, y) };
-    let gaps = match job.tag_numbers() {
-        0 => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
-        1 => x / 2.5,
+    let gaps = match (job.tag_numbers(), job.stub()) {
+        (numbers, Some(stub)) => {
+            let limbs = 1.0 + (job.limits.steps as f64 / 40.0 - 1.4).clamp(0.0, 1.0);
+            let sides = if stub == Stub::Beside { 1.0 } else { 0.5 };
+            limbs * sides * if numbers == 2 { x * x / 6.0 } else { x * x * x / 28.0 }
+        }
+        (0, _) => (1.0 + job.limits.steps as f64 / 80.0).ceil(),
+        (1, _) => x / 2.5,
         _ => x * x / 9.0,
     };
     (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.results() as f64

@@ -1,6 +1,6 @@
 //! Fitting the cost model to measured runs. `scripts/fit-model.sh` drives it.
 
-use std::{collections::BTreeMap, sync::OnceLock, time::Instant};
+use std::{collections::BTreeMap, sync::OnceLock};
 
 use itertools::Itertools;
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
@@ -21,6 +21,7 @@ use crate::{
     machine,
     problem::{Request, SplitName},
     strip::Job,
+    timing::timed,
     units,
 };
 
@@ -73,9 +74,10 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
     drop(stopwatch);
     machine::trim_heap();
     machine::forget_peak_memory();
-    let (began, before) = (Instant::now(), machine::resident_memory());
-    plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone()))?;
-    let algebra_seconds = began.elapsed().as_secs_f64();
+    let before = machine::resident_memory();
+    let (outcome, timing) =
+        timed(|| plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone())));
+    let algebra_seconds = outcome.map(|_| timing.work.as_secs_f64())?;
     let algebra_bytes = machine::peak_memory().zip(before).map_or(0, |(peak, before)| peak - before) as f64;
     let slowness = slowness_before.midpoint(slowness(plan.tuning.kernel, 1, ROUNDS)?);
     jobs.iter_mut().flatten().for_each(|sweep| sweep.seconds /= slowness);

@@ -92,7 +92,7 @@ models! {
         gap_delay,
         /// The power of the edges that divides those lengths.
         gap_crowding,
-        /// The share of the pairs of lengths that two caps can have together.
+        /// The share of the combinations of lengths that two caps, or caps and a stub, can have together.
         two_gap_share,
         /// The states with the heaviest choice of gaps, over those of one choice in the model.
         heaviest_gaps,

@@ -41,7 +41,7 @@ fn cell(job: &Job, kins: &[Kin], edges: usize) -> f64 {
         let short: f64 =
             by_length.map(|(length, share)| share * word(job, kin, edges, vertical(length))).sum();
         // An arc needs two horizontal bonds to pass around another.
-        let detours = job.limits.x.saturating_sub(if job.counts_half_turns() { 0 } else { edges }) / 2;
+        let detours = job.last_sweep().saturating_sub(if job.counts_half_turns() { 0 } else { edges }) / 2;
         let flat = census::share_enclosing_at_most(arcs, detours) * word(job, kin, edges, arcs);
         EMPTY_SHEET + words * (1.0 + short.min(flat))
     };

@@ -137,7 +137,7 @@ impl IndexSize {
             (each(&|edges| patterns(job, edges) * waits(edges)), 2.5 * each(&|edges| patterns(job, edges)));
         if job.has_many_tags() {
             let gaps = share * last as f64;
-            let of_column = if job.tag_numbers() == 2 { gaps * gaps / 2.0 } else { 2.0 * gaps };
+            let of_column = [2.0 * gaps, gaps * gaps / 2.0, gaps * gaps * gaps / 12.0][job.tag_numbers() - 1];
             let tags = of_column * job.grid.lattice.columns() as f64;
             // The paper's two files have two piles for each tag.
             let piles = if sites_per_phase == 1 { 2.0 } else { 1.0 };
