@@ -2,11 +2,12 @@
 # Measures the figures of docs/performance.md. Run it with nothing else running.
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
-#                                     `release`, `release_long`, `release_others`, `widest`, `polygons`, `honeycomb`,
-#                                     `plan`, `python`, `flips`, `calibration` and `install`
+#                                     `polygons`, `honeycomb`, `plan`, `word`, `cores`, `python`, `flips`, `guards`,
+#                                     `calibration`, `install`, `beside` and `beside_long`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
+# BESIDE      the commit that `beside` and `beside_long` compare with [107bc5f]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
@@ -15,6 +16,7 @@ sawmill=$bench/sawmill
 problem=count
 lattice=square
 launcher=()
+beside=${BESIDE:-107bc5f}
 
 published() {
     sed -n '/const WALKS/,/;$/p' "$root/tests/suite/support/published.rs" | grep -oE '[0-9]+' |
@@ -214,56 +216,95 @@ section_ranks() {
     sawmill=$plain
 }
 
-build_last_release() {
-    [[ ! -x $bench/last-release ]] || return 0
+# Builds the commit $1 as $bench/$2, after running any further words in its source.
+build_other() {
+    [[ ! -x $bench/$2 ]] || return 0
     mkdir -p "$bench/source"
-    git archive 0cb9523 | tar -xC "$bench/source"
-    (cd "$bench/source" && cargo build --quiet --release --locked --target-dir target)
-    mv "$bench/source/target/release/sawmill" "$bench/last-release"
+    git archive "$1" | tar -xmC "$bench/source"
+    (cd "$bench/source" && "${@:3}" && cargo build --quiet --release --locked --target-dir "$bench/build")
+    mv "$bench/build/release/sawmill" "$bench/$2"
     rm -rf "$bench/source"
 }
 
-# Runs `$problem ...` with the last release and with this build, and gives the ratios.
-beside_last_release() {
-    local current=$sawmill old
-    build_last_release
-    sawmill=$bench/last-release
-    measure "$@"
-    old=("$seconds" "$cpu" "$disk" "$written")
+# Runs `$problem ...` with the build $1 and then with this one, and gives the ratios.
+in_turn() {
+    local current=$sawmill other
+    sawmill=$bench/$1
+    measure "${@:2}"
+    other=("$seconds" "$cpu" "$disk")
     sawmill=$current
-    measure "$@"
-    echo "=> the last release takes $(calc "${old[0]} / $seconds") times the time, $(calc "${old[1]} / $cpu") times the" \
-        "CPU time, $(calc "${old[2]} / $disk") times the peak disk, and writes $(calc "${old[3]} / $written") times as much"
-    planned "$@"
+    measure "${@:2}"
+    echo "=> $1 takes $(calc "${other[0]} / $seconds") times the time, $(calc "${other[1]} / $cpu") times the CPU time," \
+        "and $(calc "${other[2]} / $disk") times the peak disk"
 }
 
-section_release() {
-    local roomy
-    beside_last_release 71 --max-memory 2G
-    roomy=$seconds
-    beside_last_release 71 --max-memory 256M
-    beside_last_release 71 --max-memory 48M
-    echo "=> 48M takes $(calc "$seconds / $roomy") times as long as 2G"
-    /usr/bin/time -f '=> the last release analyses the kept walks in %e s, CPU %U s' \
-        "$bench/last-release" analyze docs/series/square-walks.txt --output /dev/null 2>&1
-    /usr/bin/time -f '=> this build: %e s, CPU %U s' "$sawmill" analyze docs/series/square-walks.txt --output /dev/null 2>&1
+section_beside() {
+    local run lattice problem steps budget build
+    build_other "$beside" "$beside" true
+    for run in "square count 71 2G" "square count 79 2G" "square count 71 256M" "square count 71 48M" \
+        "square end-to-end 67 256M" "square polygons 106 256M" "honeycomb count 96 256M"; do
+        read -r lattice problem steps budget <<<"$run"
+        in_turn "$beside" "$steps" --max-memory "$budget"
+        planned "$steps" --max-memory "$budget"
+    done
+    for build in "$beside" sawmill; do
+        /usr/bin/time -f "=> $build analyses the kept walks in %e s, CPU %U s" \
+            "$bench/$build" analyze docs/series/square-walks.txt --output /dev/null 2>&1
+    done
 }
 
-section_release_long() {
-    beside_last_release 79 --max-memory 128M
-    beside_last_release 83 --max-memory 2G
+section_beside_long() {
+    build_other "$beside" "$beside" true
+    in_turn "$beside" 87 --max-memory 2G
     planned 100 --max-memory 2G
 }
 
-section_release_others() {
-    local problem=polygons
-    beside_last_release 114 --max-memory 256M
-    problem=end-to-end
-    beside_last_release 71 --max-memory 256M
+# The time that a count with a core for each thread would take, by the last run's log.
+projected() { sed -nE '/(planning|all jobs|algebra and checks):/s/.* ([0-9.]+) s$/\1/p' "$bench/work/sawmill.log" | paste -sd +; }
+
+section_cores() {
+    local one budget threads
+    measure 79 --max-memory 16G --threads 1
+    one=$(projected)
+    for budget in 16G 2G; do
+        for threads in 16 64; do
+            measure 79 --max-memory "$budget" --threads "$threads"
+            grep -E 'all jobs|algebra' "$bench/work/sawmill.log" | cut -d ' ' -f 2-
+            echo "=> $threads cores and $budget: $(calc "$(projected)") s, $(calc "($one) / ($(projected))" %.1f) times as fast as one"
+            planned 79 --max-memory "$budget" --threads "$threads"
+        done
+    done
 }
 
-section_widest() {
-    BENCH_DIR=$bench cargo test --quiet --release --locked --lib run::widest -- --ignored --nocapture | grep '=>'
+# In the file $1 of the source in hand, replaces the text $2 by $3.
+replace() {
+    local text
+    text=$(<"src/$1")
+    [[ $text == *"$2"* ]] || { echo "src/$1 no longer has: $2" >&2 && return 1; }
+    printf '%s\n' "${text/"$2"/"$3"}" >"src/$1"
+}
+
+# Takes out the seals, the second run of the algebra and the polygons' jobs for the overlap. The compiler drops what leads to them.
+remove_guards() {
+    replace cells/polynomial/sheets.rs 'u64::from(seal.0)' 0 &&
+        replace cells/polynomial/sheets.rs 'seal_of_lines::<HEADER>(lines) != sheet.seal()' false &&
+        replace cells/polynomial/codec/mod.rs 'self.out.extend(&self.seal.0.to_le_bytes());' '' &&
+        replace cells/polynomial/codec/mod.rs 'draft.sum()' 'Wrapping(0)' &&
+        replace cells/polynomial/codec/mod.rs 'cell_seal.0.to_le_bytes()' '[0_u8; 0]' &&
+        replace run/passes.rs 'seen.contains(&outcome)' true &&
+        replace algebra/rings.rs '|slack| slack + 2 <= self.max_y' '|_| false'
+}
+
+section_guards() {
+    local problem
+    build_other HEAD unguarded remove_guards
+    for _ in 1 2; do
+        problem=count
+        in_turn unguarded 71 --max-memory 256M
+        problem=polygons
+        in_turn unguarded 106 --max-memory 256M
+    done
+    rm "$bench/unguarded"
 }
 
 section_python() {
@@ -281,7 +322,12 @@ section_python() {
 }
 
 section_flips() {
-    cargo test --quiet --release --locked --test suite bad_memory:: -- --ignored --nocapture | grep '=>'
+    cargo test --quiet --release --locked --lib a_thousand_flips -- --ignored --nocapture | grep '=>'
+}
+
+# Whether the least memory and the cap on disk that a refusal names will do.
+section_word() {
+    cargo test --quiet --release --locked --test suite plans_word::measure -- --ignored --nocapture | grep '=>'
 }
 
 section_analysis() {

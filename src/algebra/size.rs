@@ -13,18 +13,21 @@ const ROW_OVERHEAD: f64 = 64.0;
 const SHORT_SERIES: f64 = 10.0;
 
 /// The same for matrices over the gaps, each of which fills about a third of its powers of u.
-const MATRICES: f64 = 0.7;
-const MATRICES_UNDER_TOP_LAYER: f64 = 0.48;
-const RING_MATRICES: f64 = 1.2;
+const MATRICES: f64 = 0.55;
+const MATRICES_UNDER_TOP_LAYER: f64 = 0.36;
+const RING_MATRICES: f64 = 0.85;
 
 /// A ring on standing bricks spends vertical bonds on its length, so those matrices are mostly empty.
-const STANDING_RING_MATRICES: f64 = 0.4;
+const STANDING_RING_MATRICES: f64 = 0.32;
+
+/// The share of the rows beside a wall that have any term.
+const WALL_ROWS: f64 = 0.5;
 
 /// The terms of all halves of one width and one y, over the fourth power of their horizontal bonds.
 const HALF_TERMS: f64 = 0.12;
 
 /// What each takes in the largest reading, which has more than its share, and with a second limb.
-const TERM_OF_READING: f64 = 32.0;
+const TERM_OF_READING: f64 = 28.0;
 
 fn matrix_bytes(lattice: Lattice, (length, slack): (usize, usize), coefficient_bits: usize) -> f64 {
     let gaps = match lattice {
@@ -110,7 +113,7 @@ impl AlgebraSize {
             if contacts { "/contacts" } else { "" },
             if height { "/height" } else { "" }
         );
-        let size = Self::new(family, steps, Some((steps, steps / 4)), rows * row);
+        let size = Self::new(family, steps, Some((steps, steps / 4)), WALL_ROWS * rows * row);
         Self { listing_bytes: size.listing_bytes * if contacts && height { n / 2.0 } else { 1.0 }, ..size }
     }
 

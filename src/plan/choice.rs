@@ -31,6 +31,10 @@ const ARENA_SHARES: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
 /// Only jobs with this much of the work of the largest have a say in that.
 const HEAVY_SHARE: f64 = 0.05;
 
+/// So many threads may gain by taking all large jobs at once. The largest crew has at least one in so many of them.
+const THREADS_FOR_CREWS: usize = 12;
+const CREWS: f64 = 4.0;
+
 /// What arenas and pages get beyond their estimates, where there is room.
 const ARENA_MARGIN: f64 = 1.3;
 const PAGES_MARGIN: f64 = 1.15;
@@ -123,15 +127,17 @@ impl Plan {
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
         let needs = MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning);
 
-        // An arena is of use up to the heaviest tag, or a bundle of such.
+        // An arena is of use up to a bundle of the heaviest tags or, if there is one tag, up to a thread's share of a crew's.
         let arena = |PlannedJob { job, cost, .. }: &PlannedJob| {
-            ARENA_MARGIN * arena_for_bundles(cost.heaviest(), job.has_many_tags())
+            let share = if job.has_many_tags() { 1.0 } else { (CREWS / threads as f64).min(1.0) };
+            ARENA_MARGIN * share * arena_for_bundles(cost.heaviest(), job.has_many_tags())
         };
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
         let checkpoint_seconds = options.checkpoint_every.as_secs_f64();
         let capacity = Capacity { arena, threads, sites: sites_per_phase };
         let roomy = Conditions { capacity, pages: f64::INFINITY, ranks: tuning.ranks, checkpoint_seconds };
-        let state = jobs.iter().map(|job| roomy.state(job).0).fold(0.0, f64::max);
+        let states = jobs.iter().map(|job| roomy.state(job).0);
+        let state = if threads >= THREADS_FOR_CREWS { states.sum() } else { states.fold(0.0, f64::max) };
         let pages = if tuning.always_spill { 0.0 } else { PAGES_MARGIN * state };
         let divided = |arena_share: f64| {
             let budget = needs.divide(max_memory.max(needs.least()), threads, [arena, pages], arena_share);

@@ -14,36 +14,37 @@ const BLOCK_OVER_SHEET: f64 = 1.25;
 /// The u64s of the sheets of one kin, beside their words.
 const EMPTY_SHEET: f64 = 64.0;
 
-/// The u64s of a word that needs at least so many `vertical` bonds, in the stages of a `kin`, beside its first window.
-fn word(job: &Job, kin: &Kin, edges: usize, vertical: usize) -> f64 {
+/// For each limb, the degrees of a word that needs at least so many `vertical` bonds, in the stages of a `kin`.
+fn degrees(job: &Job, kin: &Kin, edges: usize, vertical: usize) -> impl Iterator<Item = usize> {
     // Each edge has its own bond and, but for two, is joined to another behind the cut. Half a chain may have just begun.
     let (x, y) =
         if job.counts_half_turns() { (0, vertical) } else { (edges, vertical + edges.saturating_sub(2) / 2) };
-    let (Some(free), Some(free_y)) = (job.limits.steps.checked_sub(x + y), job.limits.y.checked_sub(y))
-    else {
-        return 0.0;
-    };
-    let degrees = free.min(free_y) / if kin.has_both_parities { 1 } else { 2 } + 1;
+    let (free, free_y) = (job.limits.steps.checked_sub(x + y), job.limits.y.checked_sub(y));
+    let (has_moments, step) = (job.has_moments(), if kin.has_both_parities { 1 } else { 2 });
     let bits_per_bond = if job.grid.lattice == Lattice::Square { 1.44 } else { 0.92 };
-    let bits = bits_per_bond * free as f64 + if job.has_moments() { f64::from(WEIGHT_BITS) } else { 0.0 };
-    let limbs = (bits / f64::from(limb_bits(job.has_moments()))).ceil().max(1.0);
-    limbs * (1 + kin.stages.count_ones() as usize * degrees) as f64 - 1.0
+    // Only the degrees with bonds enough reach a further limb.
+    (0..).map_while(move |limb| {
+        let bits = (limb * limb_bits(has_moments)).saturating_sub(if has_moments { WEIGHT_BITS } else { 0 });
+        Some(free?.checked_sub((f64::from(bits) / bits_per_bond) as usize)?.min(free_y?) / step + 1)
+    })
 }
 
 /// The bytes of a cell with so many `edges`, in the rows that leave most of its words.
 fn cell(job: &Job, kins: &[Kin], edges: usize) -> f64 {
     let sheet = |(stage, kin): (&Stage, &Kin)| {
         let (words, arcs) = (census::words(edges, stage.ends) as f64, edges.saturating_sub(stage.ends) / 2);
+        let word = |vertical| {
+            f64::from(kin.stages.count_ones()) * degrees(job, kin, edges, vertical).sum::<usize>() as f64
+        };
         // On standing bricks, edges are two rows apart, but at the kink and the caps.
         let vertical =
             |length: usize| if job.tracks() <= job.grid.width { 2 * length - arcs } else { length };
         let by_length = census::shares_by_length(arcs).iter().enumerate().skip(arcs);
-        let short: f64 =
-            by_length.map(|(length, share)| share * word(job, kin, edges, vertical(length))).sum();
+        let short: f64 = by_length.map(|(length, share)| share * word(vertical(length))).sum();
         // An arc needs two horizontal bonds to pass around another.
         let detours = job.last_sweep().saturating_sub(if job.counts_half_turns() { 0 } else { edges }) / 2;
-        let flat = census::share_enclosing_at_most(arcs, detours) * word(job, kin, edges, arcs);
-        EMPTY_SHEET + words * (1.0 + short.min(flat))
+        let flat = census::share_enclosing_at_most(arcs, detours) * word(arcs);
+        EMPTY_SHEET + words * (degrees(job, kin, edges, arcs).count() as f64 + short.min(flat))
     };
     8.0 * job.stages.iter().zip(kins).unique_by(|(_, kin)| kin.stages).map(sheet).sum::<f64>()
 }

@@ -60,8 +60,9 @@ impl PlanReport {
         let widths = splits.iter().map(|split| split.width);
         let (narrowest, widest) = (widths.clone().min().unwrap_or(0), widths.max().unwrap_or(0));
         let method = match plan.jobs.iter().any(|planned| planned.job.has_caps()) {
-            true => "with caps for taller components",
-            false => "the paper's method",
+            true if plan.split.halves > 0 => format!("with caps, and --halves {}", plan.split.halves),
+            true => "with caps for taller components".into(),
+            false => "the paper's method".into(),
         };
         let split = match plan.split.bricks {
             Some(_) => plan.split.flags(),

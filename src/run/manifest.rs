@@ -91,7 +91,7 @@ impl Manifest {
             format!("{path} holds another run, `sawmill {held}`; choose another --work-dir")
         } else if !wish.within(self.request.offer().split_settings).allows(self.split) {
             let flags = self.split.flags();
-            format!("{path} holds this count with {flags}; leave the width out, or choose another --work-dir")
+            format!("{path} holds this count with {flags}; leave the split out, or choose another --work-dir")
         } else {
             return Ok(());
         };

@@ -21,8 +21,6 @@ mod replicas;
 mod report;
 mod status;
 mod throttle;
-#[cfg(test)]
-mod widest;
 
 pub use cleanup::Workplace;
 pub use invocation::Run;

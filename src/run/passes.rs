@@ -196,3 +196,55 @@ fn unrepeatable(what: &str) -> Error {
         format!("{what} gives another result every time, so no series is given; use another machine"),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{
+        super::{Manifest, Observer, files::RunFiles, report::Reporter},
+        *,
+    };
+    use crate::{
+        engine::Alone,
+        options::{Options, Tuning},
+        problem::{Request, Walks},
+        store::WorkDir,
+    };
+
+    struct Silent;
+
+    impl Observer for Silent {}
+
+    /// The outcome and the log of a count on so many `threads`, whose plan is first changed by `adjust`.
+    fn count(steps: usize, threads: usize, adjust: impl FnOnce(&mut Plan)) -> (Outcome, String) {
+        let (request, tuning, place) =
+            (Request::from(Walks { steps }), Tuning::default(), tempfile::tempdir().unwrap());
+        let options = &Options { threads: Some(threads), max_memory: Some(2 << 30), ..Options::default() };
+        let mut plan = Plan::new(request, &request.splits()[..1], options, tuning, None);
+        adjust(&mut plan);
+        let (dir, notes) = (&WorkDir::claim(place.path(), &[]).unwrap(), Default::default());
+        let files = &RunFiles::new(dir, Manifest { request, split: plan.split, notes: Default::default() });
+        let run =
+            &Run { request, options, tuning, default_dir: None, notes, observer: &Silent, team: &Alone };
+        let (reporter, threads) =
+            (&Reporter::new(files, &Silent), &Threads::new(threads, &options.stop).unwrap());
+        let passes =
+            Passes { run, plan: &plan, recorder: &Recorder::new(files, reporter), threads, move_at: None };
+        (passes.outcome().unwrap(), std::fs::read_to_string(place.path().join("sawmill.log")).unwrap())
+    }
+
+    #[test]
+    fn threads_pool_their_memory_for_a_group_that_is_too_large_for_one() {
+        let (outcome, log) = count(35, 8, |plan| {
+            let largest = plan.jobs.iter().map(|planned| planned.cost.largest_group).fold(0.0, f64::max);
+            plan.budget.arena = largest as u64 / 8;
+        });
+        assert!(log.contains("shared among 4 of its threads"), "{log}");
+        assert!(outcome == count(35, 1, |_| ()).0);
+    }
+
+    #[test]
+    fn crews_count_what_one_thread_does() {
+        let has_crews = |plan: &mut Plan| assert!(plan.schedule((0..plan.jobs.len()).collect()).crews[0] > 1);
+        assert!(count(51, 48, has_crews).0 == count(51, 1, |_| ()).0);
+    }
+}

@@ -131,6 +131,21 @@ fn every_split_gives_the_same_counts() {
 }
 
 #[test]
+fn halves_can_be_asked_for_or_against_and_a_run_keeps_its_own() {
+    let sandbox = crate::support::Sandbox::new();
+    for (halves, stated) in [(0, serde_json::Value::Null), (2, 2.into())] {
+        let count = format!("count 35 --strip-width 5 --halves {halves} --work-dir w{halves}");
+        sandbox.run(&count).gives_walks(35);
+        assert_eq!(sandbox.run(&format!("{count} --format json")).json()["split"]["halves"], stated);
+        assert_eq!(sandbox.path(&format!("w{halves}/capped-half-under-2.tally")).exists(), halves > 0);
+    }
+    sandbox.run("count 35 --strip-width 5 --halves 3").fails(2, "--halves must be from 0 to 2");
+    sandbox.run("count 35 --halves 1 --work-dir w2").fails(1, "halves");
+    sandbox.write("config.toml", "[sawmill]\nhalves = 2");
+    assert!(sandbox.run("polygons 8").output().ends_with("8 7\n"));
+}
+
+#[test]
 fn a_run_that_is_told_to_stop_says_so() {
     let options = Options::default();
     options.stop.store(true, std::sync::atomic::Ordering::Relaxed);

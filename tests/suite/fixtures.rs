@@ -11,7 +11,7 @@ use crate::support::{Sandbox, fixture};
 type Files = BTreeMap<String, Vec<u8>>;
 
 /// Each directory, and the command that began it.
-const FIXTURES: [(&str, &str); 13] = [
+const FIXTURES: [(&str, &str); 19] = [
     ("format-1/direct", "count 23"),
     ("format-1/capped", "count 23"),
     ("format-1/finished", "count 23"),
@@ -25,6 +25,12 @@ const FIXTURES: [(&str, &str); 13] = [
     ("format-3/surface", "half-plane 13 --by contacts,height"),
     ("format-3/finished-surface", "half-plane 9 --by contacts,height"),
     ("format-3/finished-bridges", "bridges 12 --by height"),
+    ("format-4/direct", "count 23"),
+    ("format-4/capped", "count 23"),
+    ("format-4/halves", "count 23"),
+    ("format-4/moments", "end-to-end 19"),
+    ("format-4/finished", "count 23"),
+    ("format-4/finished-surface", "half-plane 9 --by contacts,height"),
 ];
 
 fn jobs_with<'a>(files: &'a Files, extension: &'a str) -> impl Iterator<Item = &'a str> {
