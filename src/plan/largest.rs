@@ -1,5 +1,8 @@
 //! The most that a cell and a group of one site can take of an arena. These are bounds, not estimates: such a group cannot
 //! be divided, so a budget without room for it could not finish.
+//!
+//! They leave out that blocks are a tenth larger than their sheets. But they also take no block to be used twice, and every
+//! word to have been reached with the fewest bonds that any can.
 
 use itertools::Itertools;
 
@@ -7,9 +10,6 @@ use crate::{
     cells::polynomial::limb_bits,
     strip::{Job, Kin, Lattice, Stage, WEIGHT_BITS, census},
 };
-
-/// A block is at most this much larger than what it holds.
-const BLOCK_OVER_SHEET: f64 = 1.25;
 
 /// The u64s of the sheets of one kin, beside their words.
 const EMPTY_SHEET: f64 = 64.0;
@@ -59,7 +59,7 @@ pub fn cell_and_group(job: &Job, kins: &[Kin]) -> [f64; 2] {
     let makes_more = job.tracks() <= job.grid.width || job.stages.iter().any(|stage| !stage.drift.is_empty());
     let [none, one, both] = if makes_more { [4.0, 7.0, 3.0] } else { [3.0, 5.0, 2.0] };
     let groups = cells.iter().tuple_windows().map(|(a, b, c)| none * a + one * b + both * c);
-    [cells.iter().copied().fold(0.0, f64::max), BLOCK_OVER_SHEET * groups.fold(0.0, f64::max)]
+    [cells.iter().copied().fold(0.0, f64::max), groups.fold(0.0, f64::max)]
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ use crate::{
 const MIB: f64 = (1 << 20) as f64;
 
 /// The program itself, its libraries and its stacks. A build with assertions has more code.
-const PROCESS: f64 = if cfg!(debug_assertions) { 9.3 } else { 7.4 } * MIB;
+const PROCESS: f64 = if cfg!(debug_assertions) { 11.2 } else { 7.6 } * MIB;
 
 /// The mappings of the process, each of which ends in a page that is partly used.
 const MAPPINGS: f64 = 48.0;
@@ -205,7 +205,7 @@ impl MemoryNeeds {
             least_arena: (USUAL_SHARE * largest_group).max(balanced).max(0.5 * MIB),
             largest_group,
             is_addressable: USUAL_SHARE * largest_group <= MAX_ARENA_BYTES as f64,
-            thread: 0.25 * MIB + 2.0 * cell + group_tables,
+            thread: 0.25 * MIB + 1.5 * cell + group_tables,
             algebra: algebra + most(&terms),
         }
     }
