@@ -232,7 +232,11 @@ impl Plan {
         self.bytes_exchanged =
             schedule.shared.iter().map(|&place| forecasts[place].exchanged).sum::<f64>() as u64;
         let seconds = |place: usize, crew: Option<usize>| match (&self.jobs[place], crew) {
-            (planned, Some(crew)) => self.conditions_of(planned).of_crew(crew).forecast(planned).seconds,
+            // The memory that a small job leaves unused is there for a large one.
+            (planned, Some(crew)) => {
+                let all = self.conditions_of(planned);
+                Conditions { pages: all.pages, ..all.of_crew(crew) }.forecast(planned).seconds
+            }
             (_, None) => forecasts[place].seconds,
         };
         self.seconds = schedule.seconds(self.budget.workers, seconds) + self.algebra_seconds();

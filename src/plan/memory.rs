@@ -17,7 +17,7 @@ use crate::{
 const MIB: f64 = (1 << 20) as f64;
 
 /// The program itself, its libraries and its stacks. A build with assertions has more code.
-const PROCESS: f64 = if cfg!(debug_assertions) { 11.2 } else { 7.6 } * MIB;
+const PROCESS: f64 = if cfg!(debug_assertions) { 11.2 } else { 8.7 } * MIB;
 
 /// The mappings of the process, each of which ends in a page that is partly used.
 const MAPPINGS: f64 = 48.0;

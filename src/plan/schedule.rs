@@ -3,6 +3,7 @@
 //! A job that is taken whole has one thread or, where there are very many, a *crew* of them. Threads that share a job
 //! often wait for each other, and the more they are, the more phases it takes.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -87,31 +88,35 @@ impl Schedule {
     }
 }
 
-/// The crews for the `large` jobs, if those fit the memory together, and end sooner so than one after another. Single threads
-/// have some `other_work`.
+/// The crews for the first of some `shared` jobs, if all those fit the memory side by side, and end sooner so than one after
+/// another. Single threads take the rest, and the `whole_work`.
 fn crews_for(
     jobs: &[PlannedJob],
-    large: &[usize],
-    other_work: f64,
+    shared: &[usize],
+    whole_work: f64,
     conditions: &Conditions,
 ) -> Option<Vec<usize>> {
-    let threads = conditions.capacity.threads;
-    let work: Vec<f64> = large.iter().map(|&place| jobs[place].cost.work()).collect();
-    let (mut crews, mut singles) = (vec![1; large.len()], 1);
+    let (threads, mut work) =
+        (conditions.capacity.threads, shared.iter().map(|&place| jobs[place].cost.work()).collect_vec());
+    let shared_work: f64 = work.iter().sum();
+    work.retain(|&own| own * threads as f64 > shared_work + whole_work);
+    let other_work = shared_work + whole_work - work.iter().sum::<f64>();
+    let (mut crews, mut singles) = (vec![1; work.len()], 1);
     let slowest = |crews: &[usize]| {
         let seconds = work.iter().zip(crews).map(|(work, &crew)| work / speedup(crew));
-        seconds.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a large job")
+        seconds.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     };
-    for _ in 0..threads.checked_sub(large.len() + 1)? {
+    for _ in 0..threads.checked_sub(work.len() + 1)? {
         match slowest(&crews) {
             (job, seconds) if seconds > other_work / f64::from(singles) => crews[job] += 1,
             _ => singles += 1,
         }
     }
-    let in_turn = work.iter().sum::<f64>() / speedup(threads) + other_work / threads as f64;
-    let state = |(&place, &crew): (&usize, &usize)| conditions.of_crew(crew).state(&jobs[place]).0;
+    let in_turn = shared_work / speedup(threads) + whole_work / threads as f64;
     let pays = CREW_DELAY * slowest(&crews).1.max(other_work / f64::from(singles)) < in_turn;
-    (pays && large.iter().zip(&crews).map(state).sum::<f64>() <= conditions.pages).then_some(crews)
+    let states = shared.iter().zip(crews.iter().copied().chain(std::iter::repeat(1)));
+    let state = |(&place, crew): (&usize, usize)| conditions.of_crew(crew).state(&jobs[place]).0;
+    (pays && states.map(state).sum::<f64>() <= conditions.pages).then_some(crews)
 }
 
 fn suits_one_thread(planned: &PlannedJob, conditions: &Conditions) -> bool {

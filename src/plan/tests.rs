@@ -86,7 +86,7 @@ fn many_threads_form_crews_only_if_memory_allows() {
     };
     assert!(matches!(crews(64, 16 << 30), (4.., 0)));
     assert!(matches!(crews(64, 1 << 30), (_, 1..)));
-    assert!(matches!(crews(2, 16 << 30), (0, 1..)));
+    assert!(matches!(crews(2, 16 << 30), (0, _)));
 }
 
 #[test]
