@@ -92,10 +92,20 @@ pub struct Arches {
 impl Arches {
     /// `spanning` is k*, and `storeys` is S.
     pub fn new(spanning: &Vector, storeys: Matrix, regions: ArchRegions) -> Self {
-        let storey_columns = transposed(storeys);
+        // I is a part of S, so it has no longer coefficients. This is most of the algebra, and they are shorter than a count's.
+        let slot = regions.step[0].slot();
+        let short =
+            slot.with_width(storeys.iter().flatten().map(|storey| storey.width(slot)).max().unwrap_or(1));
+        let shortened =
+            |column: Vector| column.into_iter().map(|storey| storey.resized(slot, short)).collect();
+        let storey_columns: Matrix = map_in_parallel(transposed(storeys), shortened);
         let step = |(gap, region): (usize, &Region)| {
             let row: Vector = storey_columns.iter().map(|column| column[gap].clone()).collect();
+            let region = &region.with_slot(short);
             solve(|_| region, &row, -1, &storey_columns)
+                .into_iter()
+                .map(|step| step.resized(short, slot))
+                .collect()
         };
         let steps: Matrix = map_in_parallel(regions.step.iter().enumerate(), step);
         drop(storey_columns);

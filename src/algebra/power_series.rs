@@ -100,6 +100,11 @@ impl PowerSeries {
         }
     }
 
+    /// The u64s that its longest coefficient needs.
+    pub fn width(&self, slot: Slot) -> usize {
+        self.digits.chunks(slot.width()).map(wide::width_of).max().unwrap_or(1)
+    }
+
     /// With coefficients of another size. Those that are too long for it stay right modulo its power of two.
     pub fn resized(&self, from: Slot, to: Slot) -> Self {
         let mut series = SeriesBuilder::default();
@@ -169,6 +174,14 @@ impl Region {
     /// The same, less the highest `powers` powers of u.
     pub fn narrowed(&self, powers: usize) -> Self {
         Self { powers: self.powers.iter().map(|kept| kept.saturating_sub(powers as u16)).collect(), ..*self }
+    }
+
+    pub fn slot(&self) -> Slot {
+        self.slot
+    }
+
+    pub fn with_slot(&self, slot: Slot) -> Self {
+        Self { slot, ..self.clone() }
     }
 
     pub fn max_levels(&self) -> usize {

@@ -35,6 +35,11 @@ impl Slot {
         Self { bits: steps + SPARE_BITS, moments: 1 }
     }
 
+    /// The same with coefficients of so many u64s.
+    pub fn with_width(self, width: usize) -> Self {
+        Self { bits: 64 * width, ..self }
+    }
+
     /// The u64s of a coefficient.
     pub fn width(self) -> usize {
         self.bits.div_ceil(64)

@@ -77,6 +77,12 @@ pub fn is_negative(digits: &[u64]) -> bool {
     digits.last().is_some_and(|highest| highest >> 63 == 1)
 }
 
+/// The u64s that it needs, with its sign, if it is not negative.
+pub fn width_of(digits: &[u64]) -> usize {
+    let highest = digits.iter().rposition(|&digit| digit != 0).unwrap_or(0);
+    digits.len().min(highest + 1 + (digits[highest] >> 63) as usize)
+}
+
 pub fn to_integer(digits: &[u64]) -> Integer {
     Integer::from_digits(digits, Order::Lsf).keep_signed_bits(64 * digits.len() as u32)
 }
