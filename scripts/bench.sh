@@ -322,12 +322,12 @@ section_python() {
 }
 
 section_flips() {
-    cargo test --quiet --release --locked --lib a_thousand_flips -- --ignored --nocapture | grep '=>'
+    cargo test --quiet --locked --lib a_thousand_flips -- --ignored --nocapture | grep '=>'
 }
 
 # Whether the least memory and the cap on disk that a refusal names will do.
 section_word() {
-    cargo test --quiet --release --locked --test suite plans_word::measure -- --ignored --nocapture | grep '=>'
+    cargo test --quiet --locked --test suite plans_word::measure -- --ignored --nocapture | grep '=>'
 }
 
 section_analysis() {
@@ -338,7 +338,7 @@ section_analysis() {
 
 # How often `analyze` is right, on seeded series that it was not tuned on.
 section_calibration() {
-    cargo test --quiet --release --locked --test suite calibration::measure -- --ignored --nocapture | grep '=>'
+    cargo test --quiet --locked --test suite calibration::measure -- --ignored --nocapture | grep '=>'
 }
 
 section_machine() {
