@@ -21,6 +21,8 @@ runs=(
     "106 --for polygons --strip-width 16" "71 --strip-width 13 --halves 0" "64 --for bridges"
     "63 --for end-to-end --strip-width 12" "67 --strip-width 12 --halves 0" "49 --for half-plane" "48 --for half-plane --by height"
     "78 --lattice honeycomb --meet-at 26 --strip-width 10 --standing-width 19"
+    "70 --lattice honeycomb --meet-at 22 --strip-width 11 --standing-width 23"
+    "62 --lattice honeycomb --meet-at 19 --strip-width 9 --standing-width 20"
     "69 --lattice honeycomb --meet-at 23 --strip-width 9 --standing-width 17"
     "110 --for polygons --lattice honeycomb --meet-at 37 --strip-width 12 --standing-width 22"
     "43 --for half-plane --by contacts" "40 --for half-plane --by contacts,height"

@@ -15,6 +15,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Result},
     store::Quota,
+    strip::Lattice,
     units,
 };
 
@@ -29,6 +30,9 @@ pub(super) const DISK_MARGIN: f64 = 1.2;
 
 /// The states of a large job are seldom more than this, over their estimate.
 const LARGE_DOUBT: f64 = 1.2;
+
+/// The same for a plain strip of standing bricks, which the model fits least well.
+const STANDING_DOUBT: f64 = 1.65;
 
 /// A job of so many bytes or fewer may have twice as many: the model was fitted to large ones.
 const DOUBTFUL_BYTES: f64 = 8e6;
@@ -73,7 +77,9 @@ impl Plan {
     fn most_spilled(&self, size: &dyn Fn(&PlannedJob) -> f64) -> f64 {
         let Schedule { crews, shared, .. } = self.schedule((0..self.jobs.len()).collect());
         let spilled = |(place, planned): (usize, &PlannedJob)| {
-            let doubt = LARGE_DOUBT + (DOUBTFUL_BYTES / planned.cost.peak_waiting()).min(1.0);
+            let is_standing = planned.job.grid.lattice == Lattice::StandingBricks && !planned.job.has_caps();
+            let doubt = if is_standing { STANDING_DOUBT } else { LARGE_DOUBT }
+                + (DOUBTFUL_BYTES / planned.cost.peak_waiting()).min(1.0);
             let larger = PlannedJob { cost: planned.cost.scaled(doubt * size(planned)), ..planned.clone() };
             let usual = self.conditions_of(planned);
             let slow = Conditions { checkpoint_seconds: usual.checkpoint_seconds / SLOW_MACHINE, ..usual };
