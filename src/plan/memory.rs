@@ -272,7 +272,8 @@ impl MemoryNeeds {
         let arena = arena
             .min((most * arena_share).max(most - pages / workers as f64))
             .clamp(self.least_arena(workers), MAX_ARENA_BYTES as f64);
-        let pages = (spare(arena) - margin).clamp(0.0, 2.0 * pages + 4.0 * MIB);
+        // Pages are mapped only as they are used, so those beyond the estimate cost nothing.
+        let pages = (spare(arena) - margin).clamp(0.0, 4.0 * pages + 32.0 * MIB);
         Budget {
             workers,
             arena: arena as u64,
