@@ -83,6 +83,7 @@ pub fn components(
     let joined =
         within(split, |_, excess| halves.tall_x.checked_sub(excess + 1).filter(|_| excess < halves.slack));
     let mut sums = [joined.zero(), joined.zero()];
+    let max_x = halves.reach(0).map_or(0, |reach| reach.max_x);
     for reading in 0..READINGS {
         let read = |kind: (Base, Stub, usize)| {
             let is_wanted = |Gaps { top, stub, .. }| usize::from(stub.min(top)) % READINGS == reading;
@@ -90,7 +91,6 @@ pub fn components(
         };
         let parts: Vec<_> = halves.kinds().map(read).collect::<Result<_>>()?;
         let blocks = by_top(&parts);
-        let max_x = halves.reach(0).map_or(0, |reach| reach.max_x);
         let shorter = (1..=max_x / 2).filter(|a| a % READINGS == reading);
         let gaps = shorter.flat_map(|a| (a..=max_x - a).map(move |b| (a, b)));
         for both in map_in_parallel(gaps, |(a, b)| thin.joined(&joined, &blocks, a, b)) {

@@ -86,8 +86,8 @@ impl Plan {
         let demerit = |plan: &Self| {
             if plan.least_memory > max_memory || !plan.runnable {
                 (3, plan.least_memory as f64)
-            } else if plan.max_disk.is_some_and(|cap| cap < plan.safe_cap()) {
-                (2, plan.safe_cap() as f64)
+            } else if let Some(safe) = plan.safe_cap_if_higher() {
+                (2, safe as f64)
             } else if free_disk.is_some_and(|free| DISK_MARGIN * plan.least_disk as f64 > free as f64) {
                 (1, plan.least_disk as f64)
             } else {

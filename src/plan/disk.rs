@@ -65,7 +65,12 @@ impl Plan {
         self.safe_cap_if(&|_| 1.0)
     }
 
-    /// The same, if the states of each job are known to be of this `size`, over their estimate.
+    /// The safe cap, if the user's is lower.
+    pub(super) fn safe_cap_if_higher(&self) -> Option<u64> {
+        self.max_disk.and_then(|cap| Some(self.safe_cap()).filter(|&safe| cap < safe))
+    }
+
+    /// The safe cap, if the states of each job are known to be of this `size`, over their estimate.
     fn safe_cap_if(&self, size: &dyn Fn(&PlannedJob) -> f64) -> u64 {
         let second = self.double_check.then(|| self.for_pass(Pass::Second));
         let spill =
@@ -105,13 +110,10 @@ impl Plan {
 
     /// A warning, if the cap may not do.
     pub fn doubt_of_cap(&self) -> Option<String> {
-        let (cap, safe) = (self.max_disk?, self.safe_cap());
-        (cap < safe).then(|| {
-            let (cap, safe) = (units::size(cap), units::size(safe));
-            format!(
-                "the run may have to stop at its cap of {cap}, with its work kept; --max-disk {safe} will do"
-            )
-        })
+        let (cap, safe) = (units::size(self.max_disk?), units::size(self.safe_cap_if_higher()?));
+        Some(format!(
+            "the run may have to stop at its cap of {cap}, with its work kept; --max-disk {safe} will do"
+        ))
     }
 
     /// What to do when the cap is met. The states of each job were found to be of this `size`, over their estimate, and

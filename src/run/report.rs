@@ -190,8 +190,7 @@ impl<'a> Reporter<'a> {
 
     /// What to do about the cap of `plan`, which the run has met.
     pub fn cap_advice(&self, plan: &Plan) -> String {
-        let (dir, own) = (self.files.dir, self.files.all().unwrap_or_default());
-        plan.cap_advice(&|planned| self.meter().size(planned), dir.bytes_beside(&own))
+        plan.cap_advice(&|planned| self.meter().size(planned), self.files.dir.foreign_bytes())
     }
 
     /// `job` has a new checkpoint, or its result.

@@ -144,9 +144,9 @@ impl WorkDir {
         self.quota.set_room(cap.saturating_sub(held) / ranks as u64);
     }
 
-    /// What counts against a cap, but for the `own` files of a run, its log and its lock.
-    pub fn bytes_beside(&self, own: &[StoredFile]) -> u64 {
-        self.bytes_where(|name| !names::is_reserved(name) && own.iter().all(|file| file.name != name))
+    /// What counts against a cap, but for the files that are named as a run's.
+    pub fn foreign_bytes(&self) -> u64 {
+        self.bytes_where(|name| !names::is_reserved(name))
     }
 
     fn bytes_where(&self, is_counted: impl Fn(&str) -> bool) -> u64 {

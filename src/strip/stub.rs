@@ -11,8 +11,6 @@
 //! their own, whose tag has an offset. A stub is never at a foot. Stubs to the right of the cap's middle are left out, since
 //! they are the mirror images of others.
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     lattice::{Grid, Sites},
     stage::{Stage, StageSet},
@@ -20,7 +18,7 @@ use super::{
 };
 
 /// Where a job has its stub.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stub {
     Beside,
     Under,
