@@ -292,7 +292,7 @@ remove_guards() {
         replace cells/polynomial/codec/mod.rs 'draft.sum()' 'Wrapping(0)' &&
         replace cells/polynomial/codec/mod.rs 'cell_seal.0.to_le_bytes()' '[0_u8; 0]' &&
         replace run/passes.rs 'seen.contains(&outcome)' true &&
-        replace algebra/rings.rs '|slack| slack + 2 <= self.max_y' '|_| false'
+        replace algebra/rings.rs '|&span| span <= self.max_y' '|_| false'
 }
 
 section_guards() {

@@ -46,9 +46,10 @@ impl Threads {
         pool.map(Self).map_err(|cause| machine::no_thread(cause, count))
     }
 
-    /// Does `work` on these threads, unless it meets [`heed_stop`] after a stop.
+    /// Does `work` on these threads, unless it meets [`heed_stop`] after a stop. The calling thread only waits, even if it
+    /// is of another pool.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
-        let (result, timing) = unless_stopped(|| self.0.install(|| timed(work)))?;
+        let (result, timing) = self.run_ticking(|| timed(work), Duration::MAX, || ())?;
         credit(timing);
         Ok(result)
     }
@@ -72,13 +73,12 @@ impl Threads {
                 }
             })
         };
-        unless_stopped(ticking).map(|received| received.expect("work that sends nothing unwinds its scope"))
+        match panic::catch_unwind(AssertUnwindSafe(ticking)) {
+            Ok(received) => Ok(received.expect("work that sends nothing unwinds its scope")),
+            Err(cause) if cause.is::<Stopped>() => Err(Error::stopped()),
+            Err(cause) => panic::resume_unwind(cause),
+        }
     }
-}
-
-fn unless_stopped<T>(work: impl FnOnce() -> T) -> Result<T> {
-    panic::catch_unwind(AssertUnwindSafe(work))
-        .map_err(|cause| if cause.is::<Stopped>() { Error::stopped() } else { panic::resume_unwind(cause) })
 }
 
 /// Does `work` on each of the `items`, as a task of its own, and gives the results in order.

@@ -17,21 +17,58 @@ use crate::{
     threads::map_in_parallel,
 };
 
-/// Where arches come from: the jobs of rings, and the units that their series are in.
-pub struct Rings<'a> {
+/// What a cap of each gap takes in a series.
+#[derive(Clone, Copy)]
+pub struct CapLengths {
     pub lattice: Lattice,
+    /// The bonds that a power of u or w stands for: 1, or 2 where all come in pairs.
+    pub unit: usize,
+}
+
+impl CapLengths {
+    /// I = S - I S, row by row. Upside down, a step to a longer cap is one from it, so that part of a row is known.
+    fn steps(self, storeys: Matrix, regions: &[Region]) -> Matrix {
+        let (Self { lattice, unit }, gaps, slot) = (self, regions.len(), regions[0].slot());
+        // I is a part of S, so it has no longer coefficients. This is most of the algebra, and they are shorter than a count's.
+        let short =
+            slot.with_width(storeys.iter().flatten().map(|storey| storey.width(slot)).max().unwrap_or(1));
+        let resized =
+            |line: Vector, from, to| line.into_iter().map(|entry| entry.resized(from, to)).collect();
+        let columns: Matrix = map_in_parallel(transposed(storeys), |column| resized(column, slot, short));
+        let mut steps = vec![Vector::new(); gaps];
+        for (gap, region) in regions.iter().enumerate().rev() {
+            let (region, length) = (&region.with_slot(short), lattice.cap_length(gap));
+            // A gap with several places would need a division.
+            let unknown = if lattice.places_of_gap(gap) > 1 { gaps } else { lattice.largest_gap(length) + 1 };
+            let turned = |other: usize| {
+                let image = &steps[lattice.opposite_gap(other)][lattice.opposite_gap(gap)];
+                let longer = image.longer(2 * (lattice.cap_length(other) - length) / unit);
+                region.combine(&[(lattice.places_of_gap(other) as i32, &longer)])
+            };
+            let known: Vector = (unknown..gaps).map(turned).collect();
+            let start = map_in_parallel(&columns[..unknown], |column| {
+                region.add_dot(&column[gap], -1, &known, &column[unknown..])
+            });
+            steps[gap] = solve(|_| region, &start, -1, &columns).into_iter().chain(known).collect();
+        }
+        drop(columns);
+        map_in_parallel(steps, |row| resized(row, short, slot))
+    }
+}
+
+/// Where arches come from.
+pub struct Rings<'a> {
+    pub caps: CapLengths,
     pub arch_jobs: Vec<Job>,
     pub storey_jobs: Vec<Job>,
     pub tallies: Tallies<'a>,
-    /// The bonds that a power of u or w stands for: 1, or 2 where all come in pairs.
-    pub unit: usize,
 }
 
 impl Rings<'_> {
     /// The rings of the `jobs` less their bottom caps, the caps that they replace, and the level between those. Row g
     /// is for a cap of gap g, and is kept within `regions[g]`.
     fn pieces(&self, jobs: &[Job], regions: &[Region]) -> Result<Matrix> {
-        let &Self { lattice, unit, .. } = self;
+        let CapLengths { lattice, unit } = self.caps;
         let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
             let (length, places) =
                 (lattice.cap_length(gaps.bottom.into()), lattice.places_of_gap(gaps.bottom.into()));
@@ -55,13 +92,14 @@ impl Rings<'_> {
     pub fn arches(&self, slot: Slot, fitting: &[Region], regions: ArchRegions) -> Result<Arches> {
         let fitting = self.pieces(&self.arch_jobs, fitting)?.into_iter().zip(regions.shortest);
         let spanning: Vector = fitting.map(|(row, region)| region.times_one_minus_z(&row[0])).collect();
-        let arches = Arches::new(&spanning, self.pieces(&self.storey_jobs, regions.step)?, regions);
+        let arches =
+            Arches::new(self.caps, &spanning, self.pieces(&self.storey_jobs, regions.step)?, regions);
 
         let check_step = |step| {
-            checks::crosses(slot, "a storey", step, |levels| (4 * levels).saturating_sub(2) / self.unit)
+            checks::crosses(slot, "a storey", step, |levels| (4 * levels).saturating_sub(2) / self.caps.unit)
         };
         arches.step_columns.iter().flatten().try_for_each(check_step)?;
-        let check_arch = |arch| checks::crosses(slot, "an arch", arch, |levels| 4 * levels / self.unit);
+        let check_arch = |arch| checks::crosses(slot, "an arch", arch, |levels| 4 * levels / self.caps.unit);
         arches.shortest.iter().try_for_each(check_arch).map(|()| arches)
     }
 }
@@ -91,24 +129,8 @@ pub struct Arches {
 
 impl Arches {
     /// `spanning` is k*, and `storeys` is S.
-    pub fn new(spanning: &Vector, storeys: Matrix, regions: ArchRegions) -> Self {
-        // I is a part of S, so it has no longer coefficients. This is most of the algebra, and they are shorter than a count's.
-        let slot = regions.step[0].slot();
-        let short =
-            slot.with_width(storeys.iter().flatten().map(|storey| storey.width(slot)).max().unwrap_or(1));
-        let shortened =
-            |column: Vector| column.into_iter().map(|storey| storey.resized(slot, short)).collect();
-        let storey_columns: Matrix = map_in_parallel(transposed(storeys), shortened);
-        let step = |(gap, region): (usize, &Region)| {
-            let row: Vector = storey_columns.iter().map(|column| column[gap].clone()).collect();
-            let region = &region.with_slot(short);
-            solve(|_| region, &row, -1, &storey_columns)
-                .into_iter()
-                .map(|step| step.resized(short, slot))
-                .collect()
-        };
-        let steps: Matrix = map_in_parallel(regions.step.iter().enumerate(), step);
-        drop(storey_columns);
+    pub fn new(caps: CapLengths, spanning: &Vector, storeys: Matrix, regions: ArchRegions) -> Self {
+        let steps = caps.steps(storeys, regions.step);
         let shortest: Vector =
             map_in_parallel(itertools::izip!(spanning, &steps, regions.shortest), |(own, row, region)| {
                 region.add_dot(own, -1, row, spanning)

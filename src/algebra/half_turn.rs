@@ -145,7 +145,7 @@ impl HalfTurn {
         fitting.add_counts(1, &straight, 0);
         for width in 1..=self.width() {
             let (job, vertical) = (self.job(width), width % 2);
-            let tally = tallies(&job)?;
+            let tally = tallies.of(&job)?;
             for result in 0..job.results() {
                 let whole = |(x, y, count)| (2 * x + 1 - vertical, 2 * y + vertical, count);
                 let counts: Counts = tally.counts(result).into_iter().map(whole).collect();

@@ -93,7 +93,7 @@ pub fn by_gaps<'a>(
 ) -> Result<Matrix> {
     let mut matrix = vec![vec![PowerSeries::default(); max_gap + 1]; max_gap + 1];
     for job in jobs {
-        let tally = tallies(&job)?;
+        let tally = tallies.of(&job)?;
         let blocks = (0..job.results())
             .flat_map(|result| tally.blocks(result).map(move |(gaps, block)| (gaps, (result, block))));
         let blocks = blocks.into_group_map();

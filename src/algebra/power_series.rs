@@ -118,6 +118,12 @@ impl PowerSeries {
         series.finish()
     }
 
+    /// This times u^x.
+    pub fn longer(&self, x: usize) -> Self {
+        let rows = self.rows.iter().map(|row| Row { low: row.low + x as u16, ..*row }).collect();
+        Self { rows, digits: self.digits.clone() }
+    }
+
     /// This times w^y z^levels, with its ends where they were.
     pub fn shifted(&self, y: u16, levels: u16) -> Self {
         let rows =

@@ -12,7 +12,7 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    arches::{ArchRegions, Rings, narrowed_by_gap},
+    arches::{ArchRegions, CapLengths, Rings, narrowed_by_gap},
     checks,
     power_series::{PowerSeries, Region},
     recipe::Recipe,
@@ -37,10 +37,6 @@ pub struct RingSplit {
     max_y: usize,
     /// M, the widest direct strip.
     width: usize,
-}
-
-fn strips_of(span: usize) -> RangeInclusive<usize> {
-    span.saturating_sub(2).max(1)..=span
 }
 
 impl RingSplit {
@@ -75,26 +71,13 @@ impl RingSplit {
         }
     }
 
-    /// The spans at which the capped jobs are held against plain strips, each with the most pairs of vertical bonds that are
-    /// compared beyond one a level. At the first, every arch and storey takes part. The second is the widest direct strip.
-    fn overlaps(self) -> Vec<(usize, usize)> {
-        let Some(slack) = self.slack().filter(|slack| slack + 2 <= self.max_y) else { return Vec::new() };
-        let widest = (self.width > slack + 4).then_some((self.width, slack / 2));
-        std::iter::once((slack + 2, slack)).chain(widest).collect()
+    /// The least span at which every arch and storey takes part in the overlap.
+    fn overlap_span(self) -> Option<usize> {
+        Some(self.slack()? + 2).filter(|&span| span <= self.max_y)
     }
 
     pub fn has_overlap(self) -> bool {
-        !self.overlaps().is_empty()
-    }
-
-    /// The rings of one span are the second difference of those in three strips. Of the direct ones, only the widest two
-    /// have bonds enough.
-    fn overlap_role(self, span: usize, width: usize) -> Role {
-        if span == self.width && width + 2 > span && span > self.overlaps()[0].0 {
-            Role::Direct
-        } else {
-            Role::Overlap
-        }
+        self.overlap_span().is_some()
     }
 
     fn job_widths(self, role: Role) -> Vec<usize> {
@@ -102,11 +85,8 @@ impl RingSplit {
             (Role::Direct, _) => (1..=self.width).collect(),
             (Role::Arch, Some(slack)) => (1..=slack + 1).collect(),
             (Role::Storey, Some(slack)) => (2..=slack + 2).collect(),
-            (Role::Overlap, _) => {
-                let own =
-                    |(span, _)| strips_of(span).filter(move |&width| self.overlap_role(span, width) == role);
-                self.overlaps().into_iter().flat_map(own).collect()
-            }
+            // The rings of one span are the second difference of those in three strips.
+            (Role::Overlap, Some(slack)) if self.has_overlap() => (slack.max(1)..=slack + 2).collect(),
             _ => Vec::new(),
         }
     }
@@ -117,11 +97,7 @@ impl RingSplit {
             // The rings of one strip are also subtracted from those of the next, where they have more slack.
             Role::Arch => [spare + 1 - width, width.min(slack) + 1 + slack, spare + width + 1],
             Role::Storey => [spare + 2 - width, width + slack, spare + width],
-            Role::Overlap => {
-                let (span, excess) =
-                    self.overlaps().into_iter().find(|&(span, _)| span >= width).unwrap_or_default();
-                [spare, span + excess, spare + span]
-            }
+            Role::Overlap => [spare, 2 * slack + 2, spare + slack + 2],
             // A narrow strip gives only the polygons that are too long to be taller than the next one.
             _ if width + 2 <= self.width => [self.half - width, width + 1, self.half],
             _ => [self.half - width, self.max_y, self.half],
@@ -150,9 +126,7 @@ impl RingSplit {
         all.add_counts(1, &self.short(tallies)?, 0);
         if let Some(slack) = self.slack() {
             let capped = self.capped(slack, tallies)?;
-            self.overlaps()
-                .into_iter()
-                .try_for_each(|(span, excess)| self.check_overlap(span, excess, &capped, tallies))?;
+            self.overlap_span().map_or(Ok(()), |span| self.check_overlap(span, &capped, tallies))?;
             all.add_relevelled(1, &capped, |span| (span > self.width).then_some(0));
         }
         Ok(all
@@ -179,23 +153,29 @@ impl RingSplit {
     ) -> Result<PowerSeries> {
         let mut fitting = region.zero();
         for job in jobs {
-            let counts = tallies(&job)?.counts(0);
+            let counts = tallies.of(&job)?.counts(0);
             counts.iter().for_each(|(x, y, count)| fitting.add_term(1, x / 2, y / 2, job.grid.width, count));
         }
         Ok(fitting.finish())
     }
 
-    fn check_overlap(self, span: usize, excess: usize, capped: &PowerSeries, tallies: Tallies) -> Result<()> {
-        let within = |narrowest: usize| {
-            Region::new(self.slot(), span + excess, span, |y, levels| {
-                self.spare().checked_sub(y.saturating_sub(span)).filter(|_| levels >= narrowest)
-            })
+    /// Holds the `capped` polygons against those of plain strips: those of this `span`, and those from there to M.
+    fn check_overlap(self, span: usize, capped: &PowerSeries, tallies: Tallies) -> Result<()> {
+        let both = Region::new(self.slot(), 2 * span - 2, span.max(self.width), |y, _| {
+            self.spare().checked_sub(y.saturating_sub(span))
+        });
+        let up_to = |role, widest: usize| {
+            let jobs = (widest.max(2) - 1..=widest).map(|width| self.job(role, width));
+            Ok(both.times_one_minus_z(&self.fitting(&both, jobs, tallies)?).layer(widest))
         };
-        let (strips, jobs) =
-            (within(0), strips_of(span).map(|width| self.job(self.overlap_role(span, width), width)));
-        let direct =
-            strips.times_one_minus_z(&strips.times_one_minus_z(&self.fitting(&strips, jobs, tallies)?));
-        checks::overlap("the polygons", &within(span), &direct, capped)
+        let narrower = up_to(Role::Overlap, span - 1)?;
+        let ends = [(Role::Overlap, span), (Role::Direct, self.width)];
+        ends.into_iter().filter(|&(_, widest)| widest >= span).try_for_each(|(role, widest)| {
+            let mut sum = both.zero();
+            sum.add_relevelled(1, &narrower, |_| Some(widest));
+            sum.add_relevelled(1, capped, |own| (span..=widest).contains(&own).then_some(widest));
+            checks::overlap("the polygons", &both, &up_to(role, widest)?, &sum.finish())
+        })
     }
 
     /// The polygons of span up to M.
@@ -237,11 +217,13 @@ impl RingSplit {
         // These are cut by their slack only once their span is known.
         let any_slack = Region::new(self.slot(), 2 * slack + 1, slack, |_, _| Some(self.spare()));
         let [arch_jobs, storey_jobs] = [Role::Arch, Role::Storey].map(|role| self.jobs_with(role).collect());
-        let arches = Rings { lattice: self.lattice, arch_jobs, storey_jobs, tallies, unit: 2 }.arches(
-            self.slot(),
-            &vec![any_slack; step.len()],
-            ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
-        )?;
+        let arches =
+            Rings { caps: CapLengths { lattice: self.lattice, unit: 2 }, arch_jobs, storey_jobs, tallies }
+                .arches(
+                    self.slot(),
+                    &vec![any_slack; step.len()],
+                    ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
+                )?;
 
         let all = Region::new(self.slot(), self.max_y + slack, self.max_y, |_, _| Some(self.spare()));
         let joined = |(gap, region): (usize, &Region)| {

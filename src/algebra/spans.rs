@@ -92,7 +92,7 @@ pub fn summed<const N: usize>(
     let short = short_region(split);
     let mut sums = [(); N].map(|()| short.zero());
     for width in split.job_widths(role) {
-        let (tally, recipe) = (tallies(&split.job(role, width))?, split.recipe(role, width));
+        let (tally, recipe) = (tallies.of(&split.job(role, width))?, split.recipe(role, width));
         for (sum, total) in sums.iter_mut().zip(totals) {
             for (result, worth) in recipe.yields(total) {
                 worth.add_to(sum, &tally.counts(result), width);

@@ -10,7 +10,7 @@
 //! next to its cap, and a far cheaper job gives them: the *top layer*. Or several layers come from halves (`thin.rs`).
 
 use super::{
-    arches::{ArchRegions, Arches, Rings, narrowed_by_gap},
+    arches::{ArchRegions, Arches, CapLengths, Rings, narrowed_by_gap},
     checks,
     equation_3_5::Irreducible,
     matrix::{Matrix, Vector, by_gaps, transposed},
@@ -183,11 +183,12 @@ impl Tall<'_> {
         let any_slack = by_gap(Region::new(split.slot(), 2 * slack + 2, slack / 2, |_, _| Some(max_x)));
         let [arch_jobs, storey_jobs] = [Role::Arch, Role::Storey]
             .map(|role| split.job_widths(role).map(|width| split.job(role, width)).collect());
-        Rings { lattice: split.lattice, arch_jobs, storey_jobs, tallies, unit: 1 }.arches(
-            split.slot(),
-            &any_slack,
-            ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
-        )
+        Rings { caps: CapLengths { lattice: split.lattice, unit: 1 }, arch_jobs, storey_jobs, tallies }
+            .arches(
+                split.slot(),
+                &any_slack,
+                ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
+            )
     }
 
     /// For each gap, the `all` that cross no level only once.

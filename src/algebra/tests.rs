@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use rug::Integer;
 
 use super::{
-    arches::{ArchRegions, Arches},
+    arches::{ArchRegions, Arches, CapLengths},
     power_series::Region,
     slot::Slot,
     *,
@@ -14,7 +14,7 @@ use super::{
 use crate::{
     cells::tests::tally_of,
     error::ErrorKind,
-    strip::{Job, Limits},
+    strip::{Job, Lattice, Limits},
     testing::{backtracker, seeded},
 };
 
@@ -73,11 +73,17 @@ proptest! {
     #[test]
     fn steps_and_arches_solve_their_equations(
         spanning in prop::collection::vec(series(0), 3),
-        storeys in prop::collection::vec(prop::collection::vec(series(1), 3), 3),
+        rings in prop::collection::vec(series(1), 5),
     ) {
+        // A ring is the same upside down, and a storey lacks its bottom cap.
+        let storey = |bottom: usize, top: usize| -> Plain {
+            let terms = rings[bottom + top].iter().map(|(&(x, y, levels), &count)| ((x + top.saturating_sub(bottom), y, levels), count));
+            terms.filter(|(place, _)| is_kept(place)).collect()
+        };
+        let storeys: Vec<Vec<Plain>> = (0..3).map(|bottom| (0..3).map(|top| storey(bottom, top)).collect()).collect();
         let (vector, regions) = (|plain: &Vec<Plain>| plain.iter().map(packed).collect::<Vec<_>>(), &vec![region(); 3]);
         let regions = ArchRegions { shortest: regions, step: regions, any_height: regions };
-        let found = Arches::new(&vector(&spanning), storeys.iter().map(vector).collect(), regions);
+        let found = Arches::new(CapLengths { lattice: Lattice::Square, unit: 2 }, &vector(&spanning), storeys.iter().map(vector).collect(), regions);
         let step = |from: usize, to: usize| unpacked(&found.step_columns[to][from]);
         for (from, to) in itertools::iproduct!(0..3, 0..3) {
             let sum = (0..3).fold(step(from, to), |sum, via| plus_product(&sum, &step(from, via), &storeys[via][to]));
@@ -91,7 +97,7 @@ proptest! {
 #[test]
 fn irreducible_components_of_every_span_match_the_backtracker() {
     let split = Split::walks(16, 2);
-    let components = components_of_any_span(split, &tally_of).unwrap();
+    let components = components_of_any_span(split, Tallies::new(&tally_of, true)).unwrap();
     let mut expected = [Plain::new(), Plain::new()];
     backtracker::walks((0, 0), split.steps, &|row| row.abs() <= 4, &mut |path| {
         let (x, y) = backtracker::bonds(path);
@@ -121,7 +127,7 @@ fn irreducible_components_of_every_span_match_the_backtracker() {
 fn a_job_that_counts_the_wrong_thing_fails_a_check() {
     let split = Split::walks(29, 5);
     assert_eq!(
-        walks(split, &tally_of)
+        walks(split, Tallies::new(&tally_of, true))
             .unwrap()
             .iter()
             .filter(|(x, y, _)| x + y == 4)
@@ -132,7 +138,8 @@ fn a_job_that_counts_the_wrong_thing_fails_a_check() {
     for role in [Role::Direct, Role::Bridge, Role::OneCap, Role::TwoCaps] {
         let (right, wrong) =
             (split.job(role, 3), Job { limits: split.job(role, 3).limits, ..split.job(role, 2) });
-        let failure = walks(split, &|job| tally_of(if *job == right { &wrong } else { job })).unwrap_err();
+        let tallies = |job: &Job| tally_of(if *job == right { &wrong } else { job });
+        let failure = walks(split, Tallies::new(&tallies, true)).unwrap_err();
         assert_eq!(failure.kind(), ErrorKind::Check, "{role:?}");
     }
 }
@@ -146,11 +153,14 @@ fn halves_give_the_components_that_whole_cores_do() {
         let tallies = |job: &Job| {
             Ok(known.lock().unwrap().entry(job.clone()).or_insert_with(|| tally_of(job).unwrap()).clone())
         };
-        let counts = |split: Split| walk_series(split, &tallies).unwrap().counts(split.slot(), 0);
-        let expected = counts(whole);
+        let counts = |split: Split, fit_at_once| {
+            walk_series(split, Tallies::new(&tallies, fit_at_once)).unwrap().counts(split.slot(), 0)
+        };
+        let expected = counts(whole, true);
         for layers in 1..=whole.most_halves() {
             assert!(
-                counts(Split { highest_cores: HighestCores::Halves(layers), ..whole }) == expected,
+                counts(Split { highest_cores: HighestCores::Halves(layers), ..whole }, layers % 2 == 1)
+                    == expected,
                 "{max_y} {layers}"
             );
         }
@@ -183,7 +193,7 @@ fn counts_with_an_overlap() -> Vec<(Vec<Job>, Algebra)> {
 fn a_mistake_in_each_kind_of_capped_job_is_caught() {
     for (jobs, algebra) in counts_with_an_overlap() {
         let right: BTreeMap<_, _> = jobs.iter().map(|job| (&job.name, tally_of(job).unwrap())).collect();
-        let expected = algebra(&|job| Ok(right[&job.name].clone())).unwrap();
+        let expected = algebra(Tallies::new(&|job| Ok(right[&job.name].clone()), true)).unwrap();
         let (mut by_kind, mut by_overlap) = (BTreeMap::<&str, usize>::new(), 0);
         for job in jobs.iter().filter(|job| job.has_caps()) {
             let (Limits { x, y, steps }, kind) = (job.limits, job.name.rsplit_once('-').unwrap().0);
@@ -208,7 +218,9 @@ fn a_mistake_in_each_kind_of_capped_job_is_caught() {
             }
             let caught = by_kind.entry(kind).or_default();
             for wrong in mistakes.iter().map(|mistake| tally_of(mistake).unwrap()) {
-                match algebra(&|asked| Ok(if asked == job { &wrong } else { &right[&asked.name] }.clone())) {
+                let tallies =
+                    |asked: &Job| Ok(if asked == job { &wrong } else { &right[&asked.name] }.clone());
+                match algebra(Tallies::new(&tallies, true)) {
                     Ok(counts) => assert!(counts == expected, "a mistake in {} went unnoticed", job.name),
                     Err(error) => {
                         *caught += 1;

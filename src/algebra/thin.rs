@@ -30,7 +30,7 @@ use crate::{
     threads::map_in_parallel,
 };
 
-/// The tallies are read so many times, each time for some of the gaps, so that they are never in memory all at once.
+/// Tallies that do not all fit the memory are read so many times, each time for some of the gaps.
 pub const READINGS: usize = 6;
 
 /// What thin cores are reduced and completed with.
@@ -84,14 +84,18 @@ pub fn components(
         within(split, |_, excess| halves.tall_x.checked_sub(excess + 1).filter(|_| excess < halves.slack));
     let mut sums = [joined.zero(), joined.zero()];
     let max_x = halves.reach(0).map_or(0, |reach| reach.max_x);
-    for reading in 0..READINGS {
+    let readings = if tallies.fit_at_once { 1 } else { READINGS };
+    for reading in 0..readings {
         let read = |kind: (Base, Stub, usize)| {
-            let is_wanted = |Gaps { top, stub, .. }| usize::from(stub.min(top)) % READINGS == reading;
-            Ok((kind, tallies(&halves.job(kind))?.part(is_wanted)))
+            let is_wanted = |Gaps { top, stub, .. }| usize::from(stub.min(top)) % readings == reading;
+            Ok((kind, tallies.of(&halves.job(kind))?.part(is_wanted)))
         };
-        let parts: Vec<_> = halves.kinds().map(read).collect::<Result<_>>()?;
+        let parts: Vec<_> = match tallies.fit_at_once {
+            true => map_in_parallel(halves.kinds(), read).into_iter().collect::<Result<_>>()?,
+            false => halves.kinds().map(read).collect::<Result<_>>()?,
+        };
         let blocks = by_top(&parts);
-        let shorter = (1..=max_x / 2).filter(|a| a % READINGS == reading);
+        let shorter = (1..=max_x / 2).filter(|a| a % readings == reading);
         let gaps = shorter.flat_map(|a| (a..=max_x - a).map(move |b| (a, b)));
         for both in map_in_parallel(gaps, |(a, b)| thin.joined(&joined, &blocks, a, b)) {
             sums.iter_mut().zip(&both?).for_each(|(sum, own)| sum.add(1, own));

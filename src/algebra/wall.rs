@@ -16,7 +16,7 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    arches::{ArchRegions, Arches, Rings, narrowed_by_gap},
+    arches::{ArchRegions, Arches, CapLengths, Rings, narrowed_by_gap},
     checks,
     matrix::Vector,
     power_series::{PowerSeries, Region},
@@ -167,11 +167,12 @@ impl WallSplit {
         ]
         .map(|region| narrowed_by_gap(Lattice::Square, spare, &region));
         let [arch_jobs, storey_jobs] = [Role::Arch, Role::Storey].map(|role| self.jobs_with(role));
-        Rings { lattice: Lattice::Square, arch_jobs, storey_jobs, tallies, unit: 1 }.arches(
-            self.slot(),
-            &shortest,
-            ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
-        )
+        Rings { caps: CapLengths { lattice: Lattice::Square, unit: 1 }, arch_jobs, storey_jobs, tallies }
+            .arches(
+                self.slot(),
+                &shortest,
+                ArchRegions { shortest: &shortest, step: &step, any_height: &any_height },
+            )
     }
 
     /// For each number of contacts.
@@ -201,7 +202,7 @@ impl WallSplit {
             .into_iter()
             .flat_map(|role| self.job_widths(role).map(move |width| (role, width)))
         {
-            let (tally, recipe) = (tallies(&self.job(role, width))?, self.recipe(role, width));
+            let (tally, recipe) = (tallies.of(&self.job(role, width))?, self.recipe(role, width));
             for total in (0..heights).map(Total::EndingIn).chain([Total::Crossing]) {
                 for (gaps, counts) in recipe.yields(total).flat_map(|(result, _)| tally.by_gaps(result)) {
                     add(gaps.bottom.into(), gaps.top.into(), total, &counts, width);

@@ -17,8 +17,23 @@ pub const LIMB_BITS: u32 = 56;
 /// Counts by (x, y), in ascending order.
 pub type Counts = Vec<(usize, usize, Integer)>;
 
-/// Fetches the result of a job.
-pub type Tallies<'a> = &'a (dyn Fn(&Job) -> Result<Tally> + Sync);
+/// The results of a run's jobs.
+#[derive(Clone, Copy)]
+pub struct Tallies<'a> {
+    fetch: &'a (dyn Fn(&Job) -> Result<Tally> + Sync),
+    /// Whether there is memory for them all. If not, one is fetched at a time.
+    pub fit_at_once: bool,
+}
+
+impl<'a> Tallies<'a> {
+    pub fn new(fetch: &'a (dyn Fn(&Job) -> Result<Tally> + Sync), fit_at_once: bool) -> Self {
+        Self { fetch, fit_at_once }
+    }
+
+    pub fn of(&self, job: &Job) -> Result<Tally> {
+        (self.fetch)(job)
+    }
+}
 
 /// Which count a finding is part of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,18 +3,17 @@
 use std::collections::BTreeSet;
 
 use super::{
+    budget::Budget,
     cost::{self, Estimates, PlannedJob},
     disk::DISK_MARGIN,
-    forecast::{Conditions, Forecast, speedup},
-    memory::{Budget, MemoryNeeds},
+    division::{Divider, PAGES_MARGIN},
+    forecast::{Conditions, Forecast},
+    memory::MemoryNeeds,
     pass::Pass,
     schedule::Schedule,
 };
 use crate::{
-    engine::{
-        MAX_SITES,
-        course::{Capacity, arena_for_bundles},
-    },
+    engine::{MAX_SITES, course::Capacity},
     error::{Error, Result},
     machine,
     options::{Options, Tuning},
@@ -25,19 +24,8 @@ use crate::{
 /// The time that a run takes with the second best kernel, over that with the best.
 const OTHER_KERNEL: f64 = 1.3;
 
-/// The shares of the memory that are tried for the arenas.
-const ARENA_SHARES: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
-
-/// Only jobs with this much of the work of the largest have a say in that.
-const HEAVY_SHARE: f64 = 0.05;
-
-/// So many threads may gain by taking all large jobs at once. The largest crew has at least one in so many of them.
-const THREADS_FOR_CREWS: usize = 12;
-const CREWS: f64 = 4.0;
-
-/// What arenas and pages get beyond their estimates, where there is room.
-const ARENA_MARGIN: f64 = 1.3;
-const PAGES_MARGIN: f64 = 1.15;
+/// The share of the algebra's work that one thread does while the others wait.
+const ALGEBRA_SERIAL_SHARE: f64 = 0.06;
 
 /// How a request will be carried out under given options, and what that will take.
 #[derive(Clone, Debug)]
@@ -58,6 +46,8 @@ pub struct Plan {
     pub useful_memory: u64,
     /// If `max_memory` is too small, this and the figures below are for `least_memory`.
     pub budget: Budget,
+    /// Whether the algebra has memory for the results of all jobs at once.
+    pub holds_all_tallies: bool,
     pub peak_disk: u64,
     /// The same if the run is stopped at the worst time, and writes all that it holds in memory.
     pub stop_disk: u64,
@@ -127,22 +117,20 @@ impl Plan {
         let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
         let needs = MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning);
 
-        // An arena is of use up to a bundle of the heaviest tags or, if there is one tag, up to a thread's share of a crew's.
-        let arena = |PlannedJob { job, cost, .. }: &PlannedJob| {
-            let share = if job.has_many_tags() { 1.0 } else { (CREWS / threads as f64).min(1.0) };
-            ARENA_MARGIN * share * arena_for_bundles(cost.heaviest(), job.has_many_tags())
-        };
-        let arena = jobs.iter().map(arena).fold(0.0, f64::max);
         let checkpoint_seconds = options.checkpoint_every.as_secs_f64();
-        let capacity = Capacity { arena, threads, sites: sites_per_phase };
-        let roomy = Conditions { capacity, pages: f64::INFINITY, ranks: tuning.ranks, checkpoint_seconds };
-        let states = jobs.iter().map(|job| roomy.state(job).0);
-        let state = if threads >= THREADS_FOR_CREWS { states.sum() } else { states.fold(0.0, f64::max) };
-        let pages = if tuning.always_spill { 0.0 } else { PAGES_MARGIN * state };
-        let divided = |arena_share: f64| {
-            let budget = needs.divide(max_memory.max(needs.least()), threads, [arena, pages], arena_share);
-            Budget { pages: if tuning.always_spill { 0 } else { budget.pages }, ..budget }
+        let capacity = Capacity { arena: 0.0, threads, sites: sites_per_phase };
+        let divider = Divider {
+            needs: &needs,
+            max_memory: max_memory.max(needs.least()),
+            conditions: Conditions {
+                capacity,
+                pages: f64::INFINITY,
+                ranks: tuning.ranks,
+                checkpoint_seconds,
+            },
+            always_spill: tuning.always_spill,
         };
+        let (budget, [arena, pages]) = (divider.best_for(&jobs), divider.useful(&jobs));
 
         let runnable = needs.is_addressable
             && jobs.iter().all(|PlannedJob { job, .. }| job.grid.width <= job.grid.lattice.max_width());
@@ -158,7 +146,8 @@ impl Plan {
             sites_per_phase,
             least_memory: needs.least(),
             useful_memory: needs.for_all(threads, arena, pages),
-            budget: divided(1.0),
+            budget,
+            holds_all_tallies: needs.holds_all_tallies(max_memory, budget.workers),
             peak_disk: 0,
             stop_disk: 0,
             least_disk: 0,
@@ -169,18 +158,12 @@ impl Plan {
             checkpoint_seconds,
             runnable,
         };
-        // A larger arena saves whole passes over the states, and more pages save the disk.
-        let most_work = plan.jobs.iter().map(|planned| planned.cost.work()).fold(0.0, f64::max);
-        let mut seconds_with = |arena_share: f64| {
-            plan.budget = divided(arena_share);
-            let heavy = plan.jobs.iter().filter(|planned| planned.cost.work() >= HEAVY_SHARE * most_work);
-            heavy.map(|planned| plan.forecast(planned).seconds).sum::<f64>()
-        };
-        let best = ARENA_SHARES
-            .map(|share| (seconds_with(share), share))
-            .into_iter()
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        plan.budget = divided(best.expect("there are shares").1);
+        for place in plan.schedule((0..plan.jobs.len()).collect()).shared {
+            let (needs, capacity) =
+                (&needs.while_sharing(&plan.jobs[place]), Capacity { threads: budget.workers, ..capacity });
+            let own = Divider { needs, conditions: Conditions { capacity, ..divider.conditions }, ..divider };
+            plan.jobs[place].budget = Some(own.best_for(&plan.jobs[place..=place]));
+        }
         plan.add_up_forecasts();
         if options.double_check {
             plan.add_second_pass();
@@ -197,8 +180,8 @@ impl Plan {
     pub fn for_pass(&self, pass: Pass) -> Self {
         let again = |planned: &PlannedJob| PlannedJob {
             job: pass.job(&planned.job),
-            cost: planned.cost.clone(),
             sites: pass.sites(planned.job.tracks(), self.forecast(planned).phases),
+            ..planned.clone()
         };
         let mut plan =
             Self { pass, jobs: self.jobs.iter().map(again).collect(), double_check: false, ..self.clone() };
@@ -251,8 +234,18 @@ impl Plan {
         planned.sites.unwrap_or(self.sites_per_phase)
     }
 
+    /// While all threads share `planned`.
+    pub fn budget_of(&self, planned: &PlannedJob) -> Budget {
+        planned.budget.unwrap_or(self.budget)
+    }
+
     pub(super) fn conditions_of(&self, planned: &PlannedJob) -> Conditions {
-        Conditions::new(&self.budget, self.sites(planned), self.tuning.ranks, self.checkpoint_seconds)
+        Conditions::new(
+            &self.budget_of(planned),
+            self.sites(planned),
+            self.tuning.ranks,
+            self.checkpoint_seconds,
+        )
     }
 
     pub fn forecast(&self, planned: &PlannedJob) -> Forecast {
@@ -270,7 +263,8 @@ impl Plan {
     }
 
     pub fn algebra_seconds(&self) -> f64 {
-        self.algebra_work() / speedup(self.budget.workers)
+        self.algebra_work()
+            * (ALGEBRA_SERIAL_SHARE + (1.0 - ALGEBRA_SERIAL_SHARE) / self.budget.workers as f64)
     }
 
     /// In seconds of one thread of the model's machine, without spilling.
@@ -281,7 +275,10 @@ impl Plan {
 
     pub fn spills(&self) -> bool {
         self.sites_per_phase == 1
-            || self.jobs.iter().any(|job| self.forecast(job).state > self.budget.pages as f64 / PAGES_MARGIN)
+            || self
+                .jobs
+                .iter()
+                .any(|job| self.forecast(job).state > self.budget_of(job).pages as f64 / PAGES_MARGIN)
     }
 
     pub fn check_memory(&self) -> Result<()> {

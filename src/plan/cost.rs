@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::{
+    budget::Budget,
     fitted::{AlgebraModel, Fitted, JobModel},
     largest,
 };
@@ -39,11 +40,13 @@ pub struct PlannedJob {
     pub cost: JobCost,
     /// The most sites in a phase, if that is not as for the whole plan.
     pub sites: Option<usize>,
+    /// The same for how the memory is divided while all threads share it.
+    pub budget: Option<Budget>,
 }
 
 impl From<Job> for PlannedJob {
     fn from(job: Job) -> Self {
-        Self { cost: JobModel::of(&job.family).job_cost(&job), job, sites: None }
+        Self { cost: JobModel::of(&job.family).job_cost(&job), job, sites: None, budget: None }
     }
 }
 

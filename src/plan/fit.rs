@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     algebra::AlgebraPart,
-    cells::Tally,
+    cells::{Tallies, Tally},
     error::Result,
     machine,
     problem::{Request, SplitName},
@@ -75,8 +75,9 @@ pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
     machine::trim_heap();
     machine::forget_peak_memory();
     let before = machine::resident_memory();
-    let (outcome, timing) =
-        timed(|| plan.request.assemble(plan.split, &|job| Ok(tallies[&job.name].clone())));
+    let (outcome, timing) = timed(|| {
+        plan.request.assemble(plan.split, Tallies::new(&|job| Ok(tallies[&job.name].clone()), true))
+    });
     let algebra_seconds = outcome.map(|_| timing.work.as_secs_f64())?;
     let algebra_bytes = machine::peak_memory().zip(before).map_or(0, |(peak, before)| peak - before) as f64;
     let slowness = slowness_before.midpoint(slowness(plan.tuning.kernel, 1, ROUNDS)?);

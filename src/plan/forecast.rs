@@ -1,8 +1,8 @@
 //! How one job will go under a budget: which groups are divided, what spills, and how long it takes.
 
 use super::{
+    budget::Budget,
     cost::{PlannedJob, SweepCost},
-    memory::Budget,
 };
 use crate::{
     engine::course::{BETWEEN_OVER_STREAM, Capacity, Course, OCCUPIED_SHARE},

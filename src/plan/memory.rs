@@ -5,7 +5,10 @@
 
 use itertools::Itertools;
 
-use super::cost::{self, PlannedJob};
+use super::{
+    budget::Budget,
+    cost::{self, PlannedJob},
+};
 use crate::{
     cells::MAX_ARENA_BYTES,
     engine::MAX_SITES,
@@ -63,6 +66,8 @@ pub struct MemoryNeeds {
     fixed: f64,
     /// The index and the terms of a job that all threads share.
     shared_job: f64,
+    /// The largest index alone.
+    index: f64,
     /// What its index gains for each thread, where tags are divided.
     divided_tags: f64,
     /// The terms of one that a thread takes whole.
@@ -75,33 +80,10 @@ pub struct MemoryNeeds {
     /// A thread's heap, but for its buffers for extents.
     thread: f64,
     algebra: f64,
+    /// The terms of all jobs.
+    tallies: f64,
     /// Whether any budget will do.
     pub is_addressable: bool,
-}
-
-/// How `--max-memory` is divided.
-#[derive(Clone, Debug)]
-pub struct Budget {
-    /// The threads that fit.
-    pub workers: usize,
-    /// For each of them.
-    pub arena: u64,
-    /// For streams.
-    pub pages: u64,
-    pub extent_bytes: u64,
-    pub max_extents: u64,
-}
-
-impl Budget {
-    /// The same memory for half as many threads, so many `times` over.
-    pub fn pooled(&self, times: u32) -> Self {
-        let workers = (self.workers >> times).max(1);
-        Self {
-            workers,
-            arena: (self.arena * self.workers as u64 / workers as u64).min(MAX_ARENA_BYTES),
-            ..*self
-        }
-    }
 }
 
 fn most_edges(job: &Job) -> usize {
@@ -199,6 +181,7 @@ impl MemoryNeeds {
                 + if ranks > 1 { MPI_LIBRARY } else { 0.0 },
             fixed: most(&|planned| tables(&planned.job)) + if ranks > 1 { messages } else { 0.0 },
             shared_job: most(&|planned| index(planned) + terms(planned)),
+            index: most(&index),
             divided_tags: balanced,
             whole_job: most(&terms),
             state: most(&|planned| planned.cost.peak_waiting()),
@@ -207,7 +190,15 @@ impl MemoryNeeds {
             is_addressable: USUAL_SHARE * largest_group <= MAX_ARENA_BYTES as f64,
             thread: 0.25 * MIB + 1.5 * cell + group_tables,
             algebra: algebra + most(&terms),
+            tallies: jobs.iter().map(terms).sum(),
         }
+    }
+
+    /// While all threads share `planned`, and no other job has terms in memory.
+    pub fn while_sharing(&self, planned: &PlannedJob) -> Self {
+        let shared_job = self.shared_job.min(self.index + TERM * cost::terms(&planned.job));
+        let divided_tags = if planned.job.has_many_tags() { self.divided_tags } else { 0.0 };
+        Self { shared_job, divided_tags, whole_job: 0.0, ..*self }
     }
 
     /// For each of so many `workers`.
@@ -235,6 +226,11 @@ impl MemoryNeeds {
     /// The heap is trimmed before the algebra, but each thread's keeps a little.
     fn during_algebra(&self, workers: usize) -> f64 {
         self.process + self.algebra + workers as f64 * 0.5 * MIB
+    }
+
+    /// Whether the algebra has room for the results of all jobs at once.
+    pub fn holds_all_tallies(&self, max_memory: u64, workers: usize) -> bool {
+        self.during_algebra(workers) + self.tallies <= max_memory as f64
     }
 
     /// The least budget.

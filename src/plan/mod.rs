@@ -1,9 +1,11 @@
 //! What a request will cost, and how memory and jobs are divided.
 
+mod budget;
 mod calibration;
 mod choice;
 mod cost;
 mod disk;
+mod division;
 #[cfg(feature = "fit")]
 pub mod fit;
 mod fitted;

@@ -81,7 +81,7 @@ impl Schedule {
                 places.iter().zip(crews).map(|(&place, crew)| (seconds(place, Some(crew)), crew as f64));
             let (longest, all) =
                 each.fold((0.0, 0.0), |(longest, all), (own, crew)| (own.max(longest), all + crew * own));
-            longest.max(all / threads as f64)
+            longest.max(all / threads as f64) * if self.crews.is_empty() { 1.0 } else { CREW_DELAY }
         };
         self.whole.iter().map(of_rank).fold(0.0, f64::max)
             + self.shared.iter().map(|&place| seconds(place, None)).sum::<f64>()

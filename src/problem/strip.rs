@@ -155,7 +155,7 @@ impl Problem for Strip {
     }
 
     fn assemble(&self, _split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::by_direction(tallies(&self.job())?.counts(0)))
+        Ok(Outcome::by_direction(tallies.of(&self.job())?.counts(0)))
     }
 
     fn checks(&self, _split: SplitName) -> Vec<Check> {

@@ -13,6 +13,7 @@ use super::{
     recorder::Recorder,
 };
 use crate::{
+    cells::Tallies,
     error::{Error, ErrorKind, Result},
     machine,
     plan::{Pass, Plan},
@@ -183,7 +184,8 @@ impl Passes<'_> {
         machine::trim_heap();
         let tallies =
             |job: &Job| if options.should_stop() { Err(Error::stopped()) } else { files.required_tally(job) };
-        let assemble = || timed(|| plan.request.assemble(plan.split, &tallies));
+        let assemble =
+            || timed(|| plan.request.assemble(plan.split, Tallies::new(&tallies, plan.holds_all_tallies)));
         let (outcome, timing) = self.threads.run_ticking(assemble, ALGEBRA_TICK, || reporter.in_algebra())?;
         reporter.log(&format!("algebra and checks: {:.2} s; {timing}", began.elapsed().as_secs_f64()));
         outcome
@@ -236,6 +238,7 @@ mod tests {
     fn threads_pool_their_memory_for_a_group_that_is_too_large_for_one() {
         let (outcome, log) = count(35, 8, |plan| {
             let largest = plan.jobs.iter().map(|planned| planned.cost.largest_group).fold(0.0, f64::max);
+            plan.jobs.iter_mut().for_each(|planned| planned.budget = None);
             plan.budget.arena = largest as u64 / 8;
         });
         assert!(log.contains("shared among 4 of its threads"), "{log}");

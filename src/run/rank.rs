@@ -37,11 +37,10 @@ impl RankRunner<'_> {
     /// Does this rank's part of `assignment`. All ranks return the same.
     pub fn carry_out(&self, assignment: &Assignment) -> Result<()> {
         let Self { team, plan, options, dir, recorder, move_at, .. } = *self;
-        // The search for a split leaves much of the heap free.
-        machine::trim_heap();
         // No rank writes before all have looked, since they wait for each other's workers.
         plan.max_disk.inspect(|&cap| dir.keep_within(cap, team.size()));
-        let area = SpillArea::new(dir, Pages::new(plan.budget.pages), team.rank());
+        let most_pages = plan.jobs.iter().map(|planned| plan.budget_of(planned).pages).max();
+        let area = SpillArea::new(dir, Pages::new(most_pages.unwrap_or(0)), team.rank());
         let settings = SweepSettings {
             team,
             area: &area,
@@ -59,19 +58,41 @@ impl RankRunner<'_> {
             move_at,
             settings,
         };
-        let budget = plan.budget.pooled(assignment.poolings);
-        let workspaces = (0..budget.workers).map(|_| Workspace::new(budget.arena, plan.tuning.kernel));
-        let mut workspaces: Vec<Workspace> = team.agree(workspaces.collect())?;
-
+        let mut efforts = Vec::new();
         let run_jobs = || {
-            self.share(runner, &assignment.begun, &mut workspaces)?;
-            let taken = self.take_whole(runner, &assignment.rest, &mut workspaces);
+            let mut work = |place: Option<usize>| {
+                let planned = place.map(|place| &plan.jobs[place]);
+                let mut workspaces = self.divide_memory(&area, planned, assignment.poolings)?;
+                let done = match planned {
+                    Some(planned) => self.share(runner, planned, &mut workspaces),
+                    None => self.take_whole(runner, &assignment.rest, &mut workspaces),
+                };
+                efforts.extend(workspaces.iter().map(Workspace::effort));
+                done
+            };
+            assignment.begun.iter().try_for_each(|&place| work(Some(place)))?;
+            let taken = work(None);
             self.replicate(&plan.jobs).and(taken)?;
-            self.share(runner, &assignment.rest.shared, &mut workspaces)
+            assignment.rest.shared.iter().try_for_each(|&place| work(Some(place)))
         };
         let (result, timing) = self.threads.run(|| timed(run_jobs))?;
-        self.log_totals(workspaces.iter().map(Workspace::effort).sum(), area.traffic(), timing);
+        self.log_totals(efforts.into_iter().sum(), area.traffic(), timing);
         result
+    }
+
+    /// Into pages and arenas: for a job that is `shared`, or else for those that are taken whole.
+    fn divide_memory(
+        &self,
+        area: &SpillArea,
+        shared: Option<&PlannedJob>,
+        poolings: u32,
+    ) -> Result<Vec<Workspace>> {
+        let plan = self.plan;
+        let budget = shared.map_or(plan.budget, |planned| plan.budget_of(planned)).pooled(poolings);
+        area.pages.limit(budget.pages, shared.map_or(0, |planned| plan.forecast(planned).reserve as u64));
+        machine::trim_heap();
+        self.team
+            .agree((0..budget.workers).map(|_| Workspace::new(budget.arena, plan.tuning.kernel)).collect())
     }
 
     fn adapted<'r>(&self, mut runner: JobRunner<'r>, planned: &PlannedJob) -> JobRunner<'r> {
@@ -79,15 +100,11 @@ impl RankRunner<'_> {
         runner
     }
 
-    /// Has all threads of all ranks work on one job after another.
-    fn share(&self, runner: JobRunner, places: &[usize], workspaces: &mut [Workspace]) -> Result<()> {
-        for planned in places.iter().map(|&place| &self.plan.jobs[place]) {
-            machine::trim_heap();
-            runner.settings.area.pages.reserve(self.plan.forecast(planned).reserve as u64);
-            self.adapted(runner, planned).finish(planned, workspaces)?;
-            self.replicate([planned])?;
-        }
-        Ok(())
+    /// Has all threads of all ranks work on one job.
+    fn share(&self, mut runner: JobRunner, planned: &PlannedJob, workspaces: &mut [Workspace]) -> Result<()> {
+        runner.settings.max_extents = self.plan.budget_of(planned).max_extents as usize;
+        self.adapted(runner, planned).finish(planned, workspaces)?;
+        self.replicate([planned])
     }
 
     fn replicate<'j>(&self, jobs: impl IntoIterator<Item = &'j PlannedJob>) -> Result<()> {
@@ -103,7 +120,6 @@ impl RankRunner<'_> {
         schedule: &Schedule,
         mut workspaces: &mut [Workspace],
     ) -> Result<()> {
-        runner.settings.area.pages.reserve(0);
         let places = &schedule.whole[self.team.rank()];
         let sizes = schedule.crews.iter().copied().chain(std::iter::repeat(1));
         let crews: Vec<&mut [Workspace]> =

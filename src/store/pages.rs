@@ -28,12 +28,13 @@ struct Stock {
     waiting: usize,
     /// Pages that a waiting stream may not take.
     reserved: usize,
+    /// The most that may be in use.
+    count: usize,
 }
 
 /// The pages of one process.
 pub struct Pages {
     page_bytes: usize,
-    count: usize,
     stock: Mutex<Stock>,
 }
 
@@ -46,16 +47,17 @@ impl Pages {
     /// The system rounds each mapping up to its own pages, so none may be smaller than `system_page`.
     fn on_system(bytes: u64, system_page: u64) -> Self {
         let page_bytes = (bytes / 512).next_power_of_two().clamp(16 << 10, HUGE_PAGE).max(system_page);
-        Self {
-            page_bytes: page_bytes as usize,
-            count: (bytes / page_bytes) as usize,
-            stock: Mutex::default(),
-        }
+        let stock = Stock { count: (bytes / page_bytes) as usize, ..Stock::default() };
+        Self { page_bytes: page_bytes as usize, stock: Mutex::new(stock) }
     }
 
-    /// Keeps `bytes` for the streams between phases, where a page saves a write in every sweep.
-    pub fn reserve(&self, bytes: u64) {
-        self.stock.lock().expect("no thread panics").reserved = bytes as usize / self.page_bytes;
+    /// Between jobs: from now on there are pages of `bytes` in all. So many are `reserved` for the streams between phases,
+    /// where a page saves a write in every sweep.
+    pub fn limit(&self, bytes: u64, reserved: u64) {
+        let (mut stock, count) =
+            (self.stock.lock().expect("no thread panics"), bytes as usize / self.page_bytes);
+        (stock.count, stock.reserved) = (count, reserved as usize / self.page_bytes);
+        stock.idle.truncate(count);
     }
 
     pub(super) fn page_bytes(&self) -> usize {
@@ -69,8 +71,8 @@ impl Pages {
         }
         let mut stock = self.stock.lock().expect("no thread panics");
         let spare = (spare / self.page_bytes as u64) as usize;
-        if stock.in_use + count + spare > self.count
-            || waiting && stock.waiting + count + stock.reserved > self.count
+        if stock.in_use + count + spare > stock.count
+            || waiting && stock.waiting + count + stock.reserved > stock.count
         {
             return false;
         }
@@ -103,7 +105,8 @@ mod tests {
             itertools::iproduct!([5 << 20, 24 << 20, 3 << 30], [4 << 10, 16 << 10, 64 << 10])
         {
             let pages = Pages::on_system(bytes, system_page);
-            let mapped = pages.count as u64 * (pages.page_bytes as u64).next_multiple_of(system_page);
+            let mapped = pages.stock.lock().unwrap().count as u64
+                * (pages.page_bytes as u64).next_multiple_of(system_page);
             assert!(bytes - bytes / 50 <= mapped && mapped <= bytes, "{mapped} of {bytes}");
         }
     }
