@@ -37,8 +37,8 @@ pub struct Critical {
     pub withheld: Option<&'static str>,
     pub may_be_two: bool,
     pub witnesses: Witnesses,
-    /// What the spread of γ still needs, as [`Finding`] has it.
-    hidden: f64,
+    /// What the spreads still need, as [`Finding`] has it.
+    hidden: Doubt,
 }
 
 impl Critical {
@@ -54,7 +54,7 @@ impl Critical {
             withheld,
             may_be_two: !pole.is_certain,
             witnesses: Witnesses::default(),
-            hidden: 0.0,
+            hidden: Doubt::default(),
         }
     }
 }
@@ -115,7 +115,7 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
     let critical = match (nearest(&Pole::is_likely), found) {
         (_, found) if choice.is_pade() => first_of_row.map(|pole| by_pade_alone(pole, found)),
         (Some(pole), Some(found)) if prevails(pole, &found) => {
-            Some(if choice.is_free { Critical::of_pole(pole) } else { overruled(found, pole) })
+            Some(if choice.is_free { replaced(&found, pole) } else { overruled(found, pole) })
         }
         (Some(pole), None) if choice.is_free && pole.is_certain => Some(Critical::of_pole(pole)),
         (_, Some(found)) if choice.is_free => Some(with_sharper_point(found, first_of_row)),
@@ -133,7 +133,7 @@ pub fn chart<'a>(series: &'a Scaled, choice: &Choice, region: &Region) -> Result
     }
 
     // Only now, or a pole that is steady by chance would agree with the equations, and take their place.
-    critical.evidence.doubt.exponent = critical.evidence.doubt.exponent.hypot(critical.hidden);
+    critical.evidence.doubt = critical.evidence.doubt.and(critical.hidden);
 
     let own = critical.consensus;
     let settled = |one: &Consensus| one.settled(&survey.evidence(one, &shown));
@@ -184,7 +184,7 @@ fn by_equations(
             withheld,
             may_be_two: false,
             witnesses: Witnesses::default(),
-            hidden: 0.0,
+            hidden: Doubt::default(),
         });
     }
     let confluent =
@@ -209,7 +209,6 @@ fn by_equations(
     let witnesses = Witnesses {
         leads: point.im == 0.0 && others().all(|other| consensus.outgrows(other)),
         double,
-        clearance: survey.clearance(point) / point.norm(),
         is_masked: others().any(|other| other.masks(&consensus, choice.last)),
     };
     let Finding { doubt, withheld, may_be_two, hidden } = witnesses.examine(&series.terms, &verdict);
@@ -266,6 +265,14 @@ fn with_sharper_point(found: Critical, pole: Option<&Pole>) -> Critical {
         Some(pole) => Critical { consensus: pole.consensus, evidence: pole.evidence.clone(), ..found },
         None => found,
     }
+}
+
+/// The `pole` takes the place of what the equations have `found`. Unless it is certain, it may be held still by an
+/// effective exponent that passes through 1, as far as the equations leave room for one.
+fn replaced(found: &Critical, pole: &Pole) -> Critical {
+    let room = if pole.is_certain { 0.0 } else { found.evidence.spread() };
+    let hidden = Doubt { point: 0.0, exponent: witnesses::hidden_by(pole.evidence.spread()).min(room) };
+    Critical { hidden, ..Critical::of_pole(pole) }
 }
 
 /// The user chose the equations, so they stay, with spreads that reach the `pole`.

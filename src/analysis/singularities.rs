@@ -187,7 +187,7 @@ impl Variable {
         let finding = found.witnesses.examine_effective(&self.scaled.terms, biased);
         finding
             .withheld
-            .map_or(Ok(biased.exponent.widened(finding.doubt.exponent).widened(finding.hidden)), Err)
+            .map_or(Ok(biased.exponent.widened(finding.doubt.exponent).widened(finding.hidden.exponent)), Err)
     }
 
     /// Every singularity of one approximant, the nearest first. `None` if there is no such approximant.

@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 use rug::Float;
 
 use super::{
-    fraction::is_whole,
+    fraction::{is_whole, singled_out},
     statistics::{Estimate, median},
     verdict::{Doubt, Evidence, Verdict},
 };
@@ -41,13 +41,14 @@ const LOOSEST: f64 = 0.1;
 const LOOSE: f64 = 0.002;
 const MOST_SHARED: f64 = 3.0;
 
-/// An effective exponent stands still where it turns, and then neither the drift nor the ratios show it. All that is
-/// left of the logarithm is a further root, within this share of x_c, that no second exponent explains.
-const CROWDED: f64 = 1.0 / 3.0;
+/// A power p of a logarithm moves the exponent of the terms by about p/(log n - ψ(γ)), which drifts steadily unless γ
+/// is near the poles of ψ, at 0, -1, -2, … So an exponent below this can stand still, or pass for a pair of exponents,
+/// and then neither the drift nor the ratios show the logarithm.
+const STILL_BELOW: f64 = 0.75;
 
-/// The spread of γ then counts again, times the square of what it is of the first of these. That adds at most the
-/// second, which is about what a weak power of a logarithm moves γ by.
-const SHARP: f64 = 5e-4;
+/// An effective exponent that seems to have settled may be off by this many of its spreads. They count up to the
+/// second of these, which is about what a weak power of a logarithm moves γ by.
+const STILL_SPREADS: f64 = 200.0;
 const LOGARITHM: f64 = 0.1;
 
 /// Two poles that are a share d apart pass for one, with an exponent that is lower by about (nd)²/12. Padé approximants
@@ -76,8 +77,6 @@ pub struct Witnesses {
     pub leads: bool,
     /// The evidence of double roots there, if they were tried.
     pub double: Option<Evidence>,
-    /// The share by which the next root is from it, in most approximants.
-    pub clearance: f64,
     /// Whether the terms cannot tell it from a stronger one.
     pub is_masked: bool,
 }
@@ -85,7 +84,7 @@ pub struct Witnesses {
 impl Default for Witnesses {
     /// Those of a singularity that stands alone.
     fn default() -> Self {
-        Self { leads: true, double: None, clearance: 1.0, is_masked: false }
+        Self { leads: true, double: None, is_masked: false }
     }
 }
 
@@ -97,8 +96,8 @@ pub struct Finding {
     pub withheld: Option<&'static str>,
     /// Whether x_c may be two poles.
     pub may_be_two: bool,
-    /// What γ may be off by besides, if a logarithm hides in the terms.
-    pub hidden: f64,
+    /// What x_c and γ may be off by besides, if a logarithm hides in the terms.
+    pub hidden: Doubt,
 }
 
 /// Whether the reason to withhold γ is that it seems to be an effective one.
@@ -109,6 +108,16 @@ pub fn is_effective(withheld: Option<&str>) -> bool {
 /// Whether approximants that differ by this much on an exponent have found one.
 pub fn is_agreed(exponent: Estimate) -> bool {
     exponent.error <= 0.25 * exponent.value.abs().clamp(1.0, 4.0)
+}
+
+/// How far off an exponent with this `spread` may be, if it is an effective one that seems to have settled.
+pub fn hidden_by(spread: f64) -> f64 {
+    (STILL_SPREADS * spread).min(LOGARITHM)
+}
+
+/// An effective exponent would seldom stand still within one spread of a simple fraction.
+fn may_stand_still(Estimate { value, error }: Estimate) -> bool {
+    value < STILL_BELOW && singled_out(Estimate { value, error: error / 2.0 }).is_none()
 }
 
 impl Witnesses {
@@ -134,14 +143,13 @@ impl Witnesses {
     /// The same where x_c is known, so that only an effective exponent is to be feared.
     pub fn examine_effective(&self, terms: &[Float], verdict: &Verdict) -> Finding {
         let (exponent, last) = (verdict.exponent, (terms.len() - 1) as f64);
-        let finding = |withheld, off: f64| Finding {
-            doubt: Doubt { point: POINT_PER_EXPONENT * off.min(2.0) / last, exponent: off },
-            withheld,
-            ..Finding::default()
-        };
+        let doubt = |off: f64| Doubt { point: POINT_PER_EXPONENT * off.min(2.0) / last, exponent: off };
+        let hidden = doubt(if may_stand_still(exponent) { hidden_by(exponent.error) } else { 0.0 });
+        let finding = |withheld, off: f64| Finding { doubt: doubt(off), withheld, hidden, may_be_two: false };
         let shared = exponent.error * (exponent.error / LOOSE).min(MOST_SHARED);
         if exponent.error > LOOSEST * (exponent.value.abs() / 2.0).clamp(1.0, 4.0) {
-            return finding(Some(DISAGREE), shared);
+            // A Padé pole may stand in for x_c then, and a logarithm moves that too.
+            return Finding { hidden: doubt(LOGARITHM), ..finding(Some(DISAGREE), shared) };
         }
         if exponent.error < BEYOND_DOUBT {
             return Finding::default();
@@ -160,9 +168,8 @@ impl Witnesses {
         } else if known_second(verdict).is_some_and(|second| second.value < exponent.value) {
             finding(None, shared)
         } else {
-            let times = if self.clearance < CROWDED { (exponent.error / SHARP).powi(2) } else { 0.0 };
-            let doubt = finding(None, shared).doubt.and(Doubt { point: 0.0, exponent: distance });
-            Finding { doubt, hidden: (times * exponent.error).min(LOGARITHM), ..Finding::default() }
+            let doubt = doubt(shared).and(Doubt { point: 0.0, exponent: distance });
+            Finding { doubt, hidden, ..Finding::default() }
         }
     }
 }

@@ -10,7 +10,7 @@ use sawmill::{ErrorKind, Estimate, Options};
 
 use crate::support::known_series::{KINDS, known_series};
 
-const HELD_OUT: u64 = 4_000_000;
+const HELD_OUT: u64 = 5_000_000;
 
 /// What `analyze` has made of one series.
 #[derive(Default)]
@@ -92,8 +92,13 @@ fn series_that_only_one_witness_exposes_are_not_far_off() {
         (1_000_220, "a few sound approximants that agree by chance"),
         (1_000_308, "a weak root just in front of the singularity"),
         (1_000_428, "an effective exponent that stands still"),
+        (2_003_524, "an effective exponent that passes through 1, and holds a Padé pole still"),
+        (2_160_556, "a logarithm that moves x_c, where γ is withheld"),
+        (2_301_396, "a Padé pole that pauses, where the equations have no γ"),
         (3_000_356, "a row of Padé poles whose first two pause"),
         (3_000_811, "an exact double root at the further of two close poles"),
+        (4_000_428, "an effective exponent that stands still, far from any other root"),
+        (4_000_500, "a logarithm that passes for a pair of exponents"),
     ] {
         let off = grade(seed).furthest_off;
         assert!(off < 5.0, "{trap}: {off} spreads off");
