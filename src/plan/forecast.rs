@@ -5,7 +5,10 @@ use super::{
     cost::{PlannedJob, SweepCost},
 };
 use crate::{
-    engine::course::{BETWEEN_OVER_STREAM, Capacity, Course, OCCUPIED_SHARE},
+    engine::{
+        LANES,
+        course::{BETWEEN_OVER_STREAM, Capacity, Course, OCCUPIED_SHARE},
+    },
     strip::census::binomial,
 };
 
@@ -17,6 +20,9 @@ pub const SPENT_SHARE: f64 = 0.1;
 
 /// The bytes of a sweep with many tags are in tags of these sizes, over the heaviest, in these shares.
 const TAG_SIZES: [(f64, f64); 4] = [(0.95, 0.2), (0.75, 0.3), (0.5, 0.3), (0.2, 0.2)];
+
+/// The further work of tags that are too heavy for bundles, over their work in bundles.
+const UNBUNDLED: f64 = 1.0;
 
 /// The share of a job's work in which all its threads but one wait: between phases, and for the last task of each.
 const WAITING_SHARE: f64 = 0.02;
@@ -184,6 +190,16 @@ impl Conditions {
         }
     }
 
+    /// The work of a `sweep` on all ranks.
+    fn work(&self, PlannedJob { job, .. }: &PlannedJob, sweep: &SweepCost) -> f64 {
+        let is_alone = |&&(size, _): &&(f64, f64)| {
+            job.has_many_tags()
+                && !self.capacity.bundles(LANES, size * sweep.heaviest, job.tracks(), f64::INFINITY)
+        };
+        sweep.work
+            * (1.0 + UNBUNDLED * TAG_SIZES.iter().filter(is_alone).map(|(_, share)| share).sum::<f64>())
+    }
+
     /// The bytes that wait at the fullest moment of a `sweep`, with what other ranks have sent. Where one stream
     /// between phases has all of the sweep, the output only takes the place of its freed segments.
     fn waiting(&self, planned: &PlannedJob, sweep: &SweepCost, passage: &Passage) -> f64 {
@@ -225,7 +241,8 @@ impl Conditions {
             forecast.exchanged += self.foreign() * sweep.input * (1.0 + BETWEEN_OVER_STREAM * boundaries);
             coded += passage.coded;
         }
-        let work = self.part() * planned.cost.work() + coded * SECONDS_PER_BYTE_CODED;
+        let work: f64 = planned.cost.sweeps.iter().map(|sweep| self.work(planned, sweep)).sum();
+        let work = self.part() * work + coded * SECONDS_PER_BYTE_CODED;
         forecast.seconds = (work + forecast.written * SECONDS_PER_BYTE_SPILLED)
             / speedup(self.capacity.threads)
             + self.part() * forecast.exchanged * SECONDS_PER_BYTE_SENT;
