@@ -79,19 +79,19 @@ mod timing;
 mod units;
 mod verify;
 
-pub use algebra::By;
+pub use algebra::{By, Interval};
 pub use analysis::{Estimate, WeightRow};
 pub use error::{Error, ErrorKind, Result};
 pub use library::{
-    Analysis, Assumptions, BridgeTables, Component, Counted, Distances, Plan, SurfaceTable, Table,
-    WeightScan, analyze, analyze_file, analyze_weights, plan,
+    Analysis, Assumptions, BridgeTables, Component, Counted, Distances, LowerBound, Plan, SurfaceTable,
+    Table, WeightScan, analyze, analyze_file, analyze_weights, plan,
 };
 pub use options::{Event, Options};
-pub use problem::Ends;
+pub use problem::{Ends, Routes};
 pub use rug::{Integer, Rational};
 
 use library::guest::Call;
-use problem::{Components, Outcome, Request, Strip};
+use problem::{Bound, COUNT, Components, Outcome, Request, Strip};
 
 /// The self-avoiding walks of up to `steps` steps from a fixed origin, by their horizontal and vertical
 /// steps.
@@ -187,6 +187,32 @@ pub fn strip(width: usize, ends: Ends, steps: usize, options: &Options) -> Resul
 /// x + y ≤ `steps` and y ≤ `steps / 2`. Components without such a term are left out.
 pub fn components(steps: usize, options: &Options) -> Result<Vec<Component>> {
     finish(Components { steps }.into(), options, Component::all)
+}
+
+/// The `routes` in the rectangles whose other side has 0, 1, … up to `length` sites. A side of 0 has none.
+///
+/// ```
+/// let (routes, options) = (sawmill::Routes::default(), sawmill::Options::default());
+/// assert_eq!(sawmill::rectangle(4, routes, &options)?, [0, 1, 2, 12, 184]);
+/// let ladders = sawmill::Routes { side: Some(2), cycles: true, ..routes };
+/// assert_eq!(sawmill::rectangle(4, ladders, &options)?, [0, 0, 1, 3, 6]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn rectangle(length: usize, routes: Routes, options: &Options) -> Result<Vec<Integer>> {
+    finish(Counted::Rectangles(routes).up_to(length), options, |length, outcome| {
+        outcome.table(COUNT).by_length(length)
+    })
+}
+
+/// A proved lower bound on the connective constant, from the bridges of up to this `span`. Each of their steps has the weight
+/// `at`, which is a decimal, or else the one that gives the best bound.
+///
+/// ```
+/// assert!(sawmill::bound(6, None, &sawmill::Options::default())?.lower_bound > 2.6);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn bound(span: usize, at: Option<&Rational>, options: &Options) -> Result<LowerBound> {
+    finish(Bound::new(span, at).into(), options, LowerBound::new)
 }
 
 /// Counts, and gives the result the type that `typed` makes of it.

@@ -138,6 +138,18 @@ fn cgroup_limit(mount: &Path, group: &ProcessCGroup) -> Option<u64> {
         .min()
 }
 
+/// Starts fetching so many `lines` of the cache.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch(start: *const u64, lines: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..lines {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(8 * line).cast()) };
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use procfs::{FromRead, ProcessCGroups};

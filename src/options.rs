@@ -66,6 +66,8 @@ pub struct Options {
     pub meet_at: Option<usize>,
     /// For walks on the square lattice, how many layers of the thinnest cores are counted in halves. By default, the cheapest.
     pub halves: Option<usize>,
+    /// For rectangles, how many of the widest strips are counted in residues. By default, the fewest that fit the disk.
+    pub residues: Option<usize>,
     /// The most sites in a phase; 1 is the paper's two-file scheme. By default, what the budget allows.
     pub sites_per_phase: Option<usize>,
     /// The time between checkpoints. Five minutes by default.
@@ -90,6 +92,7 @@ impl Default for Options {
             standing_width: None,
             meet_at: None,
             halves: None,
+            residues: None,
             sites_per_phase: None,
             checkpoint_every: Duration::from_secs(300),
             double_check: false,
@@ -139,12 +142,15 @@ impl Options {
     }
 
     pub(crate) fn wish(&self) -> Wish {
-        let Self { strip_width, standing_width, meet_at, halves, .. } = *self;
-        Wish { strip_width, standing_width, meet_at, halves }
+        let Self { strip_width, standing_width, meet_at, halves, residues, .. } = *self;
+        Wish { strip_width, standing_width, meet_at, halves, residues }
     }
 
-    pub(crate) fn with_wish(self, Wish { strip_width, standing_width, meet_at, halves }: Wish) -> Self {
-        Self { strip_width, standing_width, meet_at, halves, ..self }
+    pub(crate) fn with_wish(
+        self,
+        Wish { strip_width, standing_width, meet_at, halves, residues }: Wish,
+    ) -> Self {
+        Self { strip_width, standing_width, meet_at, halves, residues, ..self }
     }
 
     pub(crate) fn should_stop(&self) -> bool {

@@ -16,10 +16,13 @@
 //! | `half_plane` | not in it | the same walks, by `wall` or by direct strips |
 //! | `bridges` | not in it | bridges, by height |
 //! | `half_turn` | not in it | the symmetric chains |
+//! | `rectangles` | not in it | the paths and cycles in rectangles |
+//! | `bridge_weights`, `kesten` | not in it | a lower bound on μ |
 //!
 //! u marks horizontal bonds, w vertical ones, and z the levels that a component spans.
 
 mod arches;
+mod bridge_weights;
 mod bridges;
 mod checks;
 mod equation_2_17;
@@ -29,10 +32,12 @@ mod half_plane;
 mod half_turn;
 mod halves;
 mod honeycomb;
+mod kesten;
 mod matrix;
 mod moments;
 mod power_series;
 mod recipe;
+mod rectangles;
 mod rings;
 mod size;
 mod slot;
@@ -45,12 +50,15 @@ mod thin;
 mod wall;
 mod wide;
 
+pub use bridge_weights::{Interval, bridge_job, bridge_weight};
 pub use bridges::BridgeSplit;
 pub use half_plane::HalfPlaneSplit;
 pub use half_turn::HalfTurn;
 #[cfg(test)]
 pub use halves::Halves;
 pub use honeycomb::{BrickSplit, Figure};
+pub use kesten::BridgeWeights;
+pub use rectangles::RectangleSplit;
 pub use rings::RingSplit;
 pub use size::{AlgebraPart, AlgebraSize};
 pub use split::{HighestCores, Role, Scheme, Split};

@@ -22,7 +22,7 @@ const FEWEST_SHIFTED: usize = 3;
 pub struct Finding {
     pub n: i64,
     pub is_bad: bool,
-    /// `compared`, `recomputed`, `congruence`, `directions`, `symmetry`, `predicted` or `unchecked`.
+    /// `compared`, `recomputed`, `congruence`, `directions`, `symmetry`, `predicted`, `proof` or `unchecked`.
     pub check: &'static str,
     /// To how many digits it was confirmed, unless to all or to none.
     pub digits: Option<usize>,

@@ -6,7 +6,7 @@ use std::{io, ptr::NonNull};
 
 use memmap2::MmapMut;
 
-use crate::strip::Fault;
+use crate::{machine::prefetch, strip::Fault};
 
 /// Blocks start and end on the lines of the cache, which have so many u64s.
 pub const LINE: usize = 8;
@@ -19,6 +19,9 @@ const SMALLEST_BLOCK: usize = 32;
 
 /// A larger block could make an extent too long for the 32 bits that files and messages give its length.
 const LARGEST_BLOCK: usize = 7 << 25;
+
+/// So no cell that is one block is larger.
+pub const MAX_CELL_BYTES: u64 = 8 * LARGEST_BLOCK as u64;
 
 /// So much stays free at both ends, so that a kernel may read from just outside any block what it then ignores.
 const MARGIN: usize = 8 * LINE;
@@ -121,17 +124,5 @@ impl Arena {
     #[inline(always)]
     pub fn prefetch(&self, line: u32) {
         prefetch(self.base.as_ptr().wrapping_add(LINE * line as usize), 2 * SMALLEST_BLOCK / LINE);
-    }
-}
-
-/// Starts fetching so many `lines` of the cache.
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-pub fn prefetch(start: *const u64, lines: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for line in 0..lines {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: a prefetch reads nothing, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(LINE * line).cast()) };
     }
 }

@@ -69,6 +69,20 @@ impl Kernel {
         Self::available().into_iter().rfind(|&kernel| kernel != self).unwrap_or(self)
     }
 
+    /// Runs `code`, and all that is inlined in it, with these instructions.
+    #[inline(always)]
+    pub(super) fn call<R>(self, code: impl FnOnce() -> R) -> R {
+        match self.0 {
+            Isa::Portable => code(),
+            // SAFETY: a kernel is made only for a processor that has its instructions.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 => unsafe { x86::with_avx2(code) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 => unsafe { x86::with_avx512(code) },
+        }
+    }
+
     #[inline(always)]
     pub(super) fn isa(self) -> Isa {
         self.0

@@ -3,6 +3,8 @@
 //! Each kind of cell is a [`Bench`] to the engine, which moves cells without looking inside.
 
 mod arena;
+pub mod dense;
+mod in_memory;
 mod isa;
 pub mod polynomial;
 mod seal;
@@ -10,18 +12,26 @@ mod tally;
 #[cfg(test)]
 pub mod tests;
 
-pub use arena::MAX_ARENA_BYTES;
+pub use arena::{MAX_ARENA_BYTES, MAX_CELL_BYTES};
+pub use in_memory::InMemory;
+#[cfg(feature = "fit")]
+pub use in_memory::MeasuredSweep;
 pub use isa::Kernel;
 pub use tally::{Block, Counts, LIMB_BITS, Tallies, Tally, Term};
 
 use self::arena::Arena;
 use crate::{
-    engine::{Bench, Effort},
+    engine::{Bench, Effort, course::Grain},
     error::{Error, ErrorKind, Result},
-    strip::Rules,
+    strip::{Job, Rules},
 };
 
-/// What a thread keeps from job to job.
+/// That of the cells of `job`.
+pub fn grain_of(job: &Job) -> Grain {
+    if job.dense().is_some() { dense::GRAIN } else { polynomial::GRAIN }
+}
+
+/// A thread's memory for cells, and what it has done there.
 pub struct Workspace {
     arena: Arena,
     kernel: Kernel,
@@ -42,6 +52,6 @@ impl Workspace {
 
     /// For the cells of the job with these `rules`.
     pub fn bench<'a>(&'a mut self, rules: &'a Rules<'a>) -> Box<dyn Bench + 'a> {
-        polynomial::bench(self, rules)
+        if rules.dense().is_some() { dense::bench(self, rules) } else { polynomial::bench(self, rules) }
     }
 }

@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use itertools::Itertools;
 use rug::Integer;
 
+use super::dense::Columns;
 use crate::{
     error::Result,
     store::{Finding, Findings},
@@ -87,6 +88,7 @@ impl Term {
 pub struct Tally {
     /// If so, only one of two gaps that are each other's images has findings.
     is_mirrored: bool,
+    is_dense: bool,
     findings: Findings,
 }
 
@@ -94,12 +96,19 @@ impl Tally {
     /// `None` unless `job` could have counted each of the `findings`.
     pub fn new(job: &Job, mut findings: Findings) -> Option<Self> {
         findings.sort();
-        let is_possible = findings.as_slice().iter().all(|finding| Term::of(finding).is_possible_in(job));
-        is_possible.then_some(Self { is_mirrored: job.is_mirrored, findings })
+        let is_dense = job.dense().is_some();
+        let is_possible =
+            is_dense || findings.as_slice().iter().all(|finding| Term::of(finding).is_possible_in(job));
+        is_possible.then_some(Self { is_mirrored: job.is_mirrored, is_dense, findings })
     }
 
     pub fn findings(&self) -> &Findings {
         &self.findings
+    }
+
+    /// Those of a dense job. All else here is for the others.
+    pub fn columns(&self) -> Columns {
+        Columns::of(&self.findings)
     }
 
     /// Its findings whose gaps are wanted.
@@ -111,6 +120,10 @@ impl Tally {
     /// Equal for two tallies with the same counts, however those are divided into limbs.
     pub fn digest(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
+        if self.is_dense {
+            self.columns().hash(&mut hasher);
+            return hasher.finish();
+        }
         for result in self.findings.as_slice().iter().map(|finding| Term::of(finding).result).dedup() {
             self.by_gaps(result.into()).for_each(|counts| (result, counts).hash(&mut hasher));
         }

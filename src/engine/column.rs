@@ -5,7 +5,7 @@ use std::{cell::RefCell, cmp::Reverse, collections::BTreeMap};
 use rayon::prelude::*;
 
 use super::{
-    course::{BETWEEN_OVER_STREAM, Capacity, Course},
+    course::{Capacity, Course, EXTENTS_FOR_A_PILE},
     exchange::Index,
     input::{Entry, Input},
     order::{SiteRange, tag_of},
@@ -62,14 +62,18 @@ pub struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     pub fn new(rules: &'a Rules<'a>, settings: SweepSettings<'a>, workers: &[Worker]) -> Self {
+        let ((arena, grain), piles) =
+            (workers[0].capacity(), settings.max_extents as f64 / EXTENTS_FOR_A_PILE);
         let own = Capacity {
-            arena: workers[0].capacity() as f64,
+            arena: arena as f64,
             threads: workers.len(),
             sites: settings.sites_per_phase,
+            grain,
+            piles,
         };
         let together = |(a, a_message): (Capacity, usize), (b, b_message): (Capacity, usize)| {
             let (arena, threads, sites) = (a.arena.min(b.arena), a.threads + b.threads, a.sites.min(b.sites));
-            (Capacity { arena, threads, sites }, a_message.min(b_message))
+            (Capacity { arena, threads, sites, grain, piles: a.piles.min(b.piles) }, a_message.min(b_message))
         };
         let all = settings.team.gather((own, settings.extent_bytes));
         let (team_capacity, message_bytes) = all.into_iter().reduce(together).expect("there is a rank");
@@ -143,19 +147,21 @@ impl<'a> Columns<'a> {
         progress: Progress,
         mut run_phase: impl FnMut(SiteRange<'a>, Option<&Stream>, Outlet, Progress) -> Result<Output>,
     ) -> Result<Output> {
-        let bytes = if range.from.folded { bytes } else { BETWEEN_OVER_STREAM * bytes };
+        let bytes = if range.from.folded { bytes } else { self.capacity.grain.between_over_stream * bytes };
         let (spooling, spools, lifetime) = self.between(bytes, range.sites(), phases);
         let (parts, mut between) = (range.divided(phases, spooling != Spooling::TwoFiles), None);
-        let phases = parts.len();
+        let (phases, mut found) = (parts.len(), Output::default());
         for (number, part) in parts.enumerate() {
             let progress = &|share: f64| progress((number as f64 + share) / phases as f64);
             if number + 1 == phases {
-                return run_phase(part, between.as_ref(), outlet.for_part(&part), progress);
+                found.append(run_phase(part, between.as_ref(), outlet.for_part(&part), progress)?);
+                break;
             }
             let mut next = self.stream("phase", &part, spools, lifetime);
             let outlet = Outlet { streams: &[&next], spooling, pile_bits: part.old_bits(), is_coarse: false };
-            let mut extents =
-                std::mem::take(run_phase(part, between.as_ref(), outlet, progress)?.extents_of(0));
+            let mut output = run_phase(part, between.as_ref(), outlet, progress)?;
+            let mut extents = std::mem::take(output.extents_of(0));
+            found.append(output);
             extents.sort_unstable_by_key(|extent| extent.first_key);
             *next.extents_mut() = extents;
             if spooling == Spooling::TwoFiles {
@@ -166,7 +172,7 @@ impl<'a> Columns<'a> {
             }
             between = Some(next);
         }
-        unreachable!("there is a last phase")
+        Ok(found)
     }
 
     /// How a stream of `bytes` between the `phases` of some `sites` is kept.

@@ -3,7 +3,7 @@
 //! Columns, phases, streams, ranks and checkpoints move cells. Their layout, their sums, their stored form, their seals
 //! and their results are in `cells/`, behind [`Bench`].
 
-use super::effort::Effort;
+use super::{course::Grain, effort::Effort};
 use crate::{
     store::Findings,
     strip::{Cell, Cells, Fault, Seed, StageSet, Tag},
@@ -17,8 +17,8 @@ pub const PREFETCH_ROUNDS: usize = 3;
 
 /// One thread's cells of one job. After any [`Fault`], they are all forgotten.
 pub trait Bench: Cells + Send {
-    /// The bytes that it has for them.
-    fn capacity(&self) -> u64;
+    /// The bytes that it has for them, and how they fill those.
+    fn capacity(&self) -> (u64, Grain);
 
     fn effort(&mut self) -> &mut Effort;
 
@@ -46,11 +46,19 @@ pub trait Bench: Cells + Send {
     /// Adds to the `findings` what is finished in `cell`, which has left the column of `sweep` with no edge.
     fn collect(&mut self, cell: Cell, sweep: usize, tag: Tag, findings: &mut Findings) -> Result<(), Fault>;
 
-    /// One cell that stands for some `cells` of the same pattern. It can be added to other bundles.
-    fn bundle(&mut self, cells: [Cell; LANES]) -> Result<Cell, Fault>;
+    /// Adds to the `findings` what else it has found since it was cleared.
+    fn hand_in(&mut self, _findings: &mut Findings) {}
+
+    /// One cell that stands for some `cells` of the same pattern. It can be added to other bundles. Only a job with many tags
+    /// has a use for that.
+    fn bundle(&mut self, _cells: [Cell; LANES]) -> Result<Cell, Fault> {
+        Err(Fault::Changed)
+    }
 
     /// The cells of `bundle` whose bits are set in `wanted`.
-    fn unbundle(&mut self, bundle: Cell, wanted: u8) -> Result<[Cell; LANES], Fault>;
+    fn unbundle(&mut self, _bundle: Cell, _wanted: u8) -> Result<[Cell; LANES], Fault> {
+        Err(Fault::Changed)
+    }
 }
 
 /// Bytes that are written in place. It stays initialised past its length, so that nothing is zeroed twice.

@@ -9,14 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{contract::LANES, group::MAX_SITES};
 
-/// A group in an arena, over its bytes in the stream that it comes from.
-pub const ARENA_OVER_STREAM: f64 = 4.4;
-
 /// The share of a stream's bytes that have an edge in a given track.
 pub const OCCUPIED_SHARE: f64 = 0.69;
-
-/// A stream between two phases, over the one that enters the column.
-pub const BETWEEN_OVER_STREAM: f64 = 1.45;
 
 /// A group of fewer bytes is not worth a second thread, unless it has more sites: then even one cell fans out to many.
 const SMALL_GROUP: (f64, usize) = (60e3, 9);
@@ -39,6 +33,30 @@ const LARGEST_TASK: f64 = (256 << 10) as f64;
 /// But they are large enough for piles of this size.
 const SMALLEST_PILE: f64 = 1024.0;
 
+/// Where piles are to be large, a phase writes no more than so many if the arenas allow.
+pub const LARGE_PILES: f64 = (1 << 18) as f64;
+
+/// Each takes the room of so many extents: in the streams before and after, and in the lists that divide them.
+pub const EXTENTS_FOR_A_PILE: f64 = 4.0;
+
+/// What the choices need to know of a kind of cell.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Grain {
+    /// A group in an arena, over its bytes in the stream that it comes from.
+    pub arena_over_stream: f64,
+    /// A stream between two phases, over the one that enters the column.
+    pub between_over_stream: f64,
+    /// Whether there are so many cells, with so little work for each byte, that tasks should fill an arena rather than a cache.
+    pub has_large_piles: bool,
+}
+
+impl Grain {
+    /// The arena in which a tag of so many `bytes` is not divided and, if there are many tags, is bundled.
+    pub fn arena_for(self, bytes: f64, has_many_tags: bool) -> f64 {
+        self.arena_over_stream * bytes * if has_many_tags { BUNDLE_OVER_TAG } else { 1.0 }
+    }
+}
+
 /// What a rank has to work with.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Capacity {
@@ -47,6 +65,9 @@ pub struct Capacity {
     pub threads: usize,
     /// The most sites in a phase.
     pub sites: usize,
+    pub grain: Grain,
+    /// The most piles that the index of one stream has room for.
+    pub piles: f64,
 }
 
 /// The phases that all ranks go through together, on all states of a sweep.
@@ -83,11 +104,6 @@ pub fn heaviest_share(sites: usize, phases: usize) -> f64 {
     OCCUPIED_SHARE.powi((sites - sites.div_ceil(phases)) as i32)
 }
 
-/// The arena in which a tag of so many `bytes` is not divided and, if there are many tags, is bundled.
-pub fn arena_for_bundles(bytes: f64, has_many_tags: bool) -> f64 {
-    ARENA_OVER_STREAM * bytes * if has_many_tags { BUNDLE_OVER_TAG } else { 1.0 }
-}
-
 impl Capacity {
     /// The most bytes of a stream that a thread takes through so many `sites` at once, in a phase of `total` bytes.
     pub fn group_limit(self, sites: usize, total: f64) -> f64 {
@@ -98,7 +114,7 @@ impl Capacity {
             // It cannot be divided, so it is tried whatever its size.
             1 => f64::INFINITY,
             _ if sites > self.sites.min(MAX_SITES) => 0.0,
-            _ => (self.arena / ARENA_OVER_STREAM).min(fair_share),
+            _ => (self.arena / self.grain.arena_over_stream).min(fair_share),
         }
     }
 
@@ -128,10 +144,13 @@ impl Capacity {
     /// A size of task at which all threads have many, and each fits an arena, in a phase of `total` bytes.
     pub fn task_bytes(self, sites: usize, total: f64) -> f64 {
         // A task writes a pile for each value of the new edges, and each pile takes an entry of the index.
-        let largest = LARGEST_TASK.max(SMALLEST_PILE * (sites as f64).exp2());
-        (total / (32 * (self.threads - 1)).clamp(1, 128 + 8 * self.threads) as f64)
-            .min(self.arena / 32.0)
-            .min(largest)
+        let piles = (sites as f64).exp2();
+        let (pile, room) = match self.grain.has_large_piles {
+            true => (total / self.piles.min(LARGE_PILES), self.arena / self.grain.arena_over_stream),
+            false => (SMALLEST_PILE, self.arena / 32.0),
+        };
+        let for_threads = total / (32 * (self.threads - 1)).clamp(1, 128 + 8 * self.threads) as f64;
+        for_threads.min(room).min(LARGEST_TASK.max(pile * piles))
     }
 
     /// The same where a task's piles take whole tags, and stay in the index for many sweeps. So there are few tasks.
@@ -144,7 +163,9 @@ impl Capacity {
 mod tests {
     use super::*;
 
-    const CAPACITY: Capacity = Capacity { arena: 44e6, threads: 2, sites: MAX_SITES };
+    const GRAIN: Grain = Grain { arena_over_stream: 4.4, between_over_stream: 1.45, has_large_piles: false };
+    const CAPACITY: Capacity =
+        Capacity { arena: 44e6, threads: 2, sites: MAX_SITES, grain: GRAIN, piles: 1e6 };
 
     #[test]
     fn ranks_share_a_column_by_its_tags_if_it_has_many() {

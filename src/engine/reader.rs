@@ -21,8 +21,10 @@ pub fn read(
     buffer: &mut Vec<u8>,
 ) -> Result<Vec<Keyed>, Halt> {
     let (SiteRange { rules, from: cut, .. }, mut readings) = (phase.range, Vec::new());
+    let mut later = phase.input.entries_of(task).skip(1);
     for entry in phase.input.entries_of(task) {
         let extent = &entry.extent;
+        later.next().inspect(|next| next.stream.prefetch(&next.extent));
         let decoded = entry.stream.read(extent, buffer, |mut bytes| {
             while !bytes.is_empty() {
                 let (stored_key, body) = next_cell(&mut bytes)?;

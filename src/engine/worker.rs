@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::{
     contract::{Bench, Buffer, LANES},
+    course::Grain,
     effort::lap,
     frame::push_cell,
     group::Group,
@@ -42,7 +43,7 @@ impl<'a> Worker<'a> {
         Self { bench, group, read_buffer, writer }
     }
 
-    pub fn capacity(&self) -> u64 {
+    pub fn capacity(&self) -> (u64, Grain) {
         self.bench.capacity()
     }
 
@@ -173,6 +174,7 @@ impl<'a> Worker<'a> {
         self.bench.effort().adding += lap(&mut mark);
         phase.await_turn(number)?;
         self.writer.write(&mut *self.bench, phase, thread, &mut output)?;
+        self.bench.hand_in(&mut output.findings);
         self.bench.effort().writing += lap(&mut mark);
         #[cfg(test)]
         output.findings.expose();

@@ -9,4 +9,4 @@ mod tables;
 pub use analysis::{Analysis, Assumptions, analyze, analyze_file};
 pub use plan::{Counted, Plan, plan};
 pub use scan::{WeightScan, analyze_weights};
-pub use tables::{BridgeTables, Component, Distances, SurfaceTable, Table};
+pub use tables::{BridgeTables, Component, Distances, LowerBound, SurfaceTable, Table};

@@ -7,7 +7,9 @@ use crate::{
     algebra::By,
     error::Result,
     options::{Options, Tuning},
-    problem::{Bridges, EndToEnd, HalfPlane, Honeycomb, Polygons, Request, Surface, Walks},
+    problem::{
+        Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, Polygons, Rectangle, Request, Routes, Surface, Walks,
+    },
     report::PlanReport,
 };
 
@@ -31,6 +33,10 @@ pub enum Counted {
     HoneycombWalks,
     /// [`honeycomb_polygons`](crate::honeycomb_polygons).
     HoneycombPolygons,
+    /// [`rectangle`](crate::rectangle).
+    Rectangles(Routes),
+    /// [`bound`](crate::bound).
+    Bound,
 }
 
 impl Counted {
@@ -44,6 +50,8 @@ impl Counted {
             Self::Polygons => Polygons::up_to(steps).into(),
             Self::HoneycombWalks => Honeycomb::walks(steps).into(),
             Self::HoneycombPolygons => Honeycomb::polygons(steps).into(),
+            Self::Rectangles(routes) => Rectangle { routes, length: steps }.into(),
+            Self::Bound => Bound::new(steps, None).into(),
         }
     }
 }

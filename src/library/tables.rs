@@ -1,9 +1,12 @@
 //! The public types of results. Each is a typed face of an [`Outcome`].
 
 use itertools::Itertools;
-use rug::Integer;
+use rug::{Integer, Rational};
 
-use crate::problem::{Bridges, COUNT, Components, EndToEnd, Outcome, Tabulation};
+use crate::{
+    algebra::{BridgeWeights, Interval},
+    problem::{Bound, Bridges, COUNT, Components, EndToEnd, Outcome, Tabulation},
+};
 
 /// Exact counts by horizontal bonds x and vertical bonds y.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,5 +128,26 @@ impl BridgeTables {
     pub(crate) fn new(steps: usize, outcome: &Outcome) -> Self {
         let irreducible = SurfaceTable::of_table(steps, outcome.table(Bridges::IRREDUCIBLE));
         Self { all: SurfaceTable::new(steps, outcome), irreducible }
+    }
+}
+
+/// A lower bound on the connective constant, and what proves it. Each number is a decimal that is rounded the safe way.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LowerBound {
+    /// μ is at least this.
+    pub lower_bound: Rational,
+    /// The weight of a step.
+    pub x: Rational,
+    /// The irreducible bridges weigh at least this.
+    pub mass: Rational,
+    /// The weight of all bridges of each span, from 1 on.
+    pub spans: Vec<Interval>,
+}
+
+impl LowerBound {
+    pub(crate) fn new(span: usize, outcome: &Outcome) -> Self {
+        let (BridgeWeights { x, spans }, [mass, lower_bound]) = Bound::proof(span, outcome);
+        Self { lower_bound, x, mass, spans }
     }
 }

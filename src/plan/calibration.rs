@@ -3,17 +3,14 @@
 use std::path::Path;
 
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
 
 use super::{choice::Plan, cost::PlannedJob, forecast::Forecast};
 use crate::{
     algebra::{Role, Split},
-    cells::{Kernel, Workspace},
-    engine::{Alone, MAX_SITES, SweepSettings, Sweeps},
+    cells::{InMemory, Kernel},
     error::Result,
     machine,
-    store::{DiskSpeed, Findings, Pages, SpillArea},
-    strip::{Rules, WordTables},
+    store::DiskSpeed,
 };
 
 /// The model's machine is one on which a certain short job takes this long.
@@ -28,53 +25,6 @@ const DISK_SAMPLE: u64 = 256 << 20;
 
 /// More threads than this would say little more, and take much memory.
 const MOST_THREADS: usize = 16;
-
-/// What one sweep really cost.
-#[derive(Serialize, Deserialize)]
-pub struct MeasuredSweep {
-    /// The stored bytes that entered it, and the most of those with the same gaps.
-    pub input: f64,
-    pub heaviest: f64,
-    /// Of the processor.
-    pub seconds: f64,
-}
-
-/// One thread and its memory, to run jobs on for their cost.
-pub struct Stopwatch {
-    area: SpillArea,
-    tables: WordTables,
-    workspace: Workspace,
-}
-
-impl Stopwatch {
-    /// The jobs must stay within the `pages`. Then no file is made.
-    pub fn new(arena: u64, pages: u64, kernel: Kernel) -> Result<Self> {
-        let area = SpillArea::scratch(&std::env::temp_dir(), Pages::new(pages));
-        Ok(Self { area, tables: WordTables::default(), workspace: Workspace::new(arena, kernel)? })
-    }
-
-    /// Runs `planned`, and tells `note` of each sweep.
-    pub fn run(&mut self, planned: &PlannedJob, mut note: impl FnMut(MeasuredSweep)) -> Result<Findings> {
-        let rules = Rules::new(&planned.job, &self.tables);
-        let settings = SweepSettings {
-            team: &Alone,
-            area: &self.area,
-            sites_per_phase: MAX_SITES,
-            extent_bytes: 64 << 10,
-            max_extents: usize::MAX,
-            should_stop: &|| false,
-        };
-        let mut sweeps = Sweeps::new(&rules, settings, vec![self.workspace.bench(&rules)], 0);
-        sweeps.seed()?;
-        while !sweeps.is_finished() {
-            let (input, heaviest) = (sweeps.input_bytes() as f64, sweeps.heaviest_input_bytes() as f64);
-            let began = machine::thread_time();
-            sweeps.sweep(&|_| ())?;
-            note(MeasuredSweep { input, heaviest, seconds: (machine::thread_time() - began).as_secs_f64() });
-        }
-        sweeps.into_findings()
-    }
-}
 
 /// How fast this machine is.
 pub struct Pace {
@@ -121,11 +71,10 @@ impl Pace {
 pub(super) fn slowness(kernel: Kernel, threads: usize, rounds: usize) -> Result<f64> {
     let planned = PlannedJob::from(Split::walks(47, 8).job(Role::Direct, 8));
     let rounds = || -> Result<Vec<Vec<f64>>> {
-        let (mut stopwatch, mut rounds) =
-            (Stopwatch::new(8 << 20, 12 << 20, kernel)?, vec![Vec::new(); rounds]);
+        let (mut engine, mut rounds) = (InMemory::new(8 << 20, 12 << 20, kernel)?, vec![Vec::new(); rounds]);
         rounds
             .iter_mut()
-            .try_for_each(|times| stopwatch.run(&planned, |sweep| times.push(sweep.seconds)).map(drop))?;
+            .try_for_each(|times| engine.run(&planned.job, |sweep| times.push(sweep.seconds)).map(drop))?;
         Ok(rounds)
     };
     let threads = threads.min(machine::cores()).min(MOST_THREADS);

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::{
     budget::Budget,
     cost::{self, Estimates, PlannedJob},
@@ -13,6 +15,7 @@ use super::{
     schedule::Schedule,
 };
 use crate::{
+    cells::grain_of,
     engine::{MAX_SITES, course::Capacity},
     error::{Error, Result},
     machine,
@@ -26,6 +29,9 @@ const OTHER_KERNEL: f64 = 1.3;
 
 /// The share of the algebra's work that one thread does while the others wait.
 const ALGEBRA_SERIAL_SHARE: f64 = 0.06;
+
+/// No plan takes more phases in a column to save memory.
+const MOST_PHASES: usize = 6;
 
 /// How a request will be carried out under given options, and what that will take.
 #[derive(Clone, Debug)]
@@ -58,8 +64,21 @@ pub struct Plan {
     pub bytes_exchanged: u64,
     /// On the model's machine.
     pub seconds: f64,
-    checkpoint_seconds: f64,
+    /// Its conditions before the memory is divided.
+    undivided: Conditions,
     runnable: bool,
+}
+
+/// The most sites in a phase that are worth trying, the greatest first. Shorter phases make fewer piles, which matters where
+/// those are most of the memory.
+fn lengths_of_phases(jobs: &[PlannedJob], options: &Options) -> impl Iterator<Item = usize> {
+    let most = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
+    let with_piles = jobs.iter().map(|planned| &planned.job).filter(|job| grain_of(job).has_large_piles);
+    let tracks = with_piles.map(|job| job.tracks()).max().unwrap_or(0);
+    let shorter = (3..=MOST_PHASES)
+        .map(move |phases| tracks.div_ceil(phases))
+        .filter(move |&sites| (2..most).contains(&sites));
+    std::iter::once(most).chain(shorter.dedup())
 }
 
 impl Plan {
@@ -87,7 +106,16 @@ impl Plan {
         let mut estimates = Estimates::default();
         let mut jobs_of =
             |split| request.jobs(split).into_iter().map(|job| estimates.of(job)).collect::<Vec<_>>();
-        let with = |split, jobs| Self::with_split(request, split, jobs, max_memory, options, tuning);
+        let with = |split, jobs: Vec<PlannedJob>| {
+            let mut plans = lengths_of_phases(&jobs, options).map(|sites| {
+                Self::with_split(request, split, jobs.clone(), sites, max_memory, options, tuning)
+            });
+            let first = plans.next().expect("there is a length");
+            let is_cramped = first.least_memory > max_memory || first.budget.workers < first.threads;
+            let better =
+                |best: Self, other: Self| if demerit(&other) < demerit(&best) { other } else { best };
+            plans.take_while(|_| is_cramped).fold(first, better)
+        };
         let (mut best, mut tried) = (with(splits[0], jobs_of(splits[0])), BTreeSet::from([splits[0]]));
         while let Some(&split) =
             splits.iter().find(|split| split.is_near(best.split) && !tried.contains(split))
@@ -109,25 +137,21 @@ impl Plan {
         request: Request,
         split: SplitName,
         jobs: Vec<PlannedJob>,
+        sites_per_phase: usize,
         max_memory: u64,
         options: &Options,
         tuning: Tuning,
     ) -> Self {
         let threads = options.threads.unwrap_or_else(machine::cores);
-        let sites_per_phase = options.sites_per_phase.unwrap_or(MAX_SITES).min(MAX_SITES);
         let needs = MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning);
 
-        let checkpoint_seconds = options.checkpoint_every.as_secs_f64();
-        let capacity = Capacity { arena: 0.0, threads, sites: sites_per_phase };
+        let (grain, checkpoint_seconds) = (grain_of(&jobs[0].job), options.checkpoint_every.as_secs_f64());
+        let with_threads =
+            |threads| Conditions::new(threads, sites_per_phase, grain, tuning.ranks, checkpoint_seconds);
         let divider = Divider {
             needs: &needs,
             max_memory: max_memory.max(needs.least()),
-            conditions: Conditions {
-                capacity,
-                pages: f64::INFINITY,
-                ranks: tuning.ranks,
-                checkpoint_seconds,
-            },
+            conditions: with_threads(threads),
             always_spill: tuning.always_spill,
         };
         let (budget, [arena, pages]) = (divider.best_for(&jobs), divider.useful(&jobs));
@@ -155,13 +179,12 @@ impl Plan {
             bytes_written: 0,
             bytes_exchanged: 0,
             seconds: 0.0,
-            checkpoint_seconds,
+            undivided: with_threads(threads),
             runnable,
         };
         for place in plan.schedule((0..plan.jobs.len()).collect()).shared {
-            let (needs, capacity) =
-                (&needs.while_sharing(&plan.jobs[place]), Capacity { threads: budget.workers, ..capacity });
-            let own = Divider { needs, conditions: Conditions { capacity, ..divider.conditions }, ..divider };
+            let needs = &needs.while_sharing(&plan.jobs[place]);
+            let own = Divider { needs, conditions: with_threads(budget.workers), ..divider };
             plan.jobs[place].budget = Some(own.best_for(&plan.jobs[place..=place]));
         }
         plan.add_up_forecasts();
@@ -226,7 +249,7 @@ impl Plan {
     }
 
     fn conditions(&self) -> Conditions {
-        Conditions::new(&self.budget, self.sites_per_phase, self.tuning.ranks, self.checkpoint_seconds)
+        self.undivided.with_budget(&self.budget)
     }
 
     /// The most sites in a phase of `planned`.
@@ -240,12 +263,8 @@ impl Plan {
     }
 
     pub(super) fn conditions_of(&self, planned: &PlannedJob) -> Conditions {
-        Conditions::new(
-            &self.budget_of(planned),
-            self.sites(planned),
-            self.tuning.ranks,
-            self.checkpoint_seconds,
-        )
+        let capacity = Capacity { sites: self.sites(planned), ..self.undivided.capacity };
+        Conditions { capacity, ..self.undivided }.with_budget(&self.budget_of(planned))
     }
 
     pub fn forecast(&self, planned: &PlannedJob) -> Forecast {

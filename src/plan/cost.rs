@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::{
     budget::Budget,
+    dense::DenseModel,
     fitted::{AlgebraModel, Fitted, JobModel},
     largest,
 };
@@ -33,6 +34,9 @@ const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 /// The rows of the strip that the work of a site is given for.
 const USUAL_ROWS: f64 = 12.0;
 
+/// A group of one site of a dense job, over its largest cell.
+const DENSE_GROUP: f64 = 8.0;
+
 /// A job, with its estimated cost.
 #[derive(Clone, Debug)]
 pub struct PlannedJob {
@@ -46,7 +50,13 @@ pub struct PlannedJob {
 
 impl From<Job> for PlannedJob {
     fn from(job: Job) -> Self {
-        Self { cost: JobModel::of(&job.family).job_cost(&job), job, sites: None, budget: None }
+        let by_model = || JobModel::of(&job.family).job_cost(&job);
+        Self {
+            cost: job.dense().map_or_else(by_model, |dense| DenseModel { job: &job, dense }.into()),
+            job,
+            sites: None,
+            budget: None,
+        }
     }
 }
 
@@ -230,6 +240,26 @@ impl JobModel {
     }
 }
 
+impl From<DenseModel<'_>> for JobCost {
+    fn from(model: DenseModel) -> Self {
+        let loads = (0..=model.job.last_sweep() + 1).map(|sweep| model.sweep(sweep));
+        // The input of a sweep stays until its output is whole.
+        let sweep = |([stored, input, work], [next, ..]): ([f64; 3], [f64; 3])| SweepCost {
+            input,
+            stored,
+            heaviest: input,
+            waiting: stored.max(next),
+            work: EMPTY_SWEEP_SECONDS + work,
+        };
+        let largest_cell = model.largest_cell();
+        Self {
+            sweeps: loads.tuple_windows().map(sweep).collect(),
+            largest_cell,
+            largest_group: DENSE_GROUP * largest_cell,
+        }
+    }
+}
+
 impl AlgebraModel {
     /// It is mostly products of matrices over the gaps.
     pub fn work(&self, part: &AlgebraPart) -> f64 {
@@ -299,6 +329,9 @@ impl JobCost {
 
 /// How many terms the result of `job` has, at the most.
 pub fn terms(job: &Job) -> f64 {
+    if let Some(dense) = job.dense() {
+        return DenseModel { job, dense }.terms();
+    }
     let (x, y) = (job.limits.x as f64 + 1.0, job.limits.y as f64 + 1.0);
     // A ring has two horizontal bonds for each of a gap's, and even x and y.
     let (x, y) = if job.counts_rings() { (x / 2.0, y * 0.8) } else { (x, y) };

@@ -1,7 +1,7 @@
 //! Arenas or pages: a larger arena saves whole passes over the states, and more pages save the disk.
 
 use super::{budget::Budget, cost::PlannedJob, forecast::Conditions, memory::MemoryNeeds};
-use crate::engine::course::{Capacity, arena_for_bundles};
+use crate::engine::course::Capacity;
 
 /// The shares of the memory that are tried for the arenas.
 const ARENA_SHARES: [f64; 9] = [0.06, 0.12, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
@@ -21,7 +21,7 @@ pub const PAGES_MARGIN: f64 = 1.15;
 pub struct Divider<'a> {
     pub needs: &'a MemoryNeeds,
     pub max_memory: u64,
-    /// Those of the run, with no arena yet and no end of pages.
+    /// Those of the run, before that.
     pub conditions: Conditions,
     pub always_spill: bool,
 }
@@ -33,7 +33,9 @@ impl Divider<'_> {
         // That is a bundle of the heaviest tags or, if there is one tag, a thread's share of a crew's.
         let arena = |PlannedJob { job, cost, .. }: &PlannedJob| {
             let share = if job.has_many_tags() { 1.0 } else { (CREWS / threads as f64).min(1.0) };
-            ARENA_MARGIN * share * arena_for_bundles(cost.heaviest(), job.has_many_tags())
+            ARENA_MARGIN
+                * share
+                * self.conditions.capacity.grain.arena_for(cost.heaviest(), job.has_many_tags())
         };
         let arena = jobs.iter().map(arena).fold(0.0, f64::max);
         let roomy =
@@ -45,13 +47,13 @@ impl Divider<'_> {
 
     /// The budget with which they take least time.
     pub fn best_for(&self, jobs: &[PlannedJob]) -> Budget {
-        let Conditions { capacity, ranks, checkpoint_seconds, .. } = self.conditions;
         let (useful, most_work) =
             (self.useful(jobs), jobs.iter().map(|planned| planned.cost.work()).fold(0.0, f64::max));
         let timed = |arena_share: f64| {
-            let budget = self.needs.divide(self.max_memory, capacity.threads, useful, arena_share);
+            let budget =
+                self.needs.divide(self.max_memory, self.conditions.capacity.threads, useful, arena_share);
             let budget = Budget { pages: if self.always_spill { 0 } else { budget.pages }, ..budget };
-            let conditions = Conditions::new(&budget, capacity.sites, ranks, checkpoint_seconds);
+            let conditions = self.conditions.with_budget(&budget);
             let heavy = jobs.iter().filter(|planned| planned.cost.work() >= HEAVY_SHARE * most_work);
             (heavy.map(|planned| conditions.forecast(planned).seconds).sum::<f64>(), budget)
         };

@@ -9,14 +9,14 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    calibration::{MeasuredSweep, Stopwatch, slowness},
+    calibration::slowness,
     choice::Plan,
     cost::algebra_work,
     fitted::{AlgebraModel, Fitted, JobModel},
 };
 use crate::{
     algebra::AlgebraPart,
-    cells::{Tallies, Tally},
+    cells::{InMemory, MeasuredSweep, Tallies, Tally},
     error::Result,
     machine,
     problem::{Request, SplitName},
@@ -62,16 +62,16 @@ pub struct MeasuredRun {
 }
 
 pub fn measure(plan: &Plan) -> Result<MeasuredRun> {
-    let mut stopwatch = Stopwatch::new(plan.budget.arena, plan.budget.pages, plan.tuning.kernel)?;
+    let mut engine = InMemory::new(plan.budget.arena, plan.budget.pages, plan.tuning.kernel)?;
     let (mut jobs, mut tallies) = (Vec::new(), BTreeMap::new());
     let slowness_before = slowness(plan.tuning.kernel, 1, ROUNDS)?;
     for planned in &plan.jobs {
         let mut sweeps = Vec::new();
-        let findings = stopwatch.run(planned, |sweep| sweeps.push(sweep))?;
+        let findings = engine.run(&planned.job, |sweep| sweeps.push(sweep))?;
         tallies.insert(&planned.job.name, Tally::new(&planned.job, findings).expect("the job found them"));
         jobs.push(sweeps);
     }
-    drop(stopwatch);
+    drop(engine);
     machine::trim_heap();
     machine::forget_peak_memory();
     let before = machine::resident_memory();

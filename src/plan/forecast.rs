@@ -7,7 +7,7 @@ use super::{
 use crate::{
     engine::{
         LANES,
-        course::{BETWEEN_OVER_STREAM, Capacity, Course, OCCUPIED_SHARE},
+        course::{Capacity, Course, Grain, OCCUPIED_SHARE},
     },
     strip::census::binomial,
 };
@@ -98,7 +98,7 @@ impl Passage {
 }
 
 /// All that a forecast depends on, beside the job.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Conditions {
     pub capacity: Capacity,
     /// The memory for streams.
@@ -108,9 +108,15 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    pub fn new(budget: &Budget, sites: usize, ranks: usize, checkpoint_seconds: f64) -> Self {
-        let capacity = Capacity { arena: budget.arena as f64, threads: budget.workers, sites };
-        Self { capacity, pages: budget.pages as f64, ranks, checkpoint_seconds }
+    /// Before the memory is divided: with no arena yet, and no end of pages.
+    pub fn new(threads: usize, sites: usize, grain: Grain, ranks: usize, checkpoint_seconds: f64) -> Self {
+        let capacity = Capacity { arena: 0.0, threads, sites, grain, piles: f64::INFINITY };
+        Self { capacity, pages: f64::INFINITY, ranks, checkpoint_seconds }
+    }
+
+    pub fn with_budget(self, budget: &Budget) -> Self {
+        let capacity = Capacity { arena: budget.arena as f64, threads: budget.workers, ..self.capacity };
+        Self { capacity, pages: budget.pages as f64, ..self }
     }
 
     /// Those of a crew of so many `threads` that takes a job whole, with its share of the pages.
@@ -133,6 +139,10 @@ impl Conditions {
     /// The share of its cells that a rank has to be sent for a phase.
     fn foreign(&self) -> f64 {
         1.0 - 1.0 / self.ranks as f64
+    }
+
+    fn between_over_stream(&self) -> f64 {
+        self.capacity.grain.between_over_stream
     }
 
     fn course(&self, PlannedJob { job, .. }: &PlannedJob) -> Course {
@@ -168,7 +178,8 @@ impl Conditions {
     /// For one rank's part of a `sweep`, if these streams can have so many `pages`.
     fn passage(&self, planned: &PlannedJob, sweep: &SweepCost, pages: f64) -> Passage {
         let (tracks, input, course) = (planned.job.tracks(), self.part() * sweep.input, self.course(planned));
-        let between = |bytes: f64, phases| self.divided(BETWEEN_OVER_STREAM * bytes, tracks, phases, pages);
+        let between =
+            |bytes: f64, phases| self.divided(self.between_over_stream() * bytes, tracks, phases, pages);
         match course {
             _ if input < 1.0 || tracks == 1 => Passage::default(),
             Course::TwoFiles => {
@@ -204,7 +215,7 @@ impl Conditions {
     /// between phases has all of the sweep, the output only takes the place of its freed segments.
     fn waiting(&self, planned: &PlannedJob, sweep: &SweepCost, passage: &Passage) -> f64 {
         let replaces = self.course(planned) != Course::TwoFiles && passage.held >= self.part() * sweep.input;
-        let received = self.foreign() * sweep.input * if replaces { BETWEEN_OVER_STREAM } else { 1.0 };
+        let received = self.foreign() * sweep.input * if replaces { self.between_over_stream() } else { 1.0 };
         self.part() * (sweep.waiting + if replaces { 0.0 } else { sweep.stored } + received)
     }
 
@@ -238,7 +249,8 @@ impl Conditions {
             forecast.written +=
                 self.part() * sweep.stored * (1.0 - in_memory / waiting.max(1.0)).max(0.0) + passage.spilled;
             let boundaries = (course.phases(tracks) - 1) as f64;
-            forecast.exchanged += self.foreign() * sweep.input * (1.0 + BETWEEN_OVER_STREAM * boundaries);
+            forecast.exchanged +=
+                self.foreign() * sweep.input * (1.0 + self.between_over_stream() * boundaries);
             coded += passage.coded;
         }
         let work: f64 = planned.cost.sweeps.iter().map(|sweep| self.work(planned, sweep)).sum();

@@ -10,8 +10,8 @@ use super::{
     cost::{self, PlannedJob},
 };
 use crate::{
-    cells::MAX_ARENA_BYTES,
-    engine::MAX_SITES,
+    cells::{MAX_ARENA_BYTES, MAX_CELL_BYTES, grain_of},
+    engine::{MAX_SITES, course::EXTENTS_FOR_A_PILE},
     machine,
     options::Tuning,
     strip::{Job, Outlook, census},
@@ -40,6 +40,9 @@ const PASSING_COPIES: f64 = 2.5;
 /// The bytes of an extent whose cells are small, and the tasks of a phase whose stream is.
 const TYPICAL_PILE: f64 = 400.0;
 const FEW_TASKS: u32 = 64;
+
+/// How much of an arena a task takes, if it may take it all.
+const TASK_FILL: f64 = 0.67;
 
 /// The bytes of a cell, where most are nearly empty.
 const SMALL_CELL: f64 = 100.0;
@@ -70,6 +73,8 @@ pub struct MemoryNeeds {
     index: f64,
     /// What its index gains for each thread, where tags are divided.
     divided_tags: f64,
+    /// Where tasks fill an arena: the bytes of the index times those of the arena, and the most that the index can take.
+    large_piles: [f64; 2],
     /// The terms of one that a thread takes whole.
     whole_job: f64,
     /// The bytes of all streams at their peak, each extent of which needs an entry.
@@ -107,6 +112,9 @@ struct IndexSize {
 
 impl IndexSize {
     fn of(PlannedJob { job, cost, .. }: &PlannedJob, sites_per_phase: usize) -> Self {
+        if grain_of(job).has_large_piles {
+            return Self { waiting: 0.0, passing: 0.0 };
+        }
         let (rows, last) = (job.tracks(), job.limits.x);
         // An even number of edges goes with an even number of ends. Rings have only even sweeps, too.
         let occurs = |&edges: &usize| job.stages.iter().any(|stage| stage.ends % 2 == edges % 2);
@@ -137,6 +145,15 @@ impl IndexSize {
         }
         Self { waiting, passing }
     }
+}
+
+/// For a job whose tasks fill an arena. Each writes a pile for every value of its new edges, of which half have the wrong parity.
+fn large_piles(PlannedJob { job, cost, .. }: &PlannedJob, sites_per_phase: usize) -> [f64; 2] {
+    let (grain, tracks, pile) = (grain_of(job), job.tracks(), EXTENTS_FOR_A_PILE * EXTENT);
+    let sites = tracks.div_ceil(tracks.div_ceil(sites_per_phase).max(2));
+    let in_arenas = grain.arena_over_stream * grain.between_over_stream * cost.peak_input() / TASK_FILL;
+    let by_arena = [pile * in_arenas * (sites as f64 - 1.0).exp2(), pile * (tracks as f64 - 1.0).exp2()];
+    if grain.has_large_piles { by_arena } else { [0.0; 2] }
 }
 
 fn tables(job: &Job) -> f64 {
@@ -183,11 +200,14 @@ impl MemoryNeeds {
             shared_job: most(&|planned| index(planned) + terms(planned)),
             index: most(&index),
             divided_tags: balanced,
+            large_piles: [0, 1].map(|part| most(&|planned| large_piles(planned, sites_per_phase)[part])),
             whole_job: most(&terms),
             state: most(&|planned| planned.cost.peak_waiting()),
             least_arena: (USUAL_SHARE * largest_group).max(balanced).max(0.5 * MIB),
             largest_group,
-            is_addressable: USUAL_SHARE * largest_group <= MAX_ARENA_BYTES as f64,
+            is_addressable: USUAL_SHARE * largest_group <= MAX_ARENA_BYTES as f64
+                && most(&|planned| planned.job.dense().map_or(0.0, |_| planned.cost.largest_cell))
+                    <= MAX_CELL_BYTES as f64,
             thread: 0.25 * MIB + 1.5 * cell + group_tables,
             algebra: algebra + most(&terms),
             tallies: jobs.iter().map(terms).sum(),
@@ -203,7 +223,17 @@ impl MemoryNeeds {
 
     /// For each of so many `workers`.
     fn least_arena(&self, workers: usize) -> f64 {
-        self.least_arena.max(self.largest_group / workers as f64).min(MAX_ARENA_BYTES as f64)
+        let for_piles = if self.piles(workers) < self.large_piles[1] {
+            self.piles(workers) / workers as f64
+        } else {
+            0.0
+        };
+        self.least_arena.max(for_piles).max(self.largest_group / workers as f64).min(MAX_ARENA_BYTES as f64)
+    }
+
+    /// The index of large piles. Smaller arenas make more of them, and at this size the two take alike.
+    fn piles(&self, workers: usize) -> f64 {
+        (self.large_piles[0] * workers as f64).sqrt().min(self.large_piles[1])
     }
 
     /// An extent size at which the index and the buffers are both small.
@@ -213,7 +243,7 @@ impl MemoryNeeds {
 
     /// Indexes and terms, with the entries of the extents that are split for their size.
     fn lists(&self, workers: usize) -> f64 {
-        let shared = self.shared_job + workers as f64 * self.divided_tags;
+        let shared = self.shared_job + self.piles(workers) + workers as f64 * self.divided_tags;
         shared.max(workers as f64 * self.whole_job) + EXTENT * 2.0 * self.state / self.extent_bytes()
     }
 

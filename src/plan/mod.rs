@@ -4,6 +4,7 @@ mod budget;
 mod calibration;
 mod choice;
 mod cost;
+mod dense;
 mod disk;
 mod division;
 #[cfg(feature = "fit")]

@@ -7,7 +7,7 @@ use clap::{
 use itertools::Itertools;
 
 use super::{
-    offer::{Command, LatticeName, Offer},
+    offer::{Command, LENGTH, LatticeName, Offer},
     request::{Listed, Request},
     view::{View, ViewFlag},
 };
@@ -17,7 +17,6 @@ use crate::units::whole_number;
 const MAIN_COMMAND: &str = "count";
 
 /// The ids of the arguments that are no offer's own.
-pub(super) const LENGTH: &str = "N";
 pub(super) const LATTICE: &str = "lattice";
 const PLANNED: &str = "for";
 
@@ -142,8 +141,8 @@ pub(super) fn choose(name: &str, matches: &ArgMatches) -> Result<(Listed, &'stat
 
 impl Asked {
     fn new(name: &str, matches: &ArgMatches) -> Result<Self, Error> {
-        let steps = *matches.get_one(LENGTH).expect("the length is required");
-        choose(name, matches).map(|(listed, view)| Self { request: (listed.request)(steps, matches), view })
+        let (Listed { offer, request }, view) = choose(name, matches)?;
+        Ok(Self { request: request(offer.command.longest(matches), matches), view })
     }
 }
 

@@ -47,6 +47,7 @@ const OFFER: Offer = Offer {
         example: "50 --irreducible",
         length: "The longest bridge",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "bridges on the square lattice",

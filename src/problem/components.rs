@@ -27,6 +27,7 @@ const OFFER: Offer = Offer {
         example: "20 --format csv",
         length: "The longest walk",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "irreducible components of the walks on the square lattice",

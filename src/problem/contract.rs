@@ -66,6 +66,11 @@ pub trait Problem: Sync {
         (view.congruence)(place)
     }
 
+    /// What one of its offer's views shows.
+    fn subject(&self, view: &View) -> String {
+        view.subject.unwrap_or(self.offer().subject).into()
+    }
+
     /// The words that ask for it.
     fn command(&self) -> String {
         let (Offer { command, lattice, .. }, steps) = (self.offer(), self.steps());

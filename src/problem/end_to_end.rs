@@ -45,6 +45,7 @@ const OFFER: Offer = Offer {
         example: "59 --mean",
         length: "The longest walk",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "square distances from end to end, summed over the walks on the square lattice",

@@ -4,7 +4,7 @@ use clap::{Arg, ArgMatches, value_parser};
 use serde_json::Value;
 
 use super::{
-    asking::{LATTICE, LENGTH, choose, subcommand},
+    asking::{LATTICE, choose, subcommand},
     offer::{LatticeName, Offer},
     request::{Listed, Reader, Request},
 };
@@ -29,7 +29,7 @@ impl Family {
         let variants = |Listed { offer, .. }| {
             offer.recognition.variants.iter().map(move |flags| {
                 let command =
-                    format!("{} 0 --{LATTICE} {} {flags}", offer.command.name, offer.lattice.name());
+                    format!("{} 1 --{LATTICE} {} {flags}", offer.command.name, offer.lattice.name());
                 Self::of_command(&command).expect("an offer takes its own variants")
             })
         };
@@ -52,7 +52,7 @@ impl Family {
         let parser = subcommand(offer.command).arg(lattice).arg(Arg::new("format").long("format"));
         let flags = parser.try_get_matches_from(command.split_whitespace()).ok()?;
         let (Listed { offer, request }, _) = choose(name, &flags).ok()?;
-        request(*flags.get_one(LENGTH)?, &flags).check_limits().ok()?;
+        request(offer.command.longest(&flags), &flags).check_limits().ok()?;
         Some(Self { offer, request, flags })
     }
 }

@@ -31,6 +31,7 @@ pub(super) const OFFER: Offer = Offer {
         example: "40 --by contacts",
         length: "The longest walk",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "walks beside a wall on the square lattice",

@@ -91,7 +91,7 @@ impl Honeycomb {
             let distance = meeting.abs_diff(self.steps / 3)
                 + width.abs_diff(usual_lying)
                 + standing_width.abs_diff(usual_standing);
-            (distance, SplitName { width, bricks: Some((standing_width, meeting)), halves: 0 })
+            (distance, SplitName { bricks: Some((standing_width, meeting)), ..width.into() })
         })
     }
 }

@@ -1,6 +1,9 @@
 //! The things that are counted. Each has a module here, and is a [`Problem`] to the rest.
 
 mod asking;
+mod bound;
+mod bound_claim;
+mod bound_search;
 mod bridges;
 mod component_rows;
 mod components;
@@ -15,6 +18,7 @@ mod offer;
 mod outcome;
 mod polygons;
 pub mod provenance;
+mod rectangle;
 mod request;
 mod split_name;
 mod stored;
@@ -25,6 +29,7 @@ mod view;
 mod walks;
 
 pub use asking::{Asked, Planned, offers_of, unsupported};
+pub use bound::Bound;
 pub use bridges::Bridges;
 pub use components::Components;
 pub use end_to_end::EndToEnd;
@@ -36,6 +41,7 @@ pub use offer::{LatticeName, OwnForm};
 pub use outcome::{COUNT, Outcome, Tabulation};
 pub use polygons::Polygons;
 pub use provenance::{Answer, Provenance};
+pub use rectangle::{Rectangle, Routes};
 pub use request::Request;
 pub use split_name::{SplitName, Wish};
 pub use stored::StoredAnswer;

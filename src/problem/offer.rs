@@ -33,6 +33,19 @@ pub struct Command {
     pub length: &'static str,
     /// The flag that gives N, unless N stands alone.
     pub length_flag: Option<&'static str>,
+    /// An own flag that gives the length of the series in place of N, if it is there.
+    pub longest_flag: Option<&'static str>,
+}
+
+/// The id of the argument N.
+pub(super) const LENGTH: &str = "N";
+
+impl Command {
+    /// How far its `arguments` ask to count.
+    pub(super) fn longest(&self, arguments: &ArgMatches) -> usize {
+        let given = self.longest_flag.and_then(|flag| arguments.get_one(flag));
+        *given.or(arguments.get_one(LENGTH)).expect("N is required")
+    }
 }
 
 /// One thing that can be counted, up to any length within a limit.

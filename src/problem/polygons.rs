@@ -35,6 +35,7 @@ pub(super) const OFFER: Offer = Offer {
         example: "110 --max-memory 1G",
         length: "The longest perimeter (an odd one means the even one below it)",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "polygons on the square lattice",

@@ -19,6 +19,12 @@ pub const BRICKS: Check = "bricks";
 pub const THREE_DIRECTIONS: Check = "three-directions";
 /// The direct and the capped jobs agree on the components that both give.
 pub const OVERLAP: Check = "overlap";
+/// A rectangle has the same count both ways round, wherever both were computed.
+pub const TRANSPOSITION: Check = "transposition";
+/// A count that is put together from residues leaves their spare bits empty.
+pub const SPARE_RESIDUE: Check = "spare-residue";
+/// The weights stayed within range and their tails converge, so that each interval is proved.
+pub const ENCLOSURE: Check = "enclosure";
 /// Every job gave the same twice.
 pub const DOUBLE_CHECK: Check = "double-check";
 

@@ -6,6 +6,7 @@ use clap::ArgMatches;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    bound::Bound,
     bridges::Bridges,
     components::Components,
     contract::Problem,
@@ -15,6 +16,7 @@ use super::{
     honeycomb::Honeycomb,
     offer::Offer,
     polygons::Polygons,
+    rectangle::Rectangle,
     split_name::{SplitName, Wish},
     strip::Strip,
     surface::Surface,
@@ -86,7 +88,9 @@ requests!(
     Symmetric,
     Honeycomb,
     Surface,
-    Bridges
+    Bridges,
+    Rectangle,
+    Bound
 );
 
 impl Request {

@@ -22,19 +22,25 @@ pub struct SplitName {
     pub bricks: Option<(usize, usize)>,
     /// How many layers of the highest cores come from halves.
     pub halves: usize,
+    /// How many of the widest strips of rectangles are counted in residues.
+    pub residues: usize,
 }
 
-/// It is stored as one number, which without bricks or halves is the width.
+/// So many fit its stored form.
+pub const MOST_RESIDUES: usize = 15;
+
+/// It is stored as one number, which without bricks, halves or residues is the width.
 impl From<usize> for SplitName {
     fn from(number: usize) -> Self {
         let bricks = (number >> 8 & 0xffff).checked_sub(1).map(|rest| (rest % 256, rest >> 8));
-        Self { width: number % 256, bricks, halves: number >> 24 }
+        Self { width: number % 256, bricks, halves: number >> 24 & 15, residues: number >> 28 }
     }
 }
 
 impl From<SplitName> for usize {
-    fn from(SplitName { width, bricks, halves }: SplitName) -> Self {
-        (halves << 24)
+    fn from(SplitName { width, bricks, halves, residues }: SplitName) -> Self {
+        (residues << 28)
+            + (halves << 24)
             + width
             + bricks.map_or(0, |(standing_width, meeting)| (1 + standing_width + (meeting << 8)) << 8)
     }
@@ -53,15 +59,16 @@ impl SplitName {
             Some(self.width),
             self.bricks.map(|(standing_width, _)| standing_width),
             Some(self.halves),
+            Some(self.residues),
         ]
     }
 
-    /// The same, but for halves that it does not have.
+    /// The same, but for halves and residues that it does not have.
     fn stated(self) -> impl Iterator<Item = (&'static str, Option<usize>)> {
         let names = SETTINGS.into_iter().map(|(name, _)| name);
-        names
-            .zip(self.numbers())
-            .map(|(name, number)| (name, number.filter(|&number| name != HALVES || number > 0)))
+        names.zip(self.numbers()).map(|(name, number)| {
+            (name, number.filter(|&number| ![HALVES, RESIDUES].contains(&name) || number > 0))
+        })
     }
 
     /// Whether no width or meeting of the two differs by more than one. A few halves may cost more than none and than many.
@@ -90,6 +97,9 @@ impl fmt::Display for SplitName {
         if self.halves > 0 {
             write!(f, " and halves for {} of the layers", self.halves)?;
         }
+        if self.residues > 0 {
+            write!(f, " and residues for {} of the strips", self.residues)?;
+        }
         self.bricks
             .map_or(Ok(()), |(width, meeting)| write!(f, " lying and {width} standing, meeting at {meeting}"))
     }
@@ -99,13 +109,15 @@ pub const STRIP_WIDTH: &str = "strip-width";
 pub const STANDING_WIDTH: &str = "standing-width";
 pub const MEET_AT: &str = "meet-at";
 pub const HALVES: &str = "halves";
+pub const RESIDUES: &str = "residues";
 
 /// The setting for each number of a split, and what an error calls it. Each narrows the range of those after it.
-const SETTINGS: [(&str, &str); 4] = [
+const SETTINGS: [(&str, &str); 5] = [
     (MEET_AT, "a meeting at"),
     (STRIP_WIDTH, "a strip width of"),
     (STANDING_WIDTH, "a standing width of"),
     (HALVES, "halves with a layer count of"),
+    (RESIDUES, "residues with a strip count of"),
 ];
 
 type Numbers = [Option<usize>; SETTINGS.len()];
@@ -125,6 +137,9 @@ pub struct Wish {
     /// For walks on the square lattice: cut so many layers of the thinnest cores in half, up to 4; 0 for none [default: the cheapest]
     #[arg(long, global = true, env = "SAWMILL_HALVES", value_name = "K", value_parser = whole_number)]
     pub halves: Option<usize>,
+    /// For rectangles: count so many of the widest strips in residues, which takes less disk and more time [default: the fewest that fit]
+    #[arg(long, global = true, env = "SAWMILL_RESIDUES", value_name = "K", value_parser = whole_number)]
+    pub residues: Option<usize>,
 }
 
 impl From<SplitName> for Wish {
@@ -134,12 +149,12 @@ impl From<SplitName> for Wish {
 }
 
 impl Wish {
-    fn of_numbers([meet_at, strip_width, standing_width, halves]: Numbers) -> Self {
-        Self { strip_width, standing_width, meet_at, halves }
+    fn of_numbers([meet_at, strip_width, standing_width, halves, residues]: Numbers) -> Self {
+        Self { strip_width, standing_width, meet_at, halves, residues }
     }
 
     fn numbers(self) -> Numbers {
-        [self.meet_at, self.strip_width, self.standing_width, self.halves]
+        [self.meet_at, self.strip_width, self.standing_width, self.halves, self.residues]
     }
 
     /// Whether the setting with this `name` is one of its own.
@@ -149,7 +164,8 @@ impl Wish {
 
     /// What it means to a problem that has these `settings`.
     pub fn within(self, settings: &[&str]) -> Self {
-        Self { halves: self.halves.filter(|_| settings.contains(&HALVES)), ..self }
+        let heeded = |number: Option<usize>, name| number.filter(|_| settings.contains(&name));
+        Self { halves: heeded(self.halves, HALVES), residues: heeded(self.residues, RESIDUES), ..self }
     }
 
     /// What it leaves open is as the `weaker` one has it.
@@ -192,9 +208,9 @@ mod tests {
 
     #[test]
     fn a_split_is_stored_as_one_number_which_for_a_plain_one_is_its_width() {
-        assert_eq!(usize::from(SplitName { width: 17, bricks: None, halves: 0 }), 17);
+        assert_eq!(usize::from(SplitName { width: 17, bricks: None, halves: 0, residues: 0 }), 17);
         for (bricks, halves) in itertools::iproduct!([None, Some((0, 0)), Some((44, 115))], [0, 4]) {
-            let split = SplitName { width: 9, bricks, halves };
+            let split = SplitName { width: 9, bricks, halves, residues: MOST_RESIDUES - halves };
             assert_eq!(SplitName::from(usize::from(split)), split);
         }
     }

@@ -30,6 +30,7 @@ const OFFER: Offer = Offer {
         example: "--width 4 --ends=+-+ --steps 60 --total",
         length: "The longest chain",
         length_flag: Some("steps"),
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "chains in a strip of the square lattice",

@@ -35,6 +35,7 @@ const OFFER: Offer = Offer {
         example: "59 --anisotropic",
         length: "The longest chain",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "symmetric chains on the square lattice",

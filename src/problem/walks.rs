@@ -36,6 +36,7 @@ pub(super) const OFFER: Offer = Offer {
         example: "71 --max-memory 1G --output c71.txt",
         length: "The longest walk",
         length_flag: None,
+        longest_flag: None,
     },
     lattice: LatticeName::Square,
     subject: "walks on the square lattice",

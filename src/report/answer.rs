@@ -19,8 +19,7 @@ pub fn printed(asked: Asked, answer: &Answer, format: Format, with_header: bool)
         command += " --format oeis";
     }
     if with_header {
-        let subject = view.subject.unwrap_or(request.offer().subject);
-        listing.preamble.insert_str(0, &header(subject, &command, &listing.columns, answer));
+        listing.preamble.insert_str(0, &header(&request.subject(view), &command, &listing.columns, answer));
     }
     let provenance = answer.provenance.as_ref();
     let mut facts = Map::from_iter([

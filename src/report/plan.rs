@@ -66,6 +66,12 @@ impl PlanReport {
         };
         let split = match plan.split.bricks {
             Some(_) => plan.split.flags(),
+            None if plan.split.residues > 0 => {
+                format!("strip width {widest}, with --residues {}", plan.split.residues)
+            }
+            None if splits.iter().any(|split| split.residues > 0) => {
+                format!("strip width {widest}, in whole numbers")
+            }
             None if narrowest == widest => format!("strip width {widest}, the only one for this count"),
             None => format!("strip width {} (allowed: {narrowest} to {widest}), {method}", plan.split.width),
         };

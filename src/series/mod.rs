@@ -14,6 +14,7 @@ mod brackets;
 mod columns;
 mod console;
 mod count_table;
+pub mod decimal;
 mod entry;
 mod fields;
 mod given;

@@ -11,10 +11,16 @@ use super::{
     extent::Location,
     spill_file::SpillFile,
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    machine,
+};
 
 /// A file that a checkpoint may need is sent to the disk in steps of this size, so that no fsync is long.
 const WRITE_BEHIND: u64 = 32 << 20;
+
+/// The processor fetches what follows by itself.
+const PREFETCHED_BYTES: usize = 2048;
 
 /// How long a spool is needed, which decides where it may live.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,6 +159,16 @@ impl<'a> Spool<'a> {
     pub fn expect(&self, at: Location) {
         if let (true, Some(file)) = (at.is_in_file(), &self.contents.read().expect("no thread panics").file) {
             file.expect(at);
+        }
+    }
+
+    /// Starts fetching the first of some bytes that are in memory into the cache.
+    pub fn prefetch(&self, at: Location) {
+        let (contents, page_bytes) =
+            (self.contents.read().expect("no thread panics"), self.area.pages.page_bytes());
+        if let Some(page) = contents.pages.get(at.offset as usize / page_bytes).filter(|_| !at.is_in_file()) {
+            let start = page[at.offset as usize % page_bytes..].as_ptr();
+            machine::prefetch(start.cast(), (at.len as usize).min(PREFETCHED_BYTES) / 64 + 1);
         }
     }
 

@@ -70,6 +70,10 @@ impl<'a> Stream<'a> {
         self.spools.get(extent.spool as usize).inspect(|spool| spool.expect(extent.location));
     }
 
+    pub fn prefetch(&self, extent: &Extent) {
+        self.spools.get(extent.spool as usize).inspect(|spool| spool.prefetch(extent.location));
+    }
+
     pub fn read<T>(
         &self,
         extent: &Extent,

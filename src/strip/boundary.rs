@@ -49,6 +49,9 @@ pub struct Finish {
 impl Rules<'_> {
     /// The fate of the cell that leaves the column of `sweep` at the address `old`.
     pub fn exit(&self, sweep: usize, old: Address) -> Exit {
+        if let Some(dense) = self.dense() {
+            return self.dense_exit(dense, sweep, old);
+        }
         let (caps, gaps) = (self.job.caps, old.tag.gaps);
         if old.pattern == 0 {
             let is_capped = (!caps.bottom || gaps.bottom > 0) && (!caps.top || gaps.top > 0);
@@ -58,7 +61,8 @@ impl Rules<'_> {
         self.wait(sweep, old, Stub::passed)
     }
 
-    /// The part of the same `cell` that has placed its stub in this column, if it has any, and the fate of that.
+    /// The part of the same `cell` that has a second fate, if it has any, and that fate: what has placed its stub in this column,
+    /// or a copy that is to be compared.
     pub fn branch(
         &self,
         cells: &mut dyn Cells,
@@ -66,6 +70,9 @@ impl Rules<'_> {
         old: Address,
         cell: Cell,
     ) -> Result<Option<(Exit, Cell)>, Fault> {
+        if self.job.counts_bridge_weights() {
+            return self.earlier_copy(cells, sweep, old, cell);
+        }
         let exit @ Exit::Waits { sweep, address, .. } = self.exit_of_branch(sweep, old) else {
             return Ok(None);
         };
@@ -126,6 +133,9 @@ impl Rules<'_> {
         address: Address,
         cell: Cell,
     ) -> Result<Cell, Fault> {
+        if self.job.counts_bridge_weights() {
+            return self.with_images(cells, sweep, address, cell);
+        }
         if self.transfers.drift.is_empty() {
             return Ok(cell);
         }
@@ -185,7 +195,7 @@ impl Rules<'_> {
         Ok(cell)
     }
 
-    fn waiting(&self, sweep: usize, Address { tag, pattern, .. }: Address) -> Place {
+    pub(super) fn waiting(&self, sweep: usize, Address { tag, pattern, .. }: Address) -> Place {
         Place { sweep, tag, pattern: self.tracks.rows(tag.column(), pattern, 0), row: 0 }
     }
 

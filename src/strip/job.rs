@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     caps::Caps,
+    dense::Dense,
     lattice::{Grid, Sites},
+    signature::MAX_LABELS,
     stage::{Stage, StageSet},
     stub::Stub,
     tag::Gaps,
@@ -31,6 +33,8 @@ pub enum Mark {
     /// The offset of its stub.
     StubBeside,
     StubUnder,
+    /// Not even its bonds. The limit on x is then the last sweep, and there is no other.
+    Dense(Dense),
 }
 
 /// What the transfer matrix is to count in one strip.
@@ -106,8 +110,13 @@ impl Job {
         match self.mark {
             Mark::StubBeside => Some(Stub::Beside),
             Mark::StubUnder => Some(Stub::Under),
-            Mark::Nothing | Mark::Contacts => None,
+            _ => None,
         }
+    }
+
+    #[inline(always)]
+    pub fn dense(&self) -> Option<Dense> {
+        if let Mark::Dense(dense) = self.mark { Some(dense) } else { None }
     }
 
     /// The horizontal bonds that a chain with these `gaps` may have beyond the limits.
@@ -148,9 +157,9 @@ impl Job {
         self.caps.bottom || self.caps.top
     }
 
-    /// How many numbers a tag has: one for each cap, and one for a mark.
+    /// How many numbers a tag has: one for each cap, and one for contacts or a stub.
     pub fn tag_numbers(&self) -> usize {
-        self.caps.count() + usize::from(self.mark != Mark::Nothing)
+        self.caps.count() + usize::from(self.counts_contacts() || self.stub().is_some())
     }
 
     /// Whether its states fall into so many tags that threads and ranks can share a column by those.
@@ -172,6 +181,9 @@ impl Job {
 
     /// The most edges that a surviving state can have occupied.
     pub fn max_edges(&self) -> usize {
+        if self.dense().is_some() {
+            return (self.tracks() + 1).min(MAX_LABELS);
+        }
         // Each costs its own bond and, but for a few, half a vertical bond on either side of the cut. At the
         // middle of a symmetric chain, half of that is in the other half.
         let sides = if self.counts_half_turns() { 2 } else { 1 };

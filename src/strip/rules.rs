@@ -8,6 +8,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::{
     bounds::{Ceilings, Place},
+    dense::Dense,
     job::Job,
     kin::Kin,
     outlook::Outlook,
@@ -49,7 +50,7 @@ impl<'a> Rules<'a> {
             .collect();
         let is_own_image = job.is_mirrored && !job.has_caps() && !job.grid.mirror_swaps_columns();
         let drops_early = is_own_image && transfers.ordered == 0;
-        let (tracks, max_edges) = (Tracks::new(job.grid, job.caps), job.max_edges());
+        let (tracks, max_edges) = (Tracks::new(job.grid, job.caps, job.dense()), job.max_edges());
         let mut rules =
             Self { job, tables, tracks, transfers, prospects, drops_early, max_edges, checksum: 0 };
         rules.checksum = rules.digest();
@@ -94,6 +95,11 @@ impl<'a> Rules<'a> {
     /// Whether its counts are weighted by where the ends are.
     pub fn has_moments(&self) -> bool {
         self.job.has_moments()
+    }
+
+    #[inline(always)]
+    pub fn dense(&self) -> Option<Dense> {
+        self.job.dense()
     }
 
     pub fn has_many_tags(&self) -> bool {
@@ -165,9 +171,10 @@ impl<'a> Rules<'a> {
         differing & differing.wrapping_neg() & pattern != 0
     }
 
-    /// Whether states that have left the column below `row` as in `pattern` are sure to be dropped at its end.
+    /// Whether the states at a place are sure to be dropped at the end of their column.
     #[inline(always)]
-    pub(super) fn is_doomed(&self, pattern: u64, row: usize) -> bool {
+    pub(super) fn is_doomed(&self, &Place { sweep, pattern, row, .. }: &Place) -> bool {
         self.drops_early && self.yields_below(pattern, row)
+            || self.job.counts_bridge_weights() && self.is_bridge_doomed(sweep, pattern, row)
     }
 }

@@ -57,6 +57,9 @@ impl Rules<'_> {
                 numbers,
             }
         };
+        if let Some((pattern, word)) = self.dense().map(|dense| self.dense_seed(dense)) {
+            return sow(seed(0, pattern, false, word.len(), &[word]));
+        }
         if !self.job.counts_half_turns() {
             let tags =
                 (0..self.job.grid.lattice.columns() as u8).map(|column| Tag { column, ..Tag::default() });

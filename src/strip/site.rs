@@ -99,12 +99,14 @@ struct Incoming {
     left: Cell,
     below: Moved,
     both: Moved,
+    /// What an edge that ends at the site counts for: 1, or 0 at a ghost.
+    bond: u8,
 }
 
 impl Incoming {
     #[inline(always)]
     fn new([neither, left]: Pair, [below, both]: Pair<Moved>) -> Self {
-        Self { idle: neither, neither, left, below, both }
+        Self { idle: neither, neither, left, below, both, bond: 1 }
     }
 }
 
@@ -118,10 +120,16 @@ impl Rules<'_> {
         level: Pair,
         rising: Pair,
     ) -> Result<Outgoing, Fault> {
-        // Nothing rises into the bottom row, so the cell from the tag with one contact fewer comes in that place.
-        let (incoming, spent) = match self.job.counts_contacts() && spot.track == 0 {
-            true => (Incoming { neither: rising[0], ..Incoming::new(level, Default::default()) }, level[0]),
-            false => (Incoming::new(level, rising.map(Moved::plain)), rising[0]),
+        // Nothing rises into the bottom row. In that place comes the cell from the tag with one contact fewer, or an earlier copy.
+        let (incoming, spent) = match spot.track {
+            0 if self.job.counts_contacts() => {
+                (Incoming { neither: rising[0], ..Incoming::new(level, Default::default()) }, level[0])
+            }
+            0 if self.job.compares_in(spot.sweep) => {
+                (0..2).try_for_each(|left| cells.compare(spot.sweep, level[left], rising[1 - left]))?;
+                (Incoming::new(level, Default::default()), rising[0])
+            }
+            _ => (Incoming::new(level, rising.map(Moved::plain)), rising[0]),
         };
         let outgoing = self.cross(cells, spot, incoming)?;
         cells.release(&[spent, rising[1], level[1]]);
@@ -183,13 +191,18 @@ impl Rules<'_> {
     fn cross(&self, cells: &mut dyn Cells, spot: Spot, incoming: Incoming) -> Result<Outgoing, Fault> {
         let track = self.tracks.get(spot.tag.column(), spot.track);
         let place = self.place(spot, track.first_row);
-        if self.is_doomed(place.pattern, place.row) {
+        if self.is_doomed(&place) {
             cells.release(&[incoming.neither]);
             return Ok(Outgoing::default());
         }
-        let may_begin = self.may_begin_stretch(&place);
-        let below = if may_begin { incoming.below } else { Moved::default() };
-        let mut outgoing = self.apply_rule(cells, &place, spot.position(), Incoming { below, ..incoming })?;
+        let may_begin = !track.is_ghost && self.may_begin_stretch(&place);
+        let incoming = Incoming {
+            idle: if track.may_stay_empty { incoming.idle } else { Cell::EMPTY },
+            below: if may_begin { incoming.below } else { Moved::default() },
+            bond: u8::from(!track.is_ghost),
+            ..incoming
+        };
+        let mut outgoing = self.apply_rule(cells, &place, spot.position(), incoming)?;
         if track.last_row > track.first_row {
             let Outgoing { none, one, corner } = outgoing;
             let rising = Moved { cell: one, lookup: None, rises: true };
@@ -212,15 +225,18 @@ impl Rules<'_> {
         cells: &mut dyn Cells,
         place: &Place,
         position: usize,
-        Incoming { idle, neither, left, below, both }: Incoming,
+        Incoming { idle, neither, left, below, both, bond }: Incoming,
     ) -> Result<Outgoing, Fault> {
         let transfers = &self.transfers.feeds[self.job.grid.number(place.row, place.tag.column())];
         let ended = |cell, end: Move| Fed { cell, lookup: Some((end, position)), transfers };
         let one = cells.add(
             &place.with_edge(true),
-            &Sum { kept: left, moved: below, fed: ended(neither, Move::CloseEnd) },
+            &Sum { kept: left, moved: below, fed: ended(neither, Move::CloseEnd), arrivals: [bond; 2] },
         )?;
-        let none = cells.add(place, &Sum { kept: idle, moved: both, fed: ended(one, Move::OpenEnd) })?;
+        let none = cells.add(
+            place,
+            &Sum { kept: idle, moved: both, fed: ended(one, Move::OpenEnd), arrivals: [0, 2 * bond] },
+        )?;
         Ok(Outgoing { none, one, corner: neither })
     }
 

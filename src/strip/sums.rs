@@ -125,6 +125,8 @@ pub struct Sum<'a> {
     pub kept: Cell,
     pub moved: Moved,
     pub fed: Fed<'a>,
+    /// For the first two, how many of their bonds end at the site. Where bonds have a weight, they get it there.
+    pub arrivals: [u8; 2],
 }
 
 /// Where one thread keeps cells.
@@ -134,4 +136,9 @@ pub trait Cells {
 
     /// These `cells` are needed no more. Every cell is released once.
     fn release(&mut self, cells: &[Cell]);
+
+    /// Notes how the states of a cell that enters `sweep` have grown since the sweep before. Only weights are ever compared.
+    fn compare(&mut self, _sweep: usize, _later: Cell, _earlier: Cell) -> Result<(), Fault> {
+        Err(Fault::Changed)
+    }
 }

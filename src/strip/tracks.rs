@@ -13,6 +13,7 @@
 
 use super::{
     caps::Caps,
+    dense::Dense,
     lattice::{Grid, Lattice},
 };
 
@@ -25,6 +26,9 @@ pub(super) struct Track {
     /// The bonds that its last site has.
     pub goes_right: bool,
     pub goes_up: bool,
+    /// Whether it lies outside the strip, and only holds an end that is yet to be placed.
+    pub is_ghost: bool,
+    pub may_stay_empty: bool,
 }
 
 /// The tracks of each column of a grid. All columns have as many.
@@ -46,7 +50,8 @@ pub(super) fn goes_right(grid: Grid, caps: Caps, row: usize, column: usize) -> b
 }
 
 impl Tracks {
-    pub fn new(grid: Grid, caps: Caps) -> Self {
+    pub fn new(grid: Grid, caps: Caps, dense: Option<Dense>) -> Self {
+        let [ghost_below, ghost_above] = dense.map(Dense::ghosts).unwrap_or_default();
         let Grid { lattice, width } = grid;
         let goes_right = |row, column| goes_right(grid, caps, row, column);
         let pairs = |column: usize| {
@@ -58,7 +63,16 @@ impl Tracks {
             let track = |first_row| {
                 let last_row = first_row + usize::from(lower_rows.contains(&first_row));
                 let goes_up = last_row < width && lattice.has_bond_up(last_row, column);
-                Track { first_row, last_row, goes_right: goes_right(last_row, column), goes_up }
+                let is_ghost = ghost_below && first_row == 0 || ghost_above && first_row == width;
+                let may_stay_empty = is_ghost || dense.is_none_or(|dense| !dense.visits_all);
+                Track {
+                    first_row,
+                    last_row,
+                    goes_right: goes_right(last_row, column),
+                    goes_up,
+                    is_ghost,
+                    may_stay_empty,
+                }
             };
             (0..=width).filter(|row| !lower_rows.iter().any(|lower| lower + 1 == *row)).map(track).collect()
         };

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 
-/// A map is followed by zeros up to a multiple of this many entries.
+/// A map is followed by at least one zero, and more up to a multiple of this many entries.
 const MAP_PADDING: usize = 16;
 
 /// For each word of one shape, the number of a word of another: 1 for the first, 0 for none.
@@ -23,7 +23,7 @@ pub struct Map(Checked<u32>);
 impl Map {
     fn new(len: usize, number: impl Fn(usize) -> u32) -> Self {
         Self(
-            (0..len.next_multiple_of(MAP_PADDING))
+            (0..(len + 1).next_multiple_of(MAP_PADDING))
                 .map(|index| if index < len { number(index) } else { 0 })
                 .collect(),
         )

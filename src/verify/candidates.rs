@@ -78,7 +78,7 @@ impl<'a> Sequence<'a> {
     }
 
     pub fn subject(&self) -> String {
-        let subject = self.view.subject.unwrap_or(self.family.offer.subject);
+        let subject = self.family.up_to(0).subject(self.view);
         let column = if self.column == COUNT { String::new() } else { format!(", column {}", self.column) };
         let numbering = if self.is_renumbered { ", numbered by half their length" } else { "" };
         format!("{subject}{column}{numbering}")
@@ -139,9 +139,9 @@ impl<'a> Grid<'a> {
     }
 
     pub fn subject(&self) -> String {
-        let subject = self.view.subject.unwrap_or(self.family.offer.subject);
+        let subject = self.family.up_to(0).subject(self.view);
         match self.family.up_to(0).blank().table(self.name).axes {
-            ["x", "y"] => subject.into(),
+            ["x", "y"] => subject,
             axes => format!("{subject}, by {}", axes.join(", ")),
         }
     }

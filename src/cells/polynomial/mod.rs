@@ -27,10 +27,13 @@ use super::{
     tally::{LIMB_BITS, Term},
 };
 use crate::{
-    engine::{Bench, Buffer, Effort, LANES},
+    engine::{Bench, Buffer, Effort, LANES, course::Grain},
     store::Findings,
     strip::{Cell, Cells, Fault, Place, Rules, Seed, StageSet, Sum, Tag, WEIGHT_BITS, stages_of},
 };
+
+/// A stored cell has only its live words, and those in few bytes.
+pub const GRAIN: Grain = Grain { arena_over_stream: 4.4, between_over_stream: 1.45, has_large_piles: false };
 
 /// The weight of one limb over the last, in bits, while a job runs. Weights need room above a limb.
 pub fn limb_bits(has_moments: bool) -> u32 {
@@ -103,8 +106,8 @@ impl<V: Vector> Cells for Polynomials<'_, V> {
 }
 
 impl<V: Vector> Bench for Polynomials<'_, V> {
-    fn capacity(&self) -> u64 {
-        self.adder.sheets.arena.bytes() as u64
+    fn capacity(&self) -> (u64, Grain) {
+        (self.adder.sheets.arena.bytes() as u64, GRAIN)
     }
 
     fn effort(&mut self) -> &mut Effort {

@@ -31,7 +31,7 @@ impl PlainCells<'_> {
 }
 
 impl Cells for PlainCells<'_> {
-    fn add(&mut self, place: &Place, &Sum { kept, moved, fed }: &Sum) -> Result<Cell, Fault> {
+    fn add(&mut self, place: &Place, &Sum { kept, moved, fed, .. }: &Sum) -> Result<Cell, Fault> {
         let (rules, mut sum) = (self.0, Plain::new());
         let staying =
             |cell, lookup, rise| (0..rules.stages()).map(move |stage| (cell, lookup, rise, stage, stage, 1));

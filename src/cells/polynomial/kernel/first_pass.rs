@@ -16,12 +16,13 @@ use super::{
 };
 use crate::{
     cells::{
-        arena::{LINE, prefetch},
+        arena::LINE,
         polynomial::{
             sheet::{DEGREES, HEADER, Parity, STEP, Window},
             sheets::Sheet,
         },
     },
+    machine::prefetch,
     strip::{CEILING_CHUNK, Ceilings, Fault, Map},
 };
 
