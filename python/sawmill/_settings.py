@@ -22,7 +22,7 @@ class Settings(TypedDict, total=False):
     work_dir: for spill files, checkpoints and the log. By default ./sawmill-N, or a temporary directory
         for a count of under a minute.
     threads: by default, the cores that the process may use.
-    strip_width, standing_width, meet_at, halves: the split. By default, the fastest that fits.
+    strip_width, standing_width, meet_at, halves, residues: the split. By default, the fastest that fits.
     sites_per_phase: 1 is the paper's scheme, with two files a phase.
     checkpoint_every: by default five minutes.
     max_time: raise `StoppedError` after this long.
@@ -41,6 +41,7 @@ class Settings(TypedDict, total=False):
     standing_width: int | None
     meet_at: int | None
     halves: int | None
+    residues: int | None
     sites_per_phase: int | None
     checkpoint_every: float | str | timedelta | None
     max_time: float | str | timedelta | None

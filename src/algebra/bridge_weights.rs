@@ -23,21 +23,17 @@ pub struct Interval {
 
 /// The job for the bridges of one `span`. With so many columns the interval of span 22 is some millionths wide.
 pub fn bridge_job(span: usize, x: &Rational) -> Job {
-    job_of_columns(span, x, 36 + 2 * span)
-}
-
-pub(super) fn job_of_columns(span: usize, x: &Rational, columns: usize) -> Job {
     let nearest = Float::with_val(f64::MANTISSA_DIGITS, x).to_f64();
     let dense = Dense {
         figure: Figure::Bridges,
         visits_all: false,
         arithmetic: Arithmetic::Weight(nearest.to_bits()),
     };
-    dense.job(format!("span-{span}"), span, columns)
+    dense.job(format!("span-{span}"), span, 36 + 2 * span)
 }
 
 /// ρ: no weight of the `job` differs from its true value by a greater factor.
-pub(super) fn rounding_factor(job: &Job) -> Rational {
+pub fn rounding_factor(job: &Job) -> Rational {
     let roundings = ROUNDINGS_OF_A_SITE * job.tracks() * (job.last_sweep() + 1);
     (1_u8 - Rational::from((roundings, 1_u64 << f64::MANTISSA_DIGITS))).recip()
 }

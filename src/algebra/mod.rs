@@ -50,6 +50,8 @@ mod thin;
 mod wall;
 mod wide;
 
+#[cfg(test)]
+pub use bridge_weights::rounding_factor;
 pub use bridge_weights::{Interval, bridge_job, bridge_weight};
 pub use bridges::BridgeSplit;
 pub use half_plane::HalfPlaneSplit;

@@ -17,7 +17,7 @@ use crate::{
 type CountsByKey = BTreeMap<(usize, Gaps, usize, usize), u64>;
 
 #[derive(Debug)]
-struct Setup {
+pub struct Setup {
     threads: usize,
     sites_per_phase: usize,
     arena: u64,
@@ -43,13 +43,13 @@ pub fn fits_arena(job: &Job, bytes: u64) -> bool {
     count(job, &Setup { arena: bytes, ..Setup::default() }).is_ok()
 }
 
-struct Counted {
-    tally: Tally,
+pub struct Counted {
+    pub tally: Tally,
     traffic: Traffic,
     effort: Effort,
 }
 
-fn count(job: &Job, setup: &Setup) -> Result<Counted> {
+pub fn count(job: &Job, setup: &Setup) -> Result<Counted> {
     let (directory, tables) = (tempfile::tempdir().unwrap(), WordTables::default());
     let (area, rules) =
         (SpillArea::scratch(directory.path(), Pages::new(setup.pages)), Rules::new(job, &tables));
@@ -245,7 +245,7 @@ fn all_chains(width: usize, steps: usize) -> Job {
     Job::chains(Grid::square(width), Grid::square(width).rows(0..=width), steps)
 }
 
-fn setups() -> impl Strategy<Value = Setup> {
+pub fn setups() -> impl Strategy<Value = Setup> {
     let kernels = prop::sample::select(Kernel::available());
     let (arenas, pages) =
         (prop_oneof![Just(24 << 10), Just(1 << 20)], prop::sample::select(vec![0, 40 << 10, 4 << 20]));

@@ -12,7 +12,7 @@ use crate::{
     options::{Options, Tuning},
     plan::Pass,
     problem::{
-        Bridges, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Request, Surface, Symmetric, Walks,
+        Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Rectangle, Request, Routes, Surface, Symmetric, Walks,
     },
     store::{Kind, RUN, WorkDir},
     strip::Gaps,
@@ -33,7 +33,7 @@ impl Observer for Warnings {
 }
 
 /// Every series, at so many `times` a length that takes a moment.
-fn requests(times: f64) -> [Request; 9] {
+fn requests(times: f64) -> [Request; 11] {
     let length = |steps: f64| (steps * times) as usize;
     [
         Walks { steps: length(23.0) }.into(),
@@ -45,6 +45,8 @@ fn requests(times: f64) -> [Request; 9] {
         Symmetric { steps: length(25.0) }.into(),
         Honeycomb::walks(length(26.0)).into(),
         Honeycomb::polygons(length(42.0)).into(),
+        Rectangle { routes: Routes::default(), length: length(8.0) }.into(),
+        Bound::new(length(5.0), None).into(),
     ]
 }
 

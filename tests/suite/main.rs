@@ -3,6 +3,7 @@
 mod amplitudes;
 mod analysis;
 mod bad_memory;
+mod bound;
 mod calibration;
 mod command_line;
 mod counts;
@@ -23,6 +24,7 @@ mod plans_word;
 mod polygons;
 mod provenance;
 mod ranks;
+mod rectangles;
 mod setup;
 mod slurm;
 mod stalls;

@@ -81,6 +81,8 @@ mod with_mpi {
             ("count 25 --lattice honeycomb --anisotropic", "--checkpoint-every 0"),
             ("polygons 36 --lattice honeycomb --anisotropic", "--checkpoint-every 0 --max-disk 100M"),
             ("half-plane 14 --by contacts,height", "--checkpoint-every 0"),
+            ("rectangle 9 --hamiltonian", "--checkpoint-every 0 --residues 2 --sites-per-phase 3"),
+            ("bound 5", "--checkpoint-every 0"),
         ] {
             let expected = sandbox.run(request).output();
             for ranks in 2..=4 {

@@ -8,18 +8,18 @@ pub type Site = (i32, i32);
 /// Counts by (x, y).
 pub type Counts = BTreeMap<(usize, usize), u64>;
 
-/// Visits every self-avoiding walk of up to `steps` steps from `start` that keeps to the `allowed` rows.
-pub fn walks(start: Site, steps: usize, allowed: &dyn Fn(i32) -> bool, visit: &mut dyn FnMut(&[Site])) {
+/// Visits every self-avoiding walk of up to `steps` steps from `start` that keeps to the `allowed` sites.
+pub fn walks_among(start: Site, steps: usize, allowed: &dyn Fn(Site) -> bool, visit: &mut dyn FnMut(&[Site])) {
     fn extend(
         path: &mut Vec<Site>,
         steps: usize,
-        allowed: &dyn Fn(i32) -> bool,
+        allowed: &dyn Fn(Site) -> bool,
         visit: &mut dyn FnMut(&[Site]),
     ) {
         visit(path);
         let (column, row) = path[path.len() - 1];
         for next in [(column + 1, row), (column - 1, row), (column, row + 1), (column, row - 1)] {
-            if path.len() <= steps && allowed(next.1) && !path.contains(&next) {
+            if path.len() <= steps && allowed(next) && !path.contains(&next) {
                 path.push(next);
                 extend(path, steps, allowed, visit);
                 path.pop();
@@ -27,6 +27,11 @@ pub fn walks(start: Site, steps: usize, allowed: &dyn Fn(i32) -> bool, visit: &m
         }
     }
     extend(&mut vec![start], steps, allowed, visit);
+}
+
+/// The same for the `allowed` rows.
+pub fn walks(start: Site, steps: usize, allowed: &dyn Fn(i32) -> bool, visit: &mut dyn FnMut(&[Site])) {
+    walks_among(start, steps, &|site| allowed(site.1), visit);
 }
 
 /// The horizontal and the vertical bonds.
