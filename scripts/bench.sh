@@ -3,10 +3,12 @@
 #
 #   scripts/bench.sh [SECTION...]     by default, all but `ranks`, which needs MPI, and the long ones:
 #                                     `polygons`, `honeycomb`, `plan`, `word`, `cores`, `python`, `flips`, `guards`,
-#                                     `calibration`, `install`, `beside` and `beside_long`
+#                                     `calibration`, `install`, `rectangle`, `bound`, `beside` and `beside_long`
 #
 # BENCH_DIR   where runs spill and the results go [target/bench]; it must be on a disk
 # BASELINE    optional: a program to compare with. `$BASELINE N M` prints its seconds for that split.
+# PEER        optional: for `rectangle`, a directory with built copies of FastGridPathCounter that are named for their figure and
+#             threads: paths-1, paths-2 and cycles-2 for 19 x 19 sites, and hamiltonian-cycles-2 for 20 x 20.
 # BESIDE      the commit that `beside` and `beside_long` compare with [107bc5f]
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -26,7 +28,7 @@ published() {
 # Fails unless the last run, of length $1, printed the kept series, which the tests hold against the published terms.
 check_series() {
     local kept=$root/docs/series/$lattice-${problem/count/walks}.txt
-    [[ ! -f $kept ]] || awk -v last="$1" '!/^#/ && $1 <= last' "$kept" | cmp - "$bench/series"
+    [[ ! -f $kept || $problem == rectangle ]] || awk -v last="$1" '!/^#/ && $1 <= last' "$kept" | cmp - "$bench/series"
 }
 
 calc() { awk "BEGIN { printf \"${2:-%.2f}\", $1 }"; }
@@ -257,6 +259,49 @@ section_beside_long() {
     build_other "$beside" "$beside" true
     in_turn "$beside" 87 --max-memory 2G
     planned 100 --max-memory 2G
+}
+
+# Times the peer's build $1 on as many moduli as the last run's last term needs, and holds each residue against that term.
+against_peer() {
+    [[ -n ${PEER:-} ]] || return 0
+    local term modulus theirs=0 product=1 time peak
+    term=$(tail -n 1 "$bench/series" | cut -d ' ' -f 2)
+    # The primes just below 2^63.
+    for modulus in 9223372036854775{783,643,549,507,433}; do
+        /usr/bin/time -f '%e %M' -o "$bench/time" "$PEER/$1" "$modulus" >"$bench/residue"
+        grep -q "= $(bc <<<"$term % $modulus") mod" "$bench/residue"
+        read -r time peak <"$bench/time"
+        theirs=$(calc "$theirs + $time")
+        product+=" * $modulus"
+        [[ $(bc <<<"$product > $term") == 0 ]] || break
+    done
+    echo "=> the peer's $1: $theirs s and $((peak / 1024)) MiB, $(calc "$theirs / $seconds") times as long"
+}
+
+section_rectangle() {
+    local problem=rectangle threads roomy
+    scripts/setup.sh bc bc
+    for threads in 1 2; do
+        measure 19 --length 19 --threads "$threads"
+        against_peer "paths-$threads"
+    done
+    roomy=$seconds
+    confined 88 measure 19 --length 19 --max-memory 88M
+    echo "=> 88M takes $(calc "$seconds / $roomy") times as long"
+    planned 19 --length 19 --max-memory 88M
+    measure 19 --length 19 --cycles
+    against_peer cycles-2
+    measure 20 --length 20 --cycles --hamiltonian
+    against_peer hamiltonian-cycles-2
+}
+
+# The time for a word and a site of the widest span, on one thread. A column has two sites more than the span, and its words
+# are those of a ring's cut with as many tracks.
+section_bound() {
+    local problem=bound
+    measure 16 --threads 1
+    where_the_time_goes
+    planned 16 --threads 1
 }
 
 # The time that a count with a core for each thread would take, by the last run's log.

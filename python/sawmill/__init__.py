@@ -12,8 +12,20 @@ COMMAND` gives, and its keywords are that command's flags.
 """
 
 from ._analysis import analyze
-from ._counting import bridges, components, count, end_to_end, half_plane, plan, polygons, strip, symmetric
-from ._counts import Counts, Distances
+from ._counting import (
+    bound,
+    bridges,
+    components,
+    count,
+    end_to_end,
+    half_plane,
+    plan,
+    polygons,
+    rectangle,
+    strip,
+    symmetric,
+)
+from ._counts import Counts, Distances, Interval, LowerBound
 from ._files import Hints, kept, read, verify
 from ._listener import Progress
 from ._native import VERSION
@@ -32,6 +44,8 @@ __all__ = [
     "FailedError",
     "Hints",
     "InputError",
+    "Interval",
+    "LowerBound",
     "Plan",
     "Progress",
     "Record",
@@ -42,6 +56,7 @@ __all__ = [
     "UsageError",
     "Verification",
     "analyze",
+    "bound",
     "bridges",
     "components",
     "count",
@@ -51,6 +66,7 @@ __all__ = [
     "plan",
     "polygons",
     "read",
+    "rectangle",
     "strip",
     "symmetric",
     "verify",

@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import operator
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
-from ._counts import Counts, Distances
+from ._counts import Counts, Distances, Interval, LowerBound
 from ._listener import Listener, Progress
 from ._reports import Plan
 from ._settings import Settings, flags
@@ -45,6 +46,10 @@ def _table(listing: _Listing, columns: Sequence[str], steps: int) -> Table:
     return Table(counts, columns=columns, lengths=range(steps + 1))
 
 
+def _provenance(listing: _Listing) -> dict[str, Any]:
+    return {key: listing[key] for key in ("version", "split", "checks")}
+
+
 def _counts(
     steps: int,
     views: dict[str, _Listing],
@@ -56,8 +61,7 @@ def _counts(
     listing, terms = views[series], [0] * (steps + 1)
     for row in listing["terms"]:
         terms[row["n"]] += int(row["count"])
-    provenance = {key: listing[key] for key in ("version", "split", "checks")}
-    return Counts(listing["command"], terms, _table(views[table], columns, steps), **provenance)
+    return Counts(listing["command"], terms, _table(views[table], columns, steps), **_provenance(listing))
 
 
 def count(
@@ -158,18 +162,59 @@ def components(
     return found
 
 
+def rectangle(
+    side: int,
+    *,
+    length: int | None = None,
+    cycles: bool = False,
+    hamiltonian: bool = False,
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> Counts:
+    """The paths between opposite corners of n by n sites, for n up to `side`.
+
+    With a `length`, they are in `side` by n sites, for n up to that. `cycles` counts the cycles anywhere
+    among the sites instead, and `hamiltonian` only what visits every site.
+    """
+    views = _run("rectangle", side, progress, settings, length=length, cycles=cycles, hamiltonian=hamiltonian)
+    return _counts(length or side, views, table="by-length", columns="n")
+
+
+def bound(
+    span: int,
+    *,
+    at: Decimal | float | str | None = None,
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> LowerBound:
+    """A proved lower bound on the connective constant, from the bridges of up to this `span`.
+
+    `at` is the weight of a step. By default it is the one that gives the best bound.
+    """
+    listing = _run("bound", span, progress, settings, at=at)["by-span"]
+    lower_bound, x, mass = (Decimal(listing[key]) for key in ("lower_bound", "x", "mass"))
+    spans = {row["span"]: Interval(Decimal(row["low"]), Decimal(row["high"])) for row in listing["spans"]}
+    return LowerBound(listing["command"], lower_bound, x, mass, spans, **_provenance(listing))
+
+
 def plan(
     steps: int,
     command: str = "count",
     *,
     lattice: _Lattice = "square",
     by: str | Sequence[str] | None = None,
+    length: int | None = None,
+    cycles: bool = False,
+    hamiltonian: bool = False,
+    at: Decimal | float | str | None = None,
     ranks: int = 1,
     **settings: Unpack[Settings],
 ) -> Plan:
     """What a count will take with these settings. It times this machine, for up to a few seconds.
 
-    `command` is the name of any function here that counts, but for `strip`. `lattice` and `by` are as there.
+    `command` is the name of any function here that counts, but for `strip`. Its keywords are as there.
     """
+    own: dict[str, object]
     own = {"for": command.replace("_", "-"), "lattice": lattice, "by": by or None, "ranks": ranks}
+    own |= {"length": length, "cycles": cycles, "hamiltonian": hamiltonian, "at": at}
     return Plan(*_native.plan(_words("plan", steps, settings, **own)))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from ._table import Table, html_table
 
@@ -77,3 +79,31 @@ class Distances(Counts):
 
     walks: list[int]
     means: list[Fraction]
+
+
+class Interval(NamedTuple):
+    """Two numbers that are proved to enclose another."""
+
+    low: Decimal
+    high: Decimal
+
+
+@dataclass(frozen=True, repr=False)
+class LowerBound:
+    """The connective constant is at least `lower_bound`. Every number is rounded the safe way.
+
+    If a step has the weight `x`, the irreducible bridges weigh at least `mass`, and `spans[h]` encloses the
+    weight of all bridges of span h. The other fields are as in `Counts`.
+    """
+
+    command: str
+    lower_bound: Decimal
+    x: Decimal
+    mass: Decimal
+    spans: dict[int, Interval]
+    version: str | None = field(compare=False)
+    split: dict[str, int | None] | None = field(compare=False)
+    checks: list[str] | None = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"<{self.command}: the connective constant is at least {self.lower_bound}>"

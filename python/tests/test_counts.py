@@ -7,6 +7,7 @@ import pickle
 import re
 from collections import Counter
 from datetime import timedelta
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -68,6 +69,22 @@ def test_strips_components_and_means():
     assert [[*map(str, (*key, *at, count))] for key, table in tables for at, count in table.items()] == rows
     distances = sawmill.end_to_end(3)
     assert (distances.walks, distances.means) == ([1, 4, 12, 36], [0, 1, Fraction(8, 3), Fraction(41, 9)])
+
+
+def test_rectangles():
+    # OEIS A140517, and the paths across 3 rows.
+    assert sawmill.rectangle(4, cycles=True).terms == [0, 0, 1, 13, 213]
+    assert sawmill.rectangle(3, length=4, residues=1).terms == [0, 1, 4, 12, 38]
+    assert sawmill.verify(sawmill.rectangle(11, hamiltonian=True)).holds
+    assert sawmill.plan(3, "rectangle", length=40, cycles=True).command.endswith("3 --length 40 --cycles")
+
+
+def test_a_bound_has_the_decimals_of_its_command():
+    found, claim = sawmill.bound(5, at=0.385), printed_json("bound 5 --at 0.385")
+    assert (found.lower_bound, found.x) == (Decimal(claim["lower_bound"]), Decimal("0.385"))
+    assert found.spans[1].low < found.x * (1 + found.x) / (1 - found.x) < found.spans[1].high
+    assert found.lower_bound < sawmill.bound(5).lower_bound
+    assert pickle.loads(pickle.dumps(found)) == found
 
 
 def test_a_table_gives_zero_only_for_what_was_counted_and_so_does_every_copy():
