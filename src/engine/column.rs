@@ -18,6 +18,7 @@ use super::{
 };
 use crate::{
     error::{Error, ErrorKind, Result},
+    machine,
     store::{Extent, Lifetime, SpillArea, Stream},
     strip::Rules,
     threads::map_in_parallel,
@@ -29,6 +30,9 @@ const MAX_SPOOLS: usize = 4;
 
 /// What an overflow has taught is forgotten at this rate, a sweep. Only the first sweeps fan out to many times their input.
 const RECOVERY: f64 = 1.5;
+
+/// The lists of a phase with so many extents leave gaps in the heap that the cap on memory has no room for.
+const LONG_LIST: usize = 20_000;
 
 /// What the engine is given to work with, whatever the job.
 #[derive(Clone, Copy)]
@@ -215,6 +219,9 @@ impl<'a> Columns<'a> {
                 input.tasks.iter_mut().for_each(segment);
             }
             input.tasks.sort_by_key(|task| Reverse((task.segment, task.bytes)));
+        }
+        if input.entries.len() >= LONG_LIST {
+            machine::trim_heap();
         }
         let (name, total) = ((range.from.track, range.sites()), input.bytes());
         let learnt = self.limits.borrow().get(&name).copied().unwrap_or(f64::INFINITY);

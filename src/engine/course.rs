@@ -37,7 +37,7 @@ const SMALLEST_PILE: f64 = 1024.0;
 pub const LARGE_PILES: f64 = (1 << 18) as f64;
 
 /// Each takes the room of so many extents: in the streams before and after, and in the lists that divide them.
-pub const EXTENTS_FOR_A_PILE: f64 = 4.0;
+pub const EXTENTS_FOR_A_PILE: f64 = 6.0;
 
 /// What the choices need to know of a kind of cell.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

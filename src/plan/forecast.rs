@@ -244,10 +244,13 @@ impl Conditions {
             if passage.held > self.pages - in_memory {
                 passage = self.passage(planned, sweep, self.pages - in_memory);
             }
-            forecast.disk = forecast.disk.max(waiting - in_memory + passage.on_disk);
-            forecast.least_disk = forecast.least_disk.max(waiting + passage.on_disk);
+            // In the end the input and the output both wait, and freed segments have left them none of the reserve.
+            let in_the_end = waiting.max(self.part() * (sweep.waiting + sweep.stored));
+            let spilled_in_the_end = (in_the_end - (self.pages - reserve)).max(0.0);
+            forecast.disk = forecast.disk.max(waiting - in_memory + passage.on_disk).max(spilled_in_the_end);
+            forecast.least_disk = forecast.least_disk.max(waiting + passage.on_disk).max(in_the_end);
             forecast.written +=
-                self.part() * sweep.stored * (1.0 - in_memory / waiting.max(1.0)).max(0.0) + passage.spilled;
+                self.part() * sweep.stored * spilled_in_the_end / in_the_end.max(1.0) + passage.spilled;
             let boundaries = (course.phases(tracks) - 1) as f64;
             forecast.exchanged +=
                 self.foreign() * sweep.input * (1.0 + self.between_over_stream() * boundaries);

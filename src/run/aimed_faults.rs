@@ -12,7 +12,8 @@ use crate::{
     options::{Options, Tuning},
     plan::Pass,
     problem::{
-        Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Rectangle, Request, Routes, Surface, Symmetric, Walks,
+        Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Rectangle, Request, Routes,
+        Surface, Symmetric, Walks,
     },
     store::{Kind, RUN, WorkDir},
     strip::Gaps,

@@ -11,7 +11,8 @@ fn denominator(terms: &[Integer]) -> Vec<Rational> {
     let (mut earlier, mut earlier_miss, mut since) = (best.clone(), Rational::from(1), 0);
     for n in 0..terms.len() {
         since += 1;
-        let miss: Rational = best.iter().zip(terms[..=n].iter().rev()).map(|(q, term)| q.clone() * term).sum();
+        let miss: Rational =
+            best.iter().zip(terms[..=n].iter().rev()).map(|(q, term)| q.clone() * term).sum();
         if miss != 0 {
             let before = best.clone();
             best.resize(best.len().max(earlier.len() + since), Rational::new());
@@ -30,22 +31,30 @@ fn denominator(terms: &[Integer]) -> Vec<Rational> {
 /// The rational function whose series starts with the `terms`, at `x`.
 fn sum_of_series(terms: &[Integer], x: &Rational) -> Rational {
     let q = denominator(terms);
-    let p = (0..terms.len()).map(|n| q.iter().zip(terms[..=n].iter().rev()).map(|(q, term)| q.clone() * term).sum());
-    let at_x = |polynomial: Vec<Rational>| polynomial.into_iter().rfold(Rational::new(), |higher, term| higher * x + term);
+    let p = (0..terms.len())
+        .map(|n| q.iter().zip(terms[..=n].iter().rev()).map(|(q, term)| q.clone() * term).sum());
+    let at_x = |polynomial: Vec<Rational>| {
+        polynomial.into_iter().rfold(Rational::new(), |higher, term| higher * x + term)
+    };
     at_x(p.collect()) / at_x(q)
 }
 
 /// The bridges of a `span` by their steps after the first, as the chains of a strip from its bottom row to its top row.
 fn bridges_by_length(span: usize) -> Vec<Integer> {
     let with_ends = |ends| {
-        let rows = Sandbox::new().run(&format!("strip --width {} --steps 150 --ends={ends}", span - 1)).output();
+        let rows =
+            Sandbox::new().run(&format!("strip --width {} --steps 150 --ends={ends}", span - 1)).output();
         let mut terms = vec![Integer::new(); 151];
         for (n, count) in rows.lines().map(|row| row.split_once(' ').unwrap()) {
             terms[n.parse::<usize>().unwrap()] = count.parse().unwrap();
         }
         terms
     };
-    with_ends("++-").into_iter().zip(with_ends("+--")).map(|(any, on_one_side)| any - 2 * on_one_side).collect()
+    with_ends("++-")
+        .into_iter()
+        .zip(with_ends("+--"))
+        .map(|(any, on_one_side)| any - 2 * on_one_side)
+        .collect()
 }
 
 #[test]
@@ -109,8 +118,14 @@ fn verify_checks_the_last_step_and_no_more() {
     sandbox.write("right.json", claim.to_string());
     let said = sandbox.run("verify right.json").output();
     assert!(said.contains("in exact arithmetic") && said.contains("not recomputed"), "{said}");
-    let a_little_more = format!("{:.7}", claim["lower_bound"].as_str().unwrap().parse::<f64>().unwrap() + 1e-7);
-    for (pointer, wrong) in [("/lower_bound", &*a_little_more), ("/mass", "1.001"), ("/spans/5/low", "0.1"), ("/spans/0/high", "0.9")] {
+    let a_little_more =
+        format!("{:.7}", claim["lower_bound"].as_str().unwrap().parse::<f64>().unwrap() + 1e-7);
+    for (pointer, wrong) in [
+        ("/lower_bound", &*a_little_more),
+        ("/mass", "1.001"),
+        ("/spans/5/low", "0.1"),
+        ("/spans/0/high", "0.9"),
+    ] {
         let mut claim = claim.clone();
         *claim.pointer_mut(pointer).unwrap() = wrong.into();
         sandbox.write("wrong.json", claim.to_string());

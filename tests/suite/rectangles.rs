@@ -6,12 +6,17 @@ use sawmill::{Options, Routes};
 use crate::support::{Sandbox, backtracker, published};
 
 fn kinds() -> impl Iterator<Item = Routes> {
-    itertools::iproduct!([false, true], [false, true]).map(|(cycles, hamiltonian)| Routes { side: None, cycles, hamiltonian })
+    itertools::iproduct!([false, true], [false, true]).map(|(cycles, hamiltonian)| Routes {
+        side: None,
+        cycles,
+        hamiltonian,
+    })
 }
 
 fn by_backtracker(Routes { cycles, hamiltonian, .. }: Routes, columns: i32, rows: i32) -> usize {
     let (sites, mut found) = ((columns * rows) as usize, 0);
-    let is_inside = |(column, row): backtracker::Site| (0..columns).contains(&column) && (0..rows).contains(&row);
+    let is_inside =
+        |(column, row): backtracker::Site| (0..columns).contains(&column) && (0..rows).contains(&row);
     for start in itertools::iproduct!(0..columns, 0..rows).take(if cycles { sites } else { 1 }) {
         backtracker::walks_among(start, sites, &|site| is_inside(site) && site >= start, &mut |path| {
             let end = if cycles { (start.0, start.1 + 1) } else { (columns - 1, rows - 1) };
@@ -74,14 +79,20 @@ fn sizes_past_the_limits_are_refused() {
 
 #[test]
 fn the_plan_knows_the_disk_to_a_tenth() {
-    for request in ["rectangle 14 --length 14", "rectangle 14 --cycles --residues 1", "rectangle 15 --hamiltonian", "bound 11"] {
+    for request in [
+        "rectangle 14 --length 14",
+        "rectangle 14 --cycles --residues 1",
+        "rectangle 15 --hamiltonian",
+        "bound 11",
+    ] {
         let (sandbox, settings) = (Sandbox::new(), "--spill always --threads 1");
         let (command, rest) = request.split_once(' ').unwrap();
         let plan = sandbox.run(&format!("plan {rest} --for {command} {settings} --format json")).json();
         sandbox.run(&format!("{request} {settings} --work-dir w")).output();
         let log = sandbox.read("w/sawmill.log");
         let (before, after) = log.split_once(" bytes written, ").unwrap();
-        let measured = [("bytes_written", before.rsplit(' ').next()), ("peak_disk_bytes", after.split(' ').next())];
+        let measured =
+            [("bytes_written", before.rsplit(' ').next()), ("peak_disk_bytes", after.split(' ').next())];
         for (key, bytes) in measured {
             let ratio = plan[key].as_f64().unwrap() / bytes.unwrap().parse::<f64>().unwrap();
             assert!((0.9..1.1).contains(&ratio), "{request}: {key} is planned at {ratio} times the truth");

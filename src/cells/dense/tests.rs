@@ -20,13 +20,16 @@ fn columns_of(job: &Job, setup: &Setup) -> Columns {
 /// What a job in so many `rows` finds in its `last` column.
 fn by_backtracker(dense: Dense, rows: i32, last: i32) -> usize {
     let (sites, mut found) = ((rows * (last + 1)) as usize, 0);
-    let is_inside = |(column, row): backtracker::Site| (0..=last).contains(&column) && (0..rows).contains(&row);
+    let is_inside =
+        |(column, row): backtracker::Site| (0..=last).contains(&column) && (0..rows).contains(&row);
     for row in 0..if dense.figure == Figure::Cycles { rows } else { 1 } {
         backtracker::walks_among((0, row), sites, &|site| is_inside(site) && site >= (0, row), &mut |path| {
             let end = path[path.len() - 1];
             let is_finished = match dense.figure {
                 // From its least site a ring goes right and up. Take the way round that comes back from above.
-                Figure::Cycles => path.len() > 2 && end == (0, row + 1) && path.iter().any(|site| site.0 == last),
+                Figure::Cycles => {
+                    path.len() > 2 && end == (0, row + 1) && path.iter().any(|site| site.0 == last)
+                }
                 _ => end == (last, rows - 1),
             };
             found += usize::from(is_finished && (!dense.visits_all || path.len() == sites));
@@ -37,7 +40,11 @@ fn by_backtracker(dense: Dense, rows: i32, last: i32) -> usize {
 
 fn rectangles() -> impl Strategy<Value = Dense> {
     let figures = prop::sample::select(vec![Figure::Paths, Figure::Cycles]);
-    (figures, any::<bool>()).prop_map(|(figure, visits_all)| Dense { figure, visits_all, arithmetic: Arithmetic::Whole })
+    (figures, any::<bool>()).prop_map(|(figure, visits_all)| Dense {
+        figure,
+        visits_all,
+        arithmetic: Arithmetic::Whole,
+    })
 }
 
 /// A bench whose weights have so many bits that their rounding does not show. Cell n is at place n - 1, and is stored as n.
@@ -59,7 +66,9 @@ impl Precise<'_> {
 
     fn get(&self, cell: Cell, number: usize) -> Float {
         let weights = cell.0.checked_sub(1).map(|place| &self.cells[place as usize]);
-        weights.zip(number.checked_sub(1)).map_or(Float::new(PRECISE_BITS), |(weights, word)| weights[word].clone())
+        weights
+            .zip(number.checked_sub(1))
+            .map_or(Float::new(PRECISE_BITS), |(weights, word)| weights[word].clone())
     }
 }
 
@@ -129,7 +138,8 @@ impl Bench for Precise<'_> {
 /// The weight that is finished in each sweep of a `job`, at the true `x`.
 fn precise_weights(job: &Job, x: &Rational) -> Vec<(usize, Float)> {
     let (directory, tables, mut finished) = (tempfile::tempdir().unwrap(), WordTables::default(), Vec::new());
-    let (area, rules) = (SpillArea::scratch(directory.path(), Pages::new(8 << 20)), &Rules::new(job, &tables));
+    let (area, rules) =
+        (SpillArea::scratch(directory.path(), Pages::new(8 << 20)), &Rules::new(job, &tables));
     let settings = SweepSettings {
         team: &Alone,
         area: &area,

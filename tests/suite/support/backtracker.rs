@@ -9,7 +9,12 @@ pub type Site = (i32, i32);
 pub type Counts = BTreeMap<(usize, usize), u64>;
 
 /// Visits every self-avoiding walk of up to `steps` steps from `start` that keeps to the `allowed` sites.
-pub fn walks_among(start: Site, steps: usize, allowed: &dyn Fn(Site) -> bool, visit: &mut dyn FnMut(&[Site])) {
+pub fn walks_among(
+    start: Site,
+    steps: usize,
+    allowed: &dyn Fn(Site) -> bool,
+    visit: &mut dyn FnMut(&[Site]),
+) {
     fn extend(
         path: &mut Vec<Site>,
         steps: usize,
