@@ -171,6 +171,22 @@ pub fn polygons(perimeter: usize, options: &Options) -> Result<Table> {
     finish(Counted::Polygons.up_to(perimeter), options, Table::new)
 }
 
+/// For each k from 0 to the `highest`, the sum of the kth power of the area over the same polygons.
+///
+/// ```
+/// let powers = sawmill::polygon_areas(8, 2, &sawmill::Options::default())?;
+/// assert_eq!(powers.iter().map(|sums| sums.by_length()[8].clone()).collect::<Vec<_>>(), [7, 22, 70]);
+/// # Ok::<(), sawmill::Error>(())
+/// ```
+pub fn polygon_areas(perimeter: usize, highest: usize, options: &Options) -> Result<Vec<Table>> {
+    finish(Counted::PolygonAreas(highest).up_to(perimeter), options, Table::all)
+}
+
+/// The same for the polygons of the honeycomb lattice, with the area in hexagons.
+pub fn honeycomb_polygon_areas(perimeter: usize, highest: usize, options: &Options) -> Result<Vec<Table>> {
+    finish(Counted::HoneycombPolygonAreas(highest).up_to(perimeter), options, Table::all)
+}
+
 /// The paper's G: the chains of up to `steps` bonds in a strip of `width + 1` rows, up to horizontal shifts,
 /// with both ends in the allowed rows.
 ///

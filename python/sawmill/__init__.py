@@ -25,7 +25,7 @@ from ._counting import (
     strip,
     symmetric,
 )
-from ._counts import Counts, Distances, Interval, LowerBound
+from ._counts import Areas, Counts, Distances, Interval, LowerBound
 from ._files import Hints, kept, read, verify
 from ._listener import Progress
 from ._native import VERSION
@@ -37,6 +37,7 @@ from .errors import Error, FailedError, InputError, RunWarning, StoppedError, Us
 __version__ = VERSION
 __all__ = [
     "Analysis",
+    "Areas",
     "Counts",
     "Distances",
     "Error",

@@ -7,10 +7,10 @@ import operator
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from . import _native
-from ._counts import Counts, Distances, Interval, LowerBound
+from ._counts import Areas, Counts, Distances, Interval, LowerBound
 from ._listener import Listener, Progress
 from ._reports import Plan
 from ._settings import Settings, flags
@@ -41,8 +41,8 @@ def _run(
     return {name: json.loads(view) for name, view in views.items()}
 
 
-def _table(listing: _Listing, columns: Sequence[str], steps: int) -> Table:
-    counts = ((tuple(row[name] for name in columns), int(row["count"])) for row in listing["terms"])
+def _table(listing: _Listing, columns: Sequence[str], steps: int, value: str) -> Table:
+    counts = ((tuple(row[name] for name in columns), int(row[value])) for row in listing["terms"])
     return Table(counts, columns=columns, lengths=range(steps + 1))
 
 
@@ -56,12 +56,13 @@ def _counts(
     series: str = "by-length",
     table: str = "by-direction",
     columns: Sequence[str] = "xy",
+    value: str = "count",
 ) -> Counts:
     """The result whose `terms` are from the view called `series`, and its table by `columns` from another."""
     listing, terms = views[series], [0] * (steps + 1)
     for row in listing["terms"]:
-        terms[row["n"]] += int(row["count"])
-    return Counts(listing["command"], terms, _table(views[table], columns, steps), **_provenance(listing))
+        terms[row["n"]] += int(row[value])
+    return Counts(listing["command"], terms, _table(views[table], columns, steps, value), **_provenance(listing))
 
 
 def count(
@@ -76,15 +77,42 @@ def count(
     return _counts(steps, _run("count", steps, progress, settings, lattice=lattice))
 
 
+@overload
 def polygons(
     perimeter: int,
     *,
     lattice: _Lattice = "square",
+    area_moments: int,
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> Areas: ...
+@overload
+def polygons(
+    perimeter: int,
+    *,
+    lattice: _Lattice = "square",
+    area_moments: None = None,
+    progress: _OnProgress = None,
+    **settings: Unpack[Settings],
+) -> Counts: ...
+def polygons(
+    perimeter: int,
+    *,
+    lattice: _Lattice = "square",
+    area_moments: int | None = None,
     progress: _OnProgress = None,
     **settings: Unpack[Settings],
 ) -> Counts:
-    """The polygons up to this `perimeter`, and `by_direction`."""
-    return _counts(perimeter, _run("polygons", perimeter, progress, settings, lattice=lattice))
+    """The polygons up to this `perimeter`, and `by_direction`.
+
+    With `area_moments`, the result also has `moments`: the sums of the powers of the area up to that one.
+    """
+    views = _run("polygons", perimeter, progress, settings, lattice=lattice, area_moments=area_moments)
+    counts = _counts(perimeter, views)
+    if not area_moments:
+        return counts
+    higher = (_counts(perimeter, views, value=f"area{k + 1}") for k in range(area_moments))
+    return Areas(**vars(counts), moments=[counts, *higher])
 
 
 def end_to_end(steps: int, *, progress: _OnProgress = None, **settings: Unpack[Settings]) -> Distances:
@@ -203,6 +231,7 @@ def plan(
     *,
     lattice: _Lattice = "square",
     by: str | Sequence[str] | None = None,
+    area_moments: int | None = None,
     length: int | None = None,
     cycles: bool = False,
     hamiltonian: bool = False,
@@ -214,7 +243,6 @@ def plan(
 
     `command` is the name of any function here that counts, but for `strip`. Its keywords are as there.
     """
-    own: dict[str, object]
-    own = {"for": command.replace("_", "-"), "lattice": lattice, "by": by or None, "ranks": ranks}
-    own |= {"length": length, "cycles": cycles, "hamiltonian": hamiltonian, "at": at}
-    return Plan(*_native.plan(_words("plan", steps, settings, **own)))
+    own: dict[str, object] = {"for": command.replace("_", "-"), "lattice": lattice, "by": by or None}
+    own |= {"area_moments": area_moments, "length": length, "cycles": cycles, "hamiltonian": hamiltonian}
+    return Plan(*_native.plan(_words("plan", steps, settings, at=at, ranks=ranks, **own)))

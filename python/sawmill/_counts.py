@@ -81,6 +81,16 @@ class Distances(Counts):
     means: list[Fraction]
 
 
+@dataclass(frozen=True, repr=False)
+class Areas(Counts):
+    """Polygons, and the moments of their area.
+
+    `moments[k]` has the sums of the kth power of the area as its `terms` and `by_direction`.
+    """
+
+    moments: list[Counts]
+
+
 class Interval(NamedTuple):
     """Two numbers that are proved to enclose another."""
 

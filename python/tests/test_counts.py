@@ -71,6 +71,14 @@ def test_strips_components_and_means():
     assert (distances.walks, distances.means) == ([1, 4, 12, 36], [0, 1, Fraction(8, 3), Fraction(41, 9)])
 
 
+def test_the_moments_of_the_area():
+    found = sawmill.polygons(30, area_moments=2)
+    assert [moment.terms[8] for moment in found.moments] == [7, 22, 70]
+    assert (found.terms, found.moments[2].by_direction[2, 4]) == (sawmill.polygons(30).terms, 4)
+    assert "area2" in sawmill.verify(found.moments[2]).series
+    assert sawmill.plan(30, "polygons", area_moments=3).command.endswith("--area-moments 3")
+
+
 def test_rectangles():
     # OEIS A140517, and the paths across 3 rows.
     assert sawmill.rectangle(4, cycles=True).terms == [0, 0, 1, 13, 213]

@@ -7,15 +7,21 @@
 use super::{
     checks,
     matrix::{Matrix, Vector, by_gaps, solve, transposed},
-    power_series::{Accumulator, Region},
+    moments::Piece,
+    power_series::{Accumulator, PowerSeries, Region},
     slot::Slot,
 };
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
     strip::{Gaps, Job, Lattice},
-    threads::map_in_parallel,
+    threads::{for_each_in_parallel, map_in_parallel},
 };
+
+/// What so many bonds of a cap enclose in its level.
+pub fn under_cap(length: i32) -> Piece {
+    Piece { advance: 0, cells: length }
+}
 
 /// What a cap of each gap takes in a series.
 #[derive(Clone, Copy)]
@@ -42,8 +48,12 @@ impl CapLengths {
             let unknown = if lattice.places_of_gap(gap) > 1 { gaps } else { lattice.largest_gap(length) + 1 };
             let turned = |other: usize| {
                 let image = &steps[lattice.opposite_gap(other)][lattice.opposite_gap(gap)];
-                let longer = image.longer(2 * (lattice.cap_length(other) - length) / unit);
-                region.combine(&[(lattice.places_of_gap(other) as i32, &longer)])
+                let more = lattice.cap_length(other) - length;
+                region.joined(
+                    lattice.places_of_gap(other) as i32,
+                    &image.longer(2 * more / unit),
+                    under_cap(more as i32),
+                )
             };
             let known: Vector = (unknown..gaps).map(turned).collect();
             let start = map_in_parallel(&columns[..unknown], |column| {
@@ -69,12 +79,12 @@ impl Rings<'_> {
     /// is for a cap of gap g, and is kept within `regions[g]`.
     fn pieces(&self, jobs: &[Job], regions: &[Region]) -> Result<Matrix> {
         let CapLengths { lattice, unit } = self.caps;
-        let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, _, counts: &Counts| {
+        let without_cap = |sum: &mut Accumulator, width: usize, gaps: Gaps, moment, counts: &Counts| {
             let (length, places) =
                 (lattice.cap_length(gaps.bottom.into()), lattice.places_of_gap(gaps.bottom.into()));
             for (x, y, count) in counts {
-                sum.add_term(
-                    1,
+                sum.add_moment(
+                    moment,
                     (x - 2 * length) / unit,
                     (y - 2) / unit,
                     width - 1,
@@ -84,6 +94,13 @@ impl Rings<'_> {
         };
         let mut rows =
             by_gaps(jobs.iter().cloned(), self.tallies, regions.len() - 1, |gap| &regions[gap], without_cap)?;
+        for_each_in_parallel(rows.iter_mut().zip(regions).enumerate(), |(gap, (row, region))| {
+            let without_level = |entry: &mut PowerSeries| {
+                *entry = region.joined(1, entry, under_cap(-(lattice.cap_length(gap) as i32)))
+            };
+            // The arches of walks have no moments.
+            row.iter_mut().filter(|_| jobs.iter().any(Job::has_moments)).for_each(without_level);
+        });
         Ok((0..rows.len()).map(|gap| std::mem::take(&mut rows[lattice.opposite_gap(gap)])).collect())
     }
 

@@ -109,16 +109,20 @@ pub fn half_plane(steps: usize, counts: &Counts) -> Result<()> {
     Ok(())
 }
 
-/// P_xy is positive, and equals P_yx where both were computed, up to twice `half` bonds.
-pub fn polygons(half: usize, counts: &Counts) -> Result<()> {
-    let by_bonds: HashMap<_, _> = counts.iter().map(|(x, y, count)| ((x / 2, y / 2), count)).collect();
-    for (x, y) in (1..=half / 2).flat_map(|y| (1..=half - y).map(move |x| (x, y))) {
-        let (count, place) = (by_bonds.get(&(x, y)), format!("x = {}, y = {}", 2 * x, 2 * y));
-        if count.is_none_or(|count| **count <= 0) {
-            return Err(failure(format!("P_xy is not positive at {place}")));
-        }
-        if x <= half / 2 && by_bonds.get(&(y, x)) != count {
-            return Err(failure(format!("P_xy differs from P_yx at {place}")));
+/// P_xy is positive and no other of its `moments` negative, up to twice `half` bonds. Each is the same at (y, x) where both were
+/// computed.
+pub fn polygons(half: usize, moments: &[Counts]) -> Result<()> {
+    for (moment, counts) in moments.iter().enumerate() {
+        let by_bonds: HashMap<_, _> = counts.iter().map(|(x, y, count)| ((x / 2, y / 2), count)).collect();
+        let name = if moment == 0 { "P_xy".into() } else { format!("moment {moment} of P_xy") };
+        for (x, y) in (1..=half / 2).flat_map(|y| (1..=half - y).map(move |x| (x, y))) {
+            let (count, place) = (by_bonds.get(&(x, y)), format!("x = {}, y = {}", 2 * x, 2 * y));
+            if count.map_or(moment == 0, |count| **count <= 0) {
+                return Err(failure(format!("{name} is not positive at {place}")));
+            }
+            if x <= half / 2 && by_bonds.get(&(y, x)) != count {
+                return Err(failure(format!("{name} differs from P_yx at {place}")));
+            }
         }
     }
     Ok(())

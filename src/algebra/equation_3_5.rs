@@ -31,7 +31,7 @@ pub fn irreducible(split: Split, all: &Spanning) -> Irreducible {
     let chains = if split.scheme == Scheme::OuterEnd {
         PowerSeries::default()
     } else {
-        less_linked(&all.chains, split.lattice.links(), &rooted).undirected()
+        less_linked(&all.chains, split.lattice.links(), &rooted).undirected(split.slot())
     };
     Irreducible { bridges: all.irreducible_bridges.clone(), rooted, chains }
 }

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::{checks::failure, rings::RingSplit, size::AlgebraSize, split::Split};
+use super::{checks::failure, moments::Moments, rings::RingSplit, size::AlgebraSize, split::Split};
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
@@ -36,6 +36,8 @@ pub struct BrickSplit {
     pub meeting: usize,
     /// M of the lying bricks, and of the standing ones.
     pub widths: [usize; 2],
+    /// Only polygons may have more than the count.
+    pub moments: Moments,
 }
 
 impl BrickSplit {
@@ -60,7 +62,9 @@ impl BrickSplit {
     }
 
     fn rings(self) -> [RingSplit; 2] {
-        self.kinds().map(|(lattice, max_y, width)| RingSplit::new(lattice, self.steps, max_y, width))
+        self.kinds().map(|(lattice, max_y, width)| {
+            RingSplit::new(lattice, self.steps, max_y, width).with_moments(self.moments)
+        })
     }
 
     pub fn jobs(self) -> Vec<Job> {
@@ -85,17 +89,23 @@ impl BrickSplit {
         lying.then(standing)
     }
 
-    /// The counts by the bonds x in two directions and y in the third, for every x + y ≤ N. Fails if a check does.
-    pub fn counts(self, tallies: Tallies) -> Result<Counts> {
+    /// The counts by the bonds x in two directions and y in the third, for every x + y ≤ N, and the same for each further
+    /// moment. Fails if a check does.
+    pub fn counts(self, tallies: Tallies) -> Result<Vec<Counts>> {
         let [lying, standing] = match self.figure {
-            Figure::Walks => {
-                self.walks().map(|split| Ok(super::walk_series(split, tallies)?.counts(split.slot(), 0)))
-            }
+            Figure::Walks => self
+                .walks()
+                .map(|split| Ok(vec![super::walk_series(split, tallies)?.counts(split.slot(), 0)])),
             Figure::Polygons => self.rings().map(|split| split.counts(tallies)),
         };
-        let lying: BTreeMap<_, _> = lying?.into_iter().map(|(x, y, count)| ((x, y), count)).collect();
+        lying?.into_iter().zip(standing?).map(|(lying, standing)| self.merged(lying, standing)).collect()
+    }
+
+    /// One moment, from both kinds of bricks.
+    fn merged(self, lying: Counts, standing: Counts) -> Result<Counts> {
+        let lying: BTreeMap<_, _> = lying.into_iter().map(|(x, y, count)| ((x, y), count)).collect();
         let standing: BTreeMap<_, _> =
-            standing?.into_iter().map(|(a, others, count)| ((others, a), count)).collect();
+            standing.into_iter().map(|(a, others, count)| ((others, a), count)).collect();
         let [most_y, most_x] = Self::max_y(self.steps, self.meeting);
         let is_in_both = |&&(x, y): &&(usize, usize)| y <= most_y && x <= most_x;
         if let Some((x, y)) = lying

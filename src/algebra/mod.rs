@@ -9,8 +9,8 @@
 //! | `tall` | not in it | those of greater span, from capped jobs and rings |
 //! | `halves`, `thin` | not in it | those of them whose cores are thin, from halves |
 //! | `equation_2_17` | 2.17, 1.1 | C_xy, and the walks beside a wall |
-//! | `moments` | not in it | the jobs for the end-to-end distance |
-//! | `rings` | not in it | polygons |
+//! | `distance` | not in it | the moments and the jobs of the end-to-end distance |
+//! | `rings`, `area` | not in it | polygons, and the moments of their area |
 //! | `honeycomb` | not in it | its walks and polygons, from both kinds of bricks |
 //! | `wall` | not in it | the walks beside a wall, by contacts and height |
 //! | `half_plane` | not in it | the same walks, by `wall` or by direct strips |
@@ -22,9 +22,11 @@
 //! u marks horizontal bonds, w vertical ones, and z the levels that a component spans.
 
 mod arches;
+pub mod area;
 mod bridge_weights;
 mod bridges;
 mod checks;
+mod distance;
 mod equation_2_17;
 mod equation_3_5;
 mod equation_4_4;
@@ -60,13 +62,14 @@ pub use half_turn::HalfTurn;
 pub use halves::Halves;
 pub use honeycomb::{BrickSplit, Figure};
 pub use kesten::BridgeWeights;
+pub use moments::Moments;
 pub use rectangles::RectangleSplit;
 pub use rings::RingSplit;
 pub use size::{AlgebraPart, AlgebraSize};
 pub use split::{HighestCores, Role, Scheme, Split};
 pub use wall::{By, WallSplit};
 
-use self::{equation_3_5::Irreducible, power_series::PowerSeries, slot::SQUARE};
+use self::{distance::SQUARE, equation_3_5::Irreducible, power_series::PowerSeries};
 use crate::{
     cells::{Counts, Tallies},
     error::Result,

@@ -1,162 +1,78 @@
-//! The stages that count chains with their moments, and what their results are worth.
+//! Moments: the sums that a term keeps beside its count, as data.
 //!
-//! In a strip of width W, let the first end be in row r, d columns back. The engine adds, and multiplies by small
-//! weights, but never subtracts, and a mirror must swap stages. So with K = ⌊W²/4⌋ and e(r) = K - r(W - r), which is
-//! never negative, a state with one end has the sums of
-//!
-//! ```text
-//! a = r        b = W - r        D = W d        Q = W (d² + e(r))
-//! ```
-//!
-//! A column adds a + b to D, and 2D + a + b to Q. A second end in row q has W (R² + K) = Q + (W - q)² a + q² b.
+//! A table of rules says how the moments of two pieces give those of the two joined. That is the product of two series. It is also
+//! what a column does to the stages of a job, where the column is one of the pieces. `distance.rs` and `area.rs` each have a table.
 
-use super::recipe::{Recipe, START, Total, Yield};
-use crate::strip::{Grid, Stage};
+use rug::Integer;
 
-/// The places of a, b and Q among the stages.
-#[derive(Clone, Copy)]
-struct FirstEnd {
-    above: usize,
-    below: usize,
-    squares: usize,
+/// The count is moment 0, and no table has more than these.
+pub const MOST_MOMENTS: usize = 11;
+
+/// The moment `into` of two pieces joined gains `factor` times the moment `left` of one and the moment `right` of the other.
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    pub into: u8,
+    pub left: u8,
+    pub right: u8,
+    pub factor: u8,
 }
 
-/// For a first end in one row, the places of the sums of 1 and of d².
-#[derive(Clone, Copy)]
-struct FixedEnd {
-    count: usize,
-    squares: usize,
+impl Rule {
+    /// With the factor 1, and into the sum of its two moments.
+    pub const fn plain(left: u8, right: u8) -> Self {
+        Self { into: left + right, left, right, factor: 1 }
+    }
 }
 
-/// Which rows may have an end.
-type IsFree<'a> = &'a dyn Fn(usize) -> bool;
+/// A piece that no job counts, as far as any moment depends on it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Piece {
+    /// How far it takes the end of a walk, in a straight line.
+    pub advance: i32,
+    /// The squares that it encloses.
+    pub cells: i32,
+}
 
-/// The jobs with moments in a strip of this width.
-#[derive(Clone, Copy)]
-pub struct MomentStages(pub usize);
+/// One choice of moments.
+#[derive(Clone, Copy, Debug)]
+pub struct Moments {
+    /// In ascending order of what they go into.
+    pub rules: &'static [Rule],
+    /// What each moment is for one piece.
+    pub of_piece: fn(Piece, moment: u32) -> Integer,
+    /// One that changes its sign with the direction of a walk, and so means nothing for chains.
+    pub directed: Option<u8>,
+}
 
-impl MomentStages {
-    fn grid(self) -> Grid {
-        Grid::square(self.0)
+impl Moments {
+    /// The count alone.
+    pub const COUNT: Self = Self { rules: &[Rule::plain(0, 0)], of_piece: |_, _| 1.into(), directed: None };
+
+    /// How many there are, with the count.
+    #[inline]
+    pub fn number(self) -> usize {
+        self.rules.last().map_or(0, |rule| usize::from(rule.into) + 1)
     }
 
-    /// K.
-    fn offset(self) -> usize {
-        self.0 * self.0 / 4
+    pub fn values(self, piece: Piece) -> impl Iterator<Item = Integer> {
+        (0..self.number() as u32).map(move |moment| (self.of_piece)(piece, moment))
     }
 
-    /// W e(row).
-    fn lifted(self, row: usize) -> usize {
-        self.0 * (self.offset() - row * (self.0 - row))
+    /// How many bits longer than a count any of them can be, with so many `steps`.
+    pub fn extra_bits(self, steps: usize) -> usize {
+        let largest = Piece { advance: steps as i32, cells: (steps as i32 / 4 + 1).pow(2) };
+        self.values(largest).max().map_or(0, |most| (most - 1_u8).significant_bits() as usize)
     }
 
-    /// Adds a, b, D and Q.
-    fn first_end(self, recipe: &mut Recipe, is_free: IsFree) -> FirstEnd {
-        let width = self.0;
-        let placed = |weight: &dyn Fn(usize) -> usize| {
-            Stage::weighted(1, self.grid(), &[(START, &|row| weight(row) * usize::from(is_free(row)))])
+    /// What the stage of a `moment` gains when a `piece` is joined on. Each lower moment is the sum of its `holders`: some
+    /// stages, each with a factor.
+    pub fn drift(self, moment: usize, piece: Piece, holders: &[&[(usize, usize)]]) -> Vec<(usize, usize)> {
+        let gains = self.rules.iter().filter(|rule| usize::from(rule.into) == moment && rule.right > 0);
+        let of_rule = |rule: &Rule| {
+            let weight =
+                usize::from(rule.factor) * (self.of_piece)(piece, rule.right.into()).to_usize_wrapping();
+            holders[usize::from(rule.left)].iter().map(move |&(stage, factor)| (stage, factor * weight))
         };
-        let (above, below) = (recipe.stage(placed(&|row| row)), recipe.stage(placed(&|row| width - row)));
-        let columns = recipe.stage(Stage::first(1).drifting(&[(above, 1), (below, 1)]));
-        let squares =
-            recipe.stage(placed(&|row| self.lifted(row)).drifting(&[(above, 1), (below, 1), (columns, 2)]));
-        FirstEnd { above, below, squares }
-    }
-
-    /// Adds the sums of 1, d and d² for a first end in `row` alone, the last two times `scale`.
-    fn first_end_in(self, recipe: &mut Recipe, row: usize, scale: usize) -> FixedEnd {
-        let count = recipe.first_end(1 << row);
-        let columns = recipe.stage(Stage::first(1).drifting(&[(count, scale)]));
-        FixedEnd { count, squares: recipe.stage(Stage::first(1).drifting(&[(count, scale), (columns, 2)])) }
-    }
-
-    /// What the sums of W and of W (R² + K) are worth.
-    fn scaled_yields(self) -> [Yield; 2] {
-        [[1, 0, -(self.offset() as i32)], [0, 0, 1]].map(|factors| Yield { divisor: self.0 as u32, factors })
-    }
-
-    /// Adds the results for all chains: those two sums.
-    fn chains(self, recipe: &mut Recipe, FirstEnd { above, below, squares }: FirstEnd, is_free: IsFree) {
-        let (width, free) = (self.0, |row| usize::from(is_free(row)));
-        let (from_top, from_bottom) =
-            (|row: usize| (width - row).pow(2) * free(row), |row| row * row * free(row));
-        let stages = [
-            Stage::weighted(0, self.grid(), &[(above, &free), (below, &free)]),
-            Stage::weighted(0, self.grid(), &[(above, &from_top), (below, &from_bottom), (squares, &free)]),
-        ];
-        for (stage, worth) in stages.into_iter().zip(self.scaled_yields()) {
-            recipe.result(stage, &[(Total::Chains, worth)]);
-        }
-    }
-
-    /// Adds the results for the walks from the bottom row: the sums of W, of h and of W (d² + e(h)), where
-    /// e(h) = h² - Wh + K.
-    fn rooted(self, recipe: &mut Recipe, counts: Stage, heights: Stage, squares: Stage) {
-        let [of_counts, of_squares] = self.scaled_yields();
-        recipe.result(counts, &[(Total::Rooted, of_counts)]);
-        recipe.result(heights, &[(Total::Rooted, Yield { divisor: 1, factors: [0, 1, self.0 as i32] })]);
-        recipe.result(squares, &[(Total::Rooted, of_squares)]);
-    }
-
-    /// The rooted walks come from the second ends in an outer row.
-    pub fn direct(self) -> Recipe {
-        let (mut recipe, bottom, top) = (Recipe::chains(self.grid()), 1, 1 << self.0);
-        let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &|_| true);
-        let outer = |feeds: &[_]| Stage { is_ordered: true, ..Stage::fed(0, self.grid(), feeds) };
-        self.rooted(
-            &mut recipe,
-            outer(&[(above, bottom | top), (below, bottom | top)]),
-            outer(&[(above, bottom), (below, top)]),
-            outer(&[(squares, bottom | top)]),
-        );
-        self.chains(&mut recipe, first, &|_| true);
-        recipe
-    }
-
-    /// A cap has no half turn, so a first end in the bottom row is followed apart.
-    pub fn one_cap(self) -> Recipe {
-        let (mut recipe, width) = (Recipe::chains(self.grid()), self.0);
-        let is_free = |row| row < width;
-        let (free, bottom) = (|row| usize::from(is_free(row)), |row| usize::from(row == 0));
-        let first @ FirstEnd { above, below, squares } = self.first_end(&mut recipe, &is_free);
-        let start = self.first_end_in(&mut recipe, 0, width);
-        let lifted = |row| self.lifted(row) * free(row);
-        self.rooted(
-            &mut recipe,
-            Stage::weighted(
-                0,
-                self.grid(),
-                &[(above, &bottom), (below, &bottom), (start.count, &|row| width * free(row))],
-            ),
-            Stage::weighted(0, self.grid(), &[(above, &bottom), (start.count, &|row| row * free(row))]),
-            Stage::weighted(
-                0,
-                self.grid(),
-                &[(squares, &bottom), (start.count, &lifted), (start.squares, &free)],
-            ),
-        );
-        self.chains(&mut recipe, first, &is_free);
-        recipe
-    }
-
-    pub fn two_caps(self) -> Recipe {
-        let (mut recipe, is_free) = (Recipe::chains(self.grid()), |row| 0 < row && row < self.0);
-        let first = self.first_end(&mut recipe, &is_free);
-        self.chains(&mut recipe, first, &is_free);
-        recipe
-    }
-
-    /// The walks from the row `low` to the row `high`.
-    pub fn crossing(self, low: usize, high: usize) -> Recipe {
-        let (mut recipe, height) = (Recipe::chains(self.grid()).of("crossings"), (high - low) as i32);
-        let [lower, upper] = [low, high].map(|row| self.first_end_in(&mut recipe, row, 1));
-        for (lower, upper, factors) in [
-            (lower.count, upper.count, [1, height, height * height]),
-            (lower.squares, upper.squares, [0, 0, 1]),
-        ] {
-            let across = recipe.second_end(&[(lower, 1 << high), (upper, 1 << low)]);
-            recipe.result(across, &[(Total::Crossing, Yield { divisor: 1, factors })]);
-        }
-        recipe
+        gains.flat_map(of_rule).filter(|&(_, weight)| weight > 0).collect()
     }
 }

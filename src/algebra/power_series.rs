@@ -1,15 +1,14 @@
 //! Truncated power series in u, w and z with integer coefficients.
 //!
 //! The polynomial in u that goes with w^y z^levels is a *row*. Its coefficients are those of `wide.rs`.
-//!
-//! A series may have *moments*: beside each count, the sums over its walks of the height h of the end above the
-//! start, and of the square distance R². Walks that are put end to end add their heights, so a product has
-//! h = h₁ + h₂ and R² = R₁² + 2 h₁h₂ + R₂². Their horizontal distances add no such term, as the mirror cancels it.
+//! A series with the moments of `moments.rs` has a row for each.
 
+use arrayvec::ArrayVec;
 use rug::Integer;
 
 use super::{
-    slot::{HEIGHT, MOMENTS, SQUARE, Slot},
+    moments::{MOST_MOMENTS, Piece, Rule},
+    slot::Slot,
     wide::{self, Spaced},
 };
 use crate::{
@@ -91,13 +90,20 @@ impl PowerSeries {
         self.filtered(|row| (usize::from(row.y), usize::from(row.levels)) == (y, levels))
     }
 
-    /// Without the sums of h, which mean nothing for chains.
-    pub fn undirected(self) -> Self {
-        if self.rows.iter().any(|row| row.moment == HEIGHT) {
-            self.filtered(|row| row.moment != HEIGHT)
-        } else {
-            self
-        }
+    /// The moments of one `piece`.
+    fn of_piece(slot: Slot, piece: Piece) -> Self {
+        let region = Region::new(slot, 0, 0, |_, _| Some(0));
+        let mut sum = region.zero();
+        (0..)
+            .zip(slot.moments().values(piece))
+            .for_each(|(moment, value)| sum.add_moment(moment, 0, 0, 0, &value));
+        sum.finish()
+    }
+
+    /// Without the moment that means nothing for chains.
+    pub fn undirected(self, slot: Slot) -> Self {
+        let is_kept = |row: &Row| Some(row.moment) != slot.moments().directed;
+        if self.rows.iter().all(is_kept) { self } else { self.filtered(is_kept) }
     }
 
     /// The u64s that its longest coefficient needs.
@@ -158,6 +164,8 @@ impl SeriesBuilder {
 #[derive(Clone, Debug)]
 pub struct Region {
     slot: Slot,
+    /// The number of the slot's.
+    moments: usize,
     max_y: usize,
     stride: usize,
     /// For each (y, levels), how many powers of u are kept.
@@ -174,7 +182,7 @@ impl Region {
     ) -> Self {
         let places = itertools::iproduct!(0..=max_y, 0..=max_levels);
         let powers = places.map(|(y, levels)| max_x(y, levels).map_or(0, |x| x as u16 + 1)).collect();
-        Self { slot, max_y, stride: max_levels + 1, powers }
+        Self { slot, moments: slot.moments().number(), max_y, stride: max_levels + 1, powers }
     }
 
     /// The same, less the highest `powers` powers of u.
@@ -187,7 +195,7 @@ impl Region {
     }
 
     pub fn with_slot(&self, slot: Slot) -> Self {
-        Self { slot, ..self.clone() }
+        Self { slot, moments: slot.moments().number(), ..self.clone() }
     }
 
     pub fn max_levels(&self) -> usize {
@@ -199,13 +207,13 @@ impl Region {
     fn row_of(&self, y: usize, levels: usize) -> (usize, usize) {
         let index = y * self.stride + levels;
         let powers = if y <= self.max_y && levels < self.stride { self.powers[index].into() } else { 0 };
-        (index * self.slot.moments(), powers)
+        (index * self.moments, powers)
     }
 
     pub fn zero(&self) -> Accumulator<'_> {
         Accumulator {
             region: self,
-            starts: vec![UNUSED; self.powers.len() * self.slot.moments()],
+            starts: vec![UNUSED; self.powers.len() * self.moments],
             digits: Vec::new(),
         }
     }
@@ -235,9 +243,13 @@ impl Region {
 
     /// `series` with its end one row higher.
     pub fn raised(&self, series: &PowerSeries) -> PowerSeries {
-        let (mut step, mut sum) = (self.zero(), self.zero());
-        step.add_moments([1; MOMENTS], 0, 0, 0, &Integer::from(1));
-        sum.add_product(1, &step.finish(), series);
+        self.joined(1, series, Piece { advance: 1, cells: 0 })
+    }
+
+    /// `series` times `factor`, with a `piece` joined on that has no bonds of its own.
+    pub fn joined(&self, factor: i32, series: &PowerSeries, piece: Piece) -> PowerSeries {
+        let mut sum = self.zero();
+        sum.add_product(factor, &PowerSeries::of_piece(self.slot, piece), series);
         sum.finish()
     }
 
@@ -316,20 +328,20 @@ impl Accumulator<'_> {
     }
 
     pub fn add_term(&mut self, factor: i32, x: usize, y: usize, levels: usize, count: &Integer) {
-        self.add_moments([factor, 0, 0], x, y, levels, count);
+        self.add_moments(&[factor], x, y, levels, count);
+    }
+
+    /// Adds `count` to one `moment`.
+    pub fn add_moment(&mut self, moment: usize, x: usize, y: usize, levels: usize, count: &Integer) {
+        let mut factors = [0; MOST_MOMENTS];
+        factors[moment] = 1;
+        self.add_moments(&factors, x, y, levels, count);
     }
 
     /// Adds `count` to each moment that the region has, times the factor of that.
-    pub fn add_moments(
-        &mut self,
-        factors: [i32; MOMENTS],
-        x: usize,
-        y: usize,
-        levels: usize,
-        count: &Integer,
-    ) {
+    pub fn add_moments(&mut self, factors: &[i32], x: usize, y: usize, levels: usize, count: &Integer) {
         let (slot, (first, powers)) = (self.region.slot, self.region.row_of(y, levels));
-        for (number, factor) in (first..first + slot.moments()).zip(factors) {
+        for (number, &factor) in (first..first + self.region.moments).zip(factors) {
             if x < powers && factor != 0 {
                 wide::add_integer(&mut self.row_from(number, powers, x)[..slot.width()], factor, count);
             }
@@ -376,13 +388,17 @@ impl Accumulator<'_> {
         rows: &[Row],
     ) {
         heed_stop();
-        let region = self.region;
+        let (region, rules) = (self.region, self.region.slot.moments().rules);
+        let rules: ArrayVec<&Rule, { MOST_MOMENTS * MOST_MOMENTS }> =
+            rules.iter().filter(|rule| rule.left == a.moment).collect();
         for b in rows.iter().take_while(|b| usize::from(a.y + b.y) <= region.max_y) {
             let (first, powers) = region.row_of((a.y + b.y).into(), (a.levels + b.levels).into());
-            let (low, moment) = (usize::from(a.low + b.low), a.moment + b.moment);
-            if low < powers && moment <= SQUARE {
-                let factor = factor << u8::from((a.moment, b.moment) == (HEIGHT, HEIGHT));
-                let sum = self.row_from(first + usize::from(moment), powers, low);
+            let low = usize::from(a.low + b.low);
+            for rule in rules.iter().take_while(|_| low < powers).filter(|rule| rule.right == b.moment) {
+                let (sum, factor) = (
+                    self.row_from(first + usize::from(rule.into), powers, low),
+                    factor * i32::from(rule.factor),
+                );
                 // The shorter row goes in the outer loop.
                 let mut both = [terms, series.terms(b)];
                 both.sort_by_key(|terms| terms.digits.len());
@@ -395,15 +411,15 @@ impl Accumulator<'_> {
     fn take(&mut self, number: usize, series: &mut SeriesBuilder) -> Option<Row> {
         let start =
             Some(std::mem::replace(&mut self.starts[number], UNUSED)).filter(|&start| start != UNUSED)?;
-        let Region { slot, stride, ref powers, .. } = *self.region;
-        let (index, width) = (number / slot.moments(), slot.width());
+        let Region { slot, moments, stride, ref powers, .. } = *self.region;
+        let (index, width) = (number / moments, slot.width());
         let digits = &self.digits[start as usize..][..usize::from(powers[index]) * width];
         let low = digits.iter().position(|&digit| digit != 0)? / width;
         let terms = digits[low * width..(digits.iter().rposition(|&digit| digit != 0)? / width + 1) * width]
             .chunks(width);
         let spacing = 1 + u8::from(terms.clone().skip(1).step_by(2).flatten().all(|&digit| digit == 0));
         let (y, levels, moment) =
-            ((index / stride) as u16, (index % stride) as u16, (number % slot.moments()) as u8);
+            ((index / stride) as u16, (index % stride) as u16, (number % moments) as u8);
         let row = Row { y, levels, moment, low: low as u16, spacing, start: 0, end: 0 };
         series.push(row, terms.step_by(spacing.into()).flatten());
         series.rows.last().copied()
@@ -417,9 +433,9 @@ impl Accumulator<'_> {
 
     /// Takes out the terms with z^levels.
     pub fn take_level(&mut self, levels: usize) -> PowerSeries {
-        let (Region { stride, powers, .. }, moments) = (self.region, self.region.slot.moments());
+        let &Region { stride, moments, ref powers, .. } = self.region;
         self.take_all(
-            (levels..powers.len()).step_by(*stride).flat_map(|index| index * moments..(index + 1) * moments),
+            (levels..powers.len()).step_by(stride).flat_map(|index| index * moments..(index + 1) * moments),
         )
     }
 

@@ -1,6 +1,9 @@
 //! The stages of a job of chains, each result together with what it is worth.
 
-use super::{power_series::Accumulator, slot::MOMENTS};
+use super::{
+    moments::{MOST_MOMENTS, Moments, Piece},
+    power_series::Accumulator,
+};
 use crate::{
     cells::Counts,
     strip::{Grid, Sites, Stage},
@@ -28,17 +31,24 @@ pub enum Total {
 #[derive(Clone, Copy)]
 pub struct Yield {
     /// It goes into every count of the result.
-    pub divisor: u32,
+    divisor: u32,
     /// What the quotient adds to each moment.
-    pub factors: [i32; MOMENTS],
+    factors: [i32; MOST_MOMENTS],
 }
 
 impl Yield {
     pub const ONCE: Self = Self::times(1);
 
+    /// With the `first` factors, and zeros after them.
+    pub const fn new(divisor: u32, first: &[i32]) -> Self {
+        let mut factors = [0; MOST_MOMENTS];
+        factors.split_at_mut(first.len()).0.copy_from_slice(first);
+        Self { divisor, factors }
+    }
+
     /// Of a result that is a plain count.
     pub const fn times(factor: i32) -> Self {
-        Self { divisor: 1, factors: [factor, 0, 0] }
+        Self::new(1, &[factor])
     }
 
     /// Of walks from the links of a tile, to make them those from one link.
@@ -53,8 +63,8 @@ impl Yield {
     pub fn add_to(self, sum: &mut Accumulator, counts: &Counts, levels: usize) {
         for (x, y, count) in counts {
             match self.divisor {
-                1 => sum.add_moments(self.factors, *x, *y, levels, count),
-                divisor => sum.add_moments(self.factors, *x, *y, levels, &(count / divisor).into()),
+                1 => sum.add_moments(&self.factors, *x, *y, levels, count),
+                divisor => sum.add_moments(&self.factors, *x, *y, levels, &(count / divisor).into()),
             }
         }
     }
@@ -82,9 +92,14 @@ impl Recipe {
         Self { grid, figure: "chains", stages: vec![Stage::first(2)], worths: Vec::new() }
     }
 
-    /// Rings have one stage, which is also their result.
-    pub fn rings(grid: Grid) -> Self {
-        Self { grid, figure: "rings", stages: vec![Stage::first(0)], worths: vec![Vec::new()] }
+    /// Rings have a stage for each of their `moments`, which is also a result. It drifts by the cell.
+    pub fn rings(grid: Grid, moments: Moments) -> Self {
+        let own: Vec<_> = (0..moments.number()).map(|moment| [(moment, 1)]).collect();
+        let (holders, cell) =
+            (own.iter().map(|own| &own[..]).collect::<Vec<_>>(), Piece { advance: 0, cells: 1 });
+        let stages =
+            (0..own.len()).map(|moment| Stage::first(0).drifting(&moments.drift(moment, cell, &holders)));
+        Self { grid, figure: "rings", stages: stages.collect(), worths: Vec::new() }
     }
 
     /// Adds a stage that has an end still to place, and returns its place.

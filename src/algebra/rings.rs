@@ -7,14 +7,16 @@
 //! span ≤ M:  the rings in a strip less those in the next    span > M:  Σ_g u^2g w² z k0[g] k[g]
 //! ```
 //!
-//! Bonds come in pairs, so the series here are in u² and w², and so are all lengths.
+//! Bonds come in pairs, so the series here are in u² and w², and so are all lengths. Where there are moments, the level of a cap of
+//! gap g also holds g cells.
 
 use std::ops::RangeInclusive;
 
 use super::{
-    arches::{ArchRegions, CapLengths, Rings, narrowed_by_gap},
+    arches::{ArchRegions, CapLengths, Rings, narrowed_by_gap, under_cap},
     checks,
-    power_series::{PowerSeries, Region},
+    moments::Moments,
+    power_series::{Accumulator, PowerSeries, Region},
     recipe::Recipe,
     size::AlgebraSize,
     slot::Slot,
@@ -23,7 +25,7 @@ use super::{
 use crate::{
     cells::{Counts, Tallies},
     error::Result,
-    strip::{Grid, Job, Lattice, Limits},
+    strip::{Grid, Job, Lattice, Limits, Mark},
     threads::map_in_parallel,
 };
 
@@ -37,11 +39,16 @@ pub struct RingSplit {
     max_y: usize,
     /// M, the widest direct strip.
     width: usize,
+    moments: Moments,
 }
 
 impl RingSplit {
     pub fn new(lattice: Lattice, perimeter: usize, max_y: usize, width: usize) -> Self {
-        Self { lattice, half: perimeter / 2, max_y: max_y / 2, width }
+        Self { lattice, half: perimeter / 2, max_y: max_y / 2, width, moments: Moments::COUNT }
+    }
+
+    pub fn with_moments(self, moments: Moments) -> Self {
+        Self { moments, ..self }
     }
 
     /// For the square lattice, whose terms with y > N/2 follow from P_xy = P_yx.
@@ -65,10 +72,8 @@ impl RingSplit {
     }
 
     fn slot(self) -> Slot {
-        match self.lattice {
-            Lattice::Square => Slot::for_steps(2 * self.half),
-            _ => Slot::for_honeycomb(2 * self.half),
-        }
+        let for_counts = if self.lattice == Lattice::Square { Slot::for_steps } else { Slot::for_honeycomb };
+        for_counts(2 * self.half).with_moments(self.moments, 2 * self.half)
     }
 
     /// The least span at which every arch and storey takes part in the overlap.
@@ -103,7 +108,8 @@ impl RingSplit {
             _ => [self.half - width, self.max_y, self.half],
         };
         let limits = Limits { x: 2 * x, y: 2 * y, steps: 2 * steps };
-        role.job(Recipe::rings(Grid { lattice: self.lattice, width }), limits)
+        let job = role.job(Recipe::rings(Grid { lattice: self.lattice, width }, self.moments), limits);
+        if job.has_moments() { Job { mark: Mark::Area, ..job }.with_feature("area", true) } else { job }
     }
 
     fn jobs_with(self, role: Role) -> impl Iterator<Item = Job> {
@@ -116,32 +122,33 @@ impl RingSplit {
 
     pub fn algebra_size(self) -> AlgebraSize {
         let matrices = self.slack().map(|slack| (self.spare(), slack));
-        AlgebraSize::of_rings(self.lattice, self.half, matrices, self.slot().bits())
+        AlgebraSize::of_rings(self.lattice, self.half, matrices, self.slot())
     }
 
-    /// P_xy for every x + y ≤ N and y ≤ B.
-    pub(super) fn counts(self, tallies: Tallies) -> Result<Counts> {
+    /// P_xy for every x + y ≤ N and y ≤ B, and the same for each further moment.
+    pub(super) fn counts(self, tallies: Tallies) -> Result<Vec<Counts>> {
         let whole = Region::new(self.slot(), self.max_y, 0, |y, _| self.half.checked_sub(y));
         let mut all = whole.zero();
-        all.add_counts(1, &self.short(tallies)?, 0);
+        self.add_short(&mut all, tallies)?;
         if let Some(slack) = self.slack() {
             let capped = self.capped(slack, tallies)?;
             self.overlap_span().map_or(Ok(()), |span| self.check_overlap(span, &capped, tallies))?;
             all.add_relevelled(1, &capped, |span| (span > self.width).then_some(0));
         }
-        Ok(all
-            .finish()
-            .counts(self.slot(), 0)
-            .into_iter()
-            .map(|(x, y, count)| (2 * x, 2 * y, count))
-            .collect())
+        let all = all.finish();
+        let in_bonds = |(x, y, count)| (2 * x, 2 * y, count);
+        let of_moment = |moment| all.moments(self.slot(), 0, moment).into_iter().map(in_bonds).collect();
+        Ok((0..self.moments.number() as u8).map(of_moment).collect())
     }
 
-    /// P_xy of the square lattice, for every x + y ≤ N. Fails if a check does.
-    pub fn polygons(self, tallies: Tallies) -> Result<Counts> {
-        let counts = self.counts(tallies)?;
-        checks::polygons(self.half, &counts)?;
-        Ok(super::equation_2_17::by_symmetry(2 * self.max_y, counts))
+    /// The same on the square lattice, for every x + y ≤ N. Fails if a check does.
+    pub fn polygons(self, tallies: Tallies) -> Result<Vec<Counts>> {
+        let moments = self.counts(tallies)?;
+        checks::polygons(self.half, &moments)?;
+        Ok(moments
+            .into_iter()
+            .map(|counts| super::equation_2_17::by_symmetry(2 * self.max_y, counts))
+            .collect())
     }
 
     /// The rings of the `jobs`, with z marking the widths of their strips.
@@ -153,8 +160,13 @@ impl RingSplit {
     ) -> Result<PowerSeries> {
         let mut fitting = region.zero();
         for job in jobs {
-            let counts = tallies.of(&job)?.counts(0);
-            counts.iter().for_each(|(x, y, count)| fitting.add_term(1, x / 2, y / 2, job.grid.width, count));
+            let tally = tallies.of(&job)?;
+            for moment in 0..job.results() {
+                let counts = tally.counts(moment);
+                counts.iter().for_each(|(x, y, count)| {
+                    fitting.add_moment(moment, x / 2, y / 2, job.grid.width, count)
+                });
+            }
         }
         Ok(fitting.finish())
     }
@@ -178,8 +190,8 @@ impl RingSplit {
         })
     }
 
-    /// The polygons of span up to M.
-    fn short(self, tallies: Tallies) -> Result<Counts> {
+    /// Adds the polygons of span up to M to `all`.
+    fn add_short(self, all: &mut Accumulator, tallies: Tallies) -> Result<()> {
         let short = Region::new(self.slot(), self.max_y, self.width, |y, levels| {
             self.half.checked_sub(y.max(levels))
         });
@@ -191,13 +203,12 @@ impl RingSplit {
         checks::crosses(self.slot(), "the polygons", &too_flat.times_one_minus_z(&up_to_span), |levels| {
             levels
         })?;
-        let with_most_span = |span: usize| {
-            up_to_span
-                .counts(self.slot(), span)
-                .into_iter()
-                .filter(move |(x, ..)| self.width.min(self.half - x) == span)
-        };
-        Ok((1..=self.width).flat_map(with_most_span).collect())
+        for (span, moment) in itertools::iproduct!(1..=self.width, 0..self.moments.number()) {
+            let counts = up_to_span.moments(self.slot(), span, moment as u8);
+            let with_most_span = counts.iter().filter(|(x, ..)| self.width.min(self.half - x) == span);
+            with_most_span.for_each(|(x, y, count)| all.add_moment(moment, *x, *y, 0, count));
+        }
+        Ok(())
     }
 
     /// For each gap, the terms that a piece on it may have, if `thick` of its levels are crossed four times or more.
@@ -229,8 +240,8 @@ impl RingSplit {
         let joined = |(gap, region): (usize, &Region)| {
             let lower = &arches.shortest[self.lattice.opposite_gap(gap)];
             let both = region.add_product(&PowerSeries::default(), 1, lower, &arches.arches[gap]);
-            let cut = vec![(self.lattice.cap_length(gap), 1, self.lattice.places_of_gap(gap).into())];
-            all.add_product(&PowerSeries::default(), 1, &all.series(&cut, 1), &both)
+            let (length, places) = (self.lattice.cap_length(gap), self.lattice.places_of_gap(gap));
+            all.joined(places as i32, &both.longer(length).shifted(1, 1), under_cap(length as i32))
         };
         let by_gap = map_in_parallel(any_height.iter().enumerate(), joined);
         Ok(all.combine(&by_gap.iter().map(|own| (1, own)).collect::<Vec<_>>()))

@@ -1,6 +1,6 @@
 //! How large the algebra is, for the plan.
 
-use super::{split::Split, thin::READINGS};
+use super::{slot::Slot, split::Split, thin::READINGS};
 use crate::strip::Lattice;
 
 /// The bytes of a table by direction and its listing, over the square of the steps.
@@ -49,6 +49,8 @@ pub struct AlgebraPart {
     pub steps: usize,
     /// If there are matrices over the gaps: the longest cap, and σ.
     pub matrices: Option<(usize, usize)>,
+    /// The products of rows that it takes, for each one that its family's numbers allow for.
+    pub products: f64,
 }
 
 /// What the time and the memory of an algebra depend on.
@@ -67,14 +69,15 @@ impl AlgebraSize {
 
     fn new(family: String, steps: usize, matrices: Option<(usize, usize)>, series_bytes: f64) -> Self {
         Self {
-            parts: vec![AlgebraPart { family, steps, matrices }],
+            parts: vec![AlgebraPart { family, steps, matrices, products: 1.0 }],
             series_bytes,
             ..Self::listing_only(steps)
         }
     }
 
     pub fn of(split: Split) -> Self {
-        let (steps, bits, moments) = (split.steps as f64, split.slot().bits(), split.slot().moments() as f64);
+        let (steps, bits, moments) =
+            (split.steps as f64, split.slot().bits(), split.slot().moments().number() as f64);
         let short = moments
             * (split.max_y as f64)
             * (split.width as f64 + 1.0)
@@ -94,10 +97,14 @@ impl AlgebraSize {
     }
 
     /// For polygons. `half` is half their perimeter, and the `matrices` are in pairs of bonds too.
-    pub fn of_rings(lattice: Lattice, half: usize, matrices: Option<(usize, usize)>, bits: usize) -> Self {
+    pub fn of_rings(lattice: Lattice, half: usize, matrices: Option<(usize, usize)>, slot: Slot) -> Self {
         let copies = if lattice == Lattice::StandingBricks { STANDING_RING_MATRICES } else { RING_MATRICES };
-        let series_bytes = copies * matrices.map_or(0.0, |size| matrix_bytes(lattice, size, bits));
-        Self::new(format!("{lattice}/polygons"), half, matrices, series_bytes)
+        let (moments, products) = (slot.moments().number() as f64, slot.moments().rules.len() as f64);
+        let series_bytes =
+            moments * copies * matrices.map_or(0.0, |size| matrix_bytes(lattice, size, slot.bits()));
+        let family = format!("{lattice}/polygons{}", if moments > 1.0 { "/area" } else { "" });
+        let parts = vec![AlgebraPart { family, steps: half, matrices, products }];
+        Self { parts, series_bytes, listing_bytes: moments * Self::listing_only(half).listing_bytes }
     }
 
     /// For walks beside a wall, by their `contacts` and their `height` or not.

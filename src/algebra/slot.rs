@@ -1,9 +1,6 @@
-//! How long the coefficients of a series may be, and how many moments each term has.
+//! How long the coefficients of a series may be, and which moments each term has.
 
-/// The count, the sum of h, and the sum of R².
-pub const MOMENTS: usize = 3;
-pub const HEIGHT: u8 = 1;
-pub const SQUARE: u8 = 2;
+use super::moments::Moments;
 
 /// Beyond the bits of a count: its sign, the shifts of a chain in its strip, and the first few steps.
 const SPARE_BITS: usize = 11;
@@ -12,27 +9,24 @@ const SPARE_BITS: usize = 11;
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
     bits: usize,
-    moments: usize,
+    moments: Moments,
 }
 
 impl Slot {
     /// Walks, and so polygons, number less than 2^(23/16) = 2.708 a step, times 8. Up to 79 steps that is published, and
     /// beyond it follows from c_(m+n) ≤ c_m c_n.
     pub fn for_steps(steps: usize) -> Self {
-        Self { bits: steps * 23 / 16 + SPARE_BITS, moments: 1 }
-    }
-
-    /// No R² exceeds the square of the steps.
-    pub fn with_moments(steps: usize) -> Self {
-        Self {
-            bits: Self::for_steps(steps).bits + (1 + steps * steps).ilog2() as usize + 1,
-            moments: MOMENTS,
-        }
+        Self { bits: steps * 23 / 16 + SPARE_BITS, moments: Moments::COUNT }
     }
 
     /// On the honeycomb, every step but the first has two ways at most.
     pub fn for_honeycomb(steps: usize) -> Self {
-        Self { bits: steps + SPARE_BITS, moments: 1 }
+        Self { bits: steps + SPARE_BITS, moments: Moments::COUNT }
+    }
+
+    /// The same with room for the `moments` of so many `steps`.
+    pub fn with_moments(self, moments: Moments, steps: usize) -> Self {
+        Self { bits: self.bits + moments.extra_bits(steps), moments }
     }
 
     /// The same with coefficients of so many u64s.
@@ -49,7 +43,7 @@ impl Slot {
         64 * self.width()
     }
 
-    pub fn moments(self) -> usize {
+    pub fn moments(self) -> Moments {
         self.moments
     }
 }

@@ -46,7 +46,7 @@ pub fn region(split: Split, max_span: usize, crossings: usize) -> Region {
 fn horizontal(split: Split, count: impl Fn(usize) -> i32) -> PowerSeries {
     let (short, one) = (short_region(split), Integer::from(1));
     let mut sum = short.zero();
-    (1..=split.steps).for_each(|x| sum.add_moments([count(x), 0, count(x) * (x * x) as i32], x, 0, 0, &one));
+    (1..=split.steps).for_each(|x| sum.add_moments(&[count(x), 0, count(x) * (x * x) as i32], x, 0, 0, &one));
     sum.finish()
 }
 

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::{
+    distance::{DISTANCE, MomentStages},
     halves::Halves,
-    moments::MomentStages,
+    moments::Moments,
     recipe::{Recipe, Total, Yield},
     slot::Slot,
 };
@@ -192,7 +193,7 @@ impl Split {
 
     pub(super) fn slot(self) -> Slot {
         match (self.scheme, self.lattice) {
-            (Scheme::Moments, _) => Slot::with_moments(self.steps),
+            (Scheme::Moments, _) => Slot::for_steps(self.steps).with_moments(DISTANCE, self.steps),
             (_, Lattice::Square) => Slot::for_steps(self.steps),
             _ => Slot::for_honeycomb(self.steps),
         }
@@ -222,7 +223,7 @@ impl Split {
         let (all, once, per_link) = (grid.rows(0..=width), Yield::ONCE, Yield::per_link(grid, 1));
         let by_pairs = |classes: &[_], pairs: &[(_, &[_])]| Recipe::for_pairs(grid, classes, pairs);
         match (role, self.scheme) {
-            (Role::Arch | Role::Storey | Role::Overlap, _) => Recipe::rings(grid),
+            (Role::Arch | Role::Storey | Role::Overlap, _) => Recipe::rings(grid, Moments::COUNT),
             (Role::Direct, Scheme::Moments) => MomentStages(width).direct(),
             (Role::Bridge, Scheme::Moments) => MomentStages(width).crossing(0, width),
             (Role::CappedBridge, Scheme::Moments) => MomentStages(width).crossing(0, width - 1),

@@ -202,7 +202,7 @@ impl Tall<'_> {
         for_each_in_parallel(chains.iter_mut().zip(lower), |(row, lower)| {
             let linked = self.unlinked(lower);
             let without = |(entry, upper): (&mut PowerSeries, _)| {
-                *entry = region.add_product(entry, 1, &linked, upper).undirected();
+                *entry = region.add_product(entry, 1, &linked, upper).undirected(region.slot());
             };
             row.iter_mut().zip(upper).for_each(without);
         });
@@ -215,7 +215,7 @@ impl Tall<'_> {
         let rooted = self.without_links(&all_rooted, bridges);
         let one_cap = map_in_parallel(fitting.iter().zip(&rooted), |(fitting, own)| {
             core.add_product(&slab.times_one_minus_z(fitting), 1, &self.unlinked(own), short_rooted)
-                .undirected()
+                .undirected(core.slot())
         });
 
         let wide_core = self.core_region(self.widest(Role::TwoCaps));

@@ -172,16 +172,18 @@ type Algebra = Box<dyn Fn(Tallies) -> Result<Counts>>;
 /// The jobs and the algebra of every kind of count that has both direct and capped jobs.
 fn counts_with_an_overlap() -> Vec<(Vec<Job>, Algebra)> {
     let (plain, moments, rings) = (Split::walks(35, 6), Split::end_to_end(29, 5), RingSplit::square(48, 9));
+    let areas = RingSplit::square(40, 7).with_moments(area::binomials(2));
     let halved = Split { highest_cores: HighestCores::Halves(1), ..Split::walks(31, 5) };
     let bricks = |figure, steps, widths| {
-        let split = BrickSplit { figure, steps, meeting: steps / 3, widths };
-        (split.jobs(), Box::new(move |tallies: Tallies| split.counts(tallies)) as Algebra)
+        let split = BrickSplit { figure, steps, meeting: steps / 3, widths, moments: Moments::COUNT };
+        (split.jobs(), Box::new(move |tallies: Tallies| Ok(split.counts(tallies)?.concat())) as Algebra)
     };
     vec![
         (plain.jobs(), Box::new(move |tallies| walks(plain, tallies))),
         (halved.jobs(), Box::new(move |tallies| walks(halved, tallies))),
         (moments.jobs(), Box::new(move |tallies| end_to_end(moments, tallies).map(|[_, sums]| sums))),
-        (rings.jobs(), Box::new(move |tallies| rings.polygons(tallies))),
+        (rings.jobs(), Box::new(move |tallies| Ok(rings.polygons(tallies)?.concat()))),
+        (areas.jobs(), Box::new(move |tallies| Ok(areas.polygons(tallies)?.concat()))),
         bricks(Figure::Walks, 36, [4, 9]),
         bricks(Figure::Polygons, 60, [7, 15]),
     ]
@@ -215,6 +217,8 @@ fn a_mistake_in_each_kind_of_capped_job_is_caught() {
                     .flat_map(|feed| &mut feed.weights)
                     .for_each(|weight| *weight *= 2);
                 mistakes.push(doubled);
+            } else if job.has_moments() {
+                mistakes.push(Job { mark: crate::strip::Mark::Nothing, ..job.clone() });
             }
             let caught = by_kind.entry(kind).or_default();
             for wrong in mistakes.iter().map(|mistake| tally_of(mistake).unwrap()) {

@@ -19,6 +19,7 @@ use super::{
     arches::{ArchRegions, Arches, CapLengths, Rings, narrowed_by_gap},
     checks,
     matrix::Vector,
+    moments::Moments,
     power_series::{PowerSeries, Region},
     recipe::{Recipe, START, Total, Yield},
     size::AlgebraSize,
@@ -115,7 +116,7 @@ impl WallSplit {
         if let Role::Arch | Role::Storey = role {
             let spare = steps + if role == Role::Arch { 2 } else { 4 } - 4 * width;
             let limits = Limits { x: 2 * spare, y: steps, steps: steps + spare };
-            return role.job(Recipe::rings(Grid::square(width)), limits);
+            return role.job(Recipe::rings(Grid::square(width), Moments::COUNT), limits);
         }
         let limits = Limits { x: steps + usize::from(role == Role::OneCap) - 3 * width, y: steps, steps };
         let job = role

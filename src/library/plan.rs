@@ -8,7 +8,8 @@ use crate::{
     error::Result,
     options::{Options, Tuning},
     problem::{
-        Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, Polygons, Rectangle, Request, Routes, Surface, Walks,
+        Areas, Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, LatticeName, Polygons, Rectangle, Request,
+        Routes, Surface, Walks,
     },
     report::PlanReport,
 };
@@ -33,6 +34,10 @@ pub enum Counted {
     HoneycombWalks,
     /// [`honeycomb_polygons`](crate::honeycomb_polygons).
     HoneycombPolygons,
+    /// [`polygon_areas`](crate::polygon_areas), with its highest power.
+    PolygonAreas(usize),
+    /// [`honeycomb_polygon_areas`](crate::honeycomb_polygon_areas), likewise.
+    HoneycombPolygonAreas(usize),
     /// [`rectangle`](crate::rectangle).
     Rectangles(Routes),
     /// [`bound`](crate::bound).
@@ -50,6 +55,8 @@ impl Counted {
             Self::Polygons => Polygons::up_to(steps).into(),
             Self::HoneycombWalks => Honeycomb::walks(steps).into(),
             Self::HoneycombPolygons => Honeycomb::polygons(steps).into(),
+            Self::PolygonAreas(highest) => Areas::new(LatticeName::Square, steps, highest).into(),
+            Self::HoneycombPolygonAreas(highest) => Areas::new(LatticeName::Honeycomb, steps, highest).into(),
             Self::Rectangles(routes) => Rectangle { routes, length: steps }.into(),
             Self::Bound => Bound::new(steps, None).into(),
         }

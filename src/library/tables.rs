@@ -20,6 +20,10 @@ impl Table {
         Self { steps, counts: outcome.table(COUNT).clone() }
     }
 
+    pub(crate) fn all(steps: usize, outcome: &Outcome) -> Vec<Self> {
+        outcome.tables.iter().map(|table| Self { steps, counts: table.clone() }).collect()
+    }
+
     /// The totals for x + y = 0, 1, … up to the steps that were asked for.
     pub fn by_length(&self) -> Vec<Integer> {
         self.counts.by_length(self.steps)

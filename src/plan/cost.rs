@@ -16,7 +16,7 @@ use super::{
 use crate::{
     algebra::{AlgebraPart, AlgebraSize},
     cells::LIMB_BITS,
-    strip::{Job, Kin, Stage, Stub, census},
+    strip::{Job, Kin, Mark, Stage, Stub, census},
 };
 
 /// The work of a sweep that has no states.
@@ -33,6 +33,9 @@ const SECOND_LIMB_BITS: (f64, f64) = (80.0, 6.0);
 
 /// The rows of the strip that the work of a site is given for.
 const USUAL_ROWS: f64 = 12.0;
+
+/// The cells that a ring has enclosed, for each of its horizontal bonds and each row of its strip.
+const AREA_SHARE: f64 = 0.12;
 
 /// A group of one site of a dense job, over its largest cell.
 const DENSE_GROUP: f64 = 8.0;
@@ -135,6 +138,13 @@ fn channels(job: &Job, kins: &[Kin], chosen: impl Fn(&Stage) -> bool) -> f64 {
     waiting.map(|(_, kin)| 1.0 + f64::from(kin.has_both_parities)).sum()
 }
 
+/// How many bits longer than the counts all stages are on average, after so many horizontal bonds `x`.
+fn area_bits(job: &Job, x: f64) -> f64 {
+    let (area, stages) = (AREA_SHARE * x * (job.grid.width as f64 + 1.0), job.stages.len());
+    let moments = (0..stages).filter(|_| job.mark == Mark::Area);
+    moments.map(|moment| census::binomial_bits(area, moment)).sum::<f64>() / stages as f64
+}
+
 impl JobModel {
     pub fn job_cost(&self, job: &Job) -> JobCost {
         let last = job.last_sweep();
@@ -223,7 +233,7 @@ impl JobModel {
 
         let bonds = x + max_y.min(steps_left) - self.bits_per_rise * kind.vertical;
         let growing = self.bits_per_bond * bonds - self.bits_per_row * rows - self.bits_per_edge * kind.edges;
-        let bits = self.bits_base + 4.0 * softplus(growing / 4.0);
+        let bits = self.bits_base + 4.0 * softplus(growing / 4.0) + area_bits(job, x);
         let second_limb = logistic((bits - SECOND_LIMB_BITS.0) / SECOND_LIMB_BITS.1);
         let limbs = 1.0 + second_limb + (bits / f64::from(LIMB_BITS) - 2.0).max(0.0);
 
@@ -266,8 +276,9 @@ impl AlgebraModel {
         let matrices = part.matrices.map_or(0.0, |(gap, slack)| {
             (gap as f64).powf(self.matrix_gap_power) * (slack as f64 + 2.0).powf(self.matrix_slack_power)
         });
-        self.series_picoseconds * 1e-12 * (part.steps as f64).powi(6)
-            + self.matrix_nanoseconds * 1e-9 * matrices
+        part.products
+            * (self.series_picoseconds * 1e-12 * (part.steps as f64).powi(6)
+                + self.matrix_nanoseconds * 1e-9 * matrices)
     }
 }
 
@@ -345,5 +356,6 @@ pub fn terms(job: &Job) -> f64 {
         (1, _) => x / 2.5,
         _ => x * x / 9.0,
     };
-    (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * job.results() as f64
+    let limbs = 1.0 + area_bits(job, job.limits.x as f64) / f64::from(LIMB_BITS);
+    (x * y).min((job.limits.steps as f64 + 2.0).powi(2) / 2.0) * gaps * limbs * job.results() as f64
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::{
     cells::polynomial::limb_bits,
-    strip::{Job, Kin, Lattice, Stage, WEIGHT_BITS, census},
+    strip::{Job, Kin, Lattice, Mark, Stage, WEIGHT_BITS, census},
 };
 
 /// The u64s of the sheets of one kin, beside their words.
@@ -22,9 +22,12 @@ fn degrees(job: &Job, kin: &Kin, edges: usize, vertical: usize) -> impl Iterator
     let (free, free_y) = (job.limits.steps.checked_sub(x + y), job.limits.y.checked_sub(y));
     let (has_moments, step) = (job.has_moments(), if kin.has_both_parities { 1 } else { 2 });
     let bits_per_bond = if job.grid.lattice == Lattice::Square { 1.44 } else { 0.92 };
+    let area = if job.mark == Mark::Area { job.limits.x / 2 * job.grid.width } else { 0 };
+    let headroom = census::binomial_bits(area as f64, job.stages.len() - 1) as u32
+        + if has_moments { WEIGHT_BITS } else { 0 };
     // Only the degrees with bonds enough reach a further limb.
     (0..).map_while(move |limb| {
-        let bits = (limb * limb_bits(has_moments)).saturating_sub(if has_moments { WEIGHT_BITS } else { 0 });
+        let bits = (limb * limb_bits(has_moments)).saturating_sub(headroom);
         Some(free?.checked_sub((f64::from(bits) / bits_per_bond) as usize)?.min(free_y?) / step + 1)
     })
 }
@@ -67,12 +70,14 @@ mod tests {
     use super::*;
     use crate::{
         cells::tests::fits_arena,
-        problem::{Bridges, EndToEnd, HalfPlane, Honeycomb, Polygons, Request, Symmetric, Walks},
+        problem::{
+            Areas, Bridges, EndToEnd, HalfPlane, Honeycomb, LatticeName, Polygons, Request, Symmetric, Walks,
+        },
     };
 
     #[test]
     fn the_widest_job_of_each_family_fits_an_arena_of_its_bound() {
-        let requests: [Request; 8] = [
+        let requests: [Request; 10] = [
             Walks { steps: 35 }.into(),
             EndToEnd { steps: 31 }.into(),
             Polygons::up_to(50).into(),
@@ -81,6 +86,8 @@ mod tests {
             Symmetric { steps: 35 }.into(),
             Honeycomb::walks(42).into(),
             Honeycomb::polygons(66).into(),
+            Areas::new(LatticeName::Square, 46, 10).into(),
+            Areas::new(LatticeName::Honeycomb, 60, 2).into(),
         ];
         for request in requests {
             for job in request.jobs(request.splits()[0]).iter().rev().unique_by(|job| &job.family) {

@@ -14,7 +14,7 @@ use super::{
     walks,
 };
 use crate::{
-    algebra::{AlgebraSize, BrickSplit, Figure, RingSplit, Split},
+    algebra::{AlgebraSize, BrickSplit, Figure, Moments, RingSplit, Split},
     analysis::verify_tables::three_directions,
     cells::Tallies,
     error::Result,
@@ -42,12 +42,13 @@ const WALKS: Offer = Offer {
 };
 
 /// OEIS A006774 begins with the empty polygon, and the perimeters 2 and 4, which have none.
-const PERIMETERS: Lengths = Lengths { first: 6, step: 2, oeis_prefix: Some(&[1, 0, 0]) };
+pub(super) const PERIMETERS: Lengths = Lengths { first: 6, step: 2, oeis_prefix: Some(&[1, 0, 0]) };
 
 /// A third of a turn puts them in sets of three, unless it fixes one, whose perimeter is then a multiple of 3.
-const POLYGONS_BY_LENGTH: View = View::by_length(PERIMETERS).obeying(|n| (n[0] % 3 != 0).then_some((0, 3)));
+pub(super) const POLYGONS_BY_LENGTH: View =
+    View::by_length(PERIMETERS).obeying(|n| (n[0] % 3 != 0).then_some((0, 3)));
 
-const POLYGONS: Offer = Offer {
+pub(super) const POLYGONS: Offer = Offer {
     command: polygons::OFFER.command,
     subject: "polygons on the honeycomb lattice",
     limit: 230,
@@ -72,9 +73,15 @@ impl Honeycomb {
         Self { figure: Figure::Polygons, steps: perimeter & !1 }
     }
 
-    fn split(self, SplitName { width, bricks, .. }: SplitName) -> BrickSplit {
+    pub(super) fn split(self, SplitName { width, bricks, .. }: SplitName) -> BrickSplit {
         let (standing_width, meeting) = bricks.expect("every split of the honeycomb has bricks");
-        BrickSplit { figure: self.figure, steps: self.steps, meeting, widths: [width, standing_width] }
+        BrickSplit {
+            figure: self.figure,
+            steps: self.steps,
+            meeting,
+            widths: [width, standing_width],
+            moments: Moments::COUNT,
+        }
     }
 
     /// Those in which the bricks meet at `meeting`, each with how far it is from the usual one.
@@ -123,7 +130,7 @@ impl Problem for Honeycomb {
     }
 
     fn assemble(&self, split: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::by_direction(self.split(split).counts(tallies)?))
+        Ok(Outcome::by_direction(self.split(split).counts(tallies)?.swap_remove(0)))
     }
 
     fn checks(&self, split: SplitName) -> Vec<Check> {

@@ -1,5 +1,6 @@
 //! The things that are counted. Each has a module here, and is a [`Problem`] to the rest.
 
+mod area;
 mod asking;
 mod bound;
 mod bound_claim;
@@ -28,6 +29,7 @@ mod symmetric;
 mod view;
 mod walks;
 
+pub use area::Areas;
 pub use asking::{Asked, Planned, offers_of, unsupported};
 pub use bound::Bound;
 pub use bridges::Bridges;

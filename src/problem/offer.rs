@@ -1,12 +1,13 @@
 //! What a user can ask for. The commands, their help, `plan --for`, `verify` and Python are all made from these.
 
 use clap::{Arg, ArgMatches, ValueEnum};
+use serde::{Deserialize, Serialize};
 
 use super::{outcome::Outcome, view::View};
 use crate::{analysis::verify::Finding, error::Result};
 
 /// The lattices that can be asked for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 pub enum LatticeName {
     #[default]
     Square,

@@ -23,10 +23,10 @@ pub(super) const ANISOTROPIC: ViewFlag = ViewFlag::switch(
 );
 
 /// OEIS A002931 begins with perimeter 2, which has none.
-const PERIMETERS: Lengths = Lengths { first: 4, step: 2, oeis_prefix: Some(&[0]) };
+pub(super) const PERIMETERS: Lengths = Lengths { first: 4, step: 2, oeis_prefix: Some(&[0]) };
 
 /// The quarter turn puts them in sets of two or four, unless it fixes one, whose perimeter is then a multiple of 4.
-const BY_LENGTH: View = View::by_length(PERIMETERS).obeying(|n| (n[0] % 4 == 2).then_some((0, 2)));
+pub(super) const BY_LENGTH: View = View::by_length(PERIMETERS).obeying(|n| (n[0] % 4 == 2).then_some((0, 2)));
 
 pub(super) const OFFER: Offer = Offer {
     command: Command {
@@ -87,7 +87,7 @@ impl Problem for Polygons {
     }
 
     fn assemble(&self, SplitName { width, .. }: SplitName, tallies: Tallies) -> Result<Outcome> {
-        Ok(Outcome::by_direction(RingSplit::square(self.steps, width).polygons(tallies)?))
+        Ok(Outcome::by_direction(RingSplit::square(self.steps, width).polygons(tallies)?.swap_remove(0)))
     }
 
     fn checks(&self, split: SplitName) -> Vec<Check> {

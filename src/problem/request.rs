@@ -6,6 +6,7 @@ use clap::ArgMatches;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    area::Areas,
     bound::Bound,
     bridges::Bridges,
     components::Components,
@@ -90,7 +91,8 @@ requests!(
     Surface,
     Bridges,
     Rectangle,
-    Bound
+    Bound,
+    Areas
 );
 
 impl Request {

@@ -12,8 +12,8 @@ use crate::{
     options::{Options, Tuning},
     plan::Pass,
     problem::{
-        Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, Outcome, Polygons, Rectangle, Request, Routes,
-        Surface, Symmetric, Walks,
+        Areas, Bound, Bridges, EndToEnd, HalfPlane, Honeycomb, LatticeName, Outcome, Polygons, Rectangle,
+        Request, Routes, Surface, Symmetric, Walks,
     },
     store::{Kind, RUN, WorkDir},
     strip::Gaps,
@@ -34,7 +34,7 @@ impl Observer for Warnings {
 }
 
 /// Every series, at so many `times` a length that takes a moment.
-fn requests(times: f64) -> [Request; 11] {
+fn requests(times: f64) -> [Request; 12] {
     let length = |steps: f64| (steps * times) as usize;
     [
         Walks { steps: length(23.0) }.into(),
@@ -46,6 +46,7 @@ fn requests(times: f64) -> [Request; 11] {
         Symmetric { steps: length(25.0) }.into(),
         Honeycomb::walks(length(26.0)).into(),
         Honeycomb::polygons(length(42.0)).into(),
+        Areas::new(LatticeName::Square, length(28.0), 3).into(),
         Rectangle { routes: Routes::default(), length: length(8.0) }.into(),
         Bound::new(length(5.0), None).into(),
     ]

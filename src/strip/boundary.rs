@@ -7,8 +7,11 @@
 //! Where contacts are counted, a cell with no edge in the bottom row is read twice too: the second time with one contact
 //! more, as the states that are about to touch that row.
 
+use itertools::Itertools;
+
 use super::{
     bounds::Place,
+    job::Mark,
     lattice::Grid,
     rules::Rules,
     signature::Signature,
@@ -17,6 +20,7 @@ use super::{
     sums::{Cell, Cells, Fault, Fed, Sum},
     table2::Move,
     tag::{Address, Gaps, Tag},
+    tracks::bits,
 };
 
 /// What becomes of a cell at the end of a column.
@@ -131,18 +135,26 @@ impl Rules<'_> {
         cells: &mut dyn Cells,
         sweep: usize,
         address: Address,
-        cell: Cell,
+        mut cell: Cell,
     ) -> Result<Cell, Fault> {
         if self.job.counts_bridge_weights() {
             return self.with_images(cells, sweep, address, cell);
         }
-        if self.transfers.drift.is_empty() {
+        let drifts = &self.transfers.drifts;
+        if drifts.is_empty() {
             return Ok(cell);
         }
-        let fed = Fed { cell, lookup: None, transfers: &self.transfers.drift };
-        cells
-            .add(&self.waiting(sweep, address), &Sum { kept: cell, fed, ..Sum::default() })
-            .inspect(|_| cells.release(&[cell]))
+        let place = self.waiting(sweep, address);
+        // A ring encloses the cells from its first edge to its second, from the third to the fourth, and so on.
+        let enclosed = || bits(place.pattern).tuples().map(|(lower, upper)| upper - lower).sum();
+        let times = if self.job.mark == Mark::Area { enclosed() } else { 1 };
+        for done in (0..times).step_by(drifts.len()) {
+            let fed = Fed { cell, lookup: None, transfers: &drifts[drifts.len().min(times - done) - 1] };
+            cell = cells
+                .add(&place, &Sum { kept: cell, fed, ..Sum::default() })
+                .inspect(|_| cells.release(&[cell]))?;
+        }
+        Ok(cell)
     }
 
     /// For a cell that is [`Exit::Finished`] with this `tag`.

@@ -10,6 +10,11 @@ pub fn binomial(n: usize, k: usize) -> u64 {
     if k > n { 0 } else { (0..k.min(n - k) as u64).fold(1, |ways, i| ways * (n as u64 - i) / (i + 1)) }
 }
 
+/// The bits of binomial(`n`, `k`), for any n that is not negative.
+pub fn binomial_bits(n: f64, k: usize) -> f64 {
+    (0..k).map(|i| ((n - i as f64).max(1.0) / (i + 1) as f64).log2()).sum::<f64>().max(0.0)
+}
+
 /// The words of `edges` non-zero labels, `ends` of them 3.
 pub fn words(edges: usize, ends: usize) -> u64 {
     match edges.checked_sub(ends) {

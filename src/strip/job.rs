@@ -35,6 +35,8 @@ pub enum Mark {
     StubUnder,
     /// Not even its bonds. The limit on x is then the last sweep, and there is no other.
     Dense(Dense),
+    /// The cells that it encloses: its stages drift once for each, and not once for each column.
+    Area,
 }
 
 /// What the transfer matrix is to count in one strip.
@@ -147,7 +149,7 @@ impl Job {
         self.stages.iter().enumerate().map(|(index, stage)| StageSet::from(holds(stage)) << index).sum()
     }
 
-    /// Whether its counts are weighted by where the ends are.
+    /// Whether its counts are weighted: by where the ends are, or by the area.
     pub fn has_moments(&self) -> bool {
         self.stages.iter().flat_map(|stage| &stage.drift).any(|&(from, _)| !self.stages[from].is_fleeting)
     }

@@ -92,7 +92,7 @@ impl<'a> Rules<'a> {
         self.max_edges
     }
 
-    /// Whether its counts are weighted by where the ends are.
+    /// Whether its counts are weighted: by where the ends are, or by the area.
     pub fn has_moments(&self) -> bool {
         self.job.has_moments()
     }

@@ -40,7 +40,7 @@ pub struct Stage {
     pub ends: usize,
     /// No more than three have a weight at any one site.
     pub feeds: Vec<Feed>,
-    /// What it gains with each column: up to three earlier stages, each with its factor.
+    /// What it gains with each column, or with each cell of an area: up to three earlier stages, each with its factor.
     pub drift: Vec<(usize, u16)>,
     /// Whether it tells the first end from the second. A mirror swaps two ends that are in one column, so such
     /// a stage is not its own image, and is kept for every pattern.

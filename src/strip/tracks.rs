@@ -123,7 +123,7 @@ impl Tracks {
 
 /// The places of the bits of `set`, in ascending order.
 #[inline(always)]
-fn bits(set: u64) -> impl Iterator<Item = usize> {
+pub(super) fn bits(set: u64) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
         .take_while(|&rest| rest != 0)
         .map(|rest| rest.trailing_zeros() as usize)

@@ -20,8 +20,20 @@ fn walks(path: &mut Vec<Site>, chosen: usize, steps: usize, visit: &mut dyn FnMu
     }
 }
 
+/// Visits each polygon of up to some `perimeter` as often as it has bonds: half its sites can be the origin, and it has two ways
+/// round. With it come its bonds in the other directions, and in the first.
+pub fn rooted_polygons(perimeter: usize, visit: &mut dyn FnMut(&[Site], (usize, usize))) {
+    walks(&mut vec![[0; 3]], 0, perimeter - 1, &mut |path, y| {
+        let last = path[path.len() - 1];
+        if path.len() > 2 && last.iter().map(|number| number.abs()).sum::<i32>() == 1 {
+            let y = y + last[0] as usize;
+            visit(path, (path.len() - y, y));
+        }
+    });
+}
+
 /// Where the bricks meet, and the two widths.
-fn with_split(meeting: usize, lying: usize, standing: usize) -> Options {
+pub fn with_split(meeting: usize, lying: usize, standing: usize) -> Options {
     let mut options = crate::support::with_width(lying);
     (options.meet_at, options.standing_width) = (Some(meeting), Some(standing));
     options
@@ -42,14 +54,7 @@ fn every_length_of_walks_matches_the_backtracker_by_direction() {
 #[test]
 fn every_perimeter_matches_the_backtracker_by_direction() {
     let mut rooted = Counts::new();
-    walks(&mut vec![[0; 3]], 0, 23, &mut |path, y| {
-        let last = path[path.len() - 1];
-        if path.len() > 2 && last.iter().map(|number| number.abs()).sum::<i32>() == 1 {
-            let y = y + last[0] as usize;
-            *rooted.entry((path.len() - y, y)).or_default() += 1;
-        }
-    });
-    // Half the sites of a polygon can be the origin, and it has two ways round.
+    rooted_polygons(24, &mut |_, bonds| *rooted.entry(bonds).or_default() += 1);
     let expected: Counts = rooted.into_iter().map(|((x, y), ways)| ((x, y), ways / (x + y) as u64)).collect();
     for perimeter in 0..=25 {
         let found = small(&sawmill::honeycomb_polygons(perimeter, &Options::default()).unwrap());

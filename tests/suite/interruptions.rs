@@ -67,6 +67,7 @@ fn kills_change_no_other_series() {
         "count 31 --lattice honeycomb --anisotropic",
         "half-plane 16 --by contacts,height",
         "bridges 24 --by height --irreducible",
+        "polygons 40 --area-moments 5",
         "rectangle 11",
         "rectangle 9 --length 14 --cycles --residues 1",
         "bound 7 --at 0.383",

@@ -2,6 +2,7 @@
 
 mod amplitudes;
 mod analysis;
+mod area;
 mod bad_memory;
 mod bound;
 mod calibration;

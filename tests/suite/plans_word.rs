@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::support::{Sandbox, bytes};
 
 /// Each series, and a length at which it takes about a second.
-const SERIES: [(&str, f64); 16] = [
+const SERIES: [(&str, f64); 18] = [
     ("count", 51.0),
     ("polygons", 74.0),
     ("end-to-end", 45.0),
@@ -19,6 +19,8 @@ const SERIES: [(&str, f64); 16] = [
     ("strip --width 9 --steps", 40.0),
     ("count --lattice honeycomb", 60.0),
     ("polygons --lattice honeycomb", 92.0),
+    ("polygons --area-moments 10", 66.0),
+    ("polygons --lattice honeycomb --area-moments 2", 100.0),
     ("rectangle", 15.5),
     ("rectangle --cycles --hamiltonian", 16.5),
     ("bound", 12.0),

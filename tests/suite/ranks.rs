@@ -82,6 +82,7 @@ mod with_mpi {
             ("polygons 36 --lattice honeycomb --anisotropic", "--checkpoint-every 0 --max-disk 100M"),
             ("half-plane 14 --by contacts,height", "--checkpoint-every 0"),
             ("rectangle 9 --hamiltonian", "--checkpoint-every 0 --residues 2 --sites-per-phase 3"),
+            ("polygons 34 --area-moments 4", "--checkpoint-every 0"),
             ("bound 5", "--checkpoint-every 0"),
         ] {
             let expected = sandbox.run(request).output();

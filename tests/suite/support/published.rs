@@ -167,6 +167,15 @@ pub const TABLE_6: [[f64; 5]; 11] = [
     [1.17702, 0.5564, -0.1923, -0.1912, 0.0308],
 ];
 
+/// The sums of the areas of the square lattice's polygons, from perimeter 4: OEIS A056625, by Iwan Jensen.
+pub const AREAS: &str =
+    "1 4 22 124 726 4352 26614 165204 1037672 6580424 42062040 270661328 1751614248 11391756176";
+
+/// The same for their squares: OEIS A056631, by Iwan Jensen.
+pub const SQUARED_AREAS: &str =
+    "1 8 70 560 4358 33160 248998 1851040 13655432 100126648 730548788 5308524968 38442000664
+    277565593032";
+
 pub fn terms(series: &str) -> Vec<rug::Integer> {
     series.split_whitespace().map(|term| term.parse().unwrap()).collect()
 }
