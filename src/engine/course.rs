@@ -36,8 +36,8 @@ const SMALLEST_PILE: f64 = 1024.0;
 /// Where piles are to be large, a phase writes no more than so many if the arenas allow.
 pub const LARGE_PILES: f64 = (1 << 18) as f64;
 
-/// Each takes the room of so many extents: in the streams before and after, and in the lists that divide them.
-pub const EXTENTS_FOR_A_PILE: f64 = 6.0;
+/// Each takes the room of so many extents: in up to four streams, in the lists that divide them, and in those that grow.
+pub const EXTENTS_FOR_A_PILE: f64 = 10.0;
 
 /// What the choices need to know of a kind of cell.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

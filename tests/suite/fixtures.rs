@@ -11,7 +11,7 @@ use crate::support::{Sandbox, fixture};
 type Files = BTreeMap<String, Vec<u8>>;
 
 /// Each directory, and the command that began it.
-const FIXTURES: [(&str, &str); 19] = [
+const FIXTURES: [(&str, &str); 22] = [
     ("format-1/direct", "count 23"),
     ("format-1/capped", "count 23"),
     ("format-1/finished", "count 23"),
@@ -29,6 +29,9 @@ const FIXTURES: [(&str, &str); 19] = [
     ("format-4/capped", "count 23"),
     ("format-4/halves", "count 23"),
     ("format-4/moments", "end-to-end 19"),
+    ("format-4/area", "polygons 26 --area-moments 3"),
+    ("format-4/rectangle", "rectangle 9 --length 10"),
+    ("format-4/bound", "bound 4"),
     ("format-4/finished", "count 23"),
     ("format-4/finished-surface", "half-plane 9 --by contacts,height"),
 ];
