@@ -15,7 +15,7 @@ use super::{
     schedule::Schedule,
 };
 use crate::{
-    cells::grain_of,
+    cells::{grain_of, polynomial},
     engine::{MAX_SITES, course::Capacity},
     error::{Error, Result},
     machine,
@@ -145,7 +145,9 @@ impl Plan {
         let threads = options.threads.unwrap_or_else(machine::cores);
         let needs = MemoryNeeds::of(&jobs, request.algebra_size(split).bytes(), sites_per_phase, tuning);
 
-        let (grain, checkpoint_seconds) = (grain_of(&jobs[0].job), options.checkpoint_every.as_secs_f64());
+        // The shortest series need no job.
+        let grain = jobs.first().map_or(polynomial::GRAIN, |first| grain_of(&first.job));
+        let checkpoint_seconds = options.checkpoint_every.as_secs_f64();
         let with_threads =
             |threads| Conditions::new(threads, sites_per_phase, grain, tuning.ranks, checkpoint_seconds);
         let divider = Divider {
