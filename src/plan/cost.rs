@@ -257,7 +257,7 @@ impl From<DenseModel<'_>> for JobCost {
         let sweep = |([stored, input, work], [next, ..]): ([f64; 3], [f64; 3])| SweepCost {
             input,
             stored,
-            heaviest: input,
+            heaviest: input + model.headers(),
             waiting: stored.max(next),
             work: EMPTY_SWEEP_SECONDS + work,
         };

@@ -8,6 +8,9 @@ use crate::{
 /// A stored cell has its key, its length and its seal.
 const STORED_HEAD: f64 = 20.0;
 
+/// In an arena it has a cache line for those.
+const ARENA_HEAD: f64 = 64.0;
+
 /// The bits that a number lacks for each row and for each column, since the sites at the rim have fewer ways.
 const RIM_BITS: f64 = 0.85;
 
@@ -90,6 +93,11 @@ impl DenseModel<'_> {
         let (waiting, passing) = (self.stock(sweep, waiting), self.stock(sweep, passing));
         let of_site = CELL_SECONDS * passing.cells + LIMB_SECONDS * passing.words * self.limbs(sweep);
         [bytes(waiting), bytes(passing), self.rows() as f64 * of_site + BYTE_SECONDS * bytes(waiting)]
+    }
+
+    /// What the cells of a column take in an arena beside their numbers, which matters where they are small.
+    pub fn headers(self) -> f64 {
+        ARENA_HEAD * (self.job.tracks() as f64).exp2()
     }
 
     /// The bytes of its largest cell in an arena.

@@ -118,7 +118,7 @@ impl Problem for Rectangle {
         Err(Error::usage(if side.min(length) == 0 {
             "a rectangle has at least 1 site along each side".into()
         } else if side > most {
-            format!("a side of {side} sites is too long; the limit is {most}, but for --length")
+            format!("a side of {side} sites is too long, unless it is the --length; the limit is {most}")
         } else if side.saturating_mul(length) > MOST_SITES {
             format!("{side} × {length} sites are too many; the limit is {MOST_SITES}")
         } else {

@@ -42,9 +42,10 @@ fn sum_of_series(terms: &[Integer], x: &Rational) -> Rational {
 /// The bridges of a `span` by their steps after the first, as the chains of a strip from its bottom row to its top row.
 fn bridges_by_length(span: usize) -> Vec<Integer> {
     let with_ends = |ends| {
-        let rows =
-            Sandbox::new().run(&format!("strip --width {} --steps 150 --ends={ends}", span - 1)).output();
-        let mut terms = vec![Integer::new(); 151];
+        let rows = Sandbox::new()
+            .run(&format!("strip --width {} --steps 180 --ends={ends} --total", span - 1))
+            .output();
+        let mut terms = vec![Integer::new(); 181];
         for (n, count) in rows.lines().map(|row| row.split_once(' ').unwrap()) {
             terms[n.parse::<usize>().unwrap()] = count.parse().unwrap();
         }

@@ -79,7 +79,8 @@ fn resume(sandbox: &Sandbox, stored: &Files, commands: &[String]) -> (String, Ve
                 .parse()
                 .ok()
         };
-        if events().find_map(saved) != Some(next_sweep(stored, job) + 1) {
+        // No checkpoint follows the last sweep.
+        if events().find_map(saved).is_some_and(|sweep: usize| sweep != next_sweep(stored, job) + 1) {
             redone.insert(format!("{job}.checkpoint"));
         }
     }

@@ -61,7 +61,7 @@ fn the_command_lists_zeros_and_names_its_checks() {
     assert_eq!(sandbox.run("rectangle 4 --cycles --hamiltonian").output(), "1 0\n2 1\n3 0\n4 6\n");
     assert_eq!(sandbox.run("rectangle 3 --length 4 --sites-per-phase 1").output(), "1 1\n2 4\n3 12\n4 38\n");
     let json = sandbox.run("rectangle 9 --residues 1 --format json").json();
-    assert_eq!((&json["command"], &json["split"]["residues"]), (&"rectangle 9".into(), &1.into()));
+    assert_eq!((&json["command"], &json["split"]["residues"]), (&"sawmill rectangle 9".into(), &1.into()));
     for check in ["transposition", "spare-residue"] {
         assert!(json["checks"].as_array().unwrap().contains(&check.into()), "{json}");
     }
