@@ -295,13 +295,13 @@ section_rectangle() {
     against_peer hamiltonian-cycles-2
 }
 
-# The time for a word and a site of the widest span, on one thread. A column has two sites more than the span, and its words
-# are those of a ring's cut with as many tracks.
+# The time for a word and a site of the widest span, on one thread. Its words are those of a ring's cut with two more tracks.
 section_bound() {
-    local problem=bound
-    measure 16 --threads 1
+    local problem=bound span=16 words=6536382 columns=138
+    measure "$span" --threads 1
     where_the_time_goes
-    planned 16 --threads 1
+    echo "=> $(calc "$(logged "span-$span: done in") * 1e9 / ($words * $span * $columns)") ns for a word and a site"
+    planned "$span" --threads 1
 }
 
 # The time that a count with a core for each thread would take, by the last run's log.

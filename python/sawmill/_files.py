@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 from . import _native
-from ._counts import UNNAMED, Counts
+from ._counts import UNNAMED, Areas, Counts
 from ._listener import Listener, Progress
 from ._reports import Verification
 from ._settings import Settings, flags, text
@@ -76,6 +76,14 @@ def read(path: str | os.PathLike[str], **hints: Unpack[Hints]) -> Counts:
     return Counts(text(path), table.by_length(), table, version=None, split=None, checks=None)
 
 
+def _with_moments(path: Path, hints: Hints) -> Areas:
+    """A kept file with a column for each power of the area."""
+    columns = range(2, len(path.read_text(encoding="utf-8").splitlines()[-1].split()) + 1)
+    each: list[Hints] = [{**hints, "column": column} for column in columns]
+    moments = [replace(read(path, **own), command=path.stem) for own in each]
+    return Areas(**vars(moments[0]), moments=moments)
+
+
 @overload
 def kept() -> list[str]: ...
 @overload
@@ -83,7 +91,8 @@ def kept(name: str, **hints: Unpack[Hints]) -> Counts: ...
 def kept(name: str | None = None, **hints: Unpack[Hints]) -> Counts | list[str]:
     """One of the long series that come with sawmill, such as "square-walks", as `read` gives it.
 
-    Without a `name`, the names of them all. No count or check reads them.
+    Those of areas have `moments` too, as from `polygons`. Without a `name`, the names of them all. No count
+    or check reads them.
     """
     names = sorted(path.stem for path in _KEPT.glob("*.txt"))
     if name is None:
@@ -92,7 +101,10 @@ def kept(name: str | None = None, **hints: Unpack[Hints]) -> Counts | list[str]:
     if name not in names:
         advice = "".join(f"did you mean {near}? " for near in get_close_matches(name, names, n=1))
         raise UsageError(f"no kept series is called {name!r}; {advice}sawmill.kept() lists them")
-    counts = read(_KEPT / f"{name}.txt", **hints)
+    path = _KEPT / f"{name}.txt"
+    if name.endswith("area-moments") and hints.get("column") is None:
+        return _with_moments(path, hints)
+    counts = read(path, **hints)
     if counts.table.columns == ("n", UNNAMED):
         counts.table.columns = ("n", "v" if name.endswith("contacts") else "h")
     return replace(counts, command=name)

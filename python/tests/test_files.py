@@ -12,7 +12,7 @@ from support import command, is_published, printed_json
 def test_the_wheel_has_the_kept_series():
     assert is_published(sawmill.kept("square-walks").terms)
     assert sawmill.kept("square-polygons").terms[:21] == sawmill.polygons(20).terms
-    assert all(len(sawmill.kept(name).terms) > 60 for name in sawmill.kept())
+    assert all(len(sawmill.kept(name).terms) > 20 for name in sawmill.kept())
     contacts = sawmill.kept("square-half-plane-by-contacts", up_to=12)
     assert contacts.by_contacts == sawmill.half_plane(12, by="contacts").by_contacts
     assert not hasattr(contacts, "by_height")

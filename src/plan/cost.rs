@@ -253,12 +253,12 @@ impl JobModel {
 impl From<DenseModel<'_>> for JobCost {
     fn from(model: DenseModel) -> Self {
         let loads = (0..=model.job.last_sweep() + 1).map(|sweep| model.sweep(sweep));
-        // The input of a sweep stays until its output is whole.
-        let sweep = |([stored, input, work], [next, ..]): ([f64; 3], [f64; 3])| SweepCost {
+        // A sweep has one stream on either side. It is the input that stays throughout, as waiting states do.
+        let sweep = |([waiting, input, work], [stored, ..]): ([f64; 3], [f64; 3])| SweepCost {
             input,
             stored,
             heaviest: input + model.headers(),
-            waiting: stored.max(next),
+            waiting,
             work: EMPTY_SWEEP_SECONDS + work,
         };
         let largest_cell = model.largest_cell();

@@ -89,10 +89,13 @@ impl DenseModel<'_> {
                 (Figure::Bridges, _) if sweep == self.job.last_sweep() => (&[1, 0, 1, 0], &[1, 0]),
                 (Figure::Bridges, _) => (&[1, 0], &[1, 0]),
             };
-        let bytes = |Stock { cells, words }| STORED_HEAD * cells + words * self.bits(sweep) / 8.0;
+        let bytes = |Stock { cells, words }, bits: f64| STORED_HEAD * cells + words * bits / 8.0;
+        // The numbers grow on their way through the column.
+        let (before, halfway) = (self.bits(sweep), self.bits(sweep).midpoint(self.bits(sweep + 1)));
         let (waiting, passing) = (self.stock(sweep, waiting), self.stock(sweep, passing));
         let of_site = CELL_SECONDS * passing.cells + LIMB_SECONDS * passing.words * self.limbs(sweep);
-        [bytes(waiting), bytes(passing), self.rows() as f64 * of_site + BYTE_SECONDS * bytes(waiting)]
+        let stored = bytes(waiting, before);
+        [stored, bytes(passing, halfway), self.rows() as f64 * of_site + BYTE_SECONDS * stored]
     }
 
     /// What the cells of a column take in an arena beside their numbers, which matters where they are small.
