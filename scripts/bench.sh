@@ -295,7 +295,7 @@ section_rectangle() {
     against_peer hamiltonian-cycles-2
 }
 
-# The time for a word and a site of the widest span, on one thread. Its words are those of a ring's cut with two more tracks.
+# The time for a word and a site of the widest span L, on one thread. It has Motzkin(L + 2) words, and 74 + 4L columns.
 section_bound() {
     local problem=bound span=16 words=6536382 columns=138
     measure "$span" --threads 1
@@ -332,7 +332,7 @@ replace() {
 # Takes out the seals, the second run of the algebra and the polygons' jobs for the overlap. The compiler drops what leads to them.
 remove_guards() {
     replace cells/polynomial/sheets.rs 'u64::from(seal.0)' 0 &&
-        replace cells/polynomial/sheets.rs 'seal_of_lines::<HEADER>(lines) != sheet.seal()' false &&
+        replace cells/polynomial/sheets.rs 'seal_of_lines::<HEADER>(lines)' 'false && seal_of_lines::<HEADER>(lines)' &&
         replace cells/polynomial/codec/mod.rs 'self.out.extend(&self.seal.0.to_le_bytes());' '' &&
         replace cells/polynomial/codec/mod.rs 'draft.sum()' 'Wrapping(0)' &&
         replace cells/polynomial/codec/mod.rs 'cell_seal.0.to_le_bytes()' '[0_u8; 0]' &&
