@@ -6,6 +6,9 @@ use crate::engine::course::Capacity;
 /// The shares of the memory that are tried for the arenas.
 const ARENA_SHARES: [f64; 9] = [0.06, 0.12, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95];
 
+/// A division that takes so many times the least time is as good, and is taken if it saves disk.
+const AS_FAST: f64 = 1.01;
+
 /// Only jobs with this much of the work of the largest have a say in that.
 const HEAVY_SHARE: f64 = 0.05;
 
@@ -45,7 +48,7 @@ impl Divider<'_> {
         [arena, if self.always_spill { 0.0 } else { PAGES_MARGIN * state }]
     }
 
-    /// The budget with which they take least time.
+    /// Of the budgets with which they take about the least time, the one that leaves most for the pages.
     pub fn best_for(&self, jobs: &[PlannedJob]) -> Budget {
         let (useful, most_work) =
             (self.useful(jobs), jobs.iter().map(|planned| planned.cost.work()).fold(0.0, f64::max));
@@ -57,6 +60,8 @@ impl Divider<'_> {
             let heavy = jobs.iter().filter(|planned| planned.cost.work() >= HEAVY_SHARE * most_work);
             (heavy.map(|planned| conditions.forecast(planned).seconds).sum::<f64>(), budget)
         };
-        ARENA_SHARES.map(timed).into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are shares").1
+        let all = ARENA_SHARES.map(timed);
+        let least = all.iter().map(|(seconds, _)| *seconds).fold(f64::INFINITY, f64::min);
+        all.into_iter().find(|(seconds, _)| *seconds <= AS_FAST * least).expect("one is the fastest").1
     }
 }
