@@ -44,6 +44,10 @@ const FEW_TASKS: u32 = 64;
 /// How much of an arena a task takes, if it may take it all.
 const TASK_FILL: f64 = 0.67;
 
+/// Such tasks pass through the page cache, on their way from the disk and to it. Without so much room there, over the arenas, a
+/// machine that has no more than the budget would drop them before their use.
+const CACHE_FOR_LARGE_PILES: f64 = 1.0;
+
 /// The bytes of a cell, where most are nearly empty.
 const SMALL_CELL: f64 = 100.0;
 
@@ -75,6 +79,8 @@ pub struct MemoryNeeds {
     divided_tags: f64,
     /// Where tasks fill an arena: the bytes of the index times those of the arena, and the most that the index can take.
     large_piles: [f64; 2],
+    /// What a thread takes for each byte of its arena, with the page cache.
+    for_arena: f64,
     /// The terms of one that a thread takes whole.
     whole_job: f64,
     /// The bytes of all streams at their peak, each extent of which needs an entry.
@@ -201,6 +207,8 @@ impl MemoryNeeds {
             index: most(&index),
             divided_tags: balanced,
             large_piles: [0, 1].map(|part| most(&|planned| large_piles(planned, sites_per_phase)[part])),
+            for_arena: 1.0
+                + CACHE_FOR_LARGE_PILES * most(&|planned| grain_of(&planned.job).has_large_piles.into()),
             whole_job: most(&terms),
             state: most(&|planned| planned.cost.peak_waiting()),
             least_arena: (USUAL_SHARE * largest_group).max(balanced).max(0.5 * MIB),
@@ -249,7 +257,8 @@ impl MemoryNeeds {
 
     /// All that the engine takes beside the pages. Lists of cells grow with an arena, up to a point.
     fn engine(&self, workers: usize, arena: f64) -> f64 {
-        let worker = arena + (arena / 8.0).min(4.0 * MIB) + self.thread + 3.0 * self.extent_bytes();
+        let worker =
+            self.for_arena * arena + (arena / 8.0).min(4.0 * MIB) + self.thread + 3.0 * self.extent_bytes();
         self.process + self.fixed + self.lists(workers) + workers as f64 * worker
     }
 
@@ -294,9 +303,9 @@ impl MemoryNeeds {
         // The index is the one part that only an estimate bounds, so it gets a margin where there is room.
         let margin = (MARGIN * max_memory as f64).min(spare(self.least_arena(workers)));
         let most = (spare(0.0) - margin) / workers as f64;
-        let most = most - (most / 8.0).min(4.0 * MIB);
+        let most = (most - (most / 8.0).min(4.0 * MIB)) / self.for_arena;
         let arena = arena
-            .min((most * arena_share).max(most - pages / workers as f64))
+            .min((most * arena_share).max(most - pages / (self.for_arena * workers as f64)))
             .clamp(self.least_arena(workers), MAX_ARENA_BYTES as f64);
         // Pages are mapped only as they are used, so those beyond the estimate cost nothing.
         let pages = (spare(arena) - margin).clamp(0.0, 4.0 * pages + 32.0 * MIB);
