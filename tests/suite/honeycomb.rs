@@ -22,7 +22,7 @@ fn walks(path: &mut Vec<Site>, chosen: usize, steps: usize, visit: &mut dyn FnMu
 
 /// Visits each polygon of up to some `perimeter` as often as it has bonds: half its sites can be the origin, and it has two ways
 /// round. With it come its bonds in the other directions, and in the first.
-pub fn rooted_polygons(perimeter: usize, visit: &mut dyn FnMut(&[Site], (usize, usize))) {
+pub fn rooted_polygons(perimeter: usize, visit: &mut impl FnMut(&[Site], (usize, usize))) {
     walks(&mut vec![[0; 3]], 0, perimeter - 1, &mut |path, y| {
         let last = path[path.len() - 1];
         if path.len() > 2 && last.iter().map(|number| number.abs()).sum::<i32>() == 1 {
