@@ -62,7 +62,9 @@ def _counts(
     listing, terms = views[series], [0] * (steps + 1)
     for row in listing["terms"]:
         terms[row["n"]] += int(row[value])
-    return Counts(listing["command"], terms, _table(views[table], columns, steps, value), **_provenance(listing))
+    return Counts(
+        listing["command"], terms, _table(views[table], columns, steps, value), **_provenance(listing)
+    )
 
 
 def count(

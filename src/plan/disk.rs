@@ -34,8 +34,9 @@ const LARGE_DOUBT: f64 = 1.2;
 /// The same for a plain strip of standing bricks, which the model fits least well.
 const STANDING_DOUBT: f64 = 1.65;
 
-/// A job of so many bytes or fewer may have twice as many: the model was fitted to large ones.
+/// The model was fitted to large jobs. A small one may have so many bytes more, up to so many times its estimate.
 const DOUBTFUL_BYTES: f64 = 8e6;
+const SMALL_DOUBT: f64 = 3.0;
 
 /// A machine may be so many times slower than the model's, and then takes checkpoints that the plan does not foresee.
 const SLOW_MACHINE: f64 = 4.0;
@@ -84,7 +85,7 @@ impl Plan {
         let spilled = |(place, planned): (usize, &PlannedJob)| {
             let is_standing = planned.job.grid.lattice == Lattice::StandingBricks && !planned.job.has_caps();
             let doubt = if is_standing { STANDING_DOUBT } else { LARGE_DOUBT }
-                + (DOUBTFUL_BYTES / planned.cost.peak_waiting()).min(1.0);
+                + (DOUBTFUL_BYTES / planned.cost.peak_waiting()).min(SMALL_DOUBT);
             let larger = PlannedJob { cost: planned.cost.scaled(doubt * size(planned)), ..planned.clone() };
             let usual = self.conditions_of(planned);
             let slow = Conditions { checkpoint_seconds: usual.checkpoint_seconds / SLOW_MACHINE, ..usual };

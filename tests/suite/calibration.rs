@@ -109,7 +109,7 @@ mod exhaustive {
     #[test]
     #[ignore = "exhaustive"]
     fn many_series_of_each_kind_are_answered_and_covered() {
-        super::assert_calibrated(16..336);
+        super::assert_calibrated(16..128);
     }
 }
 

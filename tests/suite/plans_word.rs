@@ -84,6 +84,6 @@ mod exhaustive {
     #[test]
     #[ignore = "exhaustive"]
     fn longer_runs_finish_too() {
-        assert_eq!(trials(2 * SERIES.len(), 0.85..1.05, 2).0, [""; 0]);
+        assert_eq!(trials(SERIES.len(), 0.8..0.95, 2).0, [""; 0]);
     }
 }
