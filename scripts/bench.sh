@@ -286,9 +286,11 @@ section_rectangle() {
         against_peer "paths-$threads"
     done
     roomy=$seconds
-    confined 88 measure 19 --length 19 --max-memory 88M
+    measure 19 --length 19 --max-memory 88M
     echo "=> 88M takes $(calc "$seconds / $roomy") times as long"
     planned 19 --length 19 --max-memory 88M
+    confined 88 measure 19 --length 19 --max-memory 88M
+    echo "=> with no more for the page cache, $(calc "$seconds / $roomy") times"
     measure 19 --length 19 --cycles
     against_peer cycles-2
     measure 20 --length 20 --cycles --hamiltonian

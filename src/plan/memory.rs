@@ -20,7 +20,7 @@ use crate::{
 const MIB: f64 = (1 << 20) as f64;
 
 /// The program itself, its libraries and its stacks. A build with assertions has more code.
-const PROCESS: f64 = if cfg!(debug_assertions) { 11.2 } else { 8.7 } * MIB;
+const PROCESS: f64 = if cfg!(debug_assertions) { 11.6 } else { 9.1 } * MIB;
 
 /// The mappings of the process, each of which ends in a page that is partly used.
 const MAPPINGS: f64 = 48.0;
@@ -36,6 +36,10 @@ const EXTENT: f64 = 48.0;
 
 /// The entries that a phase reads have this many times that, in the lists that divide it.
 const PASSING_COPIES: f64 = 2.5;
+
+/// The share of its passing entries that a mirror leaves a job of rings. Their cells are small, so even the least arena is cut into
+/// many piles.
+const PASSING_RINGS: f64 = 0.85;
 
 /// The bytes of an extent whose cells are small, and the tasks of a phase whose stream is.
 const TYPICAL_PILE: f64 = 400.0;
@@ -143,7 +147,8 @@ impl IndexSize {
             passing = tags * piles * rows as f64 * 4.0 + divided;
         } else if job.is_mirrored {
             let stored = if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
-            (waiting, passing) = (stored * waiting, stored * passing);
+            let passed = if job.counts_rings() { PASSING_RINGS } else { stored };
+            (waiting, passing) = (stored * waiting, passed * passing);
         } else {
             let least = f64::from(FEW_TASKS << rows.div_ceil(2).min(sites_per_phase));
             waiting = waiting.min(cost.peak_waiting() / TYPICAL_PILE + least * rows as f64);
