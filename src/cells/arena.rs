@@ -46,6 +46,8 @@ pub struct Arena {
     /// Free blocks by size class. The last to be freed is the first reused, while it is still in cache.
     free: Box<[Vec<u32>; 256]>,
     blocks_in_use: usize,
+    /// Whether any block has broken its seal.
+    pub is_spoilt: bool,
 }
 
 // SAFETY: `base` points into the mapping that the arena owns.
@@ -70,6 +72,7 @@ impl Arena {
             top: MARGIN,
             free: Box::new([const { Vec::new() }; _]),
             blocks_in_use: 0,
+            is_spoilt: false,
         })
     }
 
@@ -87,12 +90,13 @@ impl Arena {
 
     /// Forgets every block.
     pub fn clear(&mut self) {
-        (self.top, self.blocks_in_use) = (MARGIN, 0);
+        (self.top, self.blocks_in_use, self.is_spoilt) = (MARGIN, 0, false);
         self.free.iter_mut().for_each(Vec::clear);
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.blocks_in_use == 0
+    /// Whether all blocks have been released, each as it was made.
+    pub fn were_intact(&self) -> bool {
+        !self.is_spoilt && self.blocks_in_use == 0
     }
 
     /// A block of at least `len` u64s.

@@ -9,18 +9,24 @@ fn path(name: &str) -> String {
     format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The numbers in each row of a kept file.
+fn numbers(name: &str) -> Vec<Vec<Integer>> {
+    let text = std::fs::read_to_string(path(name)).unwrap();
+    text.lines().filter(|line| !line.starts_with('#')).map(published::terms).collect()
+}
+
 /// The rows of a kept file, each as its indexes and its count.
 fn rows(name: &str) -> Vec<(Vec<usize>, Integer)> {
-    let row = |line: &str| {
-        let (indexes, count) = line.rsplit_once(' ').unwrap();
-        (indexes.split(' ').map(|index| index.parse().unwrap()).collect(), count.parse().unwrap())
+    let row = |mut numbers: Vec<Integer>| {
+        let count = numbers.pop().unwrap();
+        (numbers.iter().map(|index| index.to_usize().unwrap()).collect(), count)
     };
-    std::fs::read_to_string(path(name))
-        .unwrap()
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-        .map(row)
-        .collect()
+    numbers(name).into_iter().map(row).collect()
+}
+
+/// The sums of one `power` of the area in a kept file, each with its perimeter.
+fn moment(name: &str, power: usize) -> Vec<(usize, Integer)> {
+    numbers(name).into_iter().map(|row| (row[0].to_usize().unwrap(), row[1 + power].clone())).collect()
 }
 
 /// The rows of a kept file, each as its length and its count.
@@ -139,13 +145,32 @@ fn every_kept_table_obeys_the_laws_that_verify_knows() {
     assert!(reports.len() >= 8 && !reports.concat().contains("not checked"), "{reports:#?}");
 }
 
-/// That file is by half the perimeter, counts the empty polygon, and ends in seven empty lines.
 #[test]
-fn the_honeycombs_polygons_make_the_published_b_file() {
-    let terms = kept("honeycomb-polygons").into_iter().take_while(|&(n, _)| n <= 158);
+fn the_polygons_of_the_areas_are_the_kept_ones() {
+    for lattice in ["square", "honeycomb"] {
+        let counts = moment(&format!("{lattice}-polygons-area-moments"), 0);
+        assert!(counts.len() >= 60 && kept(&format!("{lattice}-polygons")).starts_with(&counts), "{lattice}");
+    }
+}
+
+/// The SHA-256 of a b-file as Jensen's are: by half the perimeter, up to the `last`, and with seven empty lines at the end.
+fn hash_of_b_file(first_lines: &str, terms: Vec<(usize, Integer)>, last: usize) -> String {
+    let terms = terms.into_iter().take_while(|&(n, _)| n <= last);
     let lines: String = terms.map(|(n, count)| format!("{} {count}\n", n / 2)).collect();
     let b_file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&b_file, format!("0 1\n1 0\n2 0\n{lines}{}", "\n".repeat(7))).unwrap();
+    std::fs::write(&b_file, format!("{first_lines}{lines}{}", "\n".repeat(7))).unwrap();
     let hashed = Command::new("sha256sum").arg(b_file.path()).output().unwrap();
-    assert!(hashed.stdout.starts_with(published::HONEYCOMB_POLYGONS_SHA256.as_bytes()));
+    String::from_utf8_lossy(&hashed.stdout[..64]).into()
+}
+
+#[test]
+fn the_honeycombs_polygons_make_the_published_b_file() {
+    let hash = hash_of_b_file("0 1\n1 0\n2 0\n", kept("honeycomb-polygons"), 158);
+    assert_eq!(hash, published::HONEYCOMB_POLYGONS_SHA256);
+}
+
+#[test]
+fn the_first_two_moments_of_the_area_make_the_published_b_files() {
+    let hash = |power| hash_of_b_file("", moment("square-polygons-area-moments", power), 86);
+    assert_eq!([1, 2].map(hash), published::AREAS_SHA256);
 }

@@ -135,24 +135,12 @@ impl Draft {
 /// One thread's dense cells.
 pub struct Blocks<'a> {
     pub arena: &'a mut Arena,
-    /// Whether any has broken its seal.
-    is_spoilt: bool,
 }
 
 impl<'a> Blocks<'a> {
     pub fn new(arena: &'a mut Arena) -> Self {
         arena.clear();
-        Self { arena, is_spoilt: false }
-    }
-
-    pub fn clear(&mut self) {
-        self.arena.clear();
-        self.is_spoilt = false;
-    }
-
-    /// Whether all cells have been released, each as it was made.
-    pub fn were_intact(&self) -> bool {
-        !self.is_spoilt && self.arena.is_empty()
+        Self { arena }
     }
 
     #[inline(always)]
@@ -197,10 +185,10 @@ impl<'a> Blocks<'a> {
                 for &line in planes.all() {
                     sealing.add(line);
                 }
-                self.is_spoilt |= sealing.finish() != planes.seal() || planes.block()[0][ZERO] != 0;
+                self.arena.is_spoilt |= sealing.finish() != planes.seal() || planes.block()[0][ZERO] != 0;
                 self.arena.free(cell.0 as u32, (cell.0 >> 32) as u8);
             }
-            opened => self.is_spoilt |= opened.is_err(),
+            opened => self.arena.is_spoilt |= opened.is_err(),
         }
     }
 }

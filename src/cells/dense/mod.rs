@@ -203,12 +203,12 @@ impl Bench for Numbers<'_> {
     }
 
     fn clear(&mut self) {
-        self.blocks.clear();
+        self.blocks.arena.clear();
         (self.findings, self.comparison) = (Findings::default(), (0, Ratios::NONE));
     }
 
     fn were_intact(&self) -> bool {
-        self.blocks.were_intact()
+        self.blocks.arena.were_intact()
     }
 
     fn prefetch(&self, cells: &[Cell], round: usize) {

@@ -115,11 +115,11 @@ impl<V: Vector> Bench for Polynomials<'_, V> {
     }
 
     fn clear(&mut self) {
-        self.adder.sheets.clear();
+        self.adder.sheets.arena.clear();
     }
 
     fn were_intact(&self) -> bool {
-        self.adder.sheets.were_intact()
+        self.adder.sheets.arena.were_intact()
     }
 
     fn prefetch(&self, cells: &[Cell], round: usize) {

@@ -212,24 +212,12 @@ impl View {
 /// One thread's sheets.
 pub struct Sheets<'a> {
     pub arena: &'a mut Arena,
-    /// Whether any has broken its seal.
-    is_spoilt: bool,
 }
 
 impl<'a> Sheets<'a> {
     pub fn new(arena: &'a mut Arena) -> Self {
         arena.clear();
-        Self { arena, is_spoilt: false }
-    }
-
-    pub fn clear(&mut self) {
-        self.arena.clear();
-        self.is_spoilt = false;
-    }
-
-    /// Whether all sheets have been released, each as it was made.
-    pub fn were_intact(&self) -> bool {
-        !self.is_spoilt && self.arena.is_empty()
+        Self { arena }
     }
 
     /// The first sheet of `cell`.
@@ -275,10 +263,10 @@ impl<'a> Sheets<'a> {
     #[inline(always)]
     pub fn release(&mut self, mut cell: Cell) {
         while !cell.is_empty() {
-            let Ok(sheet) = self.open(cell) else { return self.is_spoilt = true };
+            let Ok(sheet) = self.open(cell) else { return self.arena.is_spoilt = true };
             let &[next, _, kind, sealed] = sheet.header();
             let lines = sheet.part(0, LINE * (sealed >> 32) as usize).as_chunks().0;
-            self.is_spoilt |= seal_of_lines::<HEADER>(lines) != sheet.seal();
+            self.arena.is_spoilt |= seal_of_lines::<HEADER>(lines) != sheet.seal();
             self.arena.free(cell.0 as u32, (kind >> 56) as u8);
             cell = Cell(next);
         }

@@ -176,6 +176,12 @@ pub const SQUARED_AREAS: &str =
     "1 8 70 560 4358 33160 248998 1851040 13655432 100126648 730548788 5308524968 38442000664
     277565593032";
 
+/// The SHA-256 of the b-files of those two entries, which go to perimeter 86.
+pub const AREAS_SHA256: [&str; 2] = [
+    "c4b997a6d7f0444a63725fdb95b3a83f6bcc5811393b6743a4cec2486b2938ef",
+    "c8c81756c72de6f27fd97e79a4e58866ce885bfa2712f37805ec22ca33cde364",
+];
+
 pub fn terms(series: &str) -> Vec<rug::Integer> {
     series.split_whitespace().map(|term| term.parse().unwrap()).collect()
 }
