@@ -37,10 +37,6 @@ const EXTENT: f64 = 48.0;
 /// The entries that a phase reads have this many times that, in the lists that divide it.
 const PASSING_COPIES: f64 = 2.5;
 
-/// The share of its passing entries that a mirror leaves a job of rings. Their cells are small, so even the least arena is cut into
-/// many piles.
-const PASSING_RINGS: f64 = 0.85;
-
 /// The bytes of an extent whose cells are small, and the tasks of a phase whose stream is.
 const TYPICAL_PILE: f64 = 400.0;
 const FEW_TASKS: u32 = 64;
@@ -147,7 +143,8 @@ impl IndexSize {
             passing = tags * piles * rows as f64 * 4.0 + divided;
         } else if job.is_mirrored {
             let stored = if job.stages.iter().any(|stage| stage.is_ordered) { 0.75 } else { 0.5 };
-            let passed = if job.counts_rings() { PASSING_RINGS } else { stored };
+            // The cells of rings are small, so even the least arena is cut into as many piles as without a mirror.
+            let passed = if job.counts_rings() { 1.0 } else { stored };
             (waiting, passing) = (stored * waiting, passed * passing);
         } else {
             let least = f64::from(FEW_TASKS << rows.div_ceil(2).min(sites_per_phase));
