@@ -76,7 +76,7 @@ def test_the_moments_of_the_area():
     assert [moment.terms[8] for moment in found.moments] == [7, 22, 70]
     assert (found.terms, found.moments[2].by_direction[2, 4]) == (sawmill.polygons(30).terms, 4)
     assert "area2" in sawmill.verify(found.moments[2]).series
-    assert "polygons 30 --area-moments 3" in str(sawmill.plan(30, "polygons", area_moments=3))
+    assert " polygons 30 --area-moments 3\n" in str(sawmill.plan(30, "polygons", area_moments=3))
 
 
 def test_rectangles():
@@ -84,7 +84,7 @@ def test_rectangles():
     assert sawmill.rectangle(4, cycles=True).terms == [0, 0, 1, 13, 213]
     assert sawmill.rectangle(3, length=4, residues=1).terms == [0, 1, 4, 12, 38]
     assert sawmill.verify(sawmill.rectangle(11, hamiltonian=True)).holds
-    assert "3 --length 40 --cycles" in str(sawmill.plan(3, "rectangle", length=40, cycles=True))
+    assert " rectangle 3 --length 40 --cycles\n" in str(sawmill.plan(3, "rectangle", length=40, cycles=True))
 
 
 def test_a_bound_has_the_decimals_of_its_command():

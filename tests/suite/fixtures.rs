@@ -36,6 +36,9 @@ const FIXTURES: [(&str, &str); 22] = [
     ("format-4/finished-surface", "half-plane 9 --by contacts,height"),
 ];
 
+/// The one job that is stored before its last sweep, which no checkpoint follows.
+const AT_LAST_SWEEP: &str = "rows-6";
+
 fn jobs_with<'a>(files: &'a Files, extension: &'a str) -> impl Iterator<Item = &'a str> {
     files.keys().filter_map(move |name| name.strip_suffix(extension))
 }
@@ -79,8 +82,7 @@ fn resume(sandbox: &Sandbox, stored: &Files, commands: &[String]) -> (String, Ve
                 .parse()
                 .ok()
         };
-        // No checkpoint follows the last sweep.
-        if events().find_map(saved).is_some_and(|sweep: usize| sweep != next_sweep(stored, job) + 1) {
+        if events().find_map(saved) != (job != AT_LAST_SWEEP).then(|| next_sweep(stored, job) + 1) {
             redone.insert(format!("{job}.checkpoint"));
         }
     }

@@ -6,7 +6,7 @@
 //!
 //! A plane has one limb of every word. It ends with a zero, as the header does, so each has a word 0 before it, which is what a
 //! word with no source takes. A handle says where the block is and what it holds, and the header repeats that. So both are known to
-//! be intact before anything is read by them. The planes are held against their seal when its last holder gives the cell up.
+//! be intact before anything is read by them. The planes are held against their seal when the last handle of the cell is given up.
 //!
 //! Cells are read while another is written, so they are reached through pointers, and only in this file.
 
