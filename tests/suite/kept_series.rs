@@ -153,6 +153,14 @@ fn the_polygons_of_the_areas_are_the_kept_ones() {
     }
 }
 
+#[test]
+fn the_runs_with_two_and_with_ten_moments_agree() {
+    for power in 0..=2 {
+        let shorter = moment("square-polygons-ten-area-moments", power);
+        assert!(shorter.len() > 50 && moment("square-polygons-area-moments", power).starts_with(&shorter));
+    }
+}
+
 /// The SHA-256 of a b-file as Jensen's are: by half the perimeter, up to the `last`, and with seven empty lines at the end.
 fn hash_of_b_file(first_lines: &str, terms: Vec<(usize, Integer)>, last: usize) -> String {
     let terms = terms.into_iter().take_while(|&(n, _)| n <= last);
