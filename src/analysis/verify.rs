@@ -75,11 +75,11 @@ pub fn compare(series: &Series, other: &Series) -> Vec<Finding> {
     series.terms.iter().enumerate().map(finding).collect()
 }
 
-/// How many more of some comparisons are `equal` than not, if at least two in three are.
+/// How many more of some comparisons are `equal` than not, if over two in three are.
 pub fn lead(equal: impl Iterator<Item = bool>) -> Option<usize> {
     let (same, other) =
         equal.fold((0, 0), |(same, other), is| (same + usize::from(is), other + usize::from(!is)));
-    (same > 0 && same >= 2 * other).then(|| same - other)
+    (same > 2 * other).then(|| same - other)
 }
 
 /// How the first terms of one series are those of another.

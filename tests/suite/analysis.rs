@@ -377,7 +377,7 @@ fn the_first_bad_term_is_named_by_each_kind_of_check() {
         assert_eq!((code, &found["first_bad"], &found["terms"][n]["check"]), (1, &n.into(), &check.into()));
     }
     on("4, 12, 36, 100, 284, 780", "verify ").fails(1, "use --offset 1");
-    on("5, 7, 7, 2", "verify ").fails(1, "no term could be checked");
+    on("2, 7, 1, 8", "verify ").fails(1, "no term could be checked");
 }
 
 #[test]
