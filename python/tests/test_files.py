@@ -12,7 +12,8 @@ from support import command, is_published, printed_json
 def test_the_wheel_has_the_kept_series():
     assert is_published(sawmill.kept("square-walks").terms)
     assert sawmill.kept("square-polygons").terms[:21] == sawmill.polygons(20).terms
-    assert all(len(sawmill.kept(name).terms) > 60 for name in sawmill.kept())
+    # Paths across a square are listed by its side.
+    assert all(len(sawmill.kept(name).terms) > (21 if "paths" in name else 60) for name in sawmill.kept())
     areas = sawmill.kept("square-polygons-area-moments", up_to=20).moments
     assert [own.terms for own in areas] == [own.terms for own in sawmill.polygons(20, area_moments=2).moments]
     contacts = sawmill.kept("square-half-plane-by-contacts", up_to=12)

@@ -71,6 +71,15 @@ fn only_two_terms_differ_from_what_is_published() {
 }
 
 #[test]
+fn the_hamiltonian_paths_are_the_published_ones_and_cross_only_odd_squares() {
+    let (odd, even): (Vec<_>, Vec<_>) =
+        kept("square-hamiltonian-paths").into_iter().partition(|(side, _)| side % 2 == 1);
+    let odd: Vec<Integer> = odd.into_iter().map(|(_, count)| count).collect();
+    assert!(odd.len() > 10 && odd.starts_with(&published::terms(published::HAMILTONIAN_PATHS)));
+    assert!(even.iter().all(|(_, count)| *count == 0));
+}
+
+#[test]
 fn the_tables_by_direction_add_up_to_the_series() {
     for name in ["square-walks", "square-polygons", "honeycomb-walks"] {
         assert_eq!(totals_by_direction(name), kept(name), "{name}");
