@@ -141,6 +141,8 @@ impl SpillFile {
         if len < SMALLEST_MAPPING || self.file.metadata().ok()?.len() < at.offset + len as u64 {
             return None;
         }
+        // A page that a mapping misses would be fetched with all its neighbours, whatever the file was advised.
+        self.expect(at);
         // SAFETY: the file is long enough, this part of it is never written again, and the lock on the
         // directory keeps other runs away. Only this mapping counts as resident, and only for now.
         let mapping = unsafe { MmapOptions::new().offset(at.offset).len(len).map(&self.file) }.ok()?;
