@@ -71,6 +71,13 @@ fn only_two_terms_differ_from_what_is_published() {
 }
 
 #[test]
+fn the_paths_across_a_square_are_the_published_ones() {
+    let paths: Vec<Integer> =
+        kept("square-corner-to-corner-paths").into_iter().map(|(_, count)| count).collect();
+    assert!(paths.len() >= 21 && published::terms(published::CORNER_TO_CORNER).starts_with(&paths));
+}
+
+#[test]
 fn the_hamiltonian_paths_are_the_published_ones_and_cross_only_odd_squares() {
     let (odd, even): (Vec<_>, Vec<_>) =
         kept("square-hamiltonian-paths").into_iter().partition(|(side, _)| side % 2 == 1);
