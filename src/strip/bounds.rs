@@ -79,7 +79,7 @@ pub struct Ceilings<'a> {
     y_ceiling: u16,
     step_ceiling: u16,
     /// The tables take each end all the way to the lowest or highest of those, which is so much too far.
-    spared: u16,
+    overshoot: u16,
     /// The vertical bonds that need no horizontal one before them.
     straight: u16,
 }
@@ -104,7 +104,7 @@ impl<'a> Ceilings<'a> {
             max_x,
             y_ceiling: ceiling(job.limits.y),
             step_ceiling: ceiling(job.limits.steps + spared - spent),
-            spared: too_far(outlook.bottom, bottom) + too_far(outlook.top, top),
+            overshoot: too_far(outlook.bottom, bottom) + too_far(outlook.top, top),
             // Where vertical bonds zigzag, that is only the first of each strand.
             straight: if outlook.zigzags { ((place.edges() + words.ends()) / 2) as u16 } else { u16::MAX },
         })
@@ -115,11 +115,11 @@ impl<'a> Ceilings<'a> {
     pub fn of_chunk(&self, number: usize) -> [u16; CEILING_CHUNK] {
         let bands = self.pattern.count_ones() as usize + 1;
         let vertical = vertical_bonds(&self.crossings[number * bands..][..bands], self.pattern, self.rows);
-        let &Self { max_x, y_ceiling, step_ceiling, spared, straight, .. } = self;
+        let &Self { max_x, y_ceiling, step_ceiling, overshoot, straight, .. } = self;
         let (horizontal, mut ceilings) = (self.horizontal[number], [0; CEILING_CHUNK]);
         // With no branch, and all in 16 bits, this becomes a few vector instructions.
         for lane in 0..CEILING_CHUNK {
-            let y = u16::from(vertical[lane]).saturating_sub(spared);
+            let y = u16::from(vertical[lane]).saturating_sub(overshoot);
             let x = u16::from(horizontal[lane]).max(y.saturating_sub(straight));
             let is_possible = u16::from(x <= max_x).wrapping_neg();
             ceilings[lane] = y_ceiling.min(step_ceiling.saturating_sub(x)).saturating_sub(y) & is_possible;
