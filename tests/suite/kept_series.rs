@@ -5,13 +5,11 @@ use std::{collections::BTreeMap, process::Command};
 use crate::support::{Sandbox, published};
 use rug::Integer;
 
-fn path(name: &str) -> String {
-    format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))
-}
+const KEPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/series");
 
 /// The numbers in each row of a kept file.
 fn numbers(name: &str) -> Vec<Vec<Integer>> {
-    let text = std::fs::read_to_string(path(name)).unwrap();
+    let text = std::fs::read_to_string(format!("{KEPT}/{name}.txt")).unwrap();
     text.lines().filter(|line| !line.starts_with('#')).map(published::terms).collect()
 }
 
@@ -152,13 +150,20 @@ fn a_third_of_the_honeycombs_bonds_are_in_each_direction() {
 /// A series is checked by predictions too, which are slow, so only the tables are checked whole.
 #[test]
 fn every_kept_table_obeys_the_laws_that_verify_knows() {
-    let (sandbox, kept) = (Sandbox::new(), std::fs::read_dir(path("").trim_end_matches(".txt")).unwrap());
+    let (sandbox, kept) = (Sandbox::new(), std::fs::read_dir(KEPT).unwrap());
     let tables = kept
         .map(|file| file.unwrap().path())
         .filter(|path| path.file_name().unwrap().to_str().unwrap().contains("-by-"));
     let verify = |path| crate::support::finish(sandbox.command("verify --recompute 12").arg(path)).output();
     let reports: Vec<String> = tables.map(verify).collect();
     assert!(reports.len() >= 8 && !reports.concat().contains("not checked"), "{reports:#?}");
+}
+
+#[test]
+fn the_kept_bound_follows_from_its_intervals() {
+    let (sandbox, claim) = (Sandbox::new(), format!("{KEPT}/square-lower-bound.json"));
+    let said = crate::support::finish(sandbox.command("verify").arg(claim)).output();
+    assert!(said.contains("the mass and the bound follow from the intervals"), "{said}");
 }
 
 #[test]
