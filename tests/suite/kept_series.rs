@@ -2,15 +2,16 @@
 
 use std::{collections::BTreeMap, process::Command};
 
-use crate::support::{Sandbox, published};
+use crate::support::{
+    Sandbox,
+    analysis::{self, KEPT},
+    published,
+};
 use rug::Integer;
-
-const KEPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/series");
 
 /// The numbers in each row of a kept file.
 fn numbers(name: &str) -> Vec<Vec<Integer>> {
-    let text = std::fs::read_to_string(format!("{KEPT}/{name}.txt")).unwrap();
-    text.lines().filter(|line| !line.starts_with('#')).map(published::terms).collect()
+    analysis::kept(name).lines().filter(|line| !line.starts_with('#')).map(published::terms).collect()
 }
 
 /// The rows of a kept file, each as its indexes and its count.

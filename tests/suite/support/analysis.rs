@@ -10,9 +10,11 @@ pub fn b_file(terms: impl IntoIterator<Item = impl Display>) -> String {
     terms.into_iter().enumerate().map(|(n, term)| format!("{n} {term}\n")).collect()
 }
 
+pub const KEPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/series");
+
 /// The text of a file in docs/series.
 pub fn kept(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/docs/series/{name}.txt", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read_to_string(format!("{KEPT}/{name}.txt")).unwrap()
 }
 
 #[track_caller]
