@@ -253,7 +253,7 @@ impl JobModel {
 impl From<DenseModel<'_>> for JobCost {
     fn from(model: DenseModel) -> Self {
         let loads = (0..=model.job.last_sweep() + 1).map(|sweep| model.sweep(sweep));
-        // A sweep has one stream on either side. It is the input that stays throughout, as waiting states do.
+        // A dense sweep keeps its input throughout, so that is what counts as `waiting`, and its output as `stored`.
         let sweep = |([waiting, input, work], [stored, ..]): ([f64; 3], [f64; 3])| SweepCost {
             input,
             stored,
